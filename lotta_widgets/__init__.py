@@ -1,0 +1,71 @@
+"""Regression discontinuity designs whose cutoff is unknown or in doubt.
+
+Names load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lotta_widgets.errors import LottaError
+
+if TYPE_CHECKING:
+    from lotta_widgets import datasets
+    from lotta_widgets.data import Study, read_table
+    from lotta_widgets.model.cutoff_prior import CutoffPrior
+    from lotta_widgets.model.plain import pymc_model
+    from lotta_widgets.model.settings import Priors
+    from lotta_widgets.results.fit import Fit
+    from lotta_widgets.widgets import Explorer
+    from lotta_widgets.workflows.comparison import compare
+    from lotta_widgets.workflows.fitting import fit, load
+    from lotta_widgets.workflows.simulation import simulate
+    from lotta_widgets.workflows.sweeps import sweep
+    from lotta_widgets.workflows.validation import validate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CutoffPrior",
+    "Explorer",
+    "Fit",
+    "LottaError",
+    "Priors",
+    "Study",
+    "compare",
+    "datasets",
+    "fit",
+    "load",
+    "pymc_model",
+    "read_table",
+    "simulate",
+    "sweep",
+    "validate",
+]
+
+_HOMES = {
+    "CutoffPrior": "model.cutoff_prior",
+    "Explorer": "widgets",
+    "Fit": "results.fit",
+    "Priors": "model.settings",
+    "Study": "data",
+    "compare": "workflows.comparison",
+    "fit": "workflows.fitting",
+    "load": "workflows.fitting",
+    "pymc_model": "model.plain",
+    "read_table": "data",
+    "simulate": "workflows.simulation",
+    "sweep": "workflows.sweeps",
+    "validate": "workflows.validation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("datasets", "widgets"):
+        return import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,134 @@
+"""What the sampler hands back, and whether it can be trusted."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from lotta_widgets.model.arrays import Floats
+
+Status: TypeAlias = Literal["sketch", "partial", "done"]
+
+MIN_ESS = 400
+MAX_R_HAT = 1.01
+MAX_PARETO_K = 0.7
+MAX_DIVERGENT = 0.005
+MAX_DROPPED_MASS = 0.001
+MAX_UNMATCHED = 0.01
+
+
+class Mixing(NamedTuple):
+    """How well one quantity was sampled. NaN where that cannot be said."""
+
+    ess: float = math.nan
+    r_hat: float = math.nan
+    mcse: float = math.nan
+
+
+@dataclass(frozen=True)
+class Health:
+    """What the sampler saw of its own work.
+
+    Attributes:
+        divergences: Divergent NUTS transitions after warm-up.
+        pareto_k: The tail shape of the importance weights. NaN if they have no tail.
+        weight_efficiency: The share of the draws that the weights leave in effect.
+        dropped_mass: An estimated bound on the posterior mass of the cutoffs left out.
+        unmatched: In the cut variant, the share of draws whose compliance was too small
+            for any jump in the outcome that the data allow.
+    """
+
+    divergences: int = 0
+    pareto_k: float = math.nan
+    weight_efficiency: float = 1.0
+    dropped_mass: float = 0.0
+    unmatched: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Equally weighted draws in the user's units, each of shape (chain, draw).
+
+    Attributes:
+        posterior: Always holds `cutoff`, even a known one. `model.units` gives the other names.
+        planned: How many draws, over all chains, the sampler means to reach for now.
+    """
+
+    posterior: dict[str, Floats]
+    status: Status
+    health: Health = field(default_factory=Health)
+    planned: int = 0
+
+    @property
+    def count(self) -> int:
+        return self.posterior["cutoff"].size
+
+    @cached_property
+    def mixing(self) -> dict[str, Mixing]:
+        """Diagnostics of effect, cutoff and compliance. Only finished draws have any."""
+        names = [
+            name
+            for name in ("effect", "cutoff", "compliance")
+            if name in self.posterior
+        ]
+        if self.status != "done":
+            return dict.fromkeys(names, Mixing())
+        return {name: _mixing(self.posterior[name]) for name in names}
+
+    def shortfalls(self) -> list[str]:
+        """What more draws could mend, as phrases."""
+        found = []
+        for name, mixing in self.mixing.items():
+            if name == "cutoff":
+                continue
+            if not mixing.ess >= MIN_ESS:
+                count = 1 if math.isnan(mixing.ess) else math.floor(mixing.ess)
+                found.append(
+                    f"the {name} has {count} effective draws, short of {MIN_ESS}"
+                )
+            if mixing.r_hat > MAX_R_HAT:
+                found.append(
+                    f"R-hat of the {name} is {mixing.r_hat:.3f}, above {MAX_R_HAT}"
+                )
+        if (shape := self.health.pareto_k) > MAX_PARETO_K:
+            found.append(f"the weights' Pareto k is {shape:.2f}, above {MAX_PARETO_K}")
+        if self.health.divergences > MAX_DIVERGENT * self.count:
+            found.append(
+                f"{self.health.divergences:,} of {self.count:,} draws diverged"
+            )
+        return found
+
+    def faults(self) -> list[str]:
+        """Every reason not to trust finished draws, as phrases. Empty if there is none."""
+        found = self.shortfalls()
+        if (dropped := self.health.dropped_mass) > MAX_DROPPED_MASS:
+            found.append(
+                f"cutoffs that were left out may hold {dropped:.1%} of the posterior"
+            )
+        if (unmatched := self.health.unmatched) > MAX_UNMATCHED:
+            found.append(
+                f"in {unmatched:.0%} of the draws the outcome jumps by more than take-up"
+            )
+        return found
+
+
+def _mixing(values: Floats) -> Mixing:
+    if np.ptp(values) == 0:
+        return Mixing()
+    from arviz_stats.base import array_stats  # slow to import, and sketches do without
+
+    spread = float(values.std(ddof=1))
+    standard = (values - values.mean()) / spread  # ArviZ has absolute tolerances
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ess = min(
+            float(array_stats.ess(standard, method=kind)) for kind in ("bulk", "mean")
+        )
+        # A lone chain is compared with itself, half against half.
+        half = standard.shape[1] // 2
+        chains = (
+            standard if len(standard) > 1 else standard[0, : 2 * half].reshape(2, half)
+        )
+        r_hat = float(array_stats.rhat(chains))
+    return Mixing(ess, r_hat, spread / math.sqrt(ess))

@@ -1,0 +1,1 @@
+"""The mathematics of LoTTA: settings, priors, scaling, curves and the plain PyMC model."""

@@ -1,0 +1,138 @@
+"""Which rows a trim keeps, and where those rows allow the cutoff to lie."""
+
+import math
+
+import numpy as np
+
+from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model.arrays import Floats, Score
+from lotta_widgets.model.design import Limits
+from lotta_widgets.model.settings import Priors
+
+# The range is open. Its ends move inward by this share, so that they can be used themselves.
+_INSET = 1e-9
+_MAX_GRID_VALUES = 5_000_000
+
+
+def kept_rows(study: Study, trim: tuple[Score, Score] | None) -> slice:
+    """The part of `study.rows` that lies within the trim."""
+    if trim is None:
+        return slice(None)
+    low, high = (study.axis.to_number(end, "trim") for end in trim)
+    if low >= high:
+        raise LottaError(
+            f"The trim {span(study.axis, low, high)} is empty. Put the lower end first."
+        )
+    score = study.rows.score
+    return slice(
+        int(np.searchsorted(score, low)), int(np.searchsorted(score, high, "right"))
+    )
+
+
+def find_limits(study: Study, trim: tuple[Score, Score] | None, n_min: int) -> Limits:
+    """The landmarks of the scores within the trim."""
+    score = study.rows.score[kept_rows(study, trim)]
+    if score.size <= 2 * n_min:
+        raise _too_few(
+            study, trim, f"has {score.size} rows, and needs more than {2 * n_min}"
+        )
+    gaps = np.diff(score)
+    gaps = gaps[gaps > 0]
+    if gaps.size < 2:
+        raise _too_few(study, trim, f"takes only {gaps.size + 1} distinct values")
+    inner_low, inner_high = np.quantile(
+        score, [n_min / score.size, 1 - n_min / score.size]
+    )
+    min_width = np.quantile(np.maximum(gaps[1:], gaps[:-1]), 0.75)
+    return Limits._make(
+        map(float, (score[0], inner_low, inner_high, score[-1], min_width))
+    )
+
+
+def feasible_range(
+    study: Study, trim: tuple[Score, Score] | None = None, priors: Priors | None = None
+) -> tuple[float, float]:
+    """The lowest and highest cutoff that the rows within the trim allow, both included.
+
+    On a gridded score both are values of the grid.
+    """
+    limits = find_limits(study, trim, (priors or Priors()).n_min)
+    return usable_range(study, trim, limits)
+
+
+def open_range(limits: Limits) -> tuple[float, float]:
+    """Just inside l + d and u - d, which leave room for a knot and a window on each side."""
+    inset = _INSET * (limits.highest - limits.lowest)
+    return (
+        limits.inner_low + limits.min_width + inset,
+        limits.inner_high - limits.min_width - inset,
+    )
+
+
+def usable_range(
+    study: Study, trim: tuple[Score, Score] | None, limits: Limits
+) -> tuple[float, float]:
+    """`feasible_range`, for landmarks that are at hand."""
+    low, high = open_range(limits)
+    if study.axis.step is not None:
+        low, high = study.axis.grid_value(
+            np.array(_grid_indices(study.axis, low, high))
+        )
+    if low > high:
+        raise _too_few(
+            study, trim, "has too few distinct values between its outermost rows"
+        )
+    return float(low), float(high)
+
+
+def grid_between(axis: ScoreAxis, low: float, high: float) -> Floats:
+    """The grid's values from `low` to `high`."""
+    first, last = _grid_indices(axis, low, high)
+    if first > last:
+        raise LottaError(
+            f"The cutoff interval {span(axis, low, high)} holds no value of the score's grid, "
+            f"whose step is {axis.step:g}. Widen it, or give the cutoff as one number."
+        )
+    if last - first > _MAX_GRID_VALUES:
+        raise LottaError(
+            f"The cutoff interval holds {last - first + 1:,} values of the score's grid. "
+            "Narrow it, or treat the score as continuous with Study(..., grid=False)."
+        )
+    return np.asarray(axis.grid_value(np.arange(first, last + 1)))
+
+
+def span(axis: ScoreAxis, low: float, high: float) -> str:
+    """An interval of scores, in words."""
+    return (
+        axis.format(low)
+        if low == high
+        else f"{axis.format(low)} to {axis.format(high)}"
+    )
+
+
+def _grid_indices(axis: ScoreAxis, low: float, high: float) -> tuple[int, int]:
+    assert axis.step is not None
+    # Division alone could land a hair off, so the grid's own values have the last word.
+    first, last = (round((end - axis.origin) / axis.step) for end in (low, high))
+    near_low, near_high = axis.grid_value(np.array([first, last]))
+    return first + int(near_low < low), last - int(near_high > high)
+
+
+def rounded_inward(low: float, high: float) -> tuple[float, float]:
+    """A range with short ends that are safe to copy from a message."""
+    if low == high:
+        return low, high
+    digits = 3 - math.floor(math.log10(high - low))
+    unit = 10.0**-digits
+    return round(math.ceil(low / unit) * unit, digits), round(
+        high // unit * unit, digits
+    )
+
+
+def _too_few(study: Study, trim: tuple[Score, Score] | None, lack: str) -> LottaError:
+    where, way = (" within the trim", "Widen the trim") if trim else ("", "Add rows")
+    return LottaError(
+        f"No cutoff can be fitted: the score {study.score!r}{where} {lack}. {way}, or set "
+        "aside fewer rows at each end with priors=Priors(n_min=...)."
+    )

@@ -1,0 +1,166 @@
+"""LoTTA as a plain PyMC model, written to be read beside docs/model.md."""
+
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model import curves
+from lotta_widgets.model.design import Design
+from lotta_widgets.model.preparation import prepare
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.support import Support
+from lotta_widgets.model.units import SIDES
+
+if TYPE_CHECKING:
+    from lotta_widgets.data import Study
+
+_PYTENSOR = SimpleNamespace(
+    where=pt.where, clip=pt.clip, expit=pt.sigmoid, logit=pm.math.logit
+)
+
+
+def pymc_model(study: "Study", **settings: Any) -> pm.Model:
+    """Return the model as a plain `pm.Model`, to inspect or extend.
+
+    `effect`, `cutoff` and `compliance` are in the user's units. The other variables carry the
+    symbols and the scaled units of the manual's page on the model. The likelihood is a step
+    function of the cutoff, so NUTS mixes poorly on this model; `fit` samples it another way.
+
+    Args:
+        study: The data.
+        **settings: As for `fit`. The cut variant is no single model, and is refused.
+    """
+    design = prepare(study, Settings.from_keywords(**settings))
+    if design.variant == "cut":
+        raise LottaError(
+            "The cut variant is two models in sequence, so it has no single PyMC model. "
+            "Use model='joint' or model='treatment'."
+        )
+    with pm.Model() as model:
+        rows = _Rows(design, _cutoff(design.support))
+        jump = _outcome(design, rows) if design.models_outcome else None
+        compliance = _treatment(design, rows, jump) if design.models_treatment else 1.0
+        if jump is not None:
+            sign = -1 if design.flipped else 1
+            pm.Deterministic(
+                "effect", sign * design.outcome_scale.unit * jump / compliance
+            )
+    return model
+
+
+class _Rows:
+    """The rows as seen from the cutoff, in the model's units."""
+
+    def __init__(self, design: Design, cutoff: Any) -> None:
+        limits, scale = design.model_limits, design.score_scale
+        c = scale.to_model(cutoff)
+        self.right = (pt.gt if design.ties_below else pt.ge)(design.score, cutoff)
+        self.distance = pt.abs(scale.to_model(design.score) - c)
+        self.min_width = limits.min_width
+        self.room = {"left": c - limits.inner_low, "right": limits.inner_high - c}
+        self.reach = {"left": c - limits.lowest, "right": limits.highest - c}
+
+    def width(self, name: str, side: str) -> Any:
+        """A knot or a window."""
+        return pm.Uniform(f"{name}_{side}", self.min_width, self.room[side])
+
+    def pick(self, by_side: dict[str, Any]) -> Any:
+        """For each row, the value of its own side."""
+        return pt.where(self.right, by_side["right"], by_side["left"])
+
+
+def _cutoff(support: Support) -> Any:
+    points, slab = pt.as_tensor(support.points), support.slab
+    if slab is None:
+        known = support.points.size == 1
+        index = (
+            0 if known else pm.Categorical("cutoff_index", p=np.exp(support.log_mass))
+        )
+        return pm.Deterministic("cutoff", points[index])
+    cutoff = slab.low + (slab.high - slab.low) * pm.Beta("cutoff_place", slab.a, slab.b)
+    if support.points.size:
+        cutoff = pt.where(
+            pm.Bernoulli("cutoff_on_spike", 1 - slab.mass), points[0], cutoff
+        )
+    return pm.Deterministic("cutoff", cutoff)
+
+
+def _treatment(design: Design, rows: _Rows, jump: Any) -> Any:
+    least = np.float64(design.settings.eta)
+    low, high = design.model_bounds
+    if jump is not None and np.isfinite(high - low):
+        least = pt.maximum(least, pt.abs(jump) / (high - low))
+    j = pm.Uniform("compliance", least, 1)
+    rise = pm.Uniform("rise", 0, 1 - j)
+    p0 = pm.Uniform("p0", 0, 1 - j - rise)
+    p1 = p0 + rise
+    p2 = pm.Uniform("p2", p1, 1 - j)
+    p3 = p2 + j
+    p4 = pm.Uniform("p4", p3, 1)
+    p5 = pm.Uniform("p5", p4, 1)
+    heights = {"left": (p2, p1, p0), "right": (p3, p4, p5)}
+    takeup = {
+        side: curves.takeup_side(
+            rows.distance,
+            heights[side],
+            rows.width("k", side),
+            rows.reach[side],
+            _PYTENSOR,
+        )
+        for side in SIDES
+    }
+    pm.Bernoulli(
+        "treatment", rows.pick(takeup), observed=design.model_treatment.astype(int)
+    )
+    return j
+
+
+def _outcome(design: Design, rows: _Rows) -> Any:
+    """Add the outcome's model, and return its jump at the cutoff."""
+    priors = design.settings.priors
+    intercept, mean, precision = {}, {}, {}
+    for side in SIDES:
+        w = rows.width("w", side)
+        if design.outcome_type == "continuous":
+            gamma0 = pm.Normal(f"gamma0_{side}", 0, priors.coefficient_sd)
+        else:
+            gamma0 = pm.Uniform(f"gamma0_{side}", *design.model_bounds)
+        if design.binary:
+            low, high = curves.LINE_MARGIN, 1 - curves.LINE_MARGIN
+            gamma1 = pm.Uniform(
+                f"gamma1_{side}", (low - gamma0) / w, (high - gamma0) / w
+            )
+        else:
+            gamma1 = pm.Normal(f"gamma1_{side}", 0, priors.coefficient_sd)
+        gamma2 = pm.Normal(f"gamma2_{side}", 0, priors.coefficient_sd / pt.sqrt(w))
+        gamma3 = pm.Normal(f"gamma3_{side}", 0, priors.coefficient_sd / pt.sqrt(w))
+
+        opening = curves.gate(rows.distance, w, _PYTENSOR)
+        intercept[side] = gamma0
+        mean[side] = curves.outcome_side(
+            rows.distance,
+            (gamma0, gamma1, gamma2, gamma3),
+            opening,
+            design.binary,
+            _PYTENSOR,
+        )
+        if not design.binary:
+            rho = pm.Gamma(f"rho_{side}", *np.array(priors.precision))
+            precision[side] = rho * (1 - (1 - pm.Uniform(f"r_{side}", 0, 1)) * opening)
+
+    if design.binary:
+        pm.Bernoulli(
+            "outcome", rows.pick(mean), observed=design.model_outcome.astype(int)
+        )
+    else:
+        pm.Normal(
+            "outcome",
+            rows.pick(mean),
+            tau=rows.pick(precision),
+            observed=design.model_outcome,
+        )
+    return intercept["right"] - intercept["left"]

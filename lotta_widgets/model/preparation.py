@@ -1,0 +1,185 @@
+"""From a study and settings to a design, or to a refusal."""
+
+import secrets
+from dataclasses import replace
+
+import numpy as np
+
+from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model import feasible
+from lotta_widgets.model.arrays import Floats
+from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.model.design import Design, Limits, Scale, Variant
+from lotta_widgets.model.settings import Cutoff, Settings
+from lotta_widgets.model.support import Support, lay_out
+
+
+def prepare(study: Study, settings: Settings) -> Design:
+    """Trim and scale the rows, and lay the cutoff's prior on them.
+
+    Raises:
+        LottaError: If the settings do not suit the study.
+    """
+    if not isinstance(study, Study):
+        raise LottaError(
+            f"A fit needs a Study, not a {type(study).__name__}. Name the columns first: "
+            "Study(table, score=..., treatment=..., outcome=...)."
+        )
+    variant = _variant(study, settings)
+    limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
+    usable = feasible.usable_range(study, settings.trim, limits)
+    prior, cutoff = _cutoff(study, settings, usable)
+    known = prior.low == prior.high
+    if variant == "sharp" and not known:
+        raise LottaError(
+            "Without a treatment column nothing locates the cutoff. Give the cutoff as one "
+            "value, or name the treatment with Study(..., treatment=...)."
+        )
+    support = _support(study, settings, prior, limits)
+
+    kept = feasible.kept_rows(study, settings.trim)
+    treatment = _varying(study.rows.treatment, kept, study.treatment, needed=True)
+    outcome = _varying(
+        study.rows.outcome, kept, study.outcome, needed=variant != "treatment"
+    )
+    trim = settings.trim and tuple(
+        study.axis.from_number(study.axis.to_number(end, "trim"))
+        for end in settings.trim
+    )
+    used = replace(
+        settings,
+        cutoff=cutoff,
+        trim=trim,
+        model="joint" if variant == "sharp" else variant,
+        seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
+    )
+    score_unit = settings.priors.score_scale or limits.highest - limits.lowest
+    return Design(
+        settings=used,
+        variant=variant,
+        score=study.rows.score[kept],
+        treatment=treatment,
+        outcome=outcome,
+        outcome_type=study.outcome_type,
+        bounds=study.bounds if study.outcome_type == "bounded" else None,
+        flipped=study.treated == "below",
+        ties_below=study.ties == "below",
+        known=known,
+        support=support,
+        limits=limits,
+        score_scale=Scale(limits.lowest, score_unit),
+        outcome_scale=_outcome_scale(study, outcome, settings),
+    )
+
+
+def _variant(study: Study, settings: Settings) -> Variant:
+    if study.treatment is None:
+        if study.outcome is None or settings.model != "joint":
+            raise LottaError(
+                f"model={settings.model!r} needs a treatment column, and this study has none. "
+                "Name one with Study(..., treatment=...), or leave `model` out for a sharp design."
+            )
+        return "sharp"
+    if study.outcome is None:
+        if settings.model == "cut":
+            raise LottaError(
+                "model='cut' needs an outcome column, and this study has none. "
+                "Name one with Study(..., outcome=...), or use model='treatment'."
+            )
+        return "treatment"
+    return settings.model
+
+
+def _cutoff(
+    study: Study, settings: Settings, usable: tuple[float, float]
+) -> tuple[CutoffPrior, Cutoff]:
+    """The prior in numbers, and the cutoff setting in the form that it was given."""
+    axis, cutoff = study.axis, settings.cutoff
+    if cutoff is None and study.treatment is None:
+        if study.guideline is None:
+            raise LottaError(
+                "A sharp design needs its cutoff. Give cutoff=..., or Study(..., guideline=...)."
+            )
+        cutoff = study.guideline
+    if isinstance(cutoff, CutoffPrior):
+        prior = cutoff._convert(lambda value: axis.to_number(value, "cutoff"))
+        return prior, prior._convert(axis.from_number)
+
+    ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
+    low, high = (
+        usable if cutoff is None else (axis.to_number(end, "cutoff") for end in ends)
+    )
+    if low > high:
+        raise LottaError(
+            f"The cutoff interval {feasible.span(axis, low, high)} is reversed. Put the lower "
+            f"end first, within {_advice(study, usable)}."
+        )
+    if low == high:
+        return CutoffPrior.uniform(low, high), axis.from_number(low)
+    given = axis.from_number(low), axis.from_number(high)
+    if cutoff is None and axis.is_date:
+        # Dates are coarser than floats, and the saved setting must give this very prior again.
+        low, high = (
+            feasible.rounded_inward(low, high) if axis.step is None else (low, high)
+        )
+        given = axis.from_number(low), axis.from_number(high)
+        low, high = (axis.to_number(end, "cutoff") for end in given)
+    return CutoffPrior.uniform(low, high), given
+
+
+def _support(
+    study: Study, settings: Settings, prior: CutoffPrior, limits: Limits
+) -> Support:
+    least, most = feasible.open_range(limits)
+    spread = (
+        study.axis.step is not None
+        and prior.kind != "weights"
+        and prior.low < prior.high
+    )
+    if limits.lowest <= prior.low and prior.high <= limits.highest:
+        grid = (
+            feasible.grid_between(study.axis, prior.low, prior.high) if spread else None
+        )
+        support = lay_out(prior, grid)
+        if least <= support.low and support.high <= most:
+            return support
+
+    what = "cutoff" if prior.low == prior.high else "cutoff interval"
+    where = f"The {what} {feasible.span(study.axis, prior.low, prior.high)}"
+    advice = _advice(study, feasible.usable_range(study, settings.trim, limits))
+    if settings.trim is None:
+        raise LottaError(
+            f"{where} leaves too few rows of {study.score!r} on one side. Keep it within {advice}."
+        )
+    raise LottaError(
+        f"{where} leaves too few rows of {study.score!r} on one side, given the trim. "
+        f"Widen the trim, or keep the {what} within {advice}."
+    )
+
+
+def _advice(study: Study, usable: tuple[float, float]) -> str:
+    ends = feasible.rounded_inward(*usable) if study.axis.step is None else usable
+    return f"the feasible range, {feasible.span(study.axis, *ends)}"
+
+
+def _varying(
+    column: Floats | None, kept: slice, name: str | None, needed: bool
+) -> Floats | None:
+    if column is None:
+        return None
+    values = column[kept]
+    if needed and np.ptp(values) == 0:
+        raise LottaError(
+            f"{name!r} is {values[0]:g} in every row within the trim. Widen the trim."
+        )
+    return values
+
+
+def _outcome_scale(study: Study, outcome: Floats | None, settings: Settings) -> Scale:
+    if outcome is None or study.outcome_type == "binary":
+        return Scale(0.0, 1.0)
+    return Scale(
+        float(outcome.mean()),
+        settings.priors.outcome_scale or float(outcome.std(ddof=1)),
+    )

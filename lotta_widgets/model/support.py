@@ -1,0 +1,87 @@
+"""A cutoff prior laid on one study's score: point masses, and a continuous slab."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from lotta_widgets.model.arrays import Floats
+from lotta_widgets.model.cutoff_prior import CutoffPrior
+
+
+class Slab(NamedTuple):
+    """A Beta(a, b) stretched from `low` to `high`, which holds `mass` of the prior."""
+
+    low: float
+    high: float
+    a: float
+    b: float
+    mass: float
+
+    def log_density(self, cutoff: Floats) -> Floats:
+        width = self.high - self.low
+        place = np.clip((cutoff - self.low) / width, 1e-15, 1 - 1e-15)
+        shape = (self.a - 1) * np.log(place) + (self.b - 1) * np.log1p(-place)
+        return np.asarray(
+            shape - special.betaln(self.a, self.b) + np.log(self.mass / width)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """Where the cutoff may lie, in numbers on the score's axis."""
+
+    points: Floats
+    log_mass: Floats
+    slab: Slab | None = None
+
+    @property
+    def low(self) -> float:
+        return self.slab.low if self.slab else float(self.points[0])
+
+    @property
+    def high(self) -> float:
+        return self.slab.high if self.slab else float(self.points[-1])
+
+    def histogram(self, edges: Floats) -> Floats:
+        """The prior probability of each bin."""
+        mass = np.histogram(self.points, edges, weights=np.exp(self.log_mass))[
+            0
+        ].astype(float)
+        if slab := self.slab:
+            place = np.clip((edges - slab.low) / (slab.high - slab.low), 0, 1)
+            mass += slab.mass * np.diff(special.betainc(slab.a, slab.b, place))
+        return mass
+
+
+def lay_out(prior: CutoffPrior, grid: Floats | None) -> Support:
+    """Spread a numeric prior over `grid`, the grid's values in its interval, if there is one."""
+    if prior.kind == "weights":
+        values, weights = np.array(prior.points).T
+        return _normalised(values, np.log(weights))
+    if prior.low == prior.high:
+        return Support(np.array([prior.low]), np.zeros(1))
+    if grid is None:
+        slab = Slab(prior.low, prior.high, prior.a, prior.b, 1 - prior.mass)
+        if prior.kind == "spike":
+            return Support(np.array([prior.at]), np.log([prior.mass]), slab)
+        return Support(np.empty(0), np.empty(0), slab)
+    if prior.kind == "spike":
+        values = np.union1d(grid, [prior.at])
+        rest = (1 - prior.mass) / max(values.size - 1, 1)
+        return _normalised(
+            values, np.log(np.where(values == prior.at, prior.mass, rest))
+        )
+    if prior.kind == "beta":
+        below = np.arange(grid.size)
+        above = below[::-1]
+        ways = -special.betaln(below + 1, above + 1)
+        return _normalised(
+            grid, ways + special.betaln(below + prior.a, above + prior.b)
+        )
+    return _normalised(grid, np.zeros(grid.size))
+
+
+def _normalised(values: Floats, log_weights: Floats) -> Support:
+    return Support(values, log_weights - np.logaddexp.reduce(log_weights))

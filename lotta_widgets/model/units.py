@@ -1,0 +1,86 @@
+"""Parameters in the model's units become a posterior in the user's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lotta_widgets.model.arrays import Floats
+from lotta_widgets.model.design import Design
+
+SIDES = ("left", "right")
+
+
+class TakeupDraws(NamedTuple):
+    """One side's take-up curve in the model's units, a value per draw."""
+
+    at_cutoff: Floats
+    at_knot: Floats
+    at_end: Floats
+    knot: Floats
+
+
+class OutcomeDraws(NamedTuple):
+    """One side's outcome curve in the model's units, a value per draw."""
+
+    intercept: Floats
+    slope: Floats
+    quadratic: Floats
+    cubic: Floats
+    window: Floats
+    precision: Floats
+    tail_ratio: Floats
+
+
+def to_user_units(
+    design: Design,
+    cutoff: Floats,
+    takeup: list[TakeupDraws],
+    outcome: list[OutcomeDraws],
+) -> dict[str, Floats]:
+    """Name and rescale the draws. Each list holds the left and right side, or is empty."""
+    posterior = {}
+    compliance = (
+        takeup[1].at_cutoff - takeup[0].at_cutoff if takeup else np.ones_like(cutoff)
+    )
+    if outcome:
+        jump = (outcome[1].intercept - outcome[0].intercept) * design.outcome_scale.unit
+        posterior["effect"] = (-jump if design.flipped else jump) / compliance
+    posterior["cutoff"] = cutoff
+    if takeup:
+        posterior["compliance"] = compliance
+    for side, heights in zip(SIDES, takeup, strict=False):
+        posterior |= {
+            f"{name}_{side}": value for name, value in _takeup(design, heights).items()
+        }
+    for side, curve in zip(SIDES, outcome, strict=False):
+        named = _outcome(design, curve, -1 if side == "left" else 1)
+        posterior |= {f"{name}_{side}": value for name, value in named.items()}
+    return posterior
+
+
+def _takeup(design: Design, side: TakeupDraws) -> dict[str, Floats]:
+    heights = {
+        "takeup_at_cutoff": side.at_cutoff,
+        "takeup_at_knot": side.at_knot,
+        "takeup_at_end": side.at_end,
+    }
+    if design.flipped:
+        heights = {name: 1 - height for name, height in heights.items()}
+    return heights | {"knot": side.knot * design.score_scale.unit}
+
+
+def _outcome(design: Design, side: OutcomeDraws, direction: int) -> dict[str, Floats]:
+    # The model measures distance from the cutoff; users expect powers of score - cutoff.
+    step = direction * design.score_scale.unit
+    offset, unit = design.outcome_scale
+    named = {
+        "intercept": side.intercept * unit + offset,
+        "slope": side.slope * unit / step,
+        "quadratic": side.quadratic * unit / step**2,
+        "cubic": side.cubic * unit / step**3,
+        "window": side.window * design.score_scale.unit,
+    }
+    if not design.binary:
+        named["noise_sd"] = unit / np.sqrt(side.precision)
+        named["tail_noise_sd"] = unit / np.sqrt(side.precision * side.tail_ratio)
+    return named

@@ -1,0 +1,152 @@
+"""Fit LoTTA to a study: in one call, or as a stream of ever better fits."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from threading import Event
+from typing import Any
+
+from tqdm.std import tqdm
+
+from lotta_widgets.data import Study
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.model.arrays import Score
+from lotta_widgets.model.design import Design
+from lotta_widgets.model.preparation import prepare
+from lotta_widgets.model.settings import Cutoff, Model, Priors, Settings
+from lotta_widgets.results import archive
+from lotta_widgets.results.fit import Fit
+
+_SECONDS_BEFORE_PROGRESS = 2.0
+
+
+def fit(
+    study: Study,
+    *,
+    cutoff: Cutoff = None,
+    eta: float = 0.2,
+    trim: tuple[Score, Score] | None = None,
+    model: Model = "joint",
+    priors: Priors | None = None,
+    draws: int = 1000,
+    chains: int = 4,
+    seed: int | None = None,
+    **misspelt: Any,
+) -> Fit:
+    """Fit LoTTA, and return the finished fit.
+
+    Args:
+        study: The data.
+        cutoff: A known cutoff, a `(low, high)` interval or a `CutoffPrior`. By default the
+            whole feasible range or, in a sharp design, the study's guideline.
+        eta: The smallest jump in take-up that counts as a cutoff.
+        trim: Keep only the rows whose score lies from `low` to `high`.
+        model: `"joint"`; `"treatment"`, which leaves the outcome out, and is what a study
+            without one gets; or `"cut"`, in which the outcome has no say in the cutoff.
+        priors: The model's constants.
+        draws: The least number of draws per chain. Sampling goes on, up to 16,000 per chain,
+            until the effect and the compliance each have 400 effective draws and an R-hat
+            of at most 1.01. If they never do, the fit warns, and says so wherever it shows.
+        chains: How many chains to run.
+        seed: One seed gives one result. The seed used is kept in the fit's `settings`.
+        **misspelt: Refused, with the nearest right name.
+
+    Raises:
+        LottaError: If the settings do not suit the study.
+    """
+    settings = Settings.from_keywords(
+        cutoff=cutoff,
+        eta=eta,
+        trim=trim,
+        model=model,
+        priors=priors,
+        draws=draws,
+        chains=chains,
+        seed=seed,
+        **misspelt,
+    )
+    result = run(study, settings, progress=True)
+    assert result is not None
+    if faults := result.draws.faults():
+        warnings.warn(f"Do not rely on this fit: {'; '.join(faults)}.", stacklevel=2)
+    return result
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit that `Fit.save` wrote. Nothing is sampled.
+
+    Raises:
+        LottaError: If the file is damaged, or comes from a newer version.
+    """
+    return archive.read(path, refit=_refit)
+
+
+def run(
+    study: Study,
+    settings: Settings,
+    cancel: Event | None = None,
+    *,
+    progress: bool = False,
+) -> Fit | None:
+    """The finished fit, without warnings, or None if `cancel` was set first."""
+    design = prepare(study, settings)
+    from lotta_widgets.inference import (
+        sampler,
+    )  # after the refusals, which need no numba
+
+    bar = partial(
+        tqdm, desc="Fitting", unit=" draws", leave=False, disable=not progress
+    )
+    with bar(
+        total=settings.chains * settings.draws, delay=_SECONDS_BEFORE_PROGRESS
+    ) as shown:
+
+        def report(count: int, planned: int) -> None:
+            shown.total = planned
+            shown.update(count - shown.n)
+
+        draws = sampler.sample(design, cancel or Event(), report)
+    return draws and _as_fit(study, design, draws)
+
+
+def sketch(study: Study, settings: Settings) -> Fit:
+    """A quick preview of the fit, which needs no PyMC."""
+    design = prepare(study, settings)
+    from lotta_widgets.inference import sampler
+
+    return _as_fit(study, design, sampler.sketch(design))
+
+
+def stream(study: Study, settings: Settings, cancel: Event) -> Iterator[Fit]:
+    """Yield a sketch, partial fits, and last the fit that `run` returns.
+
+    Once `cancel` is set the stream ends, even while it waits for the model to compile.
+    One thread must consume it.
+    """
+    preview = sketch(study, settings)
+    yield preview
+    from lotta_widgets.inference import sampler
+
+    with closing(sampler.stream(preview.design, cancel)) as batches:
+        for draws in batches:
+            yield _as_fit(study, preview.design, draws)
+
+
+def is_compiled() -> bool:
+    """Whether this process has its sampler ready. Until then a stream pauses after its sketch."""
+    from lotta_widgets.inference import compiler
+
+    return compiler.is_ready()
+
+
+def _as_fit(study: Study, design: Design, draws: Draws) -> Fit:
+    return Fit(study, design, draws, refit=_refit)
+
+
+def _refit(study: Study, settings: Settings, **changes: Any) -> Fit:
+    result = run(study, replace(settings, **changes))
+    assert result is not None
+    return result
