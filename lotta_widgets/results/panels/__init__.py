@@ -1,0 +1,26 @@
+"""The numbers of every panel. bqplot and matplotlib only draw them.
+
+Scores are numbers throughout: a date is its number of days, as in `ScoreAxis`.
+"""
+
+from lotta_widgets.results.panels.bins import Bins, binned, score_histogram
+from lotta_widgets.results.panels.boxes import Boxes, effect_by_cutoff
+from lotta_widgets.results.panels.curves import Band, band
+from lotta_widgets.results.panels.histograms import Histogram, histogram
+from lotta_widgets.results.panels.labels import NAMES, Labels, available, labels
+
+__all__ = [
+    "NAMES",
+    "Band",
+    "Bins",
+    "Boxes",
+    "Histogram",
+    "Labels",
+    "available",
+    "band",
+    "binned",
+    "effect_by_cutoff",
+    "histogram",
+    "labels",
+    "score_histogram",
+]

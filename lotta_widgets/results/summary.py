@@ -1,0 +1,80 @@
+"""The estimates of effect, cutoff and compliance."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lotta_widgets.data import ScoreAxis
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.model.arrays import Floats
+from lotta_widgets.model.design import Design
+from lotta_widgets.results import density
+
+#: The columns that are places on the quantity's axis, and so are dates for a cutoff in time.
+PLACES = ("map", "hdi_low", "hdi_high", "median", "mean")
+
+
+class Estimate(NamedTuple):
+    """A row of the summary. A date is a number of days here."""
+
+    map: float
+    hdi_low: float
+    hdi_high: float
+    median: float
+    mean: float
+    sd: float
+    mcse: float
+    ess: float
+    r_hat: float
+
+
+def estimate(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
+    """Summarise the draws of one quantity."""
+    ordered = np.sort(draws.posterior[name], axis=None)
+    constant = ordered[0] == ordered[-1]
+    if name == "cutoff" and design.support.slab is None:
+        mode, median = density.most_frequent(ordered), ordered[(ordered.size - 1) // 2]
+    else:
+        mode, median = density.mode(ordered, bounds(design, name)), np.median(ordered)
+        if name == "cutoff":
+            mode = _spike_or(mode, ordered, design.support.points)
+    low, high = density.hdi(ordered, prob)
+    mixing = draws.mixing[name]
+    return Estimate(
+        map=mode,
+        hdi_low=low,
+        hdi_high=high,
+        median=float(median),
+        mean=float(ordered[0] if constant else ordered.mean()),
+        sd=0.0 if constant else float(ordered.std(ddof=1)),
+        mcse=mixing.mcse,
+        ess=mixing.ess,
+        r_hat=mixing.r_hat,
+    )
+
+
+def bounds(design: Design, name: str) -> density.Bounds:
+    """The values that the model allows a quantity."""
+    if name == "compliance":
+        return design.settings.eta, 1.0
+    if name == "cutoff":
+        return design.support.low, design.support.high
+    limits = (0.0, 1.0) if design.binary else design.bounds
+    if limits is None:
+        return density.UNBOUNDED
+    return limits[0] - limits[1], limits[1] - limits[0]
+
+
+def table(estimates: dict[str, Estimate], axis: ScoreAxis) -> pd.DataFrame:
+    """The estimates as a table, with a cutoff in time as dates."""
+    rows = {name: row._asdict() for name, row in estimates.items()}
+    if axis.is_date and "cutoff" in rows:
+        rows["cutoff"] |= {place: axis.from_number(rows["cutoff"][place]) for place in PLACES}
+    return pd.DataFrame(list(rows.values()), index=list(rows))
+
+
+def _spike_or(mode: float, ordered: Floats, spikes: Floats) -> float:
+    """A point mass is the mode itself where it makes up most of the peak."""
+    near = ordered[np.abs(ordered - mode) <= density.bandwidth(ordered)]
+    return next((float(at) for at in spikes if 2 * np.sum(near == at) > near.size), mode)
