@@ -164,8 +164,10 @@ class Tab:
     def run_all(self):
         """Run every cell, and fail if one raises."""
         self.command("notebook:run-all-cells")
-        failures = self.page.locator("[data-mime-type='application/vnd.jupyter.error']")
-        assert failures.all_inner_texts() == []
+        cells = self.page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells")
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        failures = [line for output in outputs for line in output.get("traceback", [])]
+        assert not failures, "\n".join(failures)
 
     def run_cell(self, index):
         self.page.evaluate(
