@@ -1,0 +1,99 @@
+"""The score's axis: numbers or dates, on a grid or not."""
+
+import datetime
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lotta_widgets.errors import LottaError
+
+#: A score within this share of a step of a grid's value counts as that value.
+GRID_TOLERANCE = 0.01
+
+_EPOCH = pd.Timestamp("1970-01-01").as_unit("ms")
+_MILLISECONDS_PER_DAY = 86_400_000
+
+
+@dataclass(frozen=True)
+class ScoreAxis:
+    """Converts between the user's scores and plain numbers. A date is its days since 1970.
+
+    Attributes:
+        step: The grid's step. None for a continuous score.
+        origin: One of the grid's values.
+        decimals: Rounding to this many decimals clears a grid value of floating-point noise.
+    """
+
+    is_date: bool = False
+    step: float | None = None
+    origin: float = 0.0
+    decimals: int | None = None
+
+    def grid_value(self, index: Any) -> Any:
+        """The grid's value or values at a whole number of steps from the origin."""
+        value = self.origin + self.step * np.asarray(index, dtype=float)  # type: ignore[operator]
+        return (value if self.decimals is None else value.round(self.decimals)) + 0.0
+
+    def snap(self, scores: Any) -> Any:
+        """Move the scores that are nearly on the grid onto it."""
+        if self.step is None:
+            return scores
+        nearest = self.grid_value(np.rint((scores - self.origin) / self.step))
+        return np.where(np.abs(nearest - scores) <= GRID_TOLERANCE * self.step, nearest, scores)
+
+    def to_number(self, value: Any, name: str) -> float:
+        """A setting called `name`, such as a cutoff, as a number."""
+        number = self._days(value, name) if self.is_date else self._plain(value, name)
+        return float(self.snap(number))
+
+    def from_number(self, number: float) -> Any:
+        """A number as the user would write it: an int, a float or a date."""
+        if self.is_date:
+            return _EPOCH + np.timedelta64(round(number * _MILLISECONDS_PER_DAY), "ms")
+        return int(number) if float(number).is_integer() and abs(number) < 1e15 else float(number)
+
+    def dates(self, numbers: Any) -> Any:
+        """An array of numbers as an array of dates."""
+        return np.rint(np.asarray(numbers) * _MILLISECONDS_PER_DAY).astype("datetime64[ms]")
+
+    def format(self, number: float, precision: float | None = None) -> str:
+        """A score in words. Differences far below `precision` are rounded away."""
+        if self.is_date:
+            coarse = precision is not None and precision >= 1 and self.step is None
+            moment = self.from_number(math.floor(number) if coarse else number).round("s")
+            return str(moment).removesuffix(" 00:00:00")
+        if precision and self.step is None:
+            number = round(number, 1 - math.floor(math.log10(precision))) + 0.0
+        return f"{number:.12g}"
+
+    @staticmethod
+    def _plain(value: Any, name: str) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+            raise LottaError(f"The {name} must be a number, as the score is, not {value!r}.")
+        if not math.isfinite(value):
+            raise LottaError(f"The {name} must be a finite number, not {value!r}.")
+        return float(value)
+
+    @staticmethod
+    def _days(value: Any, name: str) -> float:
+        year_first = isinstance(value, str) and re.match(r"\s*\d{4}-\d\d?(\D|$)", value)
+        if year_first or isinstance(value, datetime.date | np.datetime64):
+            moment = pd.to_datetime(value, errors="coerce")
+            if not pd.isna(moment):
+                return float(days(pd.Series([moment]))[0])
+        raise LottaError(
+            f"The score holds dates, so the {name} must be a date such as '2021-03-04', "
+            f"not {value!r}."
+        )
+
+
+def days(dates: "pd.Series[Any]") -> Any:
+    """Dates as days since 1970 by the local clock, with NaN for a missing one."""
+    moments = dates.dt.tz_localize(None).to_numpy("datetime64[ms]")
+    return np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / _MILLISECONDS_PER_DAY)

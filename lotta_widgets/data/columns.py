@@ -1,0 +1,157 @@
+"""Find a column by its name, and turn its values into numbers."""
+
+import datetime
+import unicodedata
+from collections.abc import Hashable, Iterable
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lotta_widgets.data import text
+from lotta_widgets.data.axis import days
+from lotta_widgets.data.text import Column
+from lotta_widgets.errors import LottaError
+
+_YES = {"yes", "y", "true", "t", "treated", "1"}
+_NO = {"no", "n", "false", "f", "untreated", "control", "0"}
+_MOST_LISTED = 8
+# Squares and cubes of larger values overflow.
+_LARGEST = 1e100
+
+
+def find(table: pd.DataFrame, name: Hashable, role: str) -> Hashable:
+    """The label of the column called `name`, in any letter case and despite stray spaces."""
+    labels = list(table.columns)
+    found = [label for label in labels if str(label) == str(name)]
+    found = found or [label for label in labels if fold(label) == fold(name)]
+    if len(found) > 1:
+        raise LottaError(f"{len(found)} columns are called {name!r}. Rename or drop all but one.")
+    if not found:
+        by_fold = {fold(label): label for label in labels}
+        near = [by_fold[key] for key in get_close_matches(fold(name), by_fold)]
+        hint = f"Did you mean {listing(near, 'or')}?" if near else f"It has {listing(labels)}."
+        raise LottaError(f"The table has no column {name!r} for the {role}. {hint}")
+    return found[0]  # type: ignore[no-any-return]
+
+
+def fold(value: Any) -> str:
+    """A name or value, without what differs between ways of typing it."""
+    if isinstance(value, Real | np.bool_):
+        return f"{float(value):.15g}"
+    return " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+
+
+def listing(values: Iterable[Any], word: str = "and") -> str:
+    """Some values, quoted, for a message."""
+    quoted = [repr(value) if isinstance(value, str) else fold(value) for value in values]
+    if len(quoted) > _MOST_LISTED:
+        quoted[_MOST_LISTED - 1 :] = [f"{len(quoted) - _MOST_LISTED + 1:,} more"]
+    return f" {word} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]])) or "none"
+
+
+def interpret(column: Column, decimal: str | None = None, dayfirst: bool | None = None) -> Column:
+    """The column as floats if it can be, else as dates, else as clean text."""
+    name, column = column.name, column.reset_index(drop=True)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
+    if column.dtype == object:
+        column = _without_objects(column)
+    if column.dtype.kind == "M":
+        return pd.Series(pd.to_datetime(column))
+    if column.dtype.kind in "biuf":
+        values = column.to_numpy(float, na_value=np.nan)
+        return pd.Series(np.where(np.isfinite(values), values, np.nan))
+    words = text.clean(column)
+    try:
+        for read in (lambda: text.numbers(words, decimal), lambda: text.dates(words, dayfirst)):
+            if (parsed := read()) is not None:
+                return parsed if parsed.dtype.kind == "M" else interpret(parsed)
+    except text.Ambiguous as doubt:
+        raise LottaError(f"In column {name!r}, {doubt}.") from None
+    return words
+
+
+def as_numbers(values: Column, name: str, *, dates: bool = False) -> NDArray[np.float64]:
+    """What `interpret` returned, as floats. Dates are days since 1970, if they are allowed."""
+    if values.dtype.kind == "M":
+        if not dates:
+            raise LottaError(f"Column {name!r} holds dates, as only the score may. Use numbers.")
+        return np.asarray(days(values))
+    if values.dtype.kind != "f":
+        if text.decimal_marks(values):
+            raise LottaError(f"The numbers in {name!r} have another decimal mark. Change decimal=.")
+        raise LottaError(
+            f"Column {name!r} must hold numbers{' or dates' if dates else ''}, all written one "
+            f"way, but it holds {text.first_non_number(values)[:60]!r}. Correct such entries, "
+            "or empty them to drop their rows."
+        )
+    if (values.abs() > _LARGEST).any():
+        raise LottaError(
+            f"Column {name!r} holds {values.abs().max():g}, too large to compute with. If that "
+            "marks a missing value, empty those cells; if not, rescale the column."
+        )
+    return values.to_numpy(float)
+
+
+def levels(values: Column) -> dict[str, Any]:
+    """The distinct values, each under its folded form."""
+    return {fold(value): value for value in sorted(values.dropna().unique())}
+
+
+def is_yes_or_no(values: Iterable[Any]) -> bool:
+    """Whether every value says for itself if it counts as 1 or as 0."""
+    keys = set(map(fold, values))
+    return keys <= _YES | _NO and (len(keys) < 2 or bool(keys & _YES and keys & _NO))
+
+
+def as_binary(values: Column, name: str, positive: Any = None) -> NDArray[np.float64]:
+    """What `interpret` returned, as 0 and 1. `positive` is the value that counts as 1."""
+    found = levels(values)
+    if len(found) > 2 and is_yes_or_no(found.keys() - {"none"}):
+        found.pop("none", None)
+    plain = is_yes_or_no(found)
+    if len(found) > 2 and not plain:
+        raise LottaError(
+            f"Column {name!r} must take two values, but it takes {len(found):,}: "
+            f"{listing(found.values())}. Recode it as 0 and 1."
+        )
+    if positive is not None:
+        key = fold(positive)
+        if plain and key in _YES | _NO:
+            ones = _YES if key in _YES else _NO
+        elif key in found:
+            ones = {key}
+        else:
+            raise LottaError(
+                f"Column {name!r} never takes the value {positive!r} that `positive` names. "
+                f"It takes {listing(found.values())}."
+            )
+    elif plain or len(found) < 2:
+        ones = _YES
+    else:
+        example = listing(list(found.values())[-1:])
+        raise LottaError(
+            f"Column {name!r} takes the values {listing(found.values())}. Say which one counts "
+            f"as 1, as in positive={{{name!r}: {example}}}."
+        )
+    codes = {value: float(fold(value) in ones) for value in values.dropna().unique()}
+    codes = {value: code for value, code in codes.items() if fold(value) in found}
+    return values.map(codes).to_numpy(float, na_value=np.nan)
+
+
+def _without_objects(column: Column) -> Column:
+    present = column.dropna()
+    if all(isinstance(value, Real | np.bool_) for value in present):
+        bounded = present.map(lambda value: value if abs(value) < 1e308 else np.nan)
+        return bounded.astype(float).reindex(column.index)
+    if all(isinstance(value, datetime.date) for value in present):
+        local = present.map(lambda value: pd.Timestamp(value).tz_localize(None))
+        return pd.Series(pd.to_datetime(local)).reindex(column.index)
+    words = present.map(lambda v: v.decode(errors="replace") if isinstance(v, bytes) else str(v))
+    return words.astype("string").reindex(column.index)

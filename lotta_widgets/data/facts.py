@@ -1,0 +1,203 @@
+"""What is decided once per study: its columns as numbers, direction, grid and outcome type."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lotta_widgets.data import columns
+from lotta_widgets.data.axis import ScoreAxis
+from lotta_widgets.data.grid import find_axis
+from lotta_widgets.data.text import Column
+from lotta_widgets.errors import LottaError
+
+Numbers: TypeAlias = dict[str, NDArray[np.float64]]
+
+_CHOICES = {
+    "treated": ("auto", "above", "below"),
+    "ties": ("above", "below"),
+    "outcome_type": ("auto", "continuous", "bounded", "binary"),
+}
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A study's options, with nothing left to "auto". The guideline is a number."""
+
+    score: str
+    treatment: str | None
+    outcome: str | None
+    covariates: tuple[str, ...]
+    axis: ScoreAxis
+    guideline: float | None
+    treated: str
+    ties: str
+    outcome_type: str | None
+    bounds: tuple[float, float] | None
+
+    @property
+    def modelled(self) -> list[str]:
+        """The columns without which a row is dropped."""
+        return [name for name in (self.score, self.treatment, self.outcome) if name is not None]
+
+
+def settle(table: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Facts, Numbers]:
+    """Check the options against the table. Returns every row, with NaN where a value lacks."""
+    _check_choices(options)
+    labels = _labels(table, options)
+    names = {role: str(label) for role, label in labels.items()}
+    score, treatment, outcome = (names.get(role) for role in ("score", "treatment", "outcome"))
+    assert score is not None
+    covariates = tuple(name for role, name in names.items() if role.startswith("covariate"))
+    spelling = options.get("decimal"), options.get("dayfirst")
+    values = {str(label): columns.interpret(table[label], *spelling) for label in labels.values()}
+    positive = _positive(table, options["positive"], values.keys() - {score})
+
+    numbers = {score: columns.as_numbers(values[score], score, dates=True)}
+    if treatment is not None:
+        numbers[treatment] = columns.as_binary(values[treatment], treatment, positive.get(treatment))
+    outcome_type = bounds = None
+    if outcome is not None:
+        outcome_type = _outcome_type(values[outcome], options, outcome in positive)
+        if outcome_type == "binary":
+            numbers[outcome] = columns.as_binary(values[outcome], outcome, positive.get(outcome))
+        else:
+            numbers[outcome] = columns.as_numbers(values[outcome], outcome)
+    complete = _complete_rows(numbers)
+    if outcome is not None and outcome_type == "bounded":
+        bounds = _bounds(options["bounds"], numbers[outcome][complete], outcome)
+    for name in covariates:
+        numbers[name] = _covariate(values[name], name, positive.get(name))
+
+    is_date = values[score].dtype.kind == "M"
+    axis = find_axis(numbers[score][complete], options["grid"], is_date=is_date, name=score)
+    numbers[score] = axis.snap(numbers[score])
+    treated = options["treated"]
+    if treated == "auto":
+        falls = treatment is not None and _falls(numbers[score][complete], numbers[treatment][complete])
+        treated = "below" if falls else "above"
+    guideline = _guideline(options["guideline"], axis, numbers[score][complete])
+    ties = options["ties"]
+    facts = Facts(
+        score, treatment, outcome, covariates, axis, guideline, treated, ties, outcome_type, bounds
+    )
+    return facts, numbers
+
+
+def _check_choices(options: Mapping[str, Any]) -> None:
+    for name, choices in _CHOICES.items():
+        if not isinstance(options[name], str) or options[name] not in choices:
+            raise LottaError(
+                f"{name} must be {columns.listing(choices, 'or')}, not {options[name]!r}."
+            )
+    if options["score"] is None:
+        raise LottaError("Name the score: the column on which the cutoff lies.")
+    if options["outcome"] is None:
+        if options["treatment"] is None:
+            raise LottaError("Name a treatment column, an outcome column or both.")
+        if options["bounds"] is not None or options["outcome_type"] != "auto":
+            raise LottaError("bounds and outcome_type describe the outcome. Name that column too.")
+
+
+def _labels(table: pd.DataFrame, options: Mapping[str, Any]) -> dict[str, Any]:
+    asked = {role: options[role] for role in ("score", "treatment", "outcome")}
+    asked |= {f"covariate {n}": name for n, name in enumerate(options["covariates"], 1)}
+    labels: dict[str, Any] = {}
+    for role, name in asked.items():
+        if name is not None:
+            label = columns.find(table, name, role.rstrip(" 0123456789"))
+            if label in labels.values():
+                raise LottaError(f"Column {label!r} is named twice. Give each role its own column.")
+            labels[role] = label
+    return labels
+
+
+def _positive(table: pd.DataFrame, positive: Any, allowed: set[str]) -> dict[str, Any]:
+    if not isinstance(positive, Mapping | None):
+        raise LottaError(f"Write positive={{column: the value that counts as 1}}, not {positive!r}.")
+    found = {
+        str(columns.find(table, name, "option `positive`")): value
+        for name, value in (positive or {}).items()
+    }
+    if unused := found.keys() - allowed:
+        raise LottaError(
+            f"`positive` names {columns.listing(sorted(unused))}, which is not the treatment, "
+            "the outcome or a covariate. Leave it out."
+        )
+    return found
+
+
+def _outcome_type(values: Column, options: Mapping[str, Any], has_positive: bool) -> str:
+    asked, bounded = str(options["outcome_type"]), options["bounds"] is not None
+    if asked == "auto":
+        words = values.dtype.kind not in "fM" and values.nunique() < 20
+        pair = len(columns.levels(values)) <= 2 if words else values.nunique() <= 2
+        yes_or_no = words and columns.is_yes_or_no(columns.levels(values).keys() - {"none"})
+        binary = has_positive or pair or yes_or_no
+        asked = "bounded" if bounded else "binary" if binary else "continuous"
+    if bounded != (asked == "bounded"):
+        raise LottaError("outcome_type='bounded' and bounds=(low, high) go together. Give both.")
+    if has_positive and asked != "binary":
+        raise LottaError(f"`positive` is for a binary outcome, not a {asked} one. Leave it out.")
+    return asked
+
+
+def _complete_rows(numbers: Numbers) -> NDArray[np.bool_]:
+    complete = ~np.isnan(list(numbers.values())).any(axis=0)
+    if not complete.any():
+        counts = ", ".join(f"{n!r} has {np.isfinite(v).sum():,}" for n, v in numbers.items())
+        raise LottaError(f"No row has all of its values: {counts}. Check the columns named.")
+    for name, values in numbers.items():
+        if np.ptp(values[complete]) == 0:
+            raise LottaError(
+                f"Column {name!r} has the same value in all {complete.sum():,} complete rows, so "
+                "nothing can be learnt from it. Check that it is the right column."
+            )
+    return np.asarray(complete)
+
+
+def _bounds(given: Any, outcome: NDArray[np.float64], name: str) -> tuple[float, float]:
+    ends = list(given) if isinstance(given, tuple | list | np.ndarray) else []
+    finite = all(isinstance(end, Real) and math.isfinite(end) for end in ends)
+    if len(ends) != 2 or not finite or ends[0] >= ends[1]:
+        raise LottaError(f"bounds must be two finite numbers, the lower first, not {given!r}.")
+    # Single precision puts a value such as 0.1 a hair outside its own bound.
+    slack = 1e-6 * (ends[1] - ends[0])
+    if outcome.min() < ends[0] - slack or outcome.max() > ends[1] + slack:
+        raise LottaError(
+            f"Column {name!r} runs from {outcome.min():g} to {outcome.max():g}, outside the "
+            f"bounds {ends[0]:g} to {ends[1]:g}. Widen the bounds, or correct those rows."
+        )
+    return float(ends[0]), float(ends[1])
+
+
+def _covariate(values: Column, name: str, positive: Any) -> NDArray[np.float64]:
+    if positive is None and values.dtype.kind in "fM":
+        return columns.as_numbers(values, name, dates=True)
+    found = columns.levels(values)
+    if positive is None and len(found) == 2 and not columns.is_yes_or_no(found):
+        positive = max(found)  # balance does not depend on which of the two counts as 1
+    return columns.as_binary(values, name, positive)
+
+
+def _falls(score: NDArray[np.float64], treatment: NDArray[np.float64]) -> bool:
+    """Whether the treated have the lower scores, by rank, so that outliers have no say."""
+    rank = pd.Series(score).rank().to_numpy()
+    return bool(rank[treatment == 1].mean() < rank[treatment == 0].mean())
+
+
+def _guideline(given: Any, axis: ScoreAxis, score: NDArray[np.float64]) -> float | None:
+    if given is None:
+        return None
+    guideline = axis.to_number(given, "guideline")
+    if not score.min() <= guideline <= score.max():
+        raise LottaError(
+            f"The guideline {axis.format(guideline)} lies outside the scores, which run from "
+            f"{axis.format(score.min())} to {axis.format(score.max())}. Check its units."
+        )
+    return guideline

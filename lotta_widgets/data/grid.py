@@ -1,0 +1,73 @@
+"""Whether the scores lie on a grid, and on which."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotta_widgets.data.axis import GRID_TOLERANCE, ScoreAxis
+from lotta_widgets.errors import LottaError
+
+# A finer grid than this is the rounding of a continuous score.
+_MOST_STEPS = 4_000_000
+# Fewer tight clusters than this may be a continuous score with outliers.
+_LEAST_CLUSTERS = 8
+
+
+def find_axis(scores: NDArray[np.float64], grid: Any, *, is_date: bool, name: str) -> ScoreAxis:
+    """The axis of the scores, given the `grid` option of `Study`."""
+    distinct = np.unique(scores)
+    continuous = ScoreAxis(is_date)
+    if grid is False:
+        return continuous
+    if isinstance(grid, str) and grid == "auto":
+        steps = (_refined(distinct, step) for step in _likely_steps(np.diff(distinct)))
+        axes = (_axis(distinct, step, is_date) for step in steps if step)
+        return next(filter(None, axes), continuous)
+    if isinstance(grid, bool) or not isinstance(grid, Real) or not 0 < float(grid) < math.inf:
+        raise LottaError(f"grid must be 'auto', False or a step above 0, not {grid!r}.")
+    axis = _axis(distinct, float(grid), is_date)
+    if axis is None:
+        raise LottaError(
+            f"The values of {name!r} do not all lie on a grid with step {grid}. Give their true "
+            "step, or grid=False to treat the score as continuous."
+        )
+    return axis
+
+
+def _likely_steps(gaps: NDArray[np.float64]) -> list[float]:
+    """The median gap, but first the same without the gaps that look like rounding noise."""
+    gaps = np.sort(gaps)
+    breaks = np.flatnonzero(gaps[:-1] <= 2 * GRID_TOLERANCE * gaps[1:]) + 1
+    starts = [*breaks[gaps.size - breaks >= _LEAST_CLUSTERS][::-1], 0]
+    return [float(gaps[(start + gaps.size - 1) // 2]) for start in starts]
+
+
+def _refined(distinct: NDArray[np.float64], step: float) -> float | None:
+    extent = distinct[-1] - distinct[0]
+    if extent > _MOST_STEPS * step:
+        return None
+    return float(extent / np.rint(np.diff(distinct) / step).sum())
+
+
+def _axis(distinct: NDArray[np.float64], step: float, is_date: bool) -> ScoreAxis | None:
+    index = np.rint((distinct - distinct[0]) / step)
+
+    def error(axis: ScoreAxis) -> float:
+        return float(np.abs(axis.grid_value(index) - distinct).max())
+
+    plain = ScoreAxis(is_date, step, float(distinct[0]))
+    if not error(plain) <= GRID_TOLERANCE * step:
+        return None
+    # Prefer round values where they fit as well, so that 0.3 is not 0.30000000000000004.
+    noise = 4 * error(plain) + 8 * float(np.spacing(np.abs(distinct).max()))
+    coarsest = -math.floor(math.log10(step))
+    for decimals in range(coarsest - 1, min(coarsest + 4, 20)):
+        short = {"step": round(step, decimals), "origin": round(plain.origin, decimals)}
+        axis = replace(plain, decimals=decimals, **short)  # type: ignore[arg-type]
+        if error(axis) <= min(noise, GRID_TOLERANCE * step):
+            return axis
+    return plain

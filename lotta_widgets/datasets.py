@@ -1,0 +1,118 @@
+"""Example studies, real and simulated."""
+
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from lotta_widgets.data import Study, downloads, scenarios
+from lotta_widgets.errors import LottaError
+
+__all__ = ["art", "chemo", "clinic", "scenario"]
+
+_SOURCE = (
+    "https://github.com/rdpackages-replication/CKT_2023_SIM/raw/"
+    "a04722f7906af80b05d694c21ce2d99f1c756bc3"
+)
+_CHECKSUMS = {
+    "CKT_2023_SIM--ART.dta": "93d0fb5b50dce36fb7cf55d9e19c0939a608fd88a2f3d60fc4279eae799ec8c0",
+    "CKT_2023_Chemo.dta": "4520531ddf06b501f4efcc6f15c65f7e0f2911114c78adb0bb46c8eabdf07bf1",
+}
+
+
+def clinic() -> Study:
+    """A simulated HIV clinic, modelled on the ART study. It needs no network.
+
+    The guideline starts therapy below a CD4 count of 350, but the clinic uses 355. There
+    take-up drops by 0.35, and therapy raises the compliers' retention in care by 0.5.
+    """
+    n, rng = 7000, np.random.default_rng(355)
+    cd4 = np.rint(rng.gamma(2.4, 150, n)).clip(1)
+    takeup = np.where(
+        cd4 < 355, np.interp(cd4, [0, 355], [0.64, 0.52]), np.interp(cd4, [355, 900], [0.17, 0.05])
+    )
+    art = rng.random(n) < takeup
+    retained = rng.random(n) < 0.33 + 0.5 * art - 0.0001 * (cd4 - 355).clip(max=1000)
+    table = pd.DataFrame(
+        {
+            "cd4": cd4,
+            "art": art,
+            "retained": np.where(rng.random(n) < 0.05, np.nan, retained),
+            "age": np.rint(rng.normal(36 - cd4 / 200, 9).clip(16)),
+            "female": rng.random(n) < 0.7,
+        }
+    )
+    study = Study(
+        table,
+        score="cd4",
+        treatment="art",
+        outcome="retained",
+        guideline=350,
+        covariates=("age", "female"),
+    )
+    return _example(study, "clinic()", "simulated after the ART study; no real patients")
+
+
+def art() -> Study:
+    """The paper's main study: early antiretroviral therapy and retention in HIV care.
+
+    Read from the folder in `LOTTA_DATA_DIR`, or else downloaded once.
+    """
+    study = Study(
+        _fetch("CKT_2023_SIM--ART.dta"),
+        score="cd4",
+        treatment="art_6m",
+        outcome="visit_test_6_18",
+        guideline=350,
+        covariates=COV_ART,
+    )
+    owners = "Hlabisa HIV Treatment and Care Programme (Bor et al. 2017)"
+    return _example(study, "art()", f"{owners}, via Cattaneo, Keele and Titiunik (2023)")
+
+
+def chemo() -> Study:
+    """The paper's flawed design: chemotherapy rises steeply with a gene score, but never jumps.
+
+    Read from the folder in `LOTTA_DATA_DIR`, or else downloaded once.
+    """
+    study = Study(
+        _fetch("CKT_2023_Chemo.dta"),
+        score="onc_score",
+        treatment="chemo",
+        outcome="cancer2",
+        guideline=26,
+        covariates=COV_CHEMO,
+    )
+    return _example(study, "chemo()", "Cattaneo, Keele and Titiunik (2023)")
+
+
+def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
+    """A simulated study with score `x`, treatment `t` and outcome `y`. The true cutoff is 0.
+
+    Args:
+        name: One of the paper's: `"1A"` to `"1C"`, `"Lee"` and `"Ludwig"` are sharp, and have 0
+            as their guideline; take-up jumps by 0.55 in `"2A"` to `"2C"`, and by 0.3 in
+            `"3A"` to `"3C"`. Or a flawed design: `"flat"` has no jump, `"ramp"` a steep rise.
+        n: The number of rows.
+        seed: One seed gives one study.
+    """
+    name, curves = scenarios.find(name)
+    for option, value, least in (("n", n, 2), ("seed", seed, 0)):
+        if not isinstance(value, Integral) or value < least:
+            raise LottaError(f"{option} must be a whole number of at least {least}, not {value!r}.")
+    table = curves.draw(n, np.random.default_rng(seed))
+    if curves.takeup is None:
+        study = Study(table, score="x", outcome="y", guideline=0)
+    else:
+        study = Study(table, score="x", treatment="t", outcome="y")
+    return _example(study, f"scenario({name!r}, n={n}, seed={seed})", f"simulated scenario {name}")
+
+
+def _fetch(name: str) -> str:
+    return str(downloads.fetch(f"{_SOURCE}/{name}", _CHECKSUMS[name]))
+
+
+def _example(study: Study, call: str, note: str) -> Study:
+    origin = replace(study._origin, path=None, example=call, note=note)
+    return Study._assemble(study._facts, study._numbers, origin)
