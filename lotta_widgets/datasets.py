@@ -65,7 +65,7 @@ def art() -> Study:
         treatment="art_6m",
         outcome="visit_test_6_18",
         guideline=350,
-        covariates=COV_ART,
+        covariates=("female", "clinic_a", "clinic_b", "clinic_c"),
     )
     owners = "Hlabisa HIV Treatment and Care Programme (Bor et al. 2017)"
     return _example(study, "art()", f"{owners}, via Cattaneo, Keele and Titiunik (2023)")
@@ -82,7 +82,7 @@ def chemo() -> Study:
         treatment="chemo",
         outcome="cancer2",
         guideline=26,
-        covariates=COV_CHEMO,
+        covariates=("age", "white", "tumor_sz", "lv_inv"),
     )
     return _example(study, "chemo()", "Cattaneo, Keele and Titiunik (2023)")
 

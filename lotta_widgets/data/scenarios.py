@@ -76,7 +76,8 @@ def _smooth_outcome(x: Floats) -> Floats:
 
 
 def _ramp(x: Floats) -> Floats:
-    return np.asarray(0.03 + 0.7 * expit(x / 0.08))
+    """As steep, against the spread of the score, as take-up in the chemotherapy study."""
+    return np.asarray(0.02 + 0.93 * expit(x / 0.14))
 
 
 def _polynomials(left: list[float], right: list[float]) -> tuple[Curve, Curve]:

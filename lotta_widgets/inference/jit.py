@@ -1,0 +1,91 @@
+"""How the numerical loops are compiled.
+
+They run without numba's memory manager, whose reference counts would cost as much as the
+arithmetic. So they allocate nothing: results go into arrays that the caller passes, and
+`scratch` gives working space on the stack.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numba.np.arrayobj import make_array, populate_array
+
+from lotta_widgets.model import curves
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {
+    # Sums may be reordered, which vectorises them. NaN and infinity keep their meaning.
+    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+_SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(curves.__file__)]
+_FINGERPRINT = hashlib.sha256(
+    b"".join(text for text in map(Path.read_bytes, _SOURCES) if b"@kernel" in text or b"@helper" in text or b"GATE_" in text)
+).hexdigest()[:10]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop that Python calls. It releases the GIL, and is cached on disk."""
+    # numba would notice a change in the kernel's own file only, not in what it calls.
+    function.__qualname__ += f"_{_FINGERPRINT}"
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder is writable
+        compiled.enable_caching()
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that kernels call."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into its callers, so that loops over it vectorise."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
+def scratch(_: Any, size: Any) -> Any:
+    """An uninitialised vector of constant size, valid until the function that asks returns."""
+    vector = numba.float64[::1]
+
+    def build(context: Any, builder: Any, *_: Any) -> Any:
+        data = cgutils.alloca_once(builder, context.get_value_type(numba.float64), size.literal_value)
+        length, stride = (context.get_constant(numba.intp, n) for n in (size.literal_value, 8))
+        array = make_array(vector)(context, builder)
+        populate_array(array, data, [length], [stride], stride, meminfo=None)
+        return array._getvalue()
+
+    return vector(size), build
+
+
+def cores() -> int:
+    """How many threads one fit may use. `LOTTA_CORES` overrides the default."""
+    wish = os.environ.get("LOTTA_CORES", "")
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(int(wish) if wish.isdecimal() else min(usable or 1, 4), 1)
+
+
+def in_parallel(work: Callable[[Any], None], items: Sequence[Any] | range) -> None:
+    """Share the indices in `items` among the cores. `work` takes an array of them."""
+    shares = [np.array(items[start :: cores()]) for start in range(min(cores(), len(items)))]
+    if len(shares) < 2:
+        work(np.array(items, dtype=np.int64))
+        return
+    with ThreadPoolExecutor(len(shares) - 1, "lotta-kernel") as pool:
+        others = [pool.submit(work, share) for share in shares[1:]]
+        work(shares[0])
+        for other in others:
+            other.result()
