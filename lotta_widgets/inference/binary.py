@@ -9,7 +9,7 @@ import math
 import random
 
 from lotta_widgets.inference import outcome
-from lotta_widgets.inference.jit import helper, inlined, scratch
+from lotta_widgets.inference.jit import helper, inlined, scratch, scratch_square
 from lotta_widgets.inference.numerics import (
     TINY,
     cholesky,
@@ -20,7 +20,7 @@ from lotta_widgets.inference.numerics import (
     solve_lower,
     solve_upper,
 )
-from lotta_widgets.inference.outcome import COEFFICIENTS, MOST_POINTS, SQUARE, Curve, Prior
+from lotta_widgets.inference.outcome import COEFFICIENTS, MOST_POINTS, Curve, Prior
 from lotta_widgets.inference.points import Side, distance
 from lotta_widgets.model.arrays import Floats
 from lotta_widgets.model.curves import LINE_MARGIN, PROBABILITY_FLOOR
@@ -88,7 +88,7 @@ def propose(
         With no tries they are the mode, nothing, and Laplace's approximation.
     """
     gates, z = scratch(MOST_POINTS), scratch(COEFFICIENTS)
-    factor = scratch(SQUARE).reshape(COEFFICIENTS, COEFFICIENTS)
+    factor = scratch_square(COEFFICIENTS)
     outcome.fill_gates(side, window, gates)
     peak, log_determinant = _climb(side, window, gates, prior, mode, factor)
     picked = _curve(mode, window)

@@ -9,9 +9,9 @@ import random
 from typing import NamedTuple
 
 from lotta_widgets.inference import outcome, profile
-from lotta_widgets.inference.jit import helper, inlined, scratch
+from lotta_widgets.inference.jit import helper, inlined, scratch, scratch_square
 from lotta_widgets.inference.numerics import LOG_TWO_PI, cholesky, exp, log, solve_lower, solve_upper
-from lotta_widgets.inference.outcome import COEFFICIENTS, MOST_POINTS, SQUARE, Curve, Prior
+from lotta_widgets.inference.outcome import COEFFICIENTS, MOST_POINTS, Curve, Prior
 from lotta_widgets.inference.points import Side, distance
 from lotta_widgets.inference.profile import Profile
 from lotta_widgets.model.arrays import Floats
@@ -24,7 +24,6 @@ _GAMMA_SHRINK = 0.85
 # The columns of the cross-products: 1, s, G s², G s³ and then y.
 _COLUMNS = COEFFICIENTS + 1
 _Y = COEFFICIENTS
-_PRODUCTS = _COLUMNS**2
 
 
 class _Sums(NamedTuple):
@@ -57,8 +56,8 @@ def log_density(side: Side, curve: Curve, prior: Prior) -> float:
 @helper
 def propose(side: Side, window: float, prior: Prior, sample: bool) -> tuple[Curve, float]:
     """A curve and the log density of drawing it or, without `sample`, the window's evidence."""
-    inside = scratch(_PRODUCTS).reshape(_COLUMNS, _COLUMNS)
-    tail = scratch(_PRODUCTS).reshape(_COLUMNS, _COLUMNS)
+    inside = scratch_square(_COLUMNS)
+    tail = scratch_square(_COLUMNS)
     sums = _sum_up(side, window, scratch(MOST_POINTS), inside, tail)
     ratios = _profile_ratio(sums, prior, scratch(_MOST_NODES), scratch(_MOST_NODES))
     if not sample:
@@ -71,7 +70,7 @@ def propose(side: Side, window: float, prior: Prior, sample: bool) -> tuple[Curv
     precision = random.gammavariate(shape, 1 / rate)
     density += _log_gamma(precision, shape, rate) - log_ratio
 
-    factor, gamma = scratch(SQUARE).reshape(COEFFICIENTS, COEFFICIENTS), scratch(COEFFICIENTS)
+    factor, gamma = scratch_square(COEFFICIENTS), scratch(COEFFICIENTS)
     density += _given_precisions(sums, precision, ratio, prior, factor, gamma)[1]
     for k in range(COEFFICIENTS):
         noise = random.gauss(0.0, 1.0)
@@ -142,7 +141,7 @@ def _given_precisions(
 @helper
 def _given_ratio(sums: _Sums, log_ratio: float, prior: Prior) -> tuple[float, float, float]:
     """The joint density of log r and the outcomes, and the shape and rate of ρ given both."""
-    factor, mean = scratch(SQUARE).reshape(COEFFICIENTS, COEFFICIENTS), scratch(COEFFICIENTS)
+    factor, mean = scratch_square(COEFFICIENTS), scratch(COEFFICIENTS)
     ratio, side = exp(log_ratio), sums.side
     shape = prior.shape + max(sums.rows - 3.5, 1.0) / 2
     rate = prior.rate + (sums.inside[_Y, _Y] + ratio * sums.tail[_Y, _Y]) / 2

@@ -14,6 +14,8 @@ Status: TypeAlias = Literal["sketch", "partial", "done"]
 MIN_ESS = 400
 MAX_R_HAT = 1.01
 MAX_PARETO_K = 0.7
+#: A heavy tail is a fault only if it shows: if one draw outweighs two of the 400 needed.
+MAX_HEAVIEST = 2 / MIN_ESS
 MAX_DIVERGENT = 0.005
 MAX_DROPPED_MASS = 0.001
 MAX_UNMATCHED = 0.01
@@ -34,6 +36,7 @@ class Health:
     Attributes:
         divergences: Divergent NUTS transitions after warm-up.
         pareto_k: The tail shape of the importance weights. NaN if they have no tail.
+        heaviest: The largest share of the weight that one draw had, before smoothing.
         weight_efficiency: The share of the draws that the weights leave in effect.
         dropped_mass: An estimated bound on the posterior mass of the cutoffs left out.
         unmatched: In the cut variant, the share of draws whose compliance was too small
@@ -42,6 +45,7 @@ class Health:
 
     divergences: int = 0
     pareto_k: float = math.nan
+    heaviest: float = 0.0
     weight_efficiency: float = 1.0
     dropped_mass: float = 0.0
     unmatched: float = 0.0
@@ -92,7 +96,7 @@ class Draws:
                 found.append(
                     f"R-hat of the {name} is {mixing.r_hat:.3f}, above {MAX_R_HAT}"
                 )
-        if (shape := self.health.pareto_k) > MAX_PARETO_K:
+        if (shape := self.health.pareto_k) > MAX_PARETO_K and self.health.heaviest > MAX_HEAVIEST:
             found.append(f"the weights' Pareto k is {shape:.2f}, above {MAX_PARETO_K}")
         if self.health.divergences > MAX_DIVERGENT * self.count:
             found.append(

@@ -74,4 +74,4 @@ def _measure(windows: Any, node: int, side: Side, window: float, prior: Prior, t
     if prior.binary:
         windows.height[node] = binary.propose(side, window, prior, windows.mode[node], tries)[2]
     else:
-        windows.height[node] = continuous.propose(side, window, prior, tries < 0)[1]
+        windows.height[node] = continuous.propose(side, window, prior, False)[1]

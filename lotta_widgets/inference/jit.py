@@ -7,6 +7,7 @@ arithmetic. So they allocate nothing: results go into arrays that the caller pas
 
 import hashlib
 import os
+import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -31,9 +32,8 @@ _OPTIONS = {
     "_nrt": False,
 }
 _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(curves.__file__)]
-_FINGERPRINT = hashlib.sha256(
-    b"".join(text for text in map(Path.read_bytes, _SOURCES) if b"@kernel" in text or b"@helper" in text or b"GATE_" in text)
-).hexdigest()[:10]
+_COMPILED = [text for text in map(Path.read_bytes, _SOURCES) if re.search(rb"@(kernel|helper|inlined)|GATE_", text)]
+_FINGERPRINT = hashlib.sha256(b"".join(_COMPILED)).hexdigest()[:10]
 
 
 def kernel(function: Function) -> Function:
@@ -59,16 +59,30 @@ def inlined(function: Function) -> Function:
 @intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
 def scratch(_: Any, size: Any) -> Any:
     """An uninitialised vector of constant size, valid until the function that asks returns."""
-    vector = numba.float64[::1]
+    return _on_stack(size, 1)
+
+
+@intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
+def scratch_square(_: Any, size: Any) -> Any:
+    """The same for a square matrix."""
+    return _on_stack(size, 2)
+
+
+def _on_stack(size: Any, dimensions: int) -> Any:
+    array_type, length = numba.types.Array(numba.float64, dimensions, "C"), size.literal_value
 
     def build(context: Any, builder: Any, *_: Any) -> Any:
-        data = cgutils.alloca_once(builder, context.get_value_type(numba.float64), size.literal_value)
-        length, stride = (context.get_constant(numba.intp, n) for n in (size.literal_value, 8))
-        array = make_array(vector)(context, builder)
-        populate_array(array, data, [length], [stride], stride, meminfo=None)
+        def constant(value: int) -> Any:
+            return context.get_constant(numba.intp, value)
+
+        element = context.get_value_type(numba.float64)
+        data = cgutils.alloca_once(builder, element, length**dimensions)
+        strides = [constant(8 * length**axis) for axis in reversed(range(dimensions))]
+        array = make_array(array_type)(context, builder)
+        populate_array(array, data, [constant(length)] * dimensions, strides, constant(8), None)
         return array._getvalue()
 
-    return vector(size), build
+    return array_type(size), build
 
 
 def cores() -> int:

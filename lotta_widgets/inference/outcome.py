@@ -10,7 +10,6 @@ from lotta_widgets.model.curves import GATE_STEEPNESS
 from lotta_widgets.model.design import Design
 
 COEFFICIENTS = 4
-SQUARE = COEFFICIENTS**2
 MOST_POINTS = 2 * MOST_BINS
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lotta_widgets.inference import treatment
-from lotta_widgets.inference.jit import helper, inlined, kernel, scratch
+from lotta_widgets.inference.jit import helper, inlined, kernel, scratch, scratch_square
 from lotta_widgets.inference.numerics import LOG_TWO_PI, cholesky, copy, log, solve_lower, solve_upper
 from lotta_widgets.inference.treatment import CELLS, DIMENSION, Cell
 from lotta_widgets.model.arrays import Floats, Ints
@@ -34,7 +34,6 @@ COMPONENT = np.dtype(
 _SIGNS = np.array([[1.0, 1.0], [1.0, -1.0]])
 _POINTS = np.kron([[1.0], [-1.0]], np.kron(_SIGNS, np.kron(_SIGNS, _SIGNS)))
 _ENTROPY = DIMENSION * (1 + LOG_TWO_PI) / 2
-_SQUARE = DIMENSION**2
 _MOST_STEPS = 80
 _TOLERANCE = 0.03
 
@@ -90,9 +89,9 @@ def fit(chosen: Ints, components: Any, bins: Floats, limits: Limits, eta: float)
 @helper
 def _ascend(component: Any, cell: Cell, rival: float) -> float:
     centre, slope, new_slope = scratch(DIMENSION), scratch(DIMENSION), scratch(DIMENSION)
-    root = scratch(_SQUARE).reshape(DIMENSION, DIMENSION)
-    curvature = scratch(_SQUARE).reshape(DIMENSION, DIMENSION)
-    new_curvature = scratch(_SQUARE).reshape(DIMENSION, DIMENSION)
+    root = scratch_square(DIMENSION)
+    curvature = scratch_square(DIMENSION)
+    new_curvature = scratch_square(DIMENSION)
     bound = _lower_bound(component.centre, component.root, cell, slope, curvature)
     rate = 0.8
     for _ in range(_MOST_STEPS):
@@ -136,7 +135,7 @@ def _step(
     component: Any, slope: Floats, curvature: Floats, rate: float, centre: Floats, root: Floats
 ) -> None:
     """Blend the present precision, which is 1 in whitened terms, with the curvature seen."""
-    factor, move = scratch(_SQUARE).reshape(DIMENSION, DIMENSION), scratch(DIMENSION)
+    factor, move = scratch_square(DIMENSION), scratch(DIMENSION)
     for row in range(DIMENSION):
         move[row] = rate * slope[row]
         for column in range(row + 1):

@@ -1,5 +1,6 @@
 """A study and its settings, prepared for the model."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -43,6 +44,7 @@ class Design:
         outcome: None if the study has none. The treatment variant keeps it, for plots.
         flipped: Treatment is given below the cutoff, so the model sees `1 - treatment`.
         known: The user gave the cutoff as one value.
+        rows_key: Equal for designs whose rows are the same in the model's units.
     """
 
     settings: Settings
@@ -59,6 +61,7 @@ class Design:
     limits: Limits
     score_scale: Scale
     outcome_scale: Scale
+    rows_key: Hashable
 
     @property
     def n_rows(self) -> int:

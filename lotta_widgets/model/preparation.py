@@ -70,6 +70,7 @@ def prepare(study: Study, settings: Settings) -> Design:
         limits=limits,
         score_scale=Scale(limits.lowest, score_unit),
         outcome_scale=_outcome_scale(study, outcome, settings),
+        rows_key=(study._fingerprint, kept.start, kept.stop, settings.priors),
     )
 
 

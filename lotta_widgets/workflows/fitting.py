@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -93,9 +93,7 @@ def run(
 ) -> Fit | None:
     """The finished fit, without warnings, or None if `cancel` was set first."""
     design = prepare(study, settings)
-    from lotta_widgets.inference import (
-        sampler,
-    )  # after the refusals, which need no numba
+    from lotta_widgets.inference import sampler  # after the refusals, which need no numba
 
     bar = partial(
         tqdm, desc="Fitting", unit=" draws", leave=False, disable=not progress
@@ -112,27 +110,18 @@ def run(
     return draws and _as_fit(study, design, draws)
 
 
-def sketch(study: Study, settings: Settings) -> Fit:
-    """A quick preview of the fit, which needs no PyMC."""
-    design = prepare(study, settings)
-    from lotta_widgets.inference import sampler
-
-    return _as_fit(study, design, sampler.sketch(design))
-
-
-def stream(study: Study, settings: Settings, cancel: Event) -> Iterator[Fit]:
-    """Yield a sketch, partial fits, and last the fit that `run` returns.
+def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Fit, None, None]:
+    """Yield a sketch, which needs no PyMC, then partial fits, and last the fit that `run` returns.
 
     Once `cancel` is set the stream ends, even while it waits for the model to compile.
     One thread must consume it.
     """
-    preview = sketch(study, settings)
-    yield preview
+    design = prepare(study, settings)
     from lotta_widgets.inference import sampler
 
-    with closing(sampler.stream(preview.design, cancel)) as batches:
+    with closing(sampler.stream(design, cancel)) as batches:
         for draws in batches:
-            yield _as_fit(study, preview.design, draws)
+            yield _as_fit(study, design, draws)
 
 
 def is_compiled() -> bool:

@@ -1,0 +1,137 @@
+"""Stage 7: a standard vector becomes a whole, weighted draw of the model."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lotta_widgets.inference import exact, mixture, outcome, treatment
+from lotta_widgets.inference.jit import in_parallel
+from lotta_widgets.inference.plan import Plan
+from lotta_widgets.inference.rows import Exact
+from lotta_widgets.model import units
+from lotta_widgets.model.arrays import Floats, Ints
+
+# Each draw is weighed against about this many components, or all if there are fewer.
+COMPONENTS_PER_DRAW = 96
+_CUT_ATTEMPTS = 8
+
+
+class Chance(NamedTuple):
+    """Each draw's random numbers. They are fixed ahead, so that batching cannot change a result."""
+
+    for_component: Floats
+    for_cutoff: Floats
+    for_outcome: Ints
+
+    @classmethod
+    def draw(cls, rng: np.random.Generator, count: int) -> "Chance":
+        return cls(rng.random((count, 2)), rng.random(count), rng.integers(2**32, size=count))
+
+    def of(self, draws: Ints) -> "Chance":
+        return Chance._make(numbers[draws] for numbers in self)
+
+
+class Weighted(NamedTuple):
+    """Draws in the user's units, and the parts of their log weights.
+
+    Attributes:
+        mixture: The whole mixture, against what proposed the standard vector.
+        takeup: The exact treatment likelihood, against the binned one.
+        outcome: The exact outcome density, against its proposal and evidence.
+    """
+
+    values: dict[str, Floats]
+    mixture: Floats
+    takeup: Floats
+    outcome: Floats
+
+    @property
+    def log_weight(self) -> Floats:
+        total = self.mixture + self.takeup + self.outcome
+        return np.where(np.isnan(total), -np.inf, total)
+
+    @classmethod
+    def joined(cls, batches: Sequence["Weighted"], order: Ints) -> "Weighted":
+        """All batches end to end, and then put in `order`."""
+        values, *parts = zip(*batches, strict=True)
+        columns = {name: np.concatenate([v[name] for v in values])[order] for name in values[0]}
+        return cls(columns, *(np.concatenate(part)[order] for part in parts))
+
+
+def complete(
+    plan: Plan, standard: Floats, proposed: Floats, chance: Chance, budget: int = COMPONENTS_PER_DRAW
+) -> Weighted:
+    """Complete standard vectors that were drawn with the log densities in `proposed`."""
+    design, count = plan.design, len(standard)
+    candidate, compliance = np.zeros(count, dtype=np.int64), np.ones(count)
+    by_mixture = by_takeup = by_outcome = np.zeros(count)
+    takeup, outcomes = [], []
+    if design.models_treatment:
+        inclusion = mixture.inclusion_chances(plan.mass, budget)
+        chosen, log_total = sum_mixture(plan.mixture, inclusion, standard, chance.for_component)
+        candidate = plan.mixture.components["candidate"][chosen].astype(np.int64)
+        by_mixture = log_total - proposed
+    cutoff = plan.candidates.draw(plan.survey.index[candidate], chance.for_cutoff)
+
+    def places(points: Exact) -> exact.Places:
+        split = points.split(plan.candidates.split[plan.survey.index])[candidate]
+        return exact.Places(candidate, design.score_scale.to_model(cutoff), split, points.block)
+
+    if plan.exact_treatment is not None:
+        takeup, by_takeup = _takeup(plan, standard, chosen, places(plan.exact_treatment))
+        compliance = takeup[1].at_cutoff - takeup[0].at_cutoff
+    if plan.exact_outcome is not None:
+        outcomes, by_outcome = _outcome(plan, chance, compliance, places(plan.exact_outcome))
+    if design.variant == "cut":  # the outcome picks its own parameters, and moves no others
+        by_outcome = np.where(by_outcome > -np.inf, 0.0, -np.inf)
+    with np.errstate(all="ignore"):  # only in draws of no weight
+        values = units.to_user_units(design, cutoff, takeup, outcomes)
+    return Weighted(values, by_mixture, by_takeup, by_outcome)
+
+
+def sum_mixture(
+    whole: mixture.Mixture, inclusion: Floats, standard: Floats, uniform: Floats
+) -> tuple[Ints, Floats]:
+    """A component for each standard vector, and the mixture's log density there."""
+    chosen, log_total = np.empty(len(standard), dtype=np.int64), np.empty(len(standard))
+    in_parallel(
+        lambda some: mixture.choose(some, standard, uniform, whole, inclusion, chosen, log_total),
+        range(len(standard)),
+    )
+    return chosen, log_total
+
+
+def _takeup(
+    plan: Plan, standard: Floats, chosen: Ints, places: exact.Places
+) -> tuple[list[units.TakeupDraws], Floats]:
+    count = len(standard)
+    curves, log_weight = np.empty((2, len(treatment.Curve._fields), count)), np.empty(count)
+    in_parallel(
+        lambda some: exact.weigh_takeup(some, standard, chosen, plan.mixture, places, curves, log_weight),
+        range(count),
+    )
+    return [units.TakeupDraws(*side[: len(units.TakeupDraws._fields)]) for side in curves], log_weight
+
+
+def _outcome(
+    plan: Plan, chance: Chance, compliance: Floats, places: exact.Places
+) -> tuple[list[units.OutcomeDraws], Floats]:
+    design, count, seeds = plan.design, compliance.size, chance.for_outcome
+    model = exact.OutcomeModel(
+        plan.survey.windows,
+        plan.survey.outcome_bins,
+        design.model_limits,
+        outcome.Prior.of(design),
+        eta=design.settings.eta if design.models_treatment else math.nan,
+        finalists=plan.effort.finalists,
+        tries=plan.effort.tries,
+        attempts=_CUT_ATTEMPTS if design.variant == "cut" else 1,
+    )
+    curves, log_weight = np.empty((2, len(outcome.Curve._fields), count)), np.empty(count)
+    in_parallel(
+        lambda some: exact.draw_outcome(some, seeds, compliance, model, places, curves, log_weight),
+        range(count),
+    )
+    return [units.OutcomeDraws(*side) for side in curves], log_weight
