@@ -167,7 +167,10 @@ def _profile_ratio(sums: _Sums, prior: Prior, place: Floats, height: Floats) -> 
     for node in range(nodes):
         place[node] = _FIRST_LOG_RATIOS[node]
         height[node] = _given_ratio(sums, place[node], prior)[0]
-    while node := profile.add_node(Profile(place, height, nodes), _TOLERANCE):
+    while True:
+        node = profile.add_node(Profile(place, height, nodes), _TOLERANCE)
+        if node == 0:
+            break
         height[node] = _given_ratio(sums, place[node], prior)[0]
         nodes += 1
     return Profile(place, height, nodes)

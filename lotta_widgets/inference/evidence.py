@@ -59,7 +59,10 @@ def _fill(windows: Any, side: Side, least: float, span: float, prior: Prior, tri
         windows.place[node] = (node / (_FIRST_NODES - 1)) ** 1.5
         copy(windows.mode[node + 1], windows.mode[node])
         _measure(windows, node, side, least + span * windows.place[node], prior, tries)
-    while node := profile.add_node(profile_of(windows), _TOLERANCE):
+    while True:
+        node = profile.add_node(profile_of(windows), _TOLERANCE)
+        if node == 0:
+            break
         for later in range(windows.nodes, node, -1):
             copy(windows.mode[later - 1], windows.mode[later])
         if windows.height[node - 1] > windows.height[node + 1]:
