@@ -4,6 +4,8 @@ from concurrent.futures import Future, wait
 from threading import Event, Lock, Thread
 from typing import Any
 
+from lotta_widgets import stack
+
 _POLL_SECONDS = 0.05
 
 _lock = Lock()
@@ -35,6 +37,7 @@ def compiled(cancel: Event) -> Any:
 
 def _compile(compilation: "Future[Any]") -> None:
     try:
+        stack.quiet_arviz()
         import nutpie
 
         from lotta_widgets.inference import target

@@ -7,6 +7,7 @@ from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow
 
 from lotta_widgets.inference.jit import cores
 from lotta_widgets.inference.mixture import Mixture
@@ -71,7 +72,8 @@ def _start(seed: int) -> Floats:
 
 def _new_draws(trace: Any, variable: str, seen: Ints, length: int) -> Batch:
     positions, vectors, divergences = [np.empty(0, dtype=int)], [np.empty((0, DIMENSION))], 0
-    for draws, statistics in zip(*trace.get_arrow_trace(), strict=True):
+    for batches in zip(*trace.get_arrow_trace(), strict=True):
+        draws, statistics = map(pyarrow.record_batch, batches)
         if not statistics.num_rows:
             continue
         chain = statistics["chain"][0].as_py()

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from lotta_widgets import stack
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.model.design import Design
 
 
 def build(design: Design, draws: Draws, *, dates: bool) -> Any:
-    """An `InferenceData` under ArviZ 0, and a `DataTree` from ArviZ 1 on."""
-    import arviz
+    """The posterior, without a cutoff that is known."""
     import xarray
 
     chains, length = draws.posterior["cutoff"].shape
@@ -25,6 +25,4 @@ def build(design: Design, draws: Draws, *, dates: bool) -> Any:
     )
     if dates and "cutoff" in posterior:
         posterior["cutoff"].attrs["units"] = "days since 1970-01-01"
-    if arviz.__version__.startswith("0."):
-        return arviz.InferenceData(posterior=posterior)
-    return xarray.DataTree.from_dict({"posterior": posterior})
+    return stack.inference_data(posterior)
