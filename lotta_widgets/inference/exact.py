@@ -11,7 +11,7 @@ from lotta_widgets.inference.mixture import Mixture
 from lotta_widgets.inference.numerics import copy, exp
 from lotta_widgets.inference.outcome import COEFFICIENTS, Curve, Prior
 from lotta_widgets.inference.points import LEFT, RIGHT, binned_side, exact_side
-from lotta_widgets.inference.treatment import DIMENSION, GAPS
+from lotta_widgets.inference.treatment import DIMENSION, PIECES
 from lotta_widgets.inference.whitening import unwhiten
 from lotta_widgets.model.arrays import Floats, Ints
 from lotta_widgets.model.design import Limits
@@ -61,7 +61,7 @@ def weigh_takeup(
 ) -> None:
     """Fill `curves[side, field, draw]`, and weigh the exact likelihood against the binned one."""
     z, shares, stretch = scratch(DIMENSION), scratch(DIMENSION), scratch(DIMENSION)
-    gaps = scratch(GAPS)
+    gaps = scratch(PIECES)
     for draw in draws:
         component, cutoff = mixture.components[chosen[draw]], places.cutoff[draw]
         unwhiten(component.centre, component.root, standard[draw], z)

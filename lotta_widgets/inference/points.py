@@ -73,17 +73,18 @@ class Pool:
         ends = np.append(starts, x.size)
         self._sums = {name: np.append(0, term.cumsum())[ends] for name, term in terms.items()}
 
-    def around(self, cutoffs: Floats, splits: Ints, n_bins: int, crowding: float) -> Floats:
-        """Blocks of points by candidate and side. Bins are finer near the cutoff, by `crowding`.
+    def around(self, cutoffs: Floats, splits: Ints, n_bins: int, crowding: tuple[float, float]) -> Floats:
+        """Blocks of points by candidate and side. Bins are finer towards both ends of a side.
 
         Args:
             cutoffs: The candidates' places.
             splits: How many distinct scores lie to the left of each.
             n_bins: Bins per side. A side with no more distinct scores than this is exact.
-            crowding: The power by which the bins' edges move away from the cutoff.
+            crowding: The powers by which the edges move away from the cutoff and the far end.
         """
         distinct, cutoff, split = self._distinct, cutoffs[:, None], splits[:, None]
-        shares = np.linspace(0, 1, n_bins // 2 + 1) ** crowding
+        even = np.linspace(0, 1, n_bins // 2 + 1)
+        shares = even ** crowding[0] / (even ** crowding[0] + (1 - even) ** crowding[1])
         steps = np.arange(2 * (n_bins // 2) + 1)
         sides = []
         for end, count, sign in (distinct[0], split, -1), (distinct[-1], distinct.size - split, 1):

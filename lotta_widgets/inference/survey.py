@@ -14,8 +14,8 @@ from lotta_widgets.inference.rows import Rows
 from lotta_widgets.model.arrays import Floats, Ints
 from lotta_widgets.model.design import Design
 
-_TREATMENT_BINS, _TREATMENT_CROWDING = 20, 1.8
-_OUTCOME_BINS, _OUTCOME_CROWDING = 32, 1.4
+_TREATMENT_BINS, _TREATMENT_CROWDING = 24, (1.7, 1.5)
+_OUTCOME_BINS, _OUTCOME_CROWDING = 32, (1.3, 1.1)
 # The error of a bin across a kink stays level if the bins grow as the cube root of the rows.
 _ROWS_FOR_BASE_BINS = 4000
 

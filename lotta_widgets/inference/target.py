@@ -27,7 +27,7 @@ def as_data(target: Mixture) -> dict[str, Floats]:
     return {
         "components": target.components.view(float),
         "bins": target.bins,
-        "constants": np.array([*target.limits, target.eta]),
+        "constants": np.array([*target.limits, target.eta], dtype=float),
     }
 
 

@@ -1,8 +1,9 @@
 """The treatment model's density and its gradient, in coordinates that NUTS can move in.
 
-The six heights cut the interval from 0 to 1 - η into seven gaps. They are broken off a stick
-from the outside in, so that the far heights, which the data pin down, do not depend on the
-near ones, which a short knot sets loose. Two more coordinates place the knots.
+The six heights cut the interval from 0 to 1 - η into seven gaps, which are broken off a stick.
+The heights at the knots come first, because the data pin them down wherever the knots lie. A
+short knot sets the height at the cutoff loose, and a long one the height at the far end, so
+nothing else may depend on those. Two more coordinates place the knots.
 """
 
 import math
@@ -23,9 +24,19 @@ CELLS = CELLS_PER_KNOT**2
 
 # The gaps: p0, p1 - p0, p2 - p1, j - η, p4 - p3, p5 - p4 and 1 - p5.
 FLOOR, OUTER_LEFT, INNER_LEFT, SPARE, INNER_RIGHT, OUTER_RIGHT, CEILING = range(7)
-GAPS = 7
-BREAKING_ORDER = (FLOOR, CEILING, OUTER_LEFT, OUTER_RIGHT, INNER_LEFT, INNER_RIGHT)
-_FIRST_KNOT = len(BREAKING_ORDER)
+# Longer pieces of the stick, on the way to the gaps.
+_WHOLE, _LOW, _ABOVE_LOW, _HIGH, _MIDDLE, _ABOVE_INNER_LEFT = range(7, 13)
+PIECES = 13
+# Each coordinate breaks the first piece into the other two.
+_BREAKS = (
+    (_WHOLE, _LOW, _ABOVE_LOW),
+    (_ABOVE_LOW, _HIGH, _MIDDLE),
+    (_LOW, FLOOR, OUTER_LEFT),
+    (_HIGH, CEILING, OUTER_RIGHT),
+    (_MIDDLE, INNER_LEFT, _ABOVE_INNER_LEFT),
+    (_ABOVE_INNER_LEFT, INNER_RIGHT, SPARE),
+)
+_FIRST_KNOT = len(_BREAKS)
 # The prior is a chain of uniforms. Their ranges are the running sums of these gaps: 1 - p4,
 # 1 - p3, 1 - j - p1, 1 - j - rise and 1 - j.
 _PRIOR_ORDER = (OUTER_RIGHT, INNER_RIGHT, INNER_LEFT, FLOOR, OUTER_LEFT)
@@ -84,7 +95,7 @@ def log_likelihood(side: Side, curve: Curve) -> tuple[float, Curve]:
 @inlined
 def log_prior(gaps: Floats, eta: float, gradient: Floats) -> float:
     """Of the six heights. Adds its derivatives by the gaps to `gradient`."""
-    widths = scratch(GAPS)
+    widths = scratch(PIECES)
     width, volume, by_width = gaps[CEILING], 1 - eta, 0.0
     for gap in _PRIOR_ORDER:
         width += gaps[gap]
@@ -129,27 +140,26 @@ def unpack(z: Floats, eta: float, shares: Floats, stretch: Floats, gaps: Floats)
         rests[i] = 1 / (1 + odds)
         shares[i] = odds * rests[i]
         stretch[i] = (2.5 + z[i] * z[i] / 2) / root
-    stick, jacobian = 1 - eta, 1.0
+    gaps[_WHOLE], jacobian = 1 - eta, 1.0
     for i in range(DIMENSION):
         jacobian *= shares[i] * rests[i] * stretch[i]
-    for i, gap in enumerate(BREAKING_ORDER):
-        jacobian *= stick
-        gaps[gap] = stick * shares[i]
-        stick *= rests[i]
-    gaps[SPARE] = stick
+    for i in range(_FIRST_KNOT):
+        piece, first, second = _BREAKS[i]
+        jacobian *= gaps[piece]
+        gaps[first], gaps[second] = gaps[piece] * shares[i], gaps[piece] * rests[i]
     return jacobian
 
 
 @helper
 def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
     """The joint density of the coordinates, the knots' cell and the binned treatments."""
-    shares, stretch, gaps = scratch(DIMENSION), scratch(DIMENSION), scratch(GAPS)
+    shares, stretch, gaps = scratch(DIMENSION), scratch(DIMENSION), scratch(PIECES)
     jacobian = unpack(z, cell.eta, shares, stretch, gaps)
     for i in range(DIMENSION):
         if not abs(z[i]) < 10:  # so far out that the shares round to 0 or 1
             return -math.inf
 
-    by_gap, total = scratch(GAPS), 0.0
+    by_gap, total = scratch(PIECES), 0.0
     by_gap[SPARE] = 0.0
     for side in range(2):
         share, width = shares[_FIRST_KNOT + side], knot_cell(cell.index, side)[1]
@@ -169,11 +179,13 @@ def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
     total += log_prior(gaps, cell.eta, by_gap) + log(max(jacobian, TINY))
 
     # The stick's Jacobian is the product of all gaps, hence the 1 beside each.
-    later = 1.0
+    by_log = scratch(PIECES)
+    for gap in range(_WHOLE):
+        by_log[gap] = gaps[gap] * by_gap[gap] + 1
     for i in range(_FIRST_KNOT - 1, -1, -1):
-        own = gaps[BREAKING_ORDER[i]] * by_gap[BREAKING_ORDER[i]] + 1
-        gradient[i] = (1 - shares[i]) * own - shares[i] * later
-        later += own
+        piece, first, second = _BREAKS[i]
+        gradient[i] = (1 - shares[i]) * by_log[first] - shares[i] * by_log[second]
+        by_log[piece] = by_log[first] + by_log[second]
     for i in range(DIMENSION):
         square = z[i] * z[i]
         gradient[i] = gradient[i] * stretch[i] + z[i] * (2 / (5 + square) - 1 / (10 + square))

@@ -41,7 +41,7 @@ _TOLERANCE = 0.03
 def first_guess(n_candidates: int, n_rows: int) -> Any:
     """Narrow Gaussians around a jump in the middle of flat curves."""
     components = np.zeros((n_candidates, CELLS), COMPONENT)
-    components["centre"] = [-0.9, -0.7, -1.0, -0.9, -1.0, -0.9, 0.0, 0.0]
+    components["centre"] = [-0.6, -0.3, 0.0, 0.0, -0.8, -0.7, 0.0, 0.0]
     components["root"] = np.eye(DIMENSION) * min(3 / math.sqrt(n_rows), 0.3)
     components["cell"] = np.arange(CELLS)
     return components
