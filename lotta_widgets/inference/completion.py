@@ -14,7 +14,7 @@ from lotta_widgets.model import units
 from lotta_widgets.model.arrays import Floats, Ints
 
 # Each draw is weighed against about this many components, or all if there are fewer.
-COMPONENTS_PER_DRAW = 96
+COMPONENTS_PER_DRAW = 40
 _CUT_ATTEMPTS = 8
 
 

@@ -85,9 +85,7 @@ class Draws:
         """What more draws could mend, as phrases."""
         found = []
         for name, mixing in self.mixing.items():
-            if name == "cutoff":
-                continue
-            if not mixing.ess >= MIN_ESS:
+            if name != "cutoff" and not mixing.ess >= MIN_ESS:
                 count = 1 if math.isnan(mixing.ess) else math.floor(mixing.ess)
                 found.append(
                     f"the {name} has {count} effective draws, short of {MIN_ESS}"

@@ -11,7 +11,7 @@ from lotta_widgets.inference.mixture import Mixture
 from lotta_widgets.inference.numerics import copy, exp
 from lotta_widgets.inference.outcome import COEFFICIENTS, Curve, Prior
 from lotta_widgets.inference.points import LEFT, RIGHT, binned_side, exact_side
-from lotta_widgets.inference.treatment import DIMENSION, PIECES
+from lotta_widgets.inference.treatment import DIMENSION, FIRST_KNOT, PIECES
 from lotta_widgets.inference.whitening import unwhiten
 from lotta_widgets.model.arrays import Floats, Ints
 from lotta_widgets.model.design import Limits
@@ -68,7 +68,7 @@ def weigh_takeup(
         treatment.unpack(z, mixture.eta, shares, stretch, gaps)
         log_weight[draw] = 0.0
         for side in range(2):
-            share = treatment.knot_share(shares, int(component.cell), side)
+            share = component.knot_start[side] + component.knot_width[side] * shares[FIRST_KNOT + side]
             curve = treatment.curve_of(gaps, share, cutoff, side, mixture.limits)
             rough = treatment.curve_of(gaps, share, component.cutoff, side, mixture.limits)
             rows = exact_side(places.block, places.split[draw], cutoff, side)

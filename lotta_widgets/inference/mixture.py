@@ -100,9 +100,10 @@ def stand_ins(mixture: Mixture, mass: Floats, budget: int) -> Mixture:
     components = mixture.components
     if mass.size <= budget:
         return mixture
-    order = np.lexsort((components["cutoff"], components["cell"]))
+    _, cell = np.unique(components["knot_start"] + 2 * components["knot_width"], axis=0, return_inverse=True)
+    order = np.lexsort((components["cutoff"], cell.ravel()))
     claim = mass[order] ** 0.7
-    run = (budget * claim.cumsum() / claim.sum()).astype(int) + components["cell"][order]
+    run = (budget * claim.cumsum() / claim.sum()).astype(int) + cell.ravel()[order]
     groups = np.split(order, np.flatnonzero(np.diff(run)) + 1)
     heaviest = np.array([group[mass[group].argmax()] for group in groups])
     kept = components[heaviest]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
-from lotta_widgets.inference import candidates, mixture, search
+from lotta_widgets.inference import candidates, cells, mixture, search
 from lotta_widgets.inference.candidates import Candidates
 from lotta_widgets.inference.mixture import Mixture
 from lotta_widgets.inference.rows import Exact, Rows
@@ -50,7 +50,7 @@ def make(design: Design, effort: Effort, cancel: Event) -> Plan:
     survey, unvisited = search.search(surveyor, cancel)
     components, mass, pruned = survey.components.ravel(), np.empty(0), 0.0
     if design.models_treatment:
-        survey, components, mass, pruned = _prune(survey, pieces.log_prior[survey.index])
+        survey, components, mass, pruned = _prune(design, survey, pieces.log_prior[survey.index])
     if design.variant == "cut":
         survey = surveyor.with_outcome(survey)
     splits = pieces.split[survey.index]
@@ -72,19 +72,23 @@ def target(plan: Plan) -> Mixture:
     return mixture.stand_ins(plan.mixture, plan.mass, plan.effort.stand_ins)
 
 
-def _prune(survey: Survey, log_prior: Floats) -> tuple[Survey, Any, Floats, float]:
+def _prune(design: Design, survey: Survey, log_prior: Floats) -> tuple[Survey, Any, Floats, float]:
+    outside = log_prior + survey.outcome_evidence
     components = survey.components.copy()
-    outside = (log_prior + survey.outcome_evidence)[:, None]
-    log_mass = components["evidence"] + outside
-    log_volume = np.log(np.diagonal(components["root"], axis1=-2, axis2=-1)).sum(axis=-1)
-    components["log_weight"] = outside + log_volume - log_mass.max()
+    components["candidate"] = np.arange(survey.index.size)[:, None]
+    components = cells.resolved(components.ravel(), outside, survey.treatment_bins, design)
+
+    candidate = components["candidate"].astype(int)
+    log_mass = components["evidence"] + outside[candidate]
+    log_volume = np.log(np.diagonal(components["root"], axis1=1, axis2=2)).sum(axis=1)
+    components["log_weight"] = outside[candidate] + log_volume - log_mass.max()
 
     mass = softmax(log_mass)
-    ascending = np.sort(mass, axis=None)
+    ascending = np.sort(mass)
     kept = mass >= ascending[np.searchsorted(ascending.cumsum(), _PRUNED_SHARE)]
-    used = kept.any(axis=1)
-    components["candidate"] = (used.cumsum() - 1)[:, None]
-    return survey[used], components[kept], mass[kept] / mass[kept].sum(), float(mass[~kept].sum())
+    components = components[kept]
+    used, components["candidate"] = np.unique(candidate[kept], return_inverse=True)
+    return survey[used], components, mass[kept] / mass[kept].sum(), float(mass[~kept].sum())
 
 
 _latest_rows: dict[Any, Rows] = {}

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotta_widgets.inference import evidence, whitening
+from lotta_widgets.inference import cells, evidence, whitening
 from lotta_widgets.inference.candidates import Candidates
 from lotta_widgets.inference.jit import in_parallel
 from lotta_widgets.inference.outcome import Prior
@@ -110,15 +110,13 @@ class Surveyor:
 
     def _whiten(self, index: Ints, cutoff: Floats, bins: Floats, known: Survey | None) -> Any:
         if known is None:
-            components = whitening.first_guess(index.size, self.design.n_rows)
+            components = cells.first_guess(index.size, self.design.n_rows)
         else:
             nearest = np.searchsorted((known.index[1:] + known.index[:-1]) / 2, index)
             components = known.components[nearest]
         components["candidate"] = np.arange(index.size)[:, None]
         components["cutoff"] = cutoff[:, None]
-        limits, eta = self.design.model_limits, self.design.settings.eta
-        in_parallel(lambda some: whitening.fit(some, components, bins, limits, eta), range(index.size))
-        return components
+        return cells.fitted(components, bins, self.design)
 
     def _bin_count(self, base: int) -> int:
         growth = max(self.design.n_rows / _ROWS_FOR_BASE_BINS, 1) ** (1 / 3)

@@ -16,11 +16,6 @@ from lotta_widgets.model.arrays import Floats
 from lotta_widgets.model.design import Limits
 
 DIMENSION = 8
-#: Each knot's range is cut at these shares of it. A knot next to the cutoff lets a ramp stand
-#: in for the jump, which gives the posterior another shape, and so it is whitened apart.
-KNOT_CELLS = (0.0, 0.05, 0.3, 1.0)
-CELLS_PER_KNOT = len(KNOT_CELLS) - 1
-CELLS = CELLS_PER_KNOT**2
 
 # The gaps: p0, p1 - p0, p2 - p1, j - η, p4 - p3, p5 - p4 and 1 - p5.
 FLOOR, OUTER_LEFT, INNER_LEFT, SPARE, INNER_RIGHT, OUTER_RIGHT, CEILING = range(7)
@@ -36,7 +31,7 @@ _BREAKS = (
     (_MIDDLE, INNER_LEFT, _ABOVE_INNER_LEFT),
     (_ABOVE_INNER_LEFT, INNER_RIGHT, SPARE),
 )
-_FIRST_KNOT = len(_BREAKS)
+FIRST_KNOT = len(_BREAKS)
 # The prior is a chain of uniforms. Their ranges are the running sums of these gaps: 1 - p4,
 # 1 - p3, 1 - j - p1, 1 - j - rise and 1 - j.
 _PRIOR_ORDER = (OUTER_RIGHT, INNER_RIGHT, INNER_LEFT, FLOOR, OUTER_LEFT)
@@ -53,12 +48,16 @@ class Curve(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """What the treatment model is conditioned on: a candidate, and a cell for each knot."""
+    """What the treatment model is conditioned on: a candidate, and a cell for each knot.
+
+    Each side's cell has a start and a width, as shares of the range of its knot.
+    """
 
     bins: Floats
     candidate: int
     cutoff: float
-    index: int
+    knot_start: Floats
+    knot_width: Floats
     limits: Limits
     eta: float
 
@@ -121,13 +120,6 @@ def curve_of(gaps: Floats, knot_share: float, cutoff: float, side: int, limits: 
 
 
 @inlined
-def knot_cell(index: int, side: int) -> tuple[float, float]:
-    """Where a knot's cell starts and how wide it is, as shares of the knot's range."""
-    which = index // CELLS_PER_KNOT if side == LEFT else index % CELLS_PER_KNOT
-    return KNOT_CELLS[which], KNOT_CELLS[which + 1] - KNOT_CELLS[which]
-
-
-@inlined
 def unpack(z: Floats, eta: float, shares: Floats, stretch: Floats, gaps: Floats) -> float:
     """Map coordinates to shares of a stick or a cell, and those to gaps. Returns the Jacobian.
 
@@ -143,7 +135,7 @@ def unpack(z: Floats, eta: float, shares: Floats, stretch: Floats, gaps: Floats)
     gaps[_WHOLE], jacobian = 1 - eta, 1.0
     for i in range(DIMENSION):
         jacobian *= shares[i] * rests[i] * stretch[i]
-    for i in range(_FIRST_KNOT):
+    for i in range(FIRST_KNOT):
         piece, first, second = _BREAKS[i]
         jacobian *= gaps[piece]
         gaps[first], gaps[second] = gaps[piece] * shares[i], gaps[piece] * rests[i]
@@ -162,8 +154,8 @@ def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
     by_gap, total = scratch(PIECES), 0.0
     by_gap[SPARE] = 0.0
     for side in range(2):
-        share, width = shares[_FIRST_KNOT + side], knot_cell(cell.index, side)[1]
-        curve = curve_of(gaps, knot_share(shares, cell.index, side), cell.cutoff, side, cell.limits)
+        share, width = shares[FIRST_KNOT + side], cell.knot_width[side]
+        curve = curve_of(gaps, cell.knot_start[side] + width * share, cell.cutoff, side, cell.limits)
         points = binned_side(cell.bins, cell.candidate, cell.cutoff, side)
         likelihood, by = log_likelihood(points, curve)
         total += likelihood
@@ -175,14 +167,14 @@ def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
         by_gap[middle] = by_gap[near] - points.direction * by.at_knot
         by_gap[far] = by_gap[middle] - points.direction * by.at_end
         by_share = by.knot * width * room(cell.limits, cell.cutoff, side)
-        gradient[_FIRST_KNOT + side] = by_share * share * (1 - share) + 1 - 2 * share
+        gradient[FIRST_KNOT + side] = by_share * share * (1 - share) + 1 - 2 * share
     total += log_prior(gaps, cell.eta, by_gap) + log(max(jacobian, TINY))
 
     # The stick's Jacobian is the product of all gaps, hence the 1 beside each.
     by_log = scratch(PIECES)
     for gap in range(_WHOLE):
         by_log[gap] = gaps[gap] * by_gap[gap] + 1
-    for i in range(_FIRST_KNOT - 1, -1, -1):
+    for i in range(FIRST_KNOT - 1, -1, -1):
         piece, first, second = _BREAKS[i]
         gradient[i] = (1 - shares[i]) * by_log[first] - shares[i] * by_log[second]
         by_log[piece] = by_log[first] + by_log[second]
@@ -190,10 +182,3 @@ def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
         square = z[i] * z[i]
         gradient[i] = gradient[i] * stretch[i] + z[i] * (2 / (5 + square) - 1 / (10 + square))
     return total
-
-
-@inlined
-def knot_share(shares: Floats, index: int, side: int) -> float:
-    """A knot's place as a share of its whole range."""
-    start, width = knot_cell(index, side)
-    return start + width * shares[_FIRST_KNOT + side]  # type: ignore[no-any-return]

@@ -12,7 +12,7 @@ import numpy as np
 from lotta_widgets.inference import treatment
 from lotta_widgets.inference.jit import helper, inlined, kernel, scratch, scratch_square
 from lotta_widgets.inference.numerics import LOG_TWO_PI, cholesky, copy, log, solve_lower, solve_upper
-from lotta_widgets.inference.treatment import CELLS, DIMENSION, Cell
+from lotta_widgets.inference.treatment import DIMENSION, Cell
 from lotta_widgets.model.arrays import Floats, Ints
 from lotta_widgets.model.design import Limits
 
@@ -24,7 +24,8 @@ COMPONENT = np.dtype(
         ("root", float, (DIMENSION, DIMENSION)),
         ("candidate", float),
         ("cutoff", float),
-        ("cell", float),
+        ("knot_start", float, 2),
+        ("knot_width", float, 2),
         ("evidence", float),  # the lower bound, in logs
         ("log_weight", float),  # prior mass × outcome evidence × det(root)
     ]
@@ -38,18 +39,10 @@ _MOST_STEPS = 80
 _TOLERANCE = 0.03
 
 
-def first_guess(n_candidates: int, n_rows: int) -> Any:
-    """Narrow Gaussians around a jump in the middle of flat curves."""
-    components = np.zeros((n_candidates, CELLS), COMPONENT)
-    components["centre"] = [-0.6, -0.3, 0.0, 0.0, -0.8, -0.7, 0.0, 0.0]
-    components["root"] = np.eye(DIMENSION) * min(3 / math.sqrt(n_rows), 0.3)
-    components["cell"] = np.arange(CELLS)
-    return components
-
-
 @inlined
 def cell_of(component: Any, bins: Floats, limits: Limits, eta: float) -> Cell:
-    return Cell(bins, int(component.candidate), component.cutoff, int(component.cell), limits, eta)
+    candidate, start, width = int(component.candidate), component.knot_start, component.knot_width
+    return Cell(bins, candidate, component.cutoff, start, width, limits, eta)
 
 
 @inlined
@@ -77,11 +70,11 @@ def whitened_density(centre: Floats, root: Floats, standard: Floats, cell: Cell,
 
 @kernel
 def fit(chosen: Ints, components: Any, bins: Floats, limits: Limits, eta: float) -> None:
-    """Improve the Gaussians of the chosen candidates in place, and set their evidence."""
-    for candidate in chosen:
+    """Improve the Gaussians in the chosen rows of `components` in place, and set their evidence."""
+    for row in chosen:
         best = -math.inf
-        for index in range(CELLS - 1, -1, -1):  # long knots first: they usually hold the mass
-            component = components[candidate, index]
+        for index in range(components.shape[1] - 1, -1, -1):  # long knots first: they usually hold the mass
+            component = components[row, index]
             component.evidence = _ascend(component, cell_of(component, bins, limits, eta), best)
             best = max(best, component.evidence)
 
