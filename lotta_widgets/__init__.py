@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
     from lotta_widgets.workflows.fitting import fit, load
+    from lotta_widgets.workflows.scoring import simulation_summary
     from lotta_widgets.workflows.simulation import simulate
     from lotta_widgets.workflows.sweeps import sweep
     from lotta_widgets.workflows.validation import validate
@@ -38,6 +39,7 @@ __all__ = [
     "pymc_model",
     "read_table",
     "simulate",
+    "simulation_summary",
     "sweep",
     "validate",
 ]
@@ -54,6 +56,7 @@ _HOMES = {
     "pymc_model": "model.plain",
     "read_table": "data",
     "simulate": "workflows.simulation",
+    "simulation_summary": "workflows.scoring",
     "sweep": "workflows.sweeps",
     "validate": "workflows.validation",
 }

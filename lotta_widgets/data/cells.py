@@ -20,7 +20,9 @@ def header_row(rows: Sequence[Sequence[Any]]) -> int:
         raise LottaError("The file holds no table. Check that it is the right one.")
     fullest = max(filled)
     # An index column has no name, so the header may be a cell short.
-    first = next(row for row, count in enumerate(filled) if count >= max(fullest - 1, min(fullest, 2)))
+    first = next(
+        row for row, count in enumerate(filled) if count >= max(fullest - 1, min(fullest, 2))
+    )
     # But so may a title, and then a fuller row of names follows it.
     for row in range(first, len(rows)):
         if filled[row] and not _is_names(rows[row]):

@@ -60,7 +60,9 @@ def settle(table: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Facts, Numb
 
     numbers = {score: columns.as_numbers(values[score], score, dates=True)}
     if treatment is not None:
-        numbers[treatment] = columns.as_binary(values[treatment], treatment, positive.get(treatment))
+        numbers[treatment] = columns.as_binary(
+            values[treatment], treatment, positive.get(treatment)
+        )
     outcome_type = bounds = None
     if outcome is not None:
         outcome_type = _outcome_type(values[outcome], options, outcome in positive)
@@ -79,7 +81,9 @@ def settle(table: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Facts, Numb
     numbers[score] = axis.snap(numbers[score])
     treated = options["treated"]
     if treated == "auto":
-        falls = treatment is not None and _falls(numbers[score][complete], numbers[treatment][complete])
+        falls = treatment is not None and _falls(
+            numbers[score][complete], numbers[treatment][complete]
+        )
         treated = "below" if falls else "above"
     guideline = _guideline(options["guideline"], axis, numbers[score][complete])
     ties = options["ties"]
@@ -119,7 +123,9 @@ def _labels(table: pd.DataFrame, options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _positive(table: pd.DataFrame, positive: Any, allowed: set[str]) -> dict[str, Any]:
     if not isinstance(positive, Mapping | None):
-        raise LottaError(f"Write positive={{column: the value that counts as 1}}, not {positive!r}.")
+        raise LottaError(
+            f"Write positive={{column: the value that counts as 1}}, not {positive!r}."
+        )
     found = {
         str(columns.find(table, name, "option `positive`")): value
         for name, value in (positive or {}).items()

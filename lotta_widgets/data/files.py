@@ -54,7 +54,9 @@ def read_table(
         LottaError: If the file is missing, damaged, too large or ambiguous.
     """
     limits = {"max_rows": max_rows, "max_bytes": max_bytes}
-    return read(path, [], sheet=sheet, encoding=encoding, decimal=decimal, dayfirst=dayfirst, **limits)
+    return read(
+        path, [], sheet=sheet, encoding=encoding, decimal=decimal, dayfirst=dayfirst, **limits
+    )
 
 
 def read(

@@ -217,7 +217,9 @@ class Study:
         for name in kept:
             kept[name] = kept[name][order]
             kept[name].flags.writeable = False
-        treatment, outcome = (None if n is None else kept[n] for n in (self.treatment, self.outcome))
+        treatment, outcome = (
+            None if n is None else kept[n] for n in (self.treatment, self.outcome)
+        )
         return Rows(kept[self.score], treatment, outcome)
 
     @cached_property

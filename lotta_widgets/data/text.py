@@ -74,7 +74,9 @@ def dates(text: Column, dayfirst: bool | None) -> "Column | None":
     """Clean text as dates, or None if it is not all dates."""
     spelling = f"(?:{_DAY_AND_MONTH.pattern}|{_YEAR_FIRST}|{_MONTH_BY_NAME})"
     present = text.dropna()
-    if not all(part.str.fullmatch(spelling, case=False).all() for part in (present[:_SAMPLE], present)):
+    if not all(
+        part.str.fullmatch(spelling, case=False).all() for part in (present[:_SAMPLE], present)
+    ):
         return None
     distinct = [str(value) for value in present.unique()]
     pairs = [(int(m[1]), int(m[2])) for m in map(_DAY_AND_MONTH.fullmatch, distinct) if m]

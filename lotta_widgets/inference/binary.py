@@ -215,7 +215,12 @@ def _spread(factor: Floats, coordinate: int) -> float:
 
 @helper
 def _try(
-    mode: Floats, factor: Floats, spreads: tuple[float, float], window: float, prior: Prior, z: Floats
+    mode: Floats,
+    factor: Floats,
+    spreads: tuple[float, float],
+    window: float,
+    prior: Prior,
+    z: Floats,
 ) -> None:
     if random.random() < _DEFENSIVE_SHARE:
         for k in range(2):

@@ -39,7 +39,9 @@ def first_guess(n_candidates: int, n_rows: int) -> Any:
 def fitted(components: Any, bins: Floats, design: Design) -> Any:
     """Fit a table of components in place, and return it."""
     limits, eta = design.model_limits, design.settings.eta
-    in_parallel(lambda rows: whitening.fit(rows, components, bins, limits, eta), range(len(components)))
+    in_parallel(
+        lambda rows: whitening.fit(rows, components, bins, limits, eta), range(len(components))
+    )
     return components
 
 

@@ -61,7 +61,11 @@ class Weighted(NamedTuple):
 
 
 def complete(
-    plan: Plan, standard: Floats, proposed: Floats, chance: Chance, budget: int = COMPONENTS_PER_DRAW
+    plan: Plan,
+    standard: Floats,
+    proposed: Floats,
+    chance: Chance,
+    budget: int = COMPONENTS_PER_DRAW,
 ) -> Weighted:
     """Complete standard vectors that were drawn with the log densities in `proposed`."""
     design, count = plan.design, len(standard)
@@ -109,10 +113,14 @@ def _takeup(
     count = len(standard)
     curves, log_weight = np.empty((2, len(treatment.Curve._fields), count)), np.empty(count)
     in_parallel(
-        lambda some: exact.weigh_takeup(some, standard, chosen, plan.mixture, places, curves, log_weight),
+        lambda some: exact.weigh_takeup(
+            some, standard, chosen, plan.mixture, places, curves, log_weight
+        ),
         range(count),
     )
-    return [units.TakeupDraws(*side[: len(units.TakeupDraws._fields)]) for side in curves], log_weight
+    return [
+        units.TakeupDraws(*side[: len(units.TakeupDraws._fields)]) for side in curves
+    ], log_weight
 
 
 def _outcome(

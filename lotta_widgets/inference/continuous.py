@@ -10,7 +10,14 @@ from typing import NamedTuple
 
 from lotta_widgets.inference import outcome, profile
 from lotta_widgets.inference.jit import helper, inlined, scratch, scratch_square
-from lotta_widgets.inference.numerics import LOG_TWO_PI, cholesky, exp, log, solve_lower, solve_upper
+from lotta_widgets.inference.numerics import (
+    LOG_TWO_PI,
+    cholesky,
+    exp,
+    log,
+    solve_lower,
+    solve_upper,
+)
 from lotta_widgets.inference.outcome import COEFFICIENTS, MOST_POINTS, Curve, Prior
 from lotta_widgets.inference.points import Side, distance
 from lotta_widgets.inference.profile import Profile

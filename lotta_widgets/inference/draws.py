@@ -72,11 +72,7 @@ class Draws:
     @cached_property
     def mixing(self) -> dict[str, Mixing]:
         """Diagnostics of effect, cutoff and compliance. Only finished draws have any."""
-        names = [
-            name
-            for name in ("effect", "cutoff", "compliance")
-            if name in self.posterior
-        ]
+        names = [name for name in ("effect", "cutoff", "compliance") if name in self.posterior]
         if self.status != "done":
             return dict.fromkeys(names, Mixing())
         return {name: _mixing(self.posterior[name]) for name in names}
@@ -87,32 +83,22 @@ class Draws:
         for name, mixing in self.mixing.items():
             if name != "cutoff" and not mixing.ess >= MIN_ESS:
                 count = 1 if math.isnan(mixing.ess) else math.floor(mixing.ess)
-                found.append(
-                    f"the {name} has {count} effective draws, short of {MIN_ESS}"
-                )
+                found.append(f"the {name} has {count} effective draws, short of {MIN_ESS}")
             if mixing.r_hat > MAX_R_HAT:
-                found.append(
-                    f"R-hat of the {name} is {mixing.r_hat:.3f}, above {MAX_R_HAT}"
-                )
+                found.append(f"R-hat of the {name} is {mixing.r_hat:.3f}, above {MAX_R_HAT}")
         if (shape := self.health.pareto_k) > MAX_PARETO_K and self.health.heaviest > MAX_HEAVIEST:
             found.append(f"the weights' Pareto k is {shape:.2f}, above {MAX_PARETO_K}")
         if self.health.divergences > MAX_DIVERGENT * self.count:
-            found.append(
-                f"{self.health.divergences:,} of {self.count:,} draws diverged"
-            )
+            found.append(f"{self.health.divergences:,} of {self.count:,} draws diverged")
         return found
 
     def faults(self) -> list[str]:
         """Every reason not to trust finished draws, as phrases. Empty if there is none."""
         found = self.shortfalls()
         if (dropped := self.health.dropped_mass) > MAX_DROPPED_MASS:
-            found.append(
-                f"cutoffs that were left out may hold {dropped:.1%} of the posterior"
-            )
+            found.append(f"cutoffs that were left out may hold {dropped:.1%} of the posterior")
         if (unmatched := self.health.unmatched) > MAX_UNMATCHED:
-            found.append(
-                f"in {unmatched:.0%} of the draws the outcome jumps by more than take-up"
-            )
+            found.append(f"in {unmatched:.0%} of the draws the outcome jumps by more than take-up")
         return found
 
 
@@ -124,13 +110,9 @@ def _mixing(values: Floats) -> Mixing:
     spread = float(values.std(ddof=1))
     standard = (values - values.mean()) / spread  # ArviZ has absolute tolerances
     with np.errstate(divide="ignore", invalid="ignore"):
-        ess = min(
-            float(array_stats.ess(standard, method=kind)) for kind in ("bulk", "mean")
-        )
+        ess = min(float(array_stats.ess(standard, method=kind)) for kind in ("bulk", "mean"))
         # A lone chain is compared with itself, half against half.
         half = standard.shape[1] // 2
-        chains = (
-            standard if len(standard) > 1 else standard[0, : 2 * half].reshape(2, half)
-        )
+        chains = standard if len(standard) > 1 else standard[0, : 2 * half].reshape(2, half)
         r_hat = float(array_stats.rhat(chains))
     return Mixing(ess, r_hat, spread / math.sqrt(ess))

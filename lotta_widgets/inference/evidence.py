@@ -38,7 +38,13 @@ def profile_of(windows: Any) -> Profile:
 
 @kernel
 def tabulate(
-    chosen: Ints, table: Any, cutoffs: Floats, bins: Floats, limits: Limits, prior: Prior, tries: int
+    chosen: Ints,
+    table: Any,
+    cutoffs: Floats,
+    bins: Floats,
+    limits: Limits,
+    prior: Prior,
+    tries: int,
 ) -> None:
     """Fill `table[candidate, side]`. With `tries`, a binary outcome's evidence is sampled."""
     for candidate in chosen:

@@ -68,7 +68,9 @@ def weigh_takeup(
         treatment.unpack(z, mixture.eta, shares, stretch, gaps)
         log_weight[draw] = 0.0
         for side in range(2):
-            share = component.knot_start[side] + component.knot_width[side] * shares[FIRST_KNOT + side]
+            share = (
+                component.knot_start[side] + component.knot_width[side] * shares[FIRST_KNOT + side]
+            )
             curve = treatment.curve_of(gaps, share, cutoff, side, mixture.limits)
             rough = treatment.curve_of(gaps, share, component.cutoff, side, mixture.limits)
             rows = exact_side(places.block, places.split[draw], cutoff, side)

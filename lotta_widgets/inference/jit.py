@@ -32,7 +32,11 @@ _OPTIONS = {
     "_nrt": False,
 }
 _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(curves.__file__)]
-_COMPILED = [text for text in map(Path.read_bytes, _SOURCES) if re.search(rb"@(kernel|helper|inlined)|GATE_", text)]
+_COMPILED = [
+    text
+    for text in map(Path.read_bytes, _SOURCES)
+    if re.search(rb"@(kernel|helper|inlined)|GATE_", text)
+]
 _FINGERPRINT = hashlib.sha256(b"".join(_COMPILED)).hexdigest()[:10]
 
 

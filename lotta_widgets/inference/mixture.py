@@ -12,6 +12,8 @@ from lotta_widgets.inference.whitening import cell_of, whitened_density
 from lotta_widgets.model.arrays import Floats, Ints
 from lotta_widgets.model.design import Limits
 
+_LIGHT_CELL = 0.002
+
 
 class Mixture(NamedTuple):
     """Components, and the treatment's bins for the candidates that they refer to."""
@@ -100,10 +102,16 @@ def stand_ins(mixture: Mixture, mass: Floats, budget: int) -> Mixture:
     components = mixture.components
     if mass.size <= budget:
         return mixture
-    _, cell = np.unique(components["knot_start"] + 2 * components["knot_width"], axis=0, return_inverse=True)
-    order = np.lexsort((components["cutoff"], cell.ravel()))
+    _, cell = np.unique(
+        components["knot_start"] + 2 * components["knot_width"], axis=0, return_inverse=True
+    )
+    # Cells of next to no mass share their stand-ins.
+    cell = np.where(np.bincount(cell.ravel(), mass) < _LIGHT_CELL, -1, np.arange(cell.max() + 1))[
+        cell.ravel()
+    ]
+    order = np.lexsort((components["cutoff"], cell))
     claim = mass[order] ** 0.7
-    run = (budget * claim.cumsum() / claim.sum()).astype(int) + cell.ravel()[order]
+    run = (budget * claim.cumsum() / claim.sum()).astype(int) + cell[order]
     groups = np.split(order, np.flatnonzero(np.diff(run)) + 1)
     heaviest = np.array([group[mass[group].argmax()] for group in groups])
     kept = components[heaviest]

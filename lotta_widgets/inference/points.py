@@ -73,7 +73,9 @@ class Pool:
         ends = np.append(starts, x.size)
         self._sums = {name: np.append(0, term.cumsum())[ends] for name, term in terms.items()}
 
-    def around(self, cutoffs: Floats, splits: Ints, n_bins: int, crowding: tuple[float, float]) -> Floats:
+    def around(
+        self, cutoffs: Floats, splits: Ints, n_bins: int, crowding: tuple[float, float]
+    ) -> Floats:
         """Blocks of points by candidate and side. Bins are finer towards both ends of a side.
 
         Args:
@@ -106,7 +108,9 @@ class Pool:
         high = self._distinct[(edges[..., 1:] - 1).clip(0, last)] - self._centre
         first, second = _by_value(total) if self._binary else _by_moments(total, low, high)
         block = np.stack([np.stack(first, axis=-2), np.stack(second, axis=-2)], axis=-1)
-        block[..., 0, :, :] = block[..., 0, :, :].clip(low[..., None], high[..., None]) + self._centre
+        block[..., 0, :, :] = (
+            block[..., 0, :, :].clip(low[..., None], high[..., None]) + self._centre
+        )
         return np.ascontiguousarray(block.reshape(*block.shape[:-2], -1))
 
 

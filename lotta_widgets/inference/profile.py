@@ -71,7 +71,10 @@ def add_node(profile: Profile, tolerance: float) -> int:
     if profile.nodes == profile.place.size or worst < tolerance * _total(profile, peak, 1.0):
         return 0
     for node in range(profile.nodes, chosen - 1, -1):
-        profile.place[node], profile.height[node] = profile.place[node - 1], profile.height[node - 1]
+        profile.place[node], profile.height[node] = (
+            profile.place[node - 1],
+            profile.height[node - 1],
+        )
     profile.place[chosen] = (profile.place[chosen - 1] + profile.place[chosen + 1]) / 2
     return chosen
 

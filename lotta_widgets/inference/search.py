@@ -51,7 +51,9 @@ def _first_visits(surveyor: Surveyor) -> Ints:
     for values in design.treatment, design.outcome if design.variant == "joint" else None:
         if values is not None:
             sums = np.append(0, values.cumsum())
-            step = (sums[after] - sums[row]) / (after - row) - (sums[row] - sums[before]) / (row - before)
+            step = (sums[after] - sums[row]) / (after - row) - (sums[row] - sums[before]) / (
+                row - before
+            )
             visits.append(np.abs(step / np.ptp(values)).round(9).argmax())
     return np.unique(np.array(visits, dtype=np.int64))
 

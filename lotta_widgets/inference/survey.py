@@ -99,7 +99,9 @@ class Surveyor:
         """Add the outcome's bins and evidence."""
         index, cutoff, tries = survey.index, survey.cutoff, self.effort.table_tries
         count = self._bin_count(_OUTCOME_BINS * self.effort.outcome_bins)
-        bins = self.rows.outcome.around(cutoff, self.candidates.split[index], count, _OUTCOME_CROWDING)
+        bins = self.rows.outcome.around(
+            cutoff, self.candidates.split[index], count, _OUTCOME_CROWDING
+        )
         windows = np.zeros((index.size, 2), evidence.WINDOWS)
         limits, prior = self.design.model_limits, Prior.of(self.design)
         in_parallel(

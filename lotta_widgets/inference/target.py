@@ -61,7 +61,9 @@ class MixtureDensity(Op):  # type: ignore[misc]
 
 
 @kernel
-def _fill(standard: Floats, components: Floats, bins: Floats, constants: Floats, out: Floats) -> None:
+def _fill(
+    standard: Floats, components: Floats, bins: Floats, constants: Floats, out: Floats
+) -> None:
     lowest, inner_low, inner_high, highest, min_width, eta = constants
     limits = Limits(lowest, inner_low, inner_high, highest, min_width)
     whole = Mixture(components.view(COMPONENT), bins, limits, eta)

@@ -155,7 +155,9 @@ def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
     by_gap[SPARE] = 0.0
     for side in range(2):
         share, width = shares[FIRST_KNOT + side], cell.knot_width[side]
-        curve = curve_of(gaps, cell.knot_start[side] + width * share, cell.cutoff, side, cell.limits)
+        curve = curve_of(
+            gaps, cell.knot_start[side] + width * share, cell.cutoff, side, cell.limits
+        )
         points = binned_side(cell.bins, cell.candidate, cell.cutoff, side)
         likelihood, by = log_likelihood(points, curve)
         total += likelihood

@@ -31,7 +31,9 @@ def run(design: Design, effort: Effort, cancel: Event) -> tuple[Plan, Weighted]:
     unit = rng.normal(size=(_DRAWS, DIMENSION)) * radial
     proposed = -(_DEGREES + DIMENSION) / 2 * np.log1p((unit**2).sum(axis=1) / _DEGREES)
     chance = Chance.draw(rng, _DRAWS)
-    return planned, completion.complete(planned, _SCALE * unit, proposed, chance, _COMPONENTS_PER_DRAW)
+    return planned, completion.complete(
+        planned, _SCALE * unit, proposed, chance, _COMPONENTS_PER_DRAW
+    )
 
 
 def refine(planned: Plan, tried: Weighted, cancel: Event) -> Plan:

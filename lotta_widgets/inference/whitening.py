@@ -11,7 +11,14 @@ import numpy as np
 
 from lotta_widgets.inference import treatment
 from lotta_widgets.inference.jit import helper, inlined, kernel, scratch, scratch_square
-from lotta_widgets.inference.numerics import LOG_TWO_PI, cholesky, copy, log, solve_lower, solve_upper
+from lotta_widgets.inference.numerics import (
+    LOG_TWO_PI,
+    cholesky,
+    copy,
+    log,
+    solve_lower,
+    solve_upper,
+)
 from lotta_widgets.inference.treatment import DIMENSION, Cell
 from lotta_widgets.model.arrays import Floats, Ints
 from lotta_widgets.model.design import Limits
@@ -55,7 +62,9 @@ def unwhiten(centre: Floats, root: Floats, standard: Floats, z: Floats) -> None:
 
 
 @inlined
-def whitened_density(centre: Floats, root: Floats, standard: Floats, cell: Cell, by: Floats) -> float:
+def whitened_density(
+    centre: Floats, root: Floats, standard: Floats, cell: Cell, by: Floats
+) -> float:
     """The treatment density at a standard vector. Its gradient by that vector goes in `by`."""
     z, by_z = scratch(DIMENSION), scratch(DIMENSION)
     unwhiten(centre, root, standard, z)
@@ -73,7 +82,9 @@ def fit(chosen: Ints, components: Any, bins: Floats, limits: Limits, eta: float)
     """Improve the Gaussians in the chosen rows of `components` in place, and set their evidence."""
     for row in chosen:
         best = -math.inf
-        for index in range(components.shape[1] - 1, -1, -1):  # long knots first: they usually hold the mass
+        for index in range(
+            components.shape[1] - 1, -1, -1
+        ):  # long knots first: they usually hold the mass
             component = components[row, index]
             component.evidence = _ascend(component, cell_of(component, bins, limits, eta), best)
             best = max(best, component.evidence)
@@ -105,7 +116,9 @@ def _ascend(component: Any, cell: Cell, rival: float) -> float:
 
 
 @helper
-def _lower_bound(centre: Floats, root: Floats, cell: Cell, slope: Floats, curvature: Floats) -> float:
+def _lower_bound(
+    centre: Floats, root: Floats, cell: Cell, slope: Floats, curvature: Floats
+) -> float:
     """With the density's mean gradient and, by Stein's lemma, its mean negative Hessian."""
     gradient, count = scratch(DIMENSION), len(_POINTS)
     bound = _ENTROPY

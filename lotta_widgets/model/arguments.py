@@ -10,11 +10,7 @@ from lotta_widgets.errors import LottaError
 
 def number(value: Any, name: str) -> float:
     """Return `value` as a finite float."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not math.isfinite(value)
-    ):
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise LottaError(f"{name} must be a finite number, not {value!r}.")
     return float(value)
 
@@ -31,18 +27,14 @@ def fraction(value: Any, name: str) -> float:
     share = number(value, name)
     if not 0 < share < 1:
         hint = f" For {share:g}%, write {share / 100:g}." if 1 < share < 100 else ""
-        raise LottaError(
-            f"{name} must lie strictly between 0 and 1, not {share:g}.{hint}"
-        )
+        raise LottaError(f"{name} must lie strictly between 0 and 1, not {share:g}.{hint}")
     return share
 
 
 def whole(value: Any, name: str, least: int) -> int:
     """Return `value` as an int of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise LottaError(
-            f"{name} must be a whole number of at least {least}, not {value!r}."
-        )
+        raise LottaError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 
 

@@ -20,9 +20,7 @@ LINE_MARGIN = 0.01
 #: Past the window a binary outcome's curve can leave (0, 1) by a hair, and is clipped to this.
 PROBABILITY_FLOOR = 1e-12
 
-NUMPY = SimpleNamespace(
-    where=np.where, clip=np.clip, expit=special.expit, logit=special.logit
-)
+NUMPY = SimpleNamespace(where=np.where, clip=np.clip, expit=special.expit, logit=special.logit)
 
 
 def takeup_side(
@@ -57,9 +55,7 @@ def outcome_side(
     bend = (quadratic + cubic * offset) * offset * offset
     if not binary:
         return line + opening * bend
-    tail = ops.expit(
-        ops.logit(intercept) + slope * offset / (intercept * (1 - intercept)) + bend
-    )
+    tail = ops.expit(ops.logit(intercept) + slope * offset / (intercept * (1 - intercept)) + bend)
     mean = (1 - opening) * line + opening * tail
     return ops.clip(mean, PROBABILITY_FLOOR, 1 - PROBABILITY_FLOOR)
 
@@ -91,9 +87,7 @@ def outcome(design: Design, posterior: Mapping[str, Floats], scores: Floats) -> 
         draws.sided("cubic", right),
     )
     opening = _opening(design, draws, scores)
-    return np.asarray(
-        outcome_side(scores - draws["cutoff"], coefficients, opening, design.binary)
-    )
+    return np.asarray(outcome_side(scores - draws["cutoff"], coefficients, opening, design.binary))
 
 
 def noise_sd(design: Design, posterior: Mapping[str, Floats], scores: Floats) -> Floats:

@@ -51,38 +51,26 @@ class CutoffPrior:
     @classmethod
     def spike(cls, low: Score, high: Score, *, at: Score, mass: float) -> "CutoffPrior":
         """Probability `mass` on the cutoff `at`, and the rest spread evenly over the interval."""
-        return cls(
-            "spike", low, high, at=at, mass=arguments.fraction(mass, "The spike's mass")
-        )
+        return cls("spike", low, high, at=at, mass=arguments.fraction(mass, "The spike's mass"))
 
     @classmethod
     def weights(cls, weights: Mapping[Score, float]) -> "CutoffPrior":
         """Probability on the given cutoffs only, in proportion to their weights."""
         if not hasattr(weights, "items"):
-            raise LottaError(
-                f"Give the weights as {{cutoff: weight}}, not as {weights!r}."
-            )
+            raise LottaError(f"Give the weights as {{cutoff: weight}}, not as {weights!r}.")
         for value, weight in weights.items():
             if arguments.number(weight, f"The weight of cutoff {value}") < 0:
-                raise LottaError(
-                    f"The weight of cutoff {value} is {weight}; use 0 or more."
-                )
+                raise LottaError(f"The weight of cutoff {value} is {weight}; use 0 or more.")
         try:
-            points = sorted(
-                (value, float(weight)) for value, weight in weights.items() if weight
-            )
+            points = sorted((value, float(weight)) for value, weight in weights.items() if weight)
         except TypeError:
             raise LottaError("The cutoffs must be all numbers or all dates.") from None
         if not points:
-            raise LottaError(
-                "No cutoff has any weight. Give at least one a weight above 0."
-            )
+            raise LottaError("No cutoff has any weight. Give at least one a weight above 0.")
         return cls("weights", points[0][0], points[-1][0], points=tuple(points))
 
     def _check_order(self) -> None:
-        low, high = (
-            arguments.number(end, "The cutoff") for end in (self.low, self.high)
-        )
+        low, high = (arguments.number(end, "The cutoff") for end in (self.low, self.high))
         if low > high:
             raise LottaError(
                 f"The cutoff interval {low:g} to {high:g} is reversed. Put the lower end first."

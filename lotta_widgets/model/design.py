@@ -112,9 +112,7 @@ class Design:
         """The range of the outcome in the model's units; infinite if it has none."""
         if self.binary:
             return 0.0, 1.0
-        low, high = self.outcome_scale.to_model(
-            np.array(self.bounds or (-np.inf, np.inf))
-        )
+        low, high = self.outcome_scale.to_model(np.array(self.bounds or (-np.inf, np.inf)))
         return float(low), float(high)
 
     def is_right(self, score: Floats, cutoff: Floats | float) -> Bools:

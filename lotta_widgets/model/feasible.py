@@ -25,29 +25,21 @@ def kept_rows(study: Study, trim: tuple[Score, Score] | None) -> slice:
             f"The trim {span(study.axis, low, high)} is empty. Put the lower end first."
         )
     score = study.rows.score
-    return slice(
-        int(np.searchsorted(score, low)), int(np.searchsorted(score, high, "right"))
-    )
+    return slice(int(np.searchsorted(score, low)), int(np.searchsorted(score, high, "right")))
 
 
 def find_limits(study: Study, trim: tuple[Score, Score] | None, n_min: int) -> Limits:
     """The landmarks of the scores within the trim."""
     score = study.rows.score[kept_rows(study, trim)]
     if score.size <= 2 * n_min:
-        raise _too_few(
-            study, trim, f"has {score.size} rows, and needs more than {2 * n_min}"
-        )
+        raise _too_few(study, trim, f"has {score.size} rows, and needs more than {2 * n_min}")
     gaps = np.diff(score)
     gaps = gaps[gaps > 0]
     if gaps.size < 2:
         raise _too_few(study, trim, f"takes only {gaps.size + 1} distinct values")
-    inner_low, inner_high = np.quantile(
-        score, [n_min / score.size, 1 - n_min / score.size]
-    )
+    inner_low, inner_high = np.quantile(score, [n_min / score.size, 1 - n_min / score.size])
     min_width = np.quantile(np.maximum(gaps[1:], gaps[:-1]), 0.75)
-    return Limits._make(
-        map(float, (score[0], inner_low, inner_high, score[-1], min_width))
-    )
+    return Limits._make(map(float, (score[0], inner_low, inner_high, score[-1], min_width)))
 
 
 def feasible_range(
@@ -76,13 +68,9 @@ def usable_range(
     """`feasible_range`, for landmarks that are at hand."""
     low, high = open_range(limits)
     if study.axis.step is not None:
-        low, high = study.axis.grid_value(
-            np.array(_grid_indices(study.axis, low, high))
-        )
+        low, high = study.axis.grid_value(np.array(_grid_indices(study.axis, low, high)))
     if low > high:
-        raise _too_few(
-            study, trim, "has too few distinct values between its outermost rows"
-        )
+        raise _too_few(study, trim, "has too few distinct values between its outermost rows")
     return float(low), float(high)
 
 
@@ -104,11 +92,7 @@ def grid_between(axis: ScoreAxis, low: float, high: float) -> Floats:
 
 def span(axis: ScoreAxis, low: float, high: float) -> str:
     """An interval of scores, in words."""
-    return (
-        axis.format(low)
-        if low == high
-        else f"{axis.format(low)} to {axis.format(high)}"
-    )
+    return axis.format(low) if low == high else f"{axis.format(low)} to {axis.format(high)}"
 
 
 def _grid_indices(axis: ScoreAxis, low: float, high: float) -> tuple[int, int]:
@@ -125,9 +109,7 @@ def rounded_inward(low: float, high: float) -> tuple[float, float]:
         return low, high
     digits = 3 - math.floor(math.log10(high - low))
     unit = 10.0**-digits
-    return round(math.ceil(low / unit) * unit, digits), round(
-        high // unit * unit, digits
-    )
+    return round(math.ceil(low / unit) * unit, digits), round(high // unit * unit, digits)
 
 
 def _too_few(study: Study, trim: tuple[Score, Score] | None, lack: str) -> LottaError:

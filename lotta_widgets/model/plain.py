@@ -18,9 +18,7 @@ from lotta_widgets.model.units import SIDES
 if TYPE_CHECKING:
     from lotta_widgets.data import Study
 
-_PYTENSOR = SimpleNamespace(
-    where=pt.where, clip=pt.clip, expit=pt.sigmoid, logit=pm.math.logit
-)
+_PYTENSOR = SimpleNamespace(where=pt.where, clip=pt.clip, expit=pt.sigmoid, logit=pm.math.logit)
 
 
 def pymc_model(study: "Study", **settings: Any) -> pm.Model:
@@ -46,9 +44,7 @@ def pymc_model(study: "Study", **settings: Any) -> pm.Model:
         compliance = _treatment(design, rows, jump) if design.models_treatment else 1.0
         if jump is not None:
             sign = -1 if design.flipped else 1
-            pm.Deterministic(
-                "effect", sign * design.outcome_scale.unit * jump / compliance
-            )
+            pm.Deterministic("effect", sign * design.outcome_scale.unit * jump / compliance)
     return model
 
 
@@ -77,15 +73,11 @@ def _cutoff(support: Support) -> Any:
     points, slab = pt.as_tensor(support.points), support.slab
     if slab is None:
         known = support.points.size == 1
-        index = (
-            0 if known else pm.Categorical("cutoff_index", p=np.exp(support.log_mass))
-        )
+        index = 0 if known else pm.Categorical("cutoff_index", p=np.exp(support.log_mass))
         return pm.Deterministic("cutoff", points[index])
     cutoff = slab.low + (slab.high - slab.low) * pm.Beta("cutoff_place", slab.a, slab.b)
     if support.points.size:
-        cutoff = pt.where(
-            pm.Bernoulli("cutoff_on_spike", 1 - slab.mass), points[0], cutoff
-        )
+        cutoff = pt.where(pm.Bernoulli("cutoff_on_spike", 1 - slab.mass), points[0], cutoff)
     return pm.Deterministic("cutoff", cutoff)
 
 
@@ -113,9 +105,7 @@ def _treatment(design: Design, rows: _Rows, jump: Any) -> Any:
         )
         for side in SIDES
     }
-    pm.Bernoulli(
-        "treatment", rows.pick(takeup), observed=design.model_treatment.astype(int)
-    )
+    pm.Bernoulli("treatment", rows.pick(takeup), observed=design.model_treatment.astype(int))
     return j
 
 
@@ -131,9 +121,7 @@ def _outcome(design: Design, rows: _Rows) -> Any:
             gamma0 = pm.Uniform(f"gamma0_{side}", *design.model_bounds)
         if design.binary:
             low, high = curves.LINE_MARGIN, 1 - curves.LINE_MARGIN
-            gamma1 = pm.Uniform(
-                f"gamma1_{side}", (low - gamma0) / w, (high - gamma0) / w
-            )
+            gamma1 = pm.Uniform(f"gamma1_{side}", (low - gamma0) / w, (high - gamma0) / w)
         else:
             gamma1 = pm.Normal(f"gamma1_{side}", 0, priors.coefficient_sd)
         gamma2 = pm.Normal(f"gamma2_{side}", 0, priors.coefficient_sd / pt.sqrt(w))
@@ -153,9 +141,7 @@ def _outcome(design: Design, rows: _Rows) -> Any:
             precision[side] = rho * (1 - (1 - pm.Uniform(f"r_{side}", 0, 1)) * opening)
 
     if design.binary:
-        pm.Bernoulli(
-            "outcome", rows.pick(mean), observed=design.model_outcome.astype(int)
-        )
+        pm.Bernoulli("outcome", rows.pick(mean), observed=design.model_outcome.astype(int))
     else:
         pm.Normal(
             "outcome",

@@ -40,12 +40,9 @@ def prepare(study: Study, settings: Settings) -> Design:
 
     kept = feasible.kept_rows(study, settings.trim)
     treatment = _varying(study.rows.treatment, kept, study.treatment, needed=True)
-    outcome = _varying(
-        study.rows.outcome, kept, study.outcome, needed=variant != "treatment"
-    )
+    outcome = _varying(study.rows.outcome, kept, study.outcome, needed=variant != "treatment")
     trim = settings.trim and tuple(
-        study.axis.from_number(study.axis.to_number(end, "trim"))
-        for end in settings.trim
+        study.axis.from_number(study.axis.to_number(end, "trim")) for end in settings.trim
     )
     used = replace(
         settings,
@@ -108,9 +105,7 @@ def _cutoff(
         return prior, prior._convert(axis.from_number)
 
     ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
-    low, high = (
-        usable if cutoff is None else (axis.to_number(end, "cutoff") for end in ends)
-    )
+    low, high = usable if cutoff is None else (axis.to_number(end, "cutoff") for end in ends)
     if low > high:
         raise LottaError(
             f"The cutoff interval {feasible.span(axis, low, high)} is reversed. Put the lower "
@@ -121,27 +116,17 @@ def _cutoff(
     given = axis.from_number(low), axis.from_number(high)
     if cutoff is None and axis.is_date:
         # Dates are coarser than floats, and the saved setting must give this very prior again.
-        low, high = (
-            feasible.rounded_inward(low, high) if axis.step is None else (low, high)
-        )
+        low, high = feasible.rounded_inward(low, high) if axis.step is None else (low, high)
         given = axis.from_number(low), axis.from_number(high)
         low, high = (axis.to_number(end, "cutoff") for end in given)
     return CutoffPrior.uniform(low, high), given
 
 
-def _support(
-    study: Study, settings: Settings, prior: CutoffPrior, limits: Limits
-) -> Support:
+def _support(study: Study, settings: Settings, prior: CutoffPrior, limits: Limits) -> Support:
     least, most = feasible.open_range(limits)
-    spread = (
-        study.axis.step is not None
-        and prior.kind != "weights"
-        and prior.low < prior.high
-    )
+    spread = study.axis.step is not None and prior.kind != "weights" and prior.low < prior.high
     if limits.lowest <= prior.low and prior.high <= limits.highest:
-        grid = (
-            feasible.grid_between(study.axis, prior.low, prior.high) if spread else None
-        )
+        grid = feasible.grid_between(study.axis, prior.low, prior.high) if spread else None
         support = lay_out(prior, grid)
         if least <= support.low and support.high <= most:
             return support
@@ -164,16 +149,12 @@ def _advice(study: Study, usable: tuple[float, float]) -> str:
     return f"the feasible range, {feasible.span(study.axis, *ends)}"
 
 
-def _varying(
-    column: Floats | None, kept: slice, name: str | None, needed: bool
-) -> Floats | None:
+def _varying(column: Floats | None, kept: slice, name: str | None, needed: bool) -> Floats | None:
     if column is None:
         return None
     values = column[kept]
     if needed and np.ptp(values) == 0:
-        raise LottaError(
-            f"{name!r} is {values[0]:g} in every row within the trim. Widen the trim."
-        )
+        raise LottaError(f"{name!r} is {values[0]:g} in every row within the trim. Widen the trim.")
     return values
 
 

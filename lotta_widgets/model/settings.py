@@ -62,13 +62,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, str) or self.model not in get_args(Model):
-            raise LottaError(
-                f"model must be 'joint', 'treatment' or 'cut', not {self.model!r}."
-            )
+            raise LottaError(f"model must be 'joint', 'treatment' or 'cut', not {self.model!r}.")
         if not isinstance(self.priors, Priors | None):
-            raise LottaError(
-                f"priors must be a Priors(...) object, not {self.priors!r}."
-            )
+            raise LottaError(f"priors must be a Priors(...) object, not {self.priors!r}.")
         checked: dict[str, Any] = {
             "eta": arguments.fraction(self.eta, "eta, the lower bound on compliance,"),
             "priors": self.priors or Priors(),
@@ -76,9 +72,7 @@ class Settings:
             "chains": arguments.whole(self.chains, "chains", 1),
         }
         if arguments.is_sequence(self.cutoff):
-            checked["cutoff"] = arguments.pair(
-                self.cutoff, "A cutoff interval (low, high)"
-            )
+            checked["cutoff"] = arguments.pair(self.cutoff, "A cutoff interval (low, high)")
         if self.trim is not None:
             checked["trim"] = arguments.pair(self.trim, "trim (low, high)")
         if self.seed is not None:
@@ -92,11 +86,7 @@ class Settings:
         for name in keywords:
             if name not in known:
                 near = get_close_matches(name, known, n=1)
-                hint = (
-                    f"Did you mean {near[0]!r}?"
-                    if near
-                    else f"Choose from {', '.join(known)}."
-                )
+                hint = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(known)}."
                 raise LottaError(f"There is no setting called {name!r}. {hint}")
         return cls(**keywords)
 

@@ -23,9 +23,7 @@ class Slab(NamedTuple):
         width = self.high - self.low
         place = np.clip((cutoff - self.low) / width, 1e-15, 1 - 1e-15)
         shape = (self.a - 1) * np.log(place) + (self.b - 1) * np.log1p(-place)
-        return np.asarray(
-            shape - special.betaln(self.a, self.b) + np.log(self.mass / width)
-        )
+        return np.asarray(shape - special.betaln(self.a, self.b) + np.log(self.mass / width))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +44,7 @@ class Support:
 
     def histogram(self, edges: Floats) -> Floats:
         """The prior probability of each bin."""
-        mass = np.histogram(self.points, edges, weights=np.exp(self.log_mass))[
-            0
-        ].astype(float)
+        mass = np.histogram(self.points, edges, weights=np.exp(self.log_mass))[0].astype(float)
         if slab := self.slab:
             place = np.clip((edges - slab.low) / (slab.high - slab.low), 0, 1)
             mass += slab.mass * np.diff(special.betainc(slab.a, slab.b, place))
@@ -70,16 +66,12 @@ def lay_out(prior: CutoffPrior, grid: Floats | None) -> Support:
     if prior.kind == "spike":
         values = np.union1d(grid, [prior.at])
         rest = (1 - prior.mass) / max(values.size - 1, 1)
-        return _normalised(
-            values, np.log(np.where(values == prior.at, prior.mass, rest))
-        )
+        return _normalised(values, np.log(np.where(values == prior.at, prior.mass, rest)))
     if prior.kind == "beta":
         below = np.arange(grid.size)
         above = below[::-1]
         ways = -special.betaln(below + 1, above + 1)
-        return _normalised(
-            grid, ways + special.betaln(below + prior.a, above + prior.b)
-        )
+        return _normalised(grid, ways + special.betaln(below + prior.a, above + prior.b))
     return _normalised(grid, np.zeros(grid.size))
 
 

@@ -39,9 +39,7 @@ def to_user_units(
 ) -> dict[str, Floats]:
     """Name and rescale the draws. Each list holds the left and right side, or is empty."""
     posterior = {}
-    compliance = (
-        takeup[1].at_cutoff - takeup[0].at_cutoff if takeup else np.ones_like(cutoff)
-    )
+    compliance = takeup[1].at_cutoff - takeup[0].at_cutoff if takeup else np.ones_like(cutoff)
     if outcome:
         jump = (outcome[1].intercept - outcome[0].intercept) * design.outcome_scale.unit
         posterior["effect"] = (-jump if design.flipped else jump) / compliance
@@ -49,9 +47,7 @@ def to_user_units(
     if takeup:
         posterior["compliance"] = compliance
     for side, heights in zip(SIDES, takeup, strict=False):
-        posterior |= {
-            f"{name}_{side}": value for name, value in _takeup(design, heights).items()
-        }
+        posterior |= {f"{name}_{side}": value for name, value in _takeup(design, heights).items()}
     for side, curve in zip(SIDES, outcome, strict=False):
         named = _outcome(design, curve, -1 if side == "left" else 1)
         posterior |= {f"{name}_{side}": value for name, value in named.items()}

@@ -75,7 +75,9 @@ class Fit:
         given = list(scores) if arguments.is_sequence(scores) else [scores]
         places = np.array([axis.to_number(score, "score") for score in given], dtype=float)
         columns = {}
-        names = {"treatment": "takeup"} | ({"outcome": "outcome"} if self.design.models_outcome else {})
+        names = {"treatment": "takeup"} | (
+            {"outcome": "outcome"} if self.design.models_outcome else {}
+        )
         for prefix, name in names.items():
             rows = bands.quantiles(self.design, self.draws.posterior, name, places, prob)
             columns |= dict(zip((f"{prefix}_{end}" for end in ("low", "median", "high")), rows))

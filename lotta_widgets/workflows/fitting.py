@@ -4,12 +4,8 @@ import os
 import warnings
 from collections.abc import Generator
 from contextlib import closing
-from dataclasses import replace
-from functools import partial
 from threading import Event
 from typing import Any
-
-from tqdm.std import tqdm
 
 from lotta_widgets.data import Study
 from lotta_widgets.inference.draws import Draws
@@ -19,8 +15,7 @@ from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Cutoff, Model, Priors, Settings
 from lotta_widgets.results import archive
 from lotta_widgets.results.fit import Fit
-
-_SECONDS_BEFORE_PROGRESS = 2.0
+from lotta_widgets.workflows import progress
 
 
 def fit(
@@ -68,8 +63,7 @@ def fit(
         seed=seed,
         **misspelt,
     )
-    result = run(study, settings, progress=True)
-    assert result is not None
+    result = finished(study, settings, show_progress=True)
     if faults := result.draws.faults():
         warnings.warn(f"Do not rely on this fit: {'; '.join(faults)}.", stacklevel=2)
     return result
@@ -81,7 +75,14 @@ def load(path: str | os.PathLike[str]) -> Fit:
     Raises:
         LottaError: If the file is damaged, or comes from a newer version.
     """
-    return archive.read(path, refit=_refit)
+    return archive.read(path, refit=run)
+
+
+def finished(study: Study, settings: Settings, *, show_progress: bool = False) -> Fit:
+    """`run`, for callers who never cancel."""
+    result = run(study, settings, show_progress=show_progress)
+    assert result is not None
+    return result
 
 
 def run(
@@ -89,18 +90,14 @@ def run(
     settings: Settings,
     cancel: Event | None = None,
     *,
-    progress: bool = False,
+    show_progress: bool = False,
 ) -> Fit | None:
     """The finished fit, without warnings, or None if `cancel` was set first."""
     design = prepare(study, settings)
     from lotta_widgets.inference import sampler  # after the refusals, which need no numba
 
-    bar = partial(
-        tqdm, desc="Fitting", unit=" draws", leave=False, disable=not progress
-    )
-    with bar(
-        total=settings.chains * settings.draws, delay=_SECONDS_BEFORE_PROGRESS
-    ) as shown:
+    planned = settings.chains * settings.draws
+    with progress.bar("Fitting", "draws", planned, shown=show_progress) as shown:
 
         def report(count: int, planned: int) -> None:
             shown.total = planned
@@ -132,10 +129,4 @@ def is_compiled() -> bool:
 
 
 def _as_fit(study: Study, design: Design, draws: Draws) -> Fit:
-    return Fit(study, design, draws, refit=_refit)
-
-
-def _refit(study: Study, settings: Settings, **changes: Any) -> Fit:
-    result = run(study, replace(settings, **changes))
-    assert result is not None
-    return result
+    return Fit(study, design, draws, refit=run)

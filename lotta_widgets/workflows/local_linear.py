@@ -1,0 +1,100 @@
+"""Local linear regression, by the optional package rdrobust."""
+
+import math
+import warnings
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model.arrays import Floats
+from lotta_widgets.model.design import Design
+
+_LEAST_DISTINCT = 10
+
+
+class Interval(NamedTuple):
+    """An estimate with its 95% interval."""
+
+    estimate: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+
+class Jump(NamedTuple):
+    """rdrobust's bias-corrected estimates and robust intervals, and their p-value."""
+
+    effect: Interval
+    compliance: Interval
+    p_value: float
+
+
+def classic(package: str) -> Any:
+    """Import rdrobust or rddensity, which are GPL and so are not installed unasked."""
+    try:
+        return import_module(package)
+    except ImportError:
+        raise LottaError(
+            f"Needs the package {package}: pip install 'lotta-widgets[classic]'"
+        ) from None
+
+
+def centred(design: Design, score: Floats, cutoff: float) -> Floats:
+    """Scores around a cutoff at 0, whose ties count as the study says.
+
+    The classic packages put ties on the right, so the axis is mirrored if they belong below.
+    Their tolerances are absolute, so a score in very large or small units is rescaled.
+    """
+    sides = design.is_right(score, cutoff)
+    fewest = min(np.unique(score[side]).size for side in (sides, ~sides))
+    if fewest < _LEAST_DISTINCT:
+        raise LottaError(
+            f"Does not apply: one side has {fewest} distinct scores, and this method needs "
+            f"at least {_LEAST_DISTINCT}."
+        )
+    unit = design.limits.highest - design.limits.lowest
+    return (cutoff - score if design.ties_below else score - cutoff) / unit
+
+
+def effect_at(design: Design, cutoff: float) -> Jump:
+    """The effect of the user's own treatment, and the jump in take-up, at a known cutoff."""
+    if design.outcome is None:
+        raise LottaError("Does not apply: the study has no outcome.")
+    found = jump(design, design.score, design.outcome, cutoff, design.treatment)
+    toward_treated = -1 if design.flipped != design.ties_below else 1
+    if design.treatment is None:
+        return found._replace(effect=_signed(found.effect, toward_treated))
+    return found._replace(compliance=_signed(found.compliance, toward_treated))
+
+
+def jump(
+    design: Design, score: Floats, values: Floats, cutoff: float, treatment: Floats | None = None
+) -> Jump:
+    """The jump in `values` along the axis of `centred`, per jump in `treatment` if that is given."""
+    rdrobust, x = classic("rdrobust").rdrobust, centred(design, score, cutoff)
+    unit = float(values.std())
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            result = rdrobust((values - values.mean()) / unit, x, c=0, fuzzy=treatment)
+            effect = _robust(result, unit)
+            compliance = Interval() if treatment is None else _first_stage(result)
+    except Exception as error:  # rdrobust raises bare exceptions on data that it cannot use
+        raise LottaError(f"rdrobust could not fit these rows: {error}") from error
+    if not math.isfinite(sum(effect)):
+        raise LottaError("rdrobust found no estimate: too little variation near the cutoff.")
+    return Jump(effect, compliance, float(result.pv.iloc[2, 0]))
+
+
+def _robust(result: Any, unit: float) -> Interval:
+    return Interval(*(unit * float(v) for v in (result.coef.iloc[2, 0], *result.ci.iloc[2])))
+
+
+def _first_stage(result: Any) -> Interval:
+    return Interval(*map(float, (np.ravel(result.tau_T)[2], *np.asarray(result.ci_T)[2])))
+
+
+def _signed(interval: Interval, sign: int) -> Interval:
+    estimate, low, high = interval
+    return interval if sign > 0 else Interval(-estimate, -high, -low)

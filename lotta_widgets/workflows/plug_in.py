@@ -1,0 +1,46 @@
+"""The two simple estimators that the paper sets beside LoTTA."""
+
+import numpy as np
+from scipy import special
+
+from lotta_widgets.inference import candidates
+from lotta_widgets.model.design import Design
+from lotta_widgets.workflows.local_linear import Interval
+
+
+def two_constants(design: Design) -> float:
+    """The most probable cutoff if take-up were one constant on each side, uniform a priori."""
+    distinct, before = np.unique(design.score, return_index=True)
+    pieces = candidates.find(design, distinct)
+    left = np.append(before, design.n_rows)[pieces.split]
+    treated = np.append(0, design.model_treatment.cumsum())
+    evidence = sum(
+        special.betaln(1 + ones, 1 + rows - ones)
+        for rows, ones in (
+            (left, treated[left]),
+            (design.n_rows - left, treated[-1] - treated[left]),
+        )
+    )
+    # A mode compares densities, so a piece of a slab gets no credit for being wide.
+    width = np.where(pieces.in_slab, (pieces.high - pieces.low) / design.limits.min_width, 1)
+    best = np.argmax(evidence + pieces.log_prior - np.log(width), keepdims=True)
+    return float(pieces.draw(best, np.array([0.5]))[0])
+
+
+def global_cubic(design: Design, cutoff: float) -> Interval:
+    """The jump between two cubics, each with its own noise, under flat priors. For sharp designs."""
+    assert design.outcome is not None
+    right = design.is_right(design.score, cutoff)
+    intercepts, variance, freedom = [], 0.0, design.n_rows - 8
+    for side in ~right, right:
+        powers = np.vander(
+            (design.score[side] - cutoff) / design.score_scale.unit, 4, increasing=True
+        )
+        inverse = np.linalg.pinv(powers)
+        coefficients = inverse @ design.outcome[side]
+        residuals = design.outcome[side] - powers @ coefficients
+        intercepts.append(coefficients[0])
+        variance += residuals @ residuals / (side.sum() - 4) * (inverse[0] @ inverse[0])
+    jump = float(intercepts[1] - intercepts[0]) * (-1 if design.flipped else 1)
+    half = float(special.stdtrit(freedom, 0.975) * np.sqrt(variance))
+    return Interval(jump, jump - half, jump + half)

@@ -1,0 +1,141 @@
+"""Repeat one of the paper's scenarios many times."""
+
+import io
+import os
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.atomic import replacing
+from lotta_widgets.data import scenarios
+from lotta_widgets.data.columns import listing
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model import arguments
+from lotta_widgets.workflows import executors, progress, replication
+from lotta_widgets.workflows.replication import Replication
+
+_COLUMNS = [
+    *("scenario", "n", "seed", "draws", "replication", "estimator"),
+    *(name + end for name in replication.QUANTITIES for end in ("", "_low", "_high")),
+    *("clipped", "note"),
+]
+_HEADER = ",".join(_COLUMNS) + "\n"
+
+
+def simulate(
+    scenario: str,
+    *,
+    replications: int,
+    n: int = 500,
+    seed: int,
+    executor: Any = None,
+    path: str | os.PathLike[str] | None = None,
+    estimators: list[str] | None = None,
+    draws: int = 1000,
+) -> pd.DataFrame:
+    """Simulate studies from a scenario, and analyse each with the estimators of the paper.
+
+    The result depends on neither the executor nor its number of workers.
+
+    Args:
+        scenario: A name that `datasets.scenario` takes.
+        replications: How many studies.
+        n: Rows in each.
+        seed: One seed gives one table.
+        executor: Any `concurrent.futures` executor, or a Dask client.
+        path: A CSV file that receives the rows as they come. If it exists, the run resumes.
+        estimators: Some of `joint`, `treatment`, `cut`, `known`, `local_linear`,
+            `plug_in_constants` and `plug_in_treatment`; in a sharp scenario, of `known`,
+            `local_linear` and `cubic`. By default, all.
+        draws: As for `fit`.
+
+    Returns:
+        A row per replication and estimator, with the estimate and 95% interval of the effect,
+        cutoff and compliance. `clipped` marks a prior that was cut to the feasible range, and
+        `note` says why an estimator failed or is in doubt. See `simulation_summary`.
+    """
+    scenario, curves = scenarios.find(scenario)
+    chosen = _estimators(estimators, sharp=curves.takeup is None)
+    study = {
+        "scenario": scenario,
+        "n": arguments.whole(n, "n", 100),
+        "seed": arguments.whole(seed, "seed", 0),
+        "draws": arguments.whole(draws, "draws", 10),
+    }
+    count = arguments.whole(replications, "replications", 1)
+    journal = _Journal(None if path is None else Path(path).expanduser(), study)
+    tasks = [
+        Replication(**study, replication=number, estimators=missing)  # type: ignore[arg-type]
+        for number in range(count)
+        if (missing := tuple(name for name in chosen if (number, name) not in journal.done))
+    ]
+    arrivals = executors.results(replication.run, tasks, executor)
+    with closing(arrivals), progress.bar("Simulating", "studies", len(tasks)) as bar:
+        for _, rows in arrivals:
+            journal.add(rows)
+            bar.update()
+    table = journal.table().set_index(["replication", "estimator"], drop=False)
+    wanted = [(number, name) for number in range(count) for name in chosen]
+    return table.loc[wanted].reset_index(drop=True)
+
+
+def _estimators(asked: list[str] | None, *, sharp: bool) -> tuple[str, ...]:
+    known = replication.SHARP_ESTIMATORS if sharp else replication.FUZZY_ESTIMATORS
+    if asked is None:
+        return known
+    if not arguments.is_sequence(asked) or not len(asked) or any(a not in known for a in asked):
+        raise LottaError(f"estimators must list some of {listing(known)}, not {asked!r}.")
+    return tuple(name for name in known if name in asked)
+
+
+class _Journal:
+    """The rows so far as CSV text, mirrored in a file if there is one."""
+
+    def __init__(self, path: Path | None, study: dict[str, Any]) -> None:
+        self._path, self._text = path, [_HEADER]
+        if path is not None:
+            if path.is_file() and path.stat().st_size:
+                self._resume(path, study)
+            with replacing(path) as file:
+                file.write(self._text[0].encode())
+        table = self.table()
+        self.done = set(zip(table["replication"], table["estimator"], strict=True))
+
+    def add(self, rows: list[dict[str, Any]]) -> None:
+        text = pd.DataFrame(rows)[_COLUMNS].to_csv(header=False, index=False, lineterminator="\n")
+        self._text.append(text)
+        if self._path is not None:
+            try:
+                with self._path.open("ab") as file:
+                    file.write(text.encode())
+            except OSError as error:
+                raise LottaError(
+                    f"Could not add to {str(self._path)!r}: {error.strerror}. The rows so far "
+                    "are kept; run again to resume."
+                ) from error
+
+    def table(self) -> pd.DataFrame:
+        text = io.StringIO("".join(self._text))
+        table = pd.read_csv(
+            text, float_precision="round_trip", dtype={"scenario": str, "note": str}
+        )
+        return table.fillna({"note": ""}).drop_duplicates(["replication", "estimator"])
+
+    def _resume(self, path: Path, study: dict[str, Any]) -> None:
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+        way_out = "Choose another path, or move that file away."
+        if not text.startswith(_HEADER):
+            raise LottaError(f"{str(path)!r} exists, and is not from a simulation. {way_out}")
+        self._text = [text[: text.rindex("\n") + 1]]  # a killed run may leave half a line
+        try:
+            table = self.table()
+        except ValueError:
+            raise LottaError(f"{str(path)!r} is damaged. {way_out}") from None
+        for name, value in study.items():
+            if (other := table[name][table[name] != value]).size:
+                raise LottaError(
+                    f"{str(path)!r} holds a simulation with {name} {other.iloc[0]}, "
+                    f"not {value}. {way_out}"
+                )
