@@ -1,7 +1,11 @@
 """Local linear regression, by the optional package rdrobust."""
 
 import math
+import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -12,6 +16,7 @@ from lotta_widgets.model.arrays import Floats
 from lotta_widgets.model.design import Design
 
 _LEAST_DISTINCT = 10
+_silenced = ContextVar("silenced", default=False)
 
 
 class Interval(NamedTuple):
@@ -40,6 +45,21 @@ def classic(package: str) -> Any:
         ) from None
 
 
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Silence rdrobust's remarks on this thread only. Redirecting stdout would mute all others."""
+    for name in ("rdrobust.rdrobust", "rdrobust.rdbwselect"):
+        if name in sys.modules:
+            vars(sys.modules[name])["print"] = _print_unless_silenced
+    token = _silenced.set(True)
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        _silenced.reset(token)
+
+
 def centred(design: Design, score: Floats, cutoff: float) -> Floats:
     """Scores around a cutoff at 0, whose ties count as the study says.
 
@@ -53,7 +73,7 @@ def centred(design: Design, score: Floats, cutoff: float) -> Floats:
             f"Does not apply: one side has {fewest} distinct scores, and this method needs "
             f"at least {_LEAST_DISTINCT}."
         )
-    unit = design.limits.highest - design.limits.lowest
+    unit = _power_of_two(design.limits.highest - design.limits.lowest)
     return (cutoff - score if design.ties_below else score - cutoff) / unit
 
 
@@ -73,10 +93,9 @@ def jump(
 ) -> Jump:
     """The jump in `values` along the axis of `centred`, per jump in `treatment` if that is given."""
     rdrobust, x = classic("rdrobust").rdrobust, centred(design, score, cutoff)
-    unit = float(values.std())
+    unit = _power_of_two(float(values.std()))
     try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with quiet():
             result = rdrobust((values - values.mean()) / unit, x, c=0, fuzzy=treatment)
             effect = _robust(result, unit)
             compliance = Interval() if treatment is None else _first_stage(result)
@@ -85,6 +104,16 @@ def jump(
     if not math.isfinite(sum(effect)):
         raise LottaError("rdrobust found no estimate: too little variation near the cutoff.")
     return Jump(effect, compliance, float(result.pv.iloc[2, 0]))
+
+
+def _print_unless_silenced(*values: Any, **options: Any) -> None:
+    if not _silenced.get():
+        print(*values, **options)
+
+
+def _power_of_two(size: float) -> float:
+    """Dividing by one is exact. Rounding would break ties between neighbours, and move results."""
+    return math.ldexp(1.0, math.frexp(size)[1])
 
 
 def _robust(result: Any, unit: float) -> Interval:
