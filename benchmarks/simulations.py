@@ -8,13 +8,13 @@ the paper's own and its rounding.
 
 import argparse
 import math
-from concurrent.futures import ProcessPoolExecutor
+import os
 from pathlib import Path
 
 import pandas as pd
 
 import lotta_widgets as lw
-from lotta_widgets.workflows.executors import use_one_core
+from lotta_widgets.workflows.executors import process_pool
 
 SHARP = ("1A", "1B", "1C", "Lee", "Ludwig")
 FUZZY = ("2A", "2B", "2C", "3A", "3B", "3C")
@@ -96,7 +96,7 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, default=Path("build/simulations"))
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
-    with ProcessPoolExecutor(initializer=use_one_core) as pool:
+    with process_pool(os.cpu_count()) as pool:
         results = pd.concat(
             lw.simulate(
                 scenario,

@@ -51,7 +51,7 @@ def clinic() -> Study:
         guideline=350,
         covariates=("age", "female"),
     )
-    return _example(study, "clinic()", "simulated after the ART study; no real patients")
+    return _example(study, "clinic", "simulated after the ART study; no real patients")
 
 
 def art() -> Study:
@@ -68,7 +68,7 @@ def art() -> Study:
         covariates=("female", "clinic_a", "clinic_b", "clinic_c"),
     )
     owners = "Hlabisa HIV Treatment and Care Programme (Bor et al. 2017)"
-    return _example(study, "art()", f"{owners}, via Cattaneo, Keele and Titiunik (2023)")
+    return _example(study, "art", f"{owners}, via Cattaneo, Keele and Titiunik (2023)")
 
 
 def chemo() -> Study:
@@ -84,7 +84,7 @@ def chemo() -> Study:
         guideline=26,
         covariates=("age", "white", "tumor_sz", "lv_inv"),
     )
-    return _example(study, "chemo()", "Cattaneo, Keele and Titiunik (2023)")
+    return _example(study, "chemo", "Cattaneo, Keele and Titiunik (2023)")
 
 
 def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
@@ -106,13 +106,13 @@ def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
         study = Study(table, score="x", outcome="y", guideline=0)
     else:
         study = Study(table, score="x", treatment="t", outcome="y")
-    return _example(study, f"scenario({name!r}, n={n}, seed={seed})", f"simulated scenario {name}")
+    return _example(study, "scenario", f"simulated scenario {name}", name=name, n=n, seed=seed)
 
 
 def _fetch(name: str) -> str:
     return str(downloads.fetch(f"{_SOURCE}/{name}", _CHECKSUMS[name]))
 
 
-def _example(study: Study, call: str, note: str) -> Study:
-    origin = replace(study._origin, path=None, example=call, note=note)
+def _example(study: Study, function: str, note: str, **keywords: object) -> Study:
+    origin = replace(study._origin, path=None, example=(function, keywords), note=note)
     return Study._assemble(study._facts, study._numbers, origin)

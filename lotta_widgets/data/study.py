@@ -18,7 +18,7 @@ from lotta_widgets.data.facts import Facts, Numbers, settle
 from lotta_widgets.data.limits import MAX_ROWS, Limits
 from lotta_widgets.errors import LottaError
 
-_DEFAULTS: dict[str, Any] = {
+OPTIONS: dict[str, Any] = {
     "score": None,
     "treatment": None,
     "outcome": None,
@@ -47,13 +47,13 @@ class Origin:
 
     Attributes:
         options: The keywords of `Study` that differ from their defaults.
-        example: The call in `datasets` that gives the study, if one does.
+        example: The function in `datasets` that gives the study, and its keywords.
         note: Whose data these are, or that they are simulated.
     """
 
     path: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
-    example: str | None = None
+    example: tuple[str, Mapping[str, Any]] | None = None
     note: str | None = None
 
 
@@ -129,7 +129,7 @@ class Study:
         given = {
             name: value
             for name, value in (options | read_options).items()
-            if repr(value) != repr(_DEFAULTS.get(name))
+            if repr(value) != repr(OPTIONS.get(name))
         }
         vars(self).update(_facts=facts, _numbers=numbers, _origin=Origin(path, given))
 
@@ -263,7 +263,7 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 def _check_keywords(read_options: Mapping[str, Any]) -> None:
     for name in read_options.keys() - set(files.READ_OPTIONS):
-        near = get_close_matches(name, [*_DEFAULTS, *files.READ_OPTIONS], n=1)
+        near = get_close_matches(name, [*OPTIONS, *files.READ_OPTIONS], n=1)
         hint = f"Did you mean {near[0]!r}?" if near else "Settings such as `cutoff` go to fit()."
         raise LottaError(f"Study has no option called {name!r}. {hint}")
     files.check_spelling_options(read_options.get("decimal"), read_options.get("dayfirst"))

@@ -21,11 +21,7 @@ def prepare(study: Study, settings: Settings) -> Design:
     Raises:
         LottaError: If the settings do not suit the study.
     """
-    if not isinstance(study, Study):
-        raise LottaError(
-            f"A fit needs a Study, not a {type(study).__name__}. Name the columns first: "
-            "Study(table, score=..., treatment=..., outcome=...)."
-        )
+    require_study(study)
     variant = _variant(study, settings)
     limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
     usable = feasible.usable_range(study, settings.trim, limits)
@@ -69,6 +65,14 @@ def prepare(study: Study, settings: Settings) -> Design:
         outcome_scale=_outcome_scale(study, outcome, settings),
         rows_key=(study._fingerprint, kept.start, kept.stop, settings.priors),
     )
+
+
+def require_study(study: object) -> None:
+    if not isinstance(study, Study):
+        raise LottaError(
+            f"A fit needs a Study, not a {type(study).__name__}. Name the columns first: "
+            "Study(table, score=..., treatment=..., outcome=...)."
+        )
 
 
 def _variant(study: Study, settings: Settings) -> Variant:

@@ -1,5 +1,6 @@
 """Everything that a fit depends on besides the study."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from typing import Any, Literal, TypeAlias, get_args
@@ -82,13 +83,17 @@ class Settings:
     @classmethod
     def from_keywords(cls, **keywords: Any) -> "Settings":
         """Build settings from a user's keywords, refusing any that is misspelt."""
+        cls.check_names(keywords)
+        return cls(**keywords)
+
+    @classmethod
+    def check_names(cls, names: Iterable[str]) -> None:
         known = [entry.name for entry in fields(cls)]
-        for name in keywords:
+        for name in map(str, names):
             if name not in known:
                 near = get_close_matches(name, known, n=1)
                 hint = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(known)}."
                 raise LottaError(f"There is no setting called {name!r}. {hint}")
-        return cls(**keywords)
 
     def keywords(self) -> dict[str, Any]:
         """The keywords that make `fit` repeat these settings."""

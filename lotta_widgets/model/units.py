@@ -54,6 +54,16 @@ def to_user_units(
     return posterior
 
 
+def variables(design: Design) -> list[str]:
+    """The names in a design's posterior."""
+    one = np.ones(1)
+    takeup = [
+        TakeupDraws(one * height, one, one, one) for height in (0, 1)
+    ] * design.models_treatment
+    outcome = [OutcomeDraws(*[one] * len(OutcomeDraws._fields))] * 2 * design.models_outcome
+    return list(to_user_units(design, one, takeup, outcome))
+
+
 def _takeup(design: Design, side: TakeupDraws) -> dict[str, Floats]:
     heights = {
         "takeup_at_cutoff": side.at_cutoff,

@@ -1,24 +1,41 @@
 """The result of fitting LoTTA to a study."""
 
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Protocol
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from lotta_widgets.atomic import replacing
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.draws import Draws, Status
-from lotta_widgets.model import arguments, feasible
+from lotta_widgets.model import arguments
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.results import bands, inference_data, summary
+from lotta_widgets.results import (
+    archive,
+    bands,
+    checks,
+    code,
+    display,
+    exports,
+    inference_data,
+    summary,
+    wording,
+)
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-class Refit(Protocol):
-    """Runs another fit, with some settings changed."""
-
-    def __call__(self, study: Study, settings: Settings, **changes: Any) -> "Fit": ...
+#: Runs another fit, and returns None if its event is set first.
+Refit: TypeAlias = Callable[[Study, Settings, Event | None], "Fit | None"]
 
 
 class Fit:
@@ -32,7 +49,9 @@ class Fit:
         self.study = study
         self.design = design
         self.draws = draws
+        self.treatment_fit: Fit | None = None
         self._refit = refit
+        self._checks: list[checks.Check] | None = None
 
     @property
     def settings(self) -> Settings:
@@ -65,8 +84,13 @@ class Fit:
         return inference_data.build(self.design, self.draws, dates=self.study.axis.is_date)
 
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
-        """The estimates, with a row for each of effect, cutoff and compliance that is estimated."""
-        return summary.table(self._estimate(arguments.fraction(prob, "prob")), self.study.axis)
+        """The estimates, with a row for each of effect, cutoff and compliance that is estimated.
+
+        `map` is the posterior mode, and `hdi_low` to `hdi_high` the shortest interval that
+        holds `prob`. Modes are noisier than medians, so compare fits by their medians.
+        """
+        estimates = self._estimate(arguments.fraction(prob, "prob"))
+        return self._marked(summary.table(estimates, self.study.axis))
 
     def bands(self, scores: Any, prob: float = 0.95) -> pd.DataFrame:
         """The curves' pointwise medians and equal-tailed intervals, with a row per score."""
@@ -74,14 +98,108 @@ class Fit:
         axis, limits = self.study.axis, self.design.limits
         given = list(scores) if arguments.is_sequence(scores) else [scores]
         places = np.array([axis.to_number(score, "score") for score in given], dtype=float)
-        columns = {}
-        names = {"treatment": "takeup"} | (
+        slack = 1e-6 * (limits.highest - limits.lowest)
+        fitted = (limits.lowest - slack <= places) & (places <= limits.highest + slack)
+        curves = {"treatment": "takeup"} | (
             {"outcome": "outcome"} if self.design.models_outcome else {}
         )
-        for prefix, name in names.items():
+        columns = {}
+        for prefix, name in curves.items():
             rows = bands.quantiles(self.design, self.draws.posterior, name, places, prob)
-            columns |= dict(zip((f"{prefix}_{end}" for end in ("low", "median", "high")), rows))
-        return pd.DataFrame(columns, index=pd.Index(given, name=self.study.score))
+            for end, row in zip(("low", "median", "high"), rows, strict=True):
+                # The model says nothing of scores beyond the rows that it was fitted to.
+                columns[f"{prefix}_{end}"] = np.where(fitted, row, np.nan)
+        return self._marked(pd.DataFrame(columns, index=pd.Index(given, name=self.study.score)))
+
+    def checks(self) -> pd.DataFrame:
+        """The nine checks, each with its `step`, `status` and `message`.
+
+        The first call fits the treatment model alone, to compare the two. That fit is kept.
+        """
+        self.fit_treatment_model()
+        return pd.DataFrame(self.known_checks()).set_index("name")
+
+    def plot(self, name: str, ax: "Axes | None" = None) -> "Figure":
+        """Draw a panel with matplotlib, on `ax` or on a new figure, and return the figure.
+
+        Args:
+            name: `"takeup"`, `"outcome"`, `"score"`, `"cutoff"`, `"compliance"`, `"effect"`,
+                `"effect_by_cutoff"`, or `"overview"` for the explorer's first screen.
+            ax: Where to draw.
+        """
+        from lotta_widgets.results import figures  # matplotlib is slow to import
+
+        return figures.plot(self, name, ax)
+
+    def code(self) -> str:
+        """Python that repeats this fit, from the study's file or else from a frame called `data`."""
+        self._require_finished("exported")
+        return code.script(self)
+
+    def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
+        """Write the estimates to a `.csv` or `.tex` file, or a panel to `.png`, `.svg` or `.pdf`."""
+        self._require_finished("exported")
+        content = exports.content(self, Path(path).suffix.lower().lstrip("."), panel)
+        with replacing(path) as file:
+            file.write(content)
+
+    def report(
+        self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
+    ) -> None:
+        """Write one offline HTML file with the figures, estimates, checks and methods.
+
+        Args:
+            path: Where to write it. It holds no rows of the data.
+            tables: More tables by title, such as those of `sweep`, `compare` and `validate`.
+        """
+        content = self.report_html(tables or {}).encode()
+        with replacing(path) as file:
+            file.write(content)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the study's columns, the settings and the draws to a file that `load` opens."""
+        self._require_finished("saved")
+        with replacing(path) as file:
+            archive.write(self, file)
+
+    def __repr__(self) -> str:
+        return display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
+
+    def report_html(self, tables: Mapping[str, pd.DataFrame]) -> str:
+        self._require_finished("reported")
+        from lotta_widgets.results import report  # matplotlib is slow to import
+
+        self.fit_treatment_model()
+        return report.render(self, tables)
+
+    def known_checks(self) -> "list[checks.Check]":
+        """The checks as far as they go without another fit."""
+        self._checks = checks.run(self, self._checks)
+        return self._checks
+
+    @property
+    def awaits_treatment_fit(self) -> bool:
+        """Whether `models_agree` applies, and lacks its second fit."""
+        comparable = self.design.variant == "joint" and not self.design.known
+        return comparable and self.status == "done" and self.treatment_fit is None
+
+    def fit_treatment_model(self, cancel: Event | None = None) -> None:
+        if self.awaits_treatment_fit:
+            alone = self._refit(self.study, replace(self.settings, model="treatment"), cancel)
+            self.treatment_fit = alone or self.treatment_fit
+
+    def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table whose corner says so if its numbers are no result."""
+        return table.rename_axis(columns=wording.caution(self).partition(":")[0] or None)
+
+    def _require_finished(self, action: str) -> None:
+        if self.status != "done":
+            raise LottaError(
+                f"An unfinished fit cannot be {action}. Use fit(), or the explorer's wait()."
+            )
 
     def _estimate(self, prob: float) -> "dict[str, summary.Estimate]":
         return {

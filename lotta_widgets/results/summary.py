@@ -1,6 +1,6 @@
 """The estimates of effect, cutoff and compliance."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -67,11 +67,16 @@ def bounds(design: Design, name: str) -> density.Bounds:
 
 
 def table(estimates: dict[str, Estimate], axis: ScoreAxis) -> pd.DataFrame:
-    """The estimates as a table, with a cutoff in time as dates."""
+    rows = records(estimates, axis)
+    return pd.DataFrame(list(rows.values()), index=list(rows))
+
+
+def records(estimates: dict[str, Estimate], axis: ScoreAxis) -> dict[str, dict[str, Any]]:
+    """The estimates by quantity and column, with a cutoff in time as dates."""
     rows = {name: row._asdict() for name, row in estimates.items()}
     if axis.is_date and "cutoff" in rows:
         rows["cutoff"] |= {place: axis.from_number(rows["cutoff"][place]) for place in PLACES}
-    return pd.DataFrame(list(rows.values()), index=list(rows))
+    return rows
 
 
 def _spike_or(mode: float, ordered: Floats, spikes: Floats) -> float:

@@ -1,12 +1,16 @@
 """Run tasks here or on any `concurrent.futures` executor, and take results as they come."""
 
+import multiprocessing
 import os
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model import arguments
+
+_CONNECT_SECONDS = 10
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -41,6 +45,24 @@ def results(
                 future.cancel()
 
 
-def use_one_core() -> None:
-    """For a worker process among several, which would otherwise compete for every core."""
+def process_pool(workers: int) -> ProcessPoolExecutor:
+    """Worker processes on this machine. Each compiles the model once, and uses one core."""
+    # A forked copy of a process with running threads can deadlock.
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(arguments.whole(workers, "workers", 1), context, _use_one_core)
+
+
+def dask_client(address: str) -> Any:
+    """A client of the Dask scheduler at `address`."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise LottaError("A cluster needs Dask: pip install 'lotta-widgets[dask]'") from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise LottaError(f"No Dask scheduler answers at {address!r}. Check the address.") from error
+
+
+def _use_one_core() -> None:
     os.environ["LOTTA_CORES"] = "1"

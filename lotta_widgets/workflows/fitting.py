@@ -75,7 +75,10 @@ def load(path: str | os.PathLike[str]) -> Fit:
     Raises:
         LottaError: If the file is damaged, or comes from a newer version.
     """
-    return archive.read(path, refit=run)
+    study, saved = archive.read(path)
+    fits = {role: _as_fit(study, *parts) for role, parts in saved.items()}
+    fits["fit"].treatment_fit = fits.get("treatment")
+    return fits["fit"]
 
 
 def finished(study: Study, settings: Settings, *, show_progress: bool = False) -> Fit:

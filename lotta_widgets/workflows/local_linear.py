@@ -84,8 +84,8 @@ def effect_at(design: Design, cutoff: float) -> Jump:
     found = jump(design, design.score, design.outcome, cutoff, design.treatment)
     toward_treated = -1 if design.flipped != design.ties_below else 1
     if design.treatment is None:
-        return found._replace(effect=_signed(found.effect, toward_treated))
-    return found._replace(compliance=_signed(found.compliance, toward_treated))
+        return found._replace(effect=signed(found.effect, toward_treated))
+    return found._replace(compliance=signed(found.compliance, toward_treated))
 
 
 def jump(
@@ -124,6 +124,6 @@ def _first_stage(result: Any) -> Interval:
     return Interval(*map(float, (np.ravel(result.tau_T)[2], *np.asarray(result.ci_T)[2])))
 
 
-def _signed(interval: Interval, sign: int) -> Interval:
+def signed(interval: Interval, sign: int) -> Interval:
     estimate, low, high = interval
     return interval if sign > 0 else Interval(-estimate, -high, -low)

@@ -8,6 +8,7 @@ from lotta_widgets.results.panels.boxes import Boxes, effect_by_cutoff
 from lotta_widgets.results.panels.curves import Band, band
 from lotta_widgets.results.panels.histograms import Histogram, histogram
 from lotta_widgets.results.panels.labels import NAMES, Labels, available, labels
+from lotta_widgets.results.panels.ticks import score_ticks, ticks
 
 __all__ = [
     "NAMES",
@@ -23,4 +24,6 @@ __all__ = [
     "histogram",
     "labels",
     "score_histogram",
+    "score_ticks",
+    "ticks",
 ]

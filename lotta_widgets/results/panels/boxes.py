@@ -35,6 +35,11 @@ class Boxes(NamedTuple):
     upper_quartile: Floats
     high: Floats
 
+    def floor(self) -> tuple[float, Floats]:
+        """Where the cutoff's histogram stands under the boxes, and its heights on their scale."""
+        extent = float(self.high.max() - self.low.min()) or 1.0
+        return float(self.low.min()) - 0.4 * extent, 0.33 * extent * self.mass / self.mass.max()
+
 
 def effect_by_cutoff(fit: "Fit") -> Boxes | None:
     """Boxes over the plausible cutoffs. None unless both effect and cutoff are estimated."""

@@ -1,0 +1,131 @@
+"""Checks that hold the model's shapes against the binned rows."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from lotta_widgets.model import curves
+from lotta_widgets.model.arrays import Floats, Ints
+from lotta_widgets.results import bands
+from lotta_widgets.results.checks import limits
+from lotta_widgets.results.checks.verdict import Verdict, ok, p_value, skipped, warn
+
+if TYPE_CHECKING:
+    from lotta_widgets.results.fit import Fit
+
+_BINS, _LEAST_ROWS = 30, 20
+_MOST_STRAY_BINS = 4
+# A line through three equal bins, extended to their edge.
+_TO_EDGE = np.array([13, 4, -5]) / 12
+_DRAWS, _GROUPS = 100, 1500
+
+
+def monotone_takeup(fit: "Fit") -> Verdict:
+    design, axis = fit.design, fit.study.axis
+    if not design.models_treatment:
+        return skipped("A sharp design has no take-up to check.")
+    starts = _bin_starts(fit)
+    rows = np.diff(starts, append=design.n_rows)
+    share = np.add.reduceat(design.model_treatment, starts) / rows
+    trend = "fall" if design.flipped else "rise"
+
+    def score(bin_: int) -> str:
+        return axis.format(design.score[starts[bin_]], np.ptp(design.score) / 100)
+
+    if (p := _monotone_p(share, rows)) < limits.SIGNIFICANCE:
+        found = f"Take-up does not {trend} steadily with {fit.study.score} ({p_value(p)})"
+        drops = sorted(np.ndindex(_MOST_STRAY_BINS + 1, _MOST_STRAY_BINS + 1), key=sum)
+        for first, last in ((low, share.size - 1 - high) for low, high in drops):
+            kept = slice(first, last + 1)
+            if last - first > 2 and _monotone_p(share[kept], rows[kept]) > 10 * limits.SIGNIFICANCE:
+                end = axis.format(
+                    design.score[starts[last] + rows[last] - 1], np.ptp(design.score) / 100
+                )
+                return warn(f"{found}: its ends stray. Trim to about {score(first)} to {end}.")
+        return warn(f"{found}. Check the direction of treatment, or trim to where it does.")
+    place, jump = _second_jump(
+        share, rows, starts, int(design.count_left(design.score, fit.modal_cutoff))
+    )
+    if jump:
+        return warn(
+            f"Take-up also jumps by about {jump:.2f} near {score(place)}, and the model allows "
+            "one jump. Trim that one away, or move the cutoff interval to it."
+        )
+    return ok(f"Take-up {trend}s with {fit.study.score}, with no second jump ({p_value(p)}).")
+
+
+def curve_fit(fit: "Fit") -> Verdict:
+    design = fit.design
+    names = ["take-up"] * design.models_treatment + ["outcome"] * design.models_outcome
+    p, name = min((_predictive_p(fit, name), name) for name in names)
+    if p < limits.SIGNIFICANCE:
+        return warn(
+            f"The binned {name} strays from its curve by more than chance ({p_value(p)}). "
+            "Trim to the scores around the cutoff, and see whether the estimates hold."
+        )
+    return ok(f"The binned data scatter around the curves as the model predicts ({p_value(p)}).")
+
+
+def _bin_starts(fit: "Fit") -> Ints:
+    """Bins of about equal counts, which split no tie and do not straddle the modal cutoff."""
+    score = fit.design.score
+    size = max(score.size / _BINS, _LEAST_ROWS)
+    split = int(fit.design.count_left(score, fit.modal_cutoff))
+    marks = [
+        np.linspace(low, high, max(round((high - low) / size), 1), endpoint=False)
+        for low, high in ((0, split), (split, score.size))
+    ]
+    return np.unique(np.searchsorted(score, score[np.concatenate(marks).astype(int)]))
+
+
+def _monotone_p(share: Floats, rows: Ints) -> float:
+    """The likelihood-ratio test of the best rising steps against free ones."""
+    from scipy.optimize import isotonic_regression  # slow to import
+
+    rising = isotonic_regression(share, weights=rows).x.clip(0, 1)
+    deviance = (
+        2 * rows @ (special.rel_entr(share, rising) + special.rel_entr(1 - share, 1 - rising))
+    )
+    freedom = share.size - np.unique(rising).size
+    return float(special.chdtrc(freedom, max(deviance, 0))) if freedom else 1.0
+
+
+def _second_jump(share: Floats, rows: Ints, starts: Ints, split: int) -> tuple[int, float]:
+    """The bin before which take-up steps up most, away from the cutoff. A jump of 0 if none."""
+    reach, cutoff_bin, found = _TO_EDGE.size, np.searchsorted(starts, split), (0, 0.0)
+    for edge in range(reach, share.size - reach + 1):
+        if abs(edge - cutoff_bin) >= reach:
+            near, weights = slice(edge - reach, edge + reach), np.append(-_TO_EDGE[::-1], _TO_EDGE)
+            level, jump = share[near].mean(), float(weights @ share[near])
+            error = np.sqrt(level * (1 - level) * weights**2 @ (1 / rows[near]))
+            if jump > max(limits.SECOND_JUMP, limits.SECOND_JUMP_ERRORS * error, found[1]):
+                found = edge, jump
+    return found
+
+
+def _predictive_p(fit: "Fit", name: str) -> float:
+    """The posterior predictive p-value of the bins' squared, standardised residuals."""
+    design, starts = fit.design, _bin_starts(fit)
+    # The curves are evaluated on small groups of rows, so that a large study costs no more.
+    groups = np.union1d(np.linspace(0, design.n_rows, _GROUPS, endpoint=False).astype(int), starts)
+    sizes = np.diff(groups, append=design.n_rows)
+    ends = design.score[groups], design.score[groups + sizes - 1]
+    scores = (np.add.reduceat(design.score, groups) / sizes).clip(*ends)
+    posterior = bands.thin(fit.draws.posterior, _DRAWS)
+    if name == "take-up":
+        values, mean = design.treatment, curves.takeup(design, posterior, scores)
+    else:
+        values, mean = design.outcome, curves.outcome(design, posterior, scores)
+    assert values is not None
+    first = np.searchsorted(groups, starts)
+    expected = np.add.reduceat(mean * sizes, first, axis=1)
+    observed, rows = np.add.reduceat(values, starts), np.diff(starts, append=design.n_rows)
+    if name == "take-up" or design.binary:
+        # The arcsine keeps a lone event in a bin of rare ones from looking extreme.
+        seen, due = (np.arcsin(np.sqrt((n + 3 / 8) / (rows + 3 / 4))) for n in (observed, expected))
+        squares = 4 * rows * (seen - due) ** 2
+    else:
+        variance = curves.noise_sd(design, posterior, scores) ** 2
+        squares = (observed - expected) ** 2 / np.add.reduceat(variance * sizes, first, axis=1)
+    return float(special.chdtrc(starts.size, squares.sum(axis=1)).mean())

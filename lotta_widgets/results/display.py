@@ -1,0 +1,113 @@
+"""A fit as a table of text, as plain text and as HTML."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from lotta_widgets.results import palette, wording
+from lotta_widgets.results.checks import Check
+
+if TYPE_CHECKING:
+    from lotta_widgets.results.fit import Fit
+
+#: These classes keep MathJax from reading a user's $x$ as a formula.
+VERBATIM = "tex2jax_ignore mathjax_ignore"
+_CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 4px"
+_HEADINGS = ("", "Mode", "95% interval", "Median", "Effective draws", "R-hat")
+
+
+def estimate_rows(fit: "Fit") -> list[Sequence[str]]:
+    """The headings, and then the estimates, rounded."""
+    rows: list[Sequence[str]] = [_HEADINGS]
+    for name, row in fit.estimates.items():
+        ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
+        median = wording.value(fit, name, row.median)
+        rows.append(
+            (
+                name.title(),
+                *wording.estimate(fit, name),
+                median,
+                ess,
+                wording.number(row.r_hat, 0.01),
+            )
+        )
+    return rows
+
+
+def frame_rows(table: pd.DataFrame) -> list[Sequence[str]]:
+    """The headings, and then any data frame's cells, as short text."""
+    flat = table.reset_index(drop=not any(table.index.names))
+    headings = [str(name).replace("_", " ").capitalize() for name in flat.columns]
+    return [headings, *([_cell(value) for value in row] for row in flat.to_numpy(object))]
+
+
+def html_table(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of text, of which the first holds the headings."""
+    lines = (
+        "".join(f'<{tag} style="{_CELL}">{escape(cell)}</{tag}>' for cell in row)
+        for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)
+    )
+    return _table(lines)
+
+
+def html_mark(status: str) -> str:
+    colour, mark = palette.STATUS_COLOURS[status], palette.STATUS_MARKS[status]
+    return f'<b style="color:{colour}" title="{status}">{mark}</b>'
+
+
+def html_checks(checks: Iterable[Check]) -> str:
+    return _table(
+        f'<td style="{_CELL};white-space:nowrap">{html_mark(check.status)} {check.status}</td>'
+        f'<td style="{_CELL};white-space:nowrap">{check.step} {check.name}</td>'
+        f'<td style="{_CELL}">{escape(check.message)}</td>'
+        for check in checks
+    )
+
+
+def as_html(fit: "Fit") -> str:
+    caution = wording.caution(fit)
+    parts = [
+        f"<p>{html_mark('fail')} <b>{escape(caution)}</b></p>" if caution else "",
+        html_table(estimate_rows(fit)),
+        f"<p>{escape(wording.meaning(fit))}</p>",
+        html_checks(fit.known_checks()) if fit.status == "done" else "",
+        f"<p><small>{escape(wording.description(fit))}</small></p>",
+    ]
+    return f'<div class="lotta-fit {VERBATIM}">{"".join(parts)}</div>'
+
+
+def as_text(fit: "Fit") -> str:
+    rows = estimate_rows(fit)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    checks = (
+        textwrap.fill(
+            f"{check.status:<8}{check.name}: {check.message}", 100, subsequent_indent=" " * 8
+        )
+        for check in fit.known_checks()
+    )
+    parts = [
+        textwrap.fill(wording.caution(fit), 100),
+        "\n".join(table),
+        textwrap.fill(wording.meaning(fit), 100),
+        "\n".join(checks) if fit.status == "done" else "",
+        textwrap.fill(wording.description(fit), 100),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _table(rows: Iterable[str]) -> str:
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table class="lotta-table {VERBATIM}" style="table-layout:auto;margin-left:0">{body}</table>'
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+    return str(value).removesuffix(" 00:00:00")

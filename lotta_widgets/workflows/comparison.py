@@ -1,0 +1,114 @@
+"""Other estimators of the same effect, side by side."""
+
+from collections.abc import Callable, Generator
+from dataclasses import replace
+from functools import partial
+from threading import Event
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.errors import LottaError
+from lotta_widgets.results import wording
+from lotta_widgets.results.fit import Fit
+from lotta_widgets.workflows import fitting, local_linear, plug_in
+from lotta_widgets.workflows.local_linear import Interval
+
+Row = dict[str, Any]
+
+_COLUMNS = [
+    "cutoff",
+    *(name + end for name in ("effect", "compliance") for end in ("", "_low", "_high")),
+    "note",
+]
+_PLUG_IN = "Ignores the doubt about the cutoff, so its interval may be too narrow."
+
+
+def compare(fit: Fit) -> pd.DataFrame:
+    """Set other estimators beside a fit, on the same rows.
+
+    Returns:
+        A row per estimator, with its `cutoff`, the `effect` and `compliance` with their 95%
+        intervals, and a `note`. LoTTA gives modes and highest-density intervals. Local linear
+        regression gives the bias-corrected estimates and robust intervals of `rdrobust`, which
+        is in the extra `classic`. A row that cannot be filled says why.
+    """
+    *_, table = stream(fit, Event())
+    return table
+
+
+def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
+    """Yield the table so far after each estimator, until `cancel` is set."""
+    require_finished(fit, "compare")
+    rows = {}
+    for name, estimate in _estimators(fit, cancel).items():
+        try:
+            rows[name] = estimate()
+        except LottaError as refusal:
+            rows[name] = {"note": str(refusal)}
+        if cancel.is_set():
+            return
+        index = pd.Index(list(rows), name="estimator")
+        yield pd.DataFrame(list(rows.values()), index=index, columns=_COLUMNS)
+
+
+def require_finished(fit: Any, function: str) -> None:
+    if not isinstance(fit, Fit) or fit.status != "done":
+        raise LottaError(f"{function}() needs a finished fit, from fit() or the explorer's wait().")
+
+
+def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
+    study, axis, known = fit.study, fit.study.axis, fit.design.known
+
+    def guideline() -> float:
+        if study.guideline is None:
+            raise LottaError("The study states no guideline.")
+        return axis.to_number(study.guideline, "guideline")
+
+    def treatment_mode() -> float:
+        fit.fit_treatment_model(cancel)
+        return (fit.treatment_fit or fit).modal_cutoff
+
+    def lotta_at(cutoff: Callable[[], float], note: str) -> Row:
+        return _lotta(fit, cancel, note, model="joint", cutoff=axis.from_number(cutoff()))
+
+    def local_at(cutoff: Callable[[], float], note: str) -> Row:
+        effect, compliance, _ = local_linear.effect_at(fit.design, cutoff())
+        return _row(axis.from_number(cutoff()), effect, compliance, note)
+
+    estimators = {"LoTTA, joint": partial(_lotta, fit, cancel, "", model="joint")}
+    if study.treatment is not None:
+        estimators["LoTTA, cut"] = partial(_lotta, fit, cancel, "", model="cut")
+    places = {
+        "given cutoff" if known else "modal cutoff": (
+            lambda: fit.modal_cutoff,
+            "" if known else _PLUG_IN,
+        ),
+        "guideline": (guideline, ""),
+    }
+    if study.treatment is None:
+        estimators.clear()
+    estimators |= {f"LoTTA at the {name}": partial(lotta_at, *at) for name, at in places.items()}
+    if not known:
+        places["two-constants cutoff"] = (lambda: plug_in.two_constants(fit.design), _PLUG_IN)
+        places["treatment model's cutoff"] = (treatment_mode, _PLUG_IN)
+    return estimators | {
+        f"Local linear at the {n}": partial(local_at, *at) for n, at in places.items()
+    }
+
+
+def _lotta(fit: Fit, cancel: Event, note: str, **changes: Any) -> Row:
+    settings = replace(fit.settings, **changes)
+    other = fit if settings == fit.settings else fitting.run(fit.study, settings, cancel)
+    if other is None:
+        return {}
+    effect, compliance = (
+        Interval(row.map, row.hdi_low, row.hdi_high) if row else Interval()
+        for row in map(other.estimates.get, ("effect", "compliance"))
+    )
+    cutoff = fit.study.axis.from_number(other.modal_cutoff)
+    return _row(cutoff, effect, compliance, wording.caution(other) or note)
+
+
+def _row(cutoff: Any, effect: Interval, compliance: Interval, note: str) -> Row:
+    return dict(zip(_COLUMNS, (cutoff, *effect, *compliance, note), strict=True))

@@ -1,0 +1,101 @@
+"""Fit one study under many settings."""
+
+import secrets
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import product
+from threading import Event
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model import arguments
+from lotta_widgets.model.preparation import require_study
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.results import summary, wording
+from lotta_widgets.workflows import executors, fitting, progress
+
+Row = dict[str, Any]
+
+
+def sweep(
+    study: Study, over: Mapping[str, Sequence[Any]], executor: Any = None, **settings: Any
+) -> pd.DataFrame:
+    """Fit the study once for each value of a setting, or each combination of several.
+
+    All fits share one seed, so the result does not depend on the executor.
+
+    Args:
+        study: The data.
+        over: Values by setting, such as `{"eta": [0.05, 0.2], "trim": [None, (200, 500)]}`.
+        executor: Any `concurrent.futures` executor, or a Dask client.
+        **settings: The other settings, as for `fit`.
+
+    Returns:
+        A row per combination and quantity: the settings swept, `quantity`, the columns of
+        `Fit.summary`, `n_rows`, `seed` and `note`. A combination that is refused gets one row,
+        whose `note` says why. Compare rows by their medians, which are steadier than modes.
+    """
+    combinations = plan(study, over, settings)
+    found: dict[int, list[Row]] = {}
+    arrivals = executors.results(partial(fit_rows, study, list(over)), combinations, executor)
+    with closing(arrivals), progress.bar("Sweeping", "fits", len(combinations)) as bar:
+        for position, rows in arrivals:
+            found[position] = rows
+            bar.update()
+    return table([row for position in sorted(found) for row in found[position]], list(over))
+
+
+def stream(
+    study: Study, over: Mapping[str, Sequence[Any]], settings: Mapping[str, Any], cancel: Event
+) -> Generator[pd.DataFrame, None, None]:
+    """Yield the table so far after each fit, until `cancel` is set."""
+    rows: list[Row] = []
+    for keywords in plan(study, over, settings):
+        rows += fit_rows(study, list(over), keywords, cancel)
+        if cancel.is_set():
+            return
+        yield table(rows, list(over))
+
+
+def plan(study: Study, over: Any, settings: Mapping[str, Any]) -> list[Row]:
+    """The keywords of every fit."""
+    require_study(study)
+    if not isinstance(over, Mapping) or not over:
+        raise LottaError(f"Say what to sweep, as in over={{'eta': [0.1, 0.2]}}, not {over!r}.")
+    Settings.check_names(over)
+    for name, values in over.items():
+        if not arguments.is_sequence(values) or not len(values):
+            raise LottaError(f"Give the values of {name!r} as a list, not as {values!r}.")
+    fixed = Settings.from_keywords(
+        **{k: v for k, v in settings.items() if k not in over}
+    ).keywords()
+    if fixed["seed"] is None:
+        fixed["seed"] = secrets.randbelow(2**31)
+    return [fixed | dict(zip(over, values, strict=True)) for values in product(*over.values())]
+
+
+def fit_rows(
+    study: Study, swept: list[str], keywords: Row, cancel: Event | None = None
+) -> list[Row]:
+    """The rows of one combination."""
+    start = {name: keywords[name] for name in swept}
+    try:
+        fit = fitting.run(study, Settings(**keywords), cancel)
+    except LottaError as refusal:
+        return [start | {"seed": keywords["seed"], "note": str(refusal)}]
+    if fit is None:
+        return []
+    end = {"n_rows": fit.n_rows, "seed": fit.settings.seed, "note": wording.caution(fit)}
+    rows = summary.records(fit.estimates, study.axis)
+    return [start | {"quantity": name} | row | end for name, row in rows.items()]
+
+
+def table(rows: list[Row], swept: list[str]) -> pd.DataFrame:
+    columns = dict.fromkeys(
+        [*swept, "quantity", *summary.Estimate._fields, "n_rows", "seed", "note"]
+    )
+    return pd.DataFrame(rows, columns=list(columns)).astype({"n_rows": "Int64"})
