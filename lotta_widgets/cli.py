@@ -126,13 +126,9 @@ def _add_simulate(parser: argparse.ArgumentParser) -> None:
 
 
 def _score(text: str) -> Any:
-    """A number, or else text for the study to read as a date."""
-    for kind in int, float:
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text
+    from lotta_widgets.data.text import number_or_text
+
+    return number_or_text(text)
 
 
 def _grid(text: str) -> Any:

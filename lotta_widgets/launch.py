@@ -15,6 +15,9 @@ from lotta_widgets.errors import LottaError
 TUTORIAL_FOLDER = "lotta-tutorial"
 _QUICK_START = "00-quick-start.ipynb"
 _LOOPBACK = "127.0.0.1"
+_UPLOAD_MB = 200
+# An upload travels as one message, which Tornado would cap at 10 MiB.
+_TORNADO = {"websocket_max_message_size": (_UPLOAD_MB + 1) * 2**20}
 
 _NO_EXTENSION = """\
 This install lacks the JupyterLab extension, because Node.js was missing when it was built.
@@ -42,6 +45,7 @@ def lab(
         "jupyterlab",
         f"--ServerApp.root_dir={root}",
         f"--ServerApp.ip={_LOOPBACK}",
+        f"--ServerApp.tornado_settings={_TORNADO}",
         f"--LabApp.default_url=/lab/tree/{quote(TUTORIAL_FOLDER)}/{_QUICK_START}",
         f"--LabApp.open_browser={browser}",
         # Containers often have no other user, and only the token's holder can connect.
@@ -73,6 +77,7 @@ def app(
             str(notebook),
             "--token",
             f"--Voila.ip={_LOOPBACK}",
+            f"--Voila.tornado_settings={_TORNADO}",
             f"--Voila.open_browser={browser}",
             *([] if port is None else [f"--port={port}"]),
         )
@@ -124,7 +129,8 @@ def _serve(module: str, *arguments: str) -> int:
     # Other users can read a command line, but not the environment.
     token = os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)
     command = [sys.executable, "-m", module, *arguments]
-    with subprocess.Popen(command, env=os.environ | {"JUPYTER_TOKEN": token}) as server:
+    environment = os.environ | {"JUPYTER_TOKEN": token, "LOTTA_UPLOAD_MB": str(_UPLOAD_MB)}
+    with subprocess.Popen(command, env=environment) as server:
         # The terminal sends Ctrl-C to the server too, which asks before it stops.
         interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
         terminate = signal.signal(signal.SIGTERM, lambda *_: server.terminate())

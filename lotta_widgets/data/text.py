@@ -63,6 +63,15 @@ def numbers(text: Column, decimal: str | None) -> "Column | None":
     return pd.Series(plain.to_numpy(object, na_value=np.nan).astype(float), index=text.index)
 
 
+def number_or_text(typed: str) -> float | str:
+    """What a user typed for a score: a number, or else text for the study to read as a date."""
+    with contextlib.suppress(ValueError):
+        return int(typed)
+    with contextlib.suppress(ValueError):
+        return float(typed)
+    return typed.strip()
+
+
 def first_non_number(text: Column) -> str:
     """An entry to quote when the clean text is not all numbers."""
     values = _numerals(text).dropna()

@@ -75,6 +75,17 @@ def require_study(study: object) -> None:
         )
 
 
+def check_scores(study: Study, settings: Settings) -> None:
+    """Refuse a cutoff or trim that is reversed, or of another type than the score."""
+    feasible.kept_rows(study, settings.trim)
+    cutoff = settings.cutoff
+    if isinstance(cutoff, CutoffPrior):
+        cutoff._convert(lambda value: study.axis.to_number(value, "cutoff"))
+    elif cutoff is not None:
+        ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
+        CutoffPrior.uniform(*(study.axis.to_number(end, "cutoff") for end in ends))
+
+
 def _variant(study: Study, settings: Settings) -> Variant:
     if study.treatment is None:
         if study.outcome is None or settings.model != "joint":

@@ -16,8 +16,8 @@ GUIDELINE = "#D55E00"
 #: Rows outside the trim.
 TRIMMED = "#999999"
 #: Pinned fits, in turn. Each also has its own dashes.
-PINS = ("#CC79A7", "#A58B00", "#8C6BD1", "#56B4E9")
-PIN_DASHES = ("dashed", "dotted", "dash_dotted", "solid")
+PINS = ("#CC79A7", "#A58B00", "#8C6BD1", "#56B4E9", "#A0674B", "#6FA83C")
+PIN_DASHES = ("dashed", "dotted", "dash_dotted") * 2
 
 BAND_OPACITY = 0.25
 SHADE_OPACITY = 0.12

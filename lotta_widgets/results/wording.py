@@ -1,7 +1,7 @@
 """A fit in plain words. Everything here is text, to be escaped by whatever shows it."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.model.cutoff_prior import CutoffPrior
@@ -96,6 +96,13 @@ def prior(axis: ScoreAxis, cutoff: object) -> str:
     if cutoff.kind == "weights":
         return f"weighted over {len(cutoff.points)} values from {ends}"
     return f"uniform on {ends}"
+
+
+def short_setting(axis: ScoreAxis, name: str, setting: Any) -> str:
+    """One setting's value, short enough for an axis."""
+    if name == "trim":
+        return "none" if setting is None else span(axis, setting).replace(" to ", "–")
+    return str(getattr(setting, "kind", "uniform") if name == "cutoff" else setting)
 
 
 def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:

@@ -23,7 +23,13 @@ class Worker:
         self._waiting: Job | None = None
         self._cancel = Event()
         self._thread: Thread | None = None
-        self._closed = False
+        self._closed = self._working = False
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no job waits, and none runs that is still wanted."""
+        with self._changed:
+            return self._waiting is None and (not self._working or self._cancel.is_set())
 
     def submit(self, job: Job) -> None:
         """Run `job` next. Returns at once."""
@@ -65,7 +71,11 @@ class Worker:
                 self._thread = None
                 return False
             cancel = self._cancel = Event()
-        job(cancel)
+            self._working = True
+        try:
+            job(cancel)
+        finally:
+            self._working = False
         return True
 
 

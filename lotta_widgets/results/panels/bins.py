@@ -10,6 +10,7 @@ from lotta_widgets.results.panels import edges
 from lotta_widgets.results.panels.histograms import Histogram
 
 DEFAULT_BINS = 40
+_STEADY_ROWS = 5
 
 
 class Bins(NamedTuple):
@@ -72,6 +73,18 @@ def binned(
         mean=np.add.reduceat(values[:last], starts) / rows,
         kept=(keep_from <= starts) & (starts < keep_to),
     )
+
+
+def mean_range(study: Study, name: str, n_bins: int) -> tuple[float, float]:
+    """A vertical range for the bins and curves that no slider changes."""
+    bins = binned(study, name, n_bins)
+    assert bins is not None
+    if name == "takeup":
+        return -0.03, 1.03
+    # Bins of a row or two would stretch the axis with mere noise.
+    means = bins.mean[bins.rows >= min(_STEADY_ROWS, np.median(bins.rows))]
+    room = 0.2 * float(np.ptp(means))
+    return float(means.min()) - room, float(means.max()) + room
 
 
 def score_histogram(

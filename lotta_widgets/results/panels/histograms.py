@@ -54,14 +54,18 @@ def histogram(fit: "Fit", name: str, edges: Floats | None = None) -> Histogram |
     return Histogram(edges, np.histogram(values, edges)[0] / values.size, prior)
 
 
+def compliance_edges(eta: float) -> Floats:
+    """From 0 to 1, with an edge on η, so that a pile there fills its whole bar."""
+    below, above = (np.ceil(length / _COMPLIANCE_WIDTH - 1e-9) for length in (eta, 1 - eta))
+    return np.asarray(eta + _COMPLIANCE_WIDTH * np.arange(-below, above + 1))
+
+
 def _edges(fit: "Fit", name: str, values: Floats) -> Floats:
     if name == "effect":
         low, high = np.quantile(values, [_EFFECT_TAIL, 1 - _EFFECT_TAIL])
         return bin_edges.rounded(low, high, _EFFECT_BINS)
     if name == "compliance":
-        # Starting at η keeps a pile on it from being halved by a bar that it only part fills.
-        eta = fit.settings.eta
-        return np.linspace(eta, 1, max(round((1 - eta) / _COMPLIANCE_WIDTH), 1) + 1)
+        return compliance_edges(fit.settings.eta)
     support, axis = fit.design.support, fit.study.axis
     if support.low == support.high:
         half = (axis.step or fit.design.limits.min_width) / 2

@@ -1,0 +1,57 @@
+"""A first guess at which columns are the score, the treatment and the outcome."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from lotta_widgets.data import columns
+from lotta_widgets.errors import LottaError
+
+_HINTS = {
+    "score": r"x|.*(score|running|forcing).*",
+    "treatment": r"t|d|.*(treat|take.?up|receiv|enrol).*",
+    "outcome": r"y|.*(outcome|response|result).*",
+}
+_IDENTIFIER = r"(.*[ _])?(id|index|row)|column 1|unnamed.*"
+_SAMPLE_ROWS, _MOST_COLUMNS, _LEAST_DISTINCT = 3000, 60, 10
+
+
+def columns_of(table: pd.DataFrame) -> dict[str, str]:
+    """By their names where those tell, and else by which columns move together."""
+    ranks = _ranks(table.iloc[:: len(table) // _SAMPLE_ROWS + 1, :_MOST_COLUMNS])
+    distinct, closeness = ranks.nunique(), ranks.corr().abs().fillna(0)
+    scores = _hinted("score", [name for name in ranks if distinct[name] >= _LEAST_DISTINCT])
+    treatments = _hinted("treatment", [name for name in ranks if distinct[name] == 2])
+    if not scores:
+        return {}
+
+    def promise(pair: tuple[str, str]) -> tuple[bool, float]:
+        # A column that the score decides outright is more likely eligibility than treatment.
+        spans = ranks.groupby(pair[1])[pair[0]].agg(["min", "max"]).to_numpy()
+        return spans[:, 0].max() < spans[:, 1].min(), float(closeness[pair[0]][pair[1]])
+
+    pairs = [(score, treatment) for score in scores for treatment in treatments]
+    chosen = max(pairs, key=promise) if pairs else (scores[0],)
+    found = dict(zip(_HINTS, chosen, strict=False))
+    others = [name for name in ranks if name not in chosen and closeness[chosen[0]][name] < 0.99]
+    if outcomes := _hinted("outcome", others):
+        found["outcome"] = max(outcomes, key=lambda name: closeness[chosen[-1]][name])
+    return found
+
+
+def _hinted(role: str, names: list[str]) -> list[str]:
+    return [name for name in names if re.fullmatch(_HINTS[role], columns.fold(name))] or names
+
+
+def _ranks(table: pd.DataFrame) -> pd.DataFrame:
+    usable = {}
+    for label, column in table.items():
+        with suppress(LottaError):
+            values = columns.interpret(column)
+            if values.dtype.kind not in "fM":
+                values = values.str.casefold() if len(columns.levels(values)) == 2 else values[:0]
+            if values.nunique() > 1 and not re.fullmatch(_IDENTIFIER, columns.fold(label)):
+                usable[str(label)] = values.rank().to_numpy(float, na_value=np.nan)
+    return pd.DataFrame(usable)

@@ -1,0 +1,48 @@
+"""The explorer, and its parts for your own dashboards.
+
+Make a `LiveFit`, hand it to any controls and panels, and lay them out with ipywidgets:
+
+    live = LiveFit(study, cutoff=(300, 399))
+    ipywidgets.VBox([StatusLine(live), EtaSlider(live), EffectPanel(live)])
+"""
+
+from lotta_widgets.widgets.controls.cutoff import CutoffSlider
+from lotta_widgets.widgets.controls.eta import EtaSlider
+from lotta_widgets.widgets.controls.model import ModelPicker
+from lotta_widgets.widgets.controls.prior import PriorPicker
+from lotta_widgets.widgets.controls.trim import TrimSlider
+from lotta_widgets.widgets.coverage import CoverageDemo
+from lotta_widgets.widgets.explorer import Explorer
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels.boxes import EffectByCutoffPanel
+from lotta_widgets.widgets.panels.compliance import CompliancePanel
+from lotta_widgets.widgets.panels.curves import OutcomePanel, TakeupPanel
+from lotta_widgets.widgets.panels.cutoff import CutoffPanel
+from lotta_widgets.widgets.panels.effect import EffectPanel
+from lotta_widgets.widgets.panels.score import ScorePanel
+from lotta_widgets.widgets.panels.sweep import SweepPanel
+from lotta_widgets.widgets.pins import PinTable
+from lotta_widgets.widgets.status import ChecksTable, Estimates, StatusLine
+
+__all__ = [
+    "ChecksTable",
+    "CompliancePanel",
+    "CoverageDemo",
+    "CutoffPanel",
+    "CutoffSlider",
+    "EffectByCutoffPanel",
+    "EffectPanel",
+    "Estimates",
+    "EtaSlider",
+    "Explorer",
+    "LiveFit",
+    "ModelPicker",
+    "OutcomePanel",
+    "PinTable",
+    "PriorPicker",
+    "ScorePanel",
+    "StatusLine",
+    "SweepPanel",
+    "TakeupPanel",
+    "TrimSlider",
+]

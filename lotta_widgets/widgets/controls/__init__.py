@@ -1,0 +1,1 @@
+"""Controls that change the settings of a `LiveFit`."""

@@ -1,0 +1,29 @@
+"""The choice of model variant."""
+
+import ipywidgets
+
+from lotta_widgets.widgets.controls.base import Control
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.view import display_if, row, text
+
+_MEANINGS = {
+    "joint": "Take-up and outcome both inform the cutoff",
+    "treatment": "Take-up alone: no effect is estimated",
+    "cut": "Take-up alone finds the cutoff, and the outcome follows",
+}
+
+
+class ModelPicker(Control):
+    """Joint, treatment-only or cut. Hidden unless the study has a treatment and an outcome."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        options = [(name.title(), name) for name in _MEANINGS]
+        self._choice = ipywidgets.ToggleButtons(options=options, tooltips=list(_MEANINGS.values()))
+        self._on_input(self._choice, lambda model: live.update(model=model))
+        display_if(self, None not in (live.study.treatment, live.study.outcome))
+        self._show(row(text("Model"), self._choice))
+
+    def _refresh(self) -> None:
+        with self._echo():
+            self._choice.value = self.live.model

@@ -1,0 +1,87 @@
+"""The shape of the cutoff's prior."""
+
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets
+
+from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.widgets import track
+from lotta_widgets.widgets.controls.base import Control
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.track import Span, Track
+from lotta_widgets.widgets.view import display_if, row, text
+
+_SHAPES = {"uniform": "Uniform", "beta": "Beta", "spike": "Spike", "known": "Known"}
+_FIELDS = {"a": "beta", "b": "beta", "at": "spike", "mass": "spike"}
+
+
+class PriorPicker(Control):
+    """Uniform, Beta, a spike on one value, or a known cutoff. A sharp design hides it."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        self._interval: Span | None = None
+        self._shape = ipywidgets.ToggleButtons(options=[(v, k) for k, v in _SHAPES.items()])
+        self._on_input(self._shape, self._reshape)
+        self._fields = {name: self._field(name) for name in _FIELDS}
+        display_if(self, live.study.treatment is not None)
+        self._show(row(text("Cutoff prior"), self._shape, *self._fields.values()))
+
+    def _field(self, name: str) -> Any:
+        common = {"description": name, "style": {"description_width": "initial"}}
+        if name == "at" and self._study.axis.is_date:
+            field = ipywidgets.Text(continuous_update=False, layout={"width": "130px"}, **common)
+        else:
+            step = {"at": Track.of(self._study).step, "mass": 0.05}.get(name, 0.5)
+            field = ipywidgets.FloatText(step=step, layout={"width": "110px"}, **common)
+        self._on_input(field, lambda value: self._set(name, value))
+        return field
+
+    def _refresh(self) -> None:
+        prior, axis = self.live.cutoff, self._study.axis
+        span = track.cutoff_span(self._study, self.live.settings)
+        kind = "known" if span.low == span.high else getattr(prior, "kind", "uniform")
+        self._interval = self._interval if kind == "known" else span
+        with self._echo():
+            self._shape.value = kind if kind in _SHAPES else None
+            for name, field in self._fields.items():
+                display_if(field, kind == _FIELDS[name])
+                if kind == _FIELDS[name]:
+                    value = (
+                        axis.to_number(prior.at, "spike") if name == "at" else getattr(prior, name)
+                    )
+                    field.value = axis.format(value) if isinstance(field.value, str) else value
+
+    def _set(self, name: str, value: Any) -> None:
+        prior = replace(self.live.cutoff, **{name: value})
+        # The constructors check their own arguments.
+        if prior.kind == "beta":
+            self.live.cutoff = CutoffPrior.beta(prior.low, prior.high, prior.a, prior.b)
+        else:
+            self.live.cutoff = CutoffPrior.spike(
+                prior.low, prior.high, at=prior.at, mass=prior.mass
+            )
+
+    def _reshape(self, kind: str) -> None:
+        study, live = self._study, self.live
+        span = (
+            self._interval or track.feasible_span(study, live.settings) or track.score_span(study)
+        )
+        ends, favourite = (
+            track.as_scores(study, span),
+            study.axis.from_number(self._favourite(span)),
+        )
+        live.cutoff = {
+            "uniform": ends,
+            "beta": CutoffPrior.beta(*ends, 2, 2),
+            "spike": CutoffPrior.spike(*ends, at=favourite, mass=0.9),
+            "known": favourite,
+        }[kind]
+
+    def _favourite(self, span: Span) -> float:
+        """The guideline if the interval holds it, and else its middle."""
+        stated = self._study._facts.guideline
+        if stated is not None and span.low <= stated <= span.high:
+            return stated
+        return min(max(Track.of(self._study).nearest(sum(span) / 2), span.low), span.high)

@@ -1,0 +1,139 @@
+"""A lesson in coverage: intervals from simulated studies pile up against the truth."""
+
+from functools import partial
+from html import escape
+from threading import Event
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import pandas as pd
+
+from lotta_widgets.data import scenarios
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model import arguments
+from lotta_widgets.results import palette, panels
+from lotta_widgets.widgets.panels.chart import Chart, draw, draw_segments, key
+from lotta_widgets.widgets.view import button, close_parts, row, stylesheet, text
+from lotta_widgets.widgets.worker import Worker, in_words
+from lotta_widgets.workflows import replication
+
+_ESTIMATORS = {"joint": "LoTTA", "plug_in_constants": "Local linear at an estimated cutoff"}
+_SCENARIOS = ("2A", "2B", "2C", "3A", "3B", "3C")
+_ROWS, _DRAWS = 500, 250
+
+
+class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
+    """Simulates one study after another, and plots each 95% interval against the true effect.
+
+    Args:
+        scenario: The fuzzy scenario to start on, from `"2A"` to `"3C"`.
+        replications: How many studies a run has.
+        seed: One seed gives one sequence of studies, the same as in `simulate`.
+
+    Attributes:
+        table: The rows so far, as `simulate` would return them.
+    """
+
+    def __init__(self, scenario: str = "3B", *, replications: int = 40, seed: int = 1) -> None:
+        scenario = scenarios.find(scenario)[0]
+        if scenario not in _SCENARIOS:
+            raise LottaError(f"Choose a scenario with a cutoff to find: {', '.join(_SCENARIOS)}.")
+        self._count, self._seed = (
+            arguments.whole(replications, "replications", 1),
+            arguments.whole(seed, "seed", 0),
+        )
+        super().__init__(_dom_classes=["lotta", "lotta-explorer"])
+        self.table = pd.DataFrame()
+        self._worker, self._progress = Worker("coverage"), text(classes="lotta-muted")
+        self._scenario = ipywidgets.Dropdown(
+            options=_SCENARIOS, value=scenario, description="Scenario", layout={"width": "150px"}
+        )
+        self._scenario.observe(lambda _: self.start(), "value")
+        self._charts = {name: _Intervals(title, self._count) for name, title in _ESTIMATORS.items()}
+        controls = row(
+            self._scenario, button("Run", self.start), button("Stop", self.stop), self._progress
+        )
+        plots = (
+            ipywidgets.VBox(c.parts, _dom_classes=["lotta-panel", "lotta-wide"])
+            for c in self._charts.values()
+        )
+        self.children = [stylesheet(), controls, row(*plots, classes="lotta-bottom")]
+        self._plot(scenario, [])
+
+    def start(self) -> None:
+        """Begin again from the first study. Returns at once."""
+        self._progress.value = "Starting. The first fit in a kernel has to compile the model."
+        self._worker.submit(partial(self._run, self._scenario.value))
+
+    def stop(self) -> None:
+        """Stop after the study in hand."""
+        self._worker.cancel()
+        self._progress.value = "Stopped."
+
+    def close(self) -> None:
+        if "_worker" in vars(self):
+            self._worker.close(wait=False)
+            close_parts(self)
+        super().close()
+
+    def _run(self, scenario: str, cancel: Event) -> None:
+        rows: list[dict[str, Any]] = []
+        try:
+            self._plot(scenario, rows)
+            for number in range(self._count):
+                task = replication.Replication(
+                    scenario, _ROWS, self._seed, _DRAWS, number, tuple(_ESTIMATORS)
+                )
+                rows += replication.run(task)
+                if cancel.is_set():
+                    return
+                self._plot(scenario, rows)
+                note = next((row["note"] for row in rows if row["note"]), "")
+                self._progress.value = escape(
+                    f"{number + 1} of {self._count} simulated studies. {note}"
+                )
+        except Exception as error:  # nobody could catch it on this thread
+            self._progress.value = escape(in_words(error))
+
+    def _plot(self, scenario: str, rows: list[dict[str, Any]]) -> None:
+        self.table = pd.DataFrame(rows)
+        for name, chart in self._charts.items():
+            chart.show(
+                scenarios.find(scenario)[1].effect, [r for r in rows if r["estimator"] == name]
+            )
+
+
+class _Intervals(Chart):
+    def __init__(self, title: str, count: int) -> None:
+        super().__init__(panels.Labels(title, "Simulated study", "Effect"))
+        self.x.set(0, count + 1)
+        self._truth = self.line(palette.DATA, "dashed", 1.5)
+        self._hits, self._misses = (
+            self.line(palette.FIT, width=1.5),
+            self.line(palette.GUIDELINE, width=3),
+        )
+        self._dots = (
+            self.dots(palette.FIT, default_size=20),
+            self.dots(palette.GUIDELINE, marker="cross", default_size=45),
+        )
+
+    def show(self, truth: float, rows: list[dict[str, Any]]) -> None:
+        names = "replication", "effect", "effect_low", "effect_high"
+        x, effect, low, high = (
+            np.array([row[name] for row in rows], dtype=float) for name in names
+        )
+        self.y.set(truth - 1.5, truth + 1.5)
+        draw(self._truth, self.x.ends, [truth, truth])
+        hit, miss = (low <= truth) & (truth <= high), (truth < low) | (high < truth)
+        for lines, dots, some in zip(
+            (self._hits, self._misses), self._dots, (hit, miss), strict=True
+        ):
+            draw_segments(lines, [x[some] + 1] * 2, [low[some], high[some]])
+            draw(dots, x[some] + 1, effect[some])
+        tally = f"{hit.sum()} of {hit.sum() + miss.sum()} cover the truth" if rows else ""
+        self.caption(
+            key("truth", palette.DATA, "dashed"),
+            key("miss (thick)", palette.GUIDELINE, "solid"),
+            note=tally,
+        )

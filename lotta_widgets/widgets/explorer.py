@@ -1,0 +1,117 @@
+"""The explorer: every control and panel, joined to one live fit."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets
+
+from lotta_widgets.data import Study
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.results.fit import Fit
+from lotta_widgets.widgets.controls.cutoff import CutoffSlider
+from lotta_widgets.widgets.controls.eta import EtaSlider
+from lotta_widgets.widgets.controls.trim import TrimSlider
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.start import StartScreen
+from lotta_widgets.widgets.status import Estimates, StatusLine
+from lotta_widgets.widgets.tabs import cutoff, overview, sensitivity
+from lotta_widgets.widgets.tabs.data import DataTab
+from lotta_widgets.widgets.tabs.report import ReportTab
+from lotta_widgets.widgets.view import button, close_parts, display_if, row, stylesheet, views
+from lotta_widgets.workflows import fitting
+
+_TABS: dict[str, Callable[[LiveFit], Any]] = {
+    "Overview": overview.build,
+    "1 Data": DataTab,
+    "2 Cutoff": cutoff.build,
+    "3 Sensitivity": sensitivity.build,
+    "4 Report": ReportTab,
+}
+
+
+class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
+    """Drag the cutoff interval, η and the trim, and watch the posterior follow.
+
+    It has all the traits and methods of `widgets.LiveFit`: settings that you can assign, the
+    read-only `fit` and `state`, and `wait`, `pin` and `close`.
+
+    Args:
+        study: A `Study`, or a `Fit` to show without sampling. Given a table, the path of a
+            file or nothing, the explorer asks for what is missing.
+        **settings: As for `fit`: `cutoff`, `eta`, `trim`, `model`, `seed` and the others.
+    """
+
+    def __init__(self, study: Any = None, **settings: Any) -> None:
+        self._start_idle()
+        self._start: StartScreen | None = None
+        self._pages: dict[str, Any] = {}
+        Settings.from_keywords(**settings)
+        if isinstance(study, str | os.PathLike) and os.fspath(study).lower().endswith(".lotta"):
+            study = fitting.load(study)
+        ipywidgets.VBox.__init__(self, _dom_classes=["lotta", "lotta-explorer"])
+        self._main = ipywidgets.VBox()
+        try:
+            if isinstance(study, Study | Fit):
+                self._open(study, settings)
+            else:
+                self._assign(Settings(**settings).keywords())
+                self._start = StartScreen(study, self._open_chosen)
+                display_if(self._main, False)
+        except BaseException:
+            self._main.close()
+            self.close()
+            raise
+        self.children = [stylesheet(), *filter(None, [self._start]), self._main]
+
+    def close(self) -> None:
+        """End the background threads, and remove the explorer from the page."""
+        self._stop(wait=not sys.is_finalizing())
+        if self.comm is not None:
+            close_parts(self)
+            ipywidgets.VBox.close(self)
+
+    def __repr__(self) -> str:
+        return f"Explorer(state={self.state!r})"
+
+    def _open_chosen(self, source: Study | Fit, settings: dict[str, Any]) -> None:
+        """The settings given in code serve the first study that the user chooses."""
+        given = self.settings.keywords() if self.study is None and isinstance(source, Study) else {}
+        self._open(source, settings | {name: v for name, v in given.items() if v is not None})
+        self._switch(choosing=False)
+
+    def _switch(self, *, choosing: bool) -> None:
+        display_if(self._start, choosing)
+        display_if(self._main, not choosing)
+
+    def _open(self, source: Study | Fit, settings: dict[str, Any]) -> None:
+        with self._changed:
+            self._begin(source, settings)
+            earlier, self._pages = ipywidgets.VBox(self._main.children), {}
+            tabs = ipywidgets.ToggleButtons(options=list(_TABS)).add_class("lotta-tabs")
+            tabs.observe(lambda change: self._turn_to(change.new), "value")
+            tabs.layout.flex = "1 1 auto"
+            back = self._start and button("Change data", lambda: self._switch(choosing=True))
+            self._page_box = ipywidgets.VBox()
+            self._turn_to(tabs.value)
+            sliders = row(CutoffSlider(self), EtaSlider(self), TrimSlider(self))
+            self._main.children = [
+                Estimates(self),
+                StatusLine(self),
+                sliders,
+                row(tabs, back),
+                self._page_box,
+            ]
+            close_parts(earlier)
+            earlier.close()
+
+    def _turn_to(self, name: str) -> None:
+        """A tab is built when it is first opened, and rests whenever it is hidden."""
+        if name not in self._pages:
+            self._pages[name] = _TABS[name](self)
+            self._page_box.children = list(self._pages.values())
+        for title, page in self._pages.items():
+            display_if(page, title == name)
+            for view in views(page):
+                view._set_visible(title == name)

@@ -1,0 +1,86 @@
+"""A view that runs longer work beside the live fit, for the finished fit on show."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+from threading import Event
+from typing import Any
+
+from lotta_widgets.errors import LottaError
+from lotta_widgets.results import display
+from lotta_widgets.results.fit import Fit
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.view import SETTINGS, View, text
+from lotta_widgets.widgets.worker import Worker, in_words
+
+
+class JobView(View):
+    """A change of settings cancels its work, and clears what that work had found."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        self._worker, self._busy = Worker("side"), False
+        self._progress, self._starters = text(classes="lotta-muted"), list[Any]()
+        self._cancel = self._button("Cancel", lambda: self._halt("Cancelled."))
+        live.observe(self._on_settings, SETTINGS)  # even while hidden
+
+    def close(self) -> None:
+        if "live" in vars(self):
+            self.live.unobserve(self._on_settings, SETTINGS)
+            self._worker.close(wait=False)
+        super().close()
+
+    def _starter(self, label: str, action: Callable[[], object], tooltip: str = "") -> Any:
+        """A button that works only while there is a finished fit, and no other work."""
+        self._starters.append(self._button(label, action, tooltip))
+        return self._starters[-1]
+
+    def _finished_fit(self) -> Fit:
+        if self.live.state != "done":
+            raise LottaError("Wait for the fit to finish first.")
+        return self.live.fit  # type: ignore[no-any-return]
+
+    def _run(
+        self, doing: str, work: Callable[[Event], Iterable[Any]], show: Callable[[Any], object]
+    ) -> None:
+        """Pass each result of `work` to `show`, unless it has been cancelled."""
+        lock = self.live._changed
+
+        def job(cancel: Event) -> None:
+            ending = ""
+            try:
+                for result in work(cancel):
+                    with lock:
+                        if cancel.is_set():
+                            return
+                        show(result)
+            except Exception as error:  # nobody could catch it on this thread
+                ending = f"{display.html_mark('fail')} {escape(in_words(error))}"
+            with lock:
+                if not cancel.is_set():
+                    self._set_busy(False, ending)
+
+        with lock:
+            self._set_busy(True, escape(doing))
+            self._worker.submit(job)
+
+    def _halt(self, message: str) -> None:
+        with self.live._changed:
+            self._worker.cancel()
+            self._set_busy(False, message)
+
+    def _clear(self) -> None:
+        """Forget the results, which belong to earlier settings."""
+
+    def _on_settings(self, _: Any) -> None:
+        if self._busy or self._progress.value:
+            self._halt("Stopped, because the settings changed." if self._busy else "")
+        self._clear()
+
+    def _set_busy(self, busy: bool, message: str) -> None:
+        self._busy, self._progress.value = busy, message
+        self._refresh()
+
+    def _refresh(self) -> None:
+        for starter in self._starters:
+            starter.disabled = self._busy or self.live.state != "done"
+        self._cancel.disabled = not self._busy

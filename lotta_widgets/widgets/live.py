@@ -1,0 +1,242 @@
+"""Settings that refit themselves in the background."""
+
+import secrets
+from contextlib import closing
+from functools import partial
+from threading import Condition, Event
+from typing import Any
+
+import traitlets
+
+from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model.preparation import check_scores, prepare, require_study
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.results import palette
+from lotta_widgets.results.fit import Fit
+from lotta_widgets.widgets.worker import Worker, in_words
+from lotta_widgets.workflows import fitting
+
+SETTINGS = tuple(Settings().keywords())
+_STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
+
+
+class LiveFit(traitlets.HasTraits):
+    """A study and its settings, which are refitted on a background thread whenever they change.
+
+    Every setting of `fit` is a trait that you can assign. A value that can never be right is
+    refused at once; one that does not suit the others puts the `state` to `"error"`.
+
+    Args:
+        study: The data, or a finished `Fit`, which is shown without sampling.
+        **settings: As for `fit`.
+
+    Attributes:
+        fit: The latest fit, be it a sketch, partial or whole.
+        state: `"empty"`, `"sketch"`, `"sampling"`, `"done"` or `"error"`.
+        stale: Whether `fit` belongs to earlier settings.
+        error: In the state `"error"`, why.
+        pins: Finished fits that every panel overlays.
+    """
+
+    study: Any = traitlets.Any(None, read_only=True)
+    cutoff: Any = traitlets.Any(None)
+    eta: Any = traitlets.Any(Settings.eta)
+    trim: Any = traitlets.Any(None)
+    model: Any = traitlets.Any(Settings.model)
+    priors: Any = traitlets.Any(Settings().priors)
+    draws: Any = traitlets.Any(Settings.draws)
+    chains: Any = traitlets.Any(Settings.chains)
+    seed: Any = traitlets.Any(None)
+
+    fit: Any = traitlets.Any(None, read_only=True)
+    state = traitlets.Enum(["empty", *_STATES.values(), "error"], "empty", read_only=True)
+    stale = traitlets.Bool(False, read_only=True)
+    error = traitlets.Unicode("", read_only=True)
+    pins: Any = traitlets.Tuple(read_only=True)
+
+    # Views follow these counters, and so redraw once for changes that belong together.
+    _settings_version = traitlets.Int(0)
+    _result_version = traitlets.Int(0)
+    _notice = traitlets.Unicode("")
+
+    def __init__(self, study: Study | Fit, **settings: Any) -> None:
+        super().__init__()
+        self._start_idle()
+        self._begin(study, settings)
+
+    @property
+    def settings(self) -> Settings:
+        """The present settings."""
+        return Settings(**{name: getattr(self, name) for name in SETTINGS})
+
+    def update(self, **settings: Any) -> None:
+        """Change several settings, and refit once."""
+        checked = {name: self._checked(name, value) for name, value in settings.items()}
+        with self._changed:
+            if self._assign(checked):
+                self._restart()
+
+    def wait(self, timeout: float | None = None) -> Fit:
+        """The finished fit for the present settings. It equals `fit`'s for the same seed.
+
+        Raises:
+            LottaError: If there will be none.
+            TimeoutError: If `timeout` seconds pass first.
+        """
+        with self._changed:
+            if not self._changed.wait_for(lambda: self._closed or not self._running, timeout):
+                raise TimeoutError(f"The fit did not finish in {timeout} seconds, and goes on.")
+            if self.state == "done":
+                return self.fit  # type: ignore[no-any-return]
+            reason = "It was closed first." if self._closed else "Choose a study first."
+            raise LottaError(self.error or f"There is no finished fit. {reason}")
+
+    def pin(self, fit: Fit | None = None) -> None:
+        """Keep a finished fit, by default the present one, and overlay it on every panel."""
+        with self._changed:
+            fit = fit or (self.fit if self.state == "done" else None)
+            if not isinstance(fit, Fit) or fit.status != "done":
+                raise LottaError("Only a finished fit can be pinned. Wait for it first.")
+            if fit.study._fingerprint != self.study._fingerprint:
+                raise LottaError("That fit is of another study, so it cannot share these panels.")
+            if any(pin.settings == fit.settings for pin in self.pins):
+                return
+            if len(self.pins) == len(palette.PINS):
+                raise LottaError(f"Only {len(self.pins)} fits can be pinned. Remove one first.")
+            self.set_trait("pins", (*self.pins, fit))
+
+    def unpin(self, fit: Fit) -> None:
+        """Remove a pin."""
+        with self._changed:
+            self.set_trait("pins", tuple(pin for pin in self.pins if pin is not fit))
+
+    def close(self) -> None:
+        """Stop fitting for good, and end the background thread."""
+        self._stop(wait=True)
+
+    @property
+    def _running(self) -> bool:
+        return self.state in ("sketch", "sampling")
+
+    def _start_idle(self) -> None:
+        self._changed, self._worker = Condition(), Worker("fit")
+        self._closed = self._assigning = False
+
+    def _stop(self, *, wait: bool) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        self._worker.close(wait=wait)
+
+    def _begin(self, source: Study | Fit, settings: dict[str, Any]) -> None:
+        """Take up a study. Settings that do not suit it are refused, and nothing changes."""
+        saved = source if isinstance(source, Fit) else None
+        study = source.study if isinstance(source, Fit) else source
+        require_study(study)
+        wanted = Settings.from_keywords(**(saved.settings.keywords() if saved else {}) | settings)
+        seed = prepare(study, wanted).settings.seed
+        model = "treatment" if study.outcome is None else wanted.model
+        with self._changed:
+            self._worker.cancel()
+            for name, value in {"study": study, "pins": (), "fit": None}.items():
+                self.set_trait(name, value)
+            self._assign(wanted.keywords() | {"seed": seed, "model": model})
+            self._restart(saved)
+
+    def _assign(self, settings: dict[str, Any]) -> bool:
+        """Set traits without refitting, and say whether any changed."""
+        changes = {name: value for name, value in settings.items() if getattr(self, name) != value}
+        self._assigning = True
+        try:
+            with self.hold_trait_notifications():
+                for name, value in changes.items():
+                    setattr(self, name, value)
+        finally:
+            self._assigning = False
+        return bool(changes)
+
+    def _checked(self, name: str, value: Any) -> Any:
+        settings = Settings.from_keywords(**{name: value})
+        if self.study is not None:
+            check_scores(self.study, settings)
+        # A fixed seed keeps noise from passing for sensitivity.
+        return (
+            secrets.randbelow(2**31)
+            if name == "seed" and value is None
+            else getattr(settings, name)
+        )
+
+    @traitlets.validate(*SETTINGS)
+    def _validate_setting(self, proposal: Any) -> Any:
+        return self._checked(proposal["trait"].name, proposal["value"])
+
+    @traitlets.observe(*SETTINGS)
+    def _on_setting(self, _: Any) -> None:
+        with self._changed:
+            if not self._assigning:
+                self._restart()
+
+    def _restart(self, saved: Fit | None = None) -> None:
+        if self.study is None:
+            return
+        self._worker.cancel()
+        settings = self.settings
+        at_hand = [
+            f for f in (saved, *self.pins) if f and f.status == "done" and f.settings == settings
+        ]
+        self._notice = ""
+        if at_hand:
+            self._publish(at_hand[0], "done")
+        else:
+            self._publish(self.fit, "sketch", stale=True)
+            self._worker.submit(partial(self._work, self.study, settings))
+        self._settings_version += 1
+
+    def _work(self, study: Study, settings: Settings, cancel: Event) -> None:
+        try:
+            with closing(fitting.stream(study, settings, cancel)) as fits:
+                for fit in fits:
+                    if fit.status == "done":
+                        fit.known_checks()  # not while a slider waits for the lock
+                    with self._changed:
+                        if cancel.is_set():
+                            return
+                        self._publish(fit, _STATES[fit.status])
+            self._compare_models(cancel)
+        except BaseException as error:  # nobody could catch it on this thread
+            with self._changed:
+                if not cancel.is_set():
+                    self._publish(self.fit, "error", stale=True, error=in_words(error))
+
+    def _compare_models(self, cancel: Event) -> None:
+        """Run the second fit that the checks need, once the first is on show."""
+        fit = self.fit
+        if not cancel.is_set() and fit.awaits_treatment_fit:
+            fit.fit_treatment_model(cancel)
+            with self._changed:
+                if not cancel.is_set():
+                    self._result_version += 1
+
+    def _request_comparison(self) -> None:
+        """For a fit that was opened or pinned without its second fit."""
+        with self._changed:
+            if self.state == "done" and self.fit.awaits_treatment_fit and self._worker.is_idle:
+                self._worker.submit(self._compare_models)
+
+    def _publish(
+        self, fit: Fit | None, state: str, *, stale: bool = False, error: str = ""
+    ) -> None:
+        try:
+            with self.hold_trait_notifications():
+                values = {
+                    "fit": fit,
+                    "stale": stale and fit is not None,
+                    "error": error,
+                    "state": state,
+                }
+                for name, value in values.items():
+                    self.set_trait(name, value)
+            self._result_version += 1
+        finally:
+            self._changed.notify_all()

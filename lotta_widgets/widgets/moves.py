@@ -1,0 +1,82 @@
+"""Move the cutoff or the trim as far as the other allows. Sliders and brushes share this."""
+
+from dataclasses import replace
+
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model import feasible
+from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.widgets import track
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.track import Span, Track
+
+
+def move_cutoff(live: LiveFit, goal: Span) -> None:
+    """Set the cutoff's interval, and keep the shape of its prior."""
+    study, prior = live.study, live.cutoff
+    allowed, now = (
+        track.feasible_span(study, live.settings),
+        track.cutoff_span(study, live.settings),
+    )
+    if allowed is None:
+        raise LottaError("The trim leaves no room for a cutoff. Widen it first.")
+    if getattr(prior, "kind", None) == "weights":
+        raise LottaError("This prior lists its own cutoffs. Choose another shape to move them.")
+    positions = Track.of(study)
+    stops = positions.inward(*allowed)
+    low, high = (
+        end if allowed.low <= end <= allowed.high else min(max(end, stops.low), stops.high)
+        for end in goal
+    )
+    reason = f"The cutoff must stay within {feasible.span(study.axis, *stops)}, to leave rows on both sides."
+    if now.low == now.high:
+        live.cutoff = study.axis.from_number(
+            low if goal.low == goal.high else positions.nearest((low + high) / 2)
+        )
+    else:
+        if getattr(prior, "kind", None) == "spike":
+            at = study.axis.to_number(prior.at, "cutoff")
+            if not low <= at <= high:
+                low, high = min(low, at), max(high, at)
+                reason = f"The interval must hold the prior's spike at {study.axis.format(at)}."
+        if low >= high:
+            raise LottaError("The interval's lower end must stay below its upper end.")
+        ends = track.as_scores(study, Span(low, high))
+        live.cutoff = (
+            replace(prior, low=ends[0], high=ends[1]) if isinstance(prior, CutoffPrior) else ends
+        )
+    if (low, high) != goal:
+        live._notice = reason
+
+
+def move_trim(live: LiveFit, goal: Span) -> None:
+    """Set the trim. It stops before it would make the cutoff's interval infeasible."""
+    study, settings = live.study, live.settings
+    positions, whole = Track.of(study), track.score_span(study)
+    goal = Span(
+        max(goal.low, positions.below(whole.low)), min(goal.high, positions.above(whole.high))
+    )
+    # Without a stated interval, the cutoff follows the trim.
+    follows = settings.cutoff is None and study.treatment is not None
+    cutoff = track.cutoff_span(study, settings)
+
+    def fits(low: float, high: float) -> bool:
+        room = track.feasible_span(
+            study, replace(settings, trim=track.as_scores(study, Span(low, high)))
+        )
+        return room is not None and (
+            follows or (room.low <= cutoff.low and cutoff.high <= room.high)
+        )
+
+    low, high = goal
+    if not fits(low, high):
+        now = track.trim_span(study, settings)
+        start = now if fits(*now) else whole
+        low = positions.farthest(start.low, goal.low, lambda end: fits(end, start.high))
+        high = positions.farthest(start.high, goal.high, lambda end: fits(low, end))
+    untrimmed = low <= whole.low and whole.high <= high
+    live.trim = None if untrimmed else track.as_scores(study, Span(low, high))
+    if (low, high) != goal:
+        live._notice = (
+            "The trim stops here, because the model needs rows on both sides of the cutoff "
+            "interval. To trim further, narrow that interval."
+        )

@@ -1,0 +1,1 @@
+"""bqplot panels. They only draw what `results.panels` computes."""

@@ -1,0 +1,85 @@
+"""The pinned fits, and the paper's sensitivity analyses, which add to them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from html import escape
+from itertools import zip_longest
+from typing import Any
+
+from lotta_widgets.results import palette, wording
+from lotta_widgets.results.fit import Fit
+from lotta_widgets.widgets.job import JobView
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels.chart import key, pin_key
+from lotta_widgets.widgets.view import PINS, RESULT, display_if, row, text
+from lotta_widgets.workflows import fitting, sensitivity
+
+
+class PinTable(JobView):
+    """Pins the present fit, or a variant of it, and lists the pins by their medians."""
+
+    _follows = (RESULT, PINS)
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        variants = [("Narrower trim", sensitivity.narrower_trim, "Keep about a third of each side")]
+        if live.study.treatment is not None:
+            variants += [
+                ("Lower η", sensitivity.smaller_eta, "Allow a smaller jump in take-up"),
+                ("Favour the guideline", sensitivity.other_prior, "Put 90% of the prior on it"),
+            ]
+        tries = [
+            self._starter(label, partial(self._try, change), tip) for label, change, tip in variants
+        ]
+        self._prior_button = tries[2] if len(tries) > 2 else None
+        self._present = text()
+        self._lines = [text(classes="lotta-grow") for _ in palette.PINS]
+        self._rows = [
+            row(
+                line,
+                self._button("Restore", partial(self._restore, place), "Go back to its settings"),
+                self._button("Remove", partial(self._remove, place)),
+            )
+            for place, line in enumerate(self._lines)
+        ]
+        buttons = self._starter("Pin this fit", live.pin), text("or fit and pin:"), *tries
+        self._show(row(*buttons, self._cancel, self._progress), self._present, *self._rows)
+
+    def _try(self, change: Callable[[Fit], dict[str, Any]]) -> None:
+        fit = self._finished_fit()
+        settings = replace(fit.settings, **change(fit))
+        self._run(
+            "Fitting…", lambda cancel: [fitting.run(fit.study, settings, cancel)], self.live.pin
+        )
+
+    def _restore(self, place: int) -> None:
+        for pin in self.live.pins[place : place + 1]:
+            self.live.update(**pin.settings.keywords())
+
+    def _remove(self, place: int) -> None:
+        for pin in self.live.pins[place : place + 1]:
+            self.live.unpin(pin)
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        live = self.live
+        found = _describe(live.fit) if live.state == "done" else "not finished"
+        self._present.value = f"{key('now', palette.FIT, 'solid')} &nbsp;{found}"
+        for place, (box, line, pin) in enumerate(zip_longest(self._rows, self._lines, live.pins)):
+            display_if(box, pin)
+            line.value = f"{pin_key(place)} &nbsp;{_describe(pin)}" if pin else ""
+        if self._prior_button is not None:
+            informative = getattr(live.cutoff, "kind", "uniform") != "uniform"
+            self._prior_button.description = (
+                "Uniform prior" if informative else "Favour the guideline"
+            )
+
+
+def _describe(fit: Fit) -> str:
+    medians = ", ".join(
+        f"{name} <b>{escape(wording.value(fit, name, row.median))}</b> {escape(wording.estimate(fit, name)[1])}"
+        for name, row in fit.estimates.items()
+    )
+    settings = wording.settings(fit.study.axis, fit.settings, sharp=fit.study.treatment is None)
+    return f'Median {medians} <span class="lotta-muted">· {escape(settings)}</span> {escape(wording.caution(fit))}'

@@ -1,0 +1,161 @@
+"""The start screen: choose a table and its columns."""
+
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+import pandas as pd
+
+from lotta_widgets import datasets
+from lotta_widgets.data import Study, card, read_table
+from lotta_widgets.data.study import as_frame
+from lotta_widgets.errors import LottaError
+from lotta_widgets.results import display
+from lotta_widgets.results.fit import Fit
+from lotta_widgets.widgets import sources
+from lotta_widgets.widgets.pickers import ColumnPickers, ReadOptions
+from lotta_widgets.widgets.view import button, display_if, row, text
+from lotta_widgets.widgets.worker import in_words
+from lotta_widgets.workflows import fitting
+
+_ART = {"cutoff": (300, 399), "trim": (50, 950)}
+_EXAMPLES: dict[str, tuple[Callable[[], Study], dict[str, Any]]] = {
+    "HIV clinic (simulated)": (datasets.clinic, _ART),
+    "Scenario 2A (simulated)": (lambda: datasets.scenario("2A", n=2000), {"cutoff": (-0.8, 0.2)}),
+    "Sharp design (simulated)": (lambda: datasets.scenario("1A"), {}),
+    "ART study (real; downloads once)": (datasets.art, _ART),
+    "Chemotherapy (real; downloads once)": (datasets.chemo, {"cutoff": (20, 30)}),
+}
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 30
+
+
+class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
+    """Shows what a choice of columns means before anything is fitted, then hands it to `open_`."""
+
+    def __init__(self, source: Any, open_: Callable[[Study | Fit, dict[str, Any]], None]) -> None:
+        table = None if source is None or sources.is_path(source) else as_frame(source)
+        super().__init__()
+        self._open, self._table = open_, table
+        self._path: Path | None = None
+        self._uploads = sources.Uploads()
+        self._message, self._preview, self._card = text(), text(classes="lotta-scroll"), text()
+        self._reading = ReadOptions(lambda: self._guard(self._read))
+        self._pickers = ColumnPickers(lambda: self._guard(self._describe))
+        self._go = button("Fit this study", lambda: self._guard(self._fit))
+        self._go.button_style = "primary"
+        self._columns = ipywidgets.VBox(
+            [
+                self._preview,
+                text("<h4>2. Name the columns</h4>Those chosen at first are guesses."),
+                self._pickers,
+                self._card,
+            ]
+        )
+        self.children = [
+            text("<h4>1. Choose your data</h4>"),
+            *self._source_choices(),
+            self._reading,
+            self._columns,
+            self._message,
+            row(self._go),
+        ]
+        self._show_table(table)
+        display_if(self._reading, False)
+        if sources.is_path(source):
+            self._guard(lambda: self._choose(Path(source)))
+        elif table is not None:
+            self._guard(self._describe)
+
+    def close(self) -> None:
+        if "_uploads" in vars(self):
+            self._uploads.discard()
+        super().close()
+
+    def _source_choices(self) -> list[Any]:
+        wide = {"layout": {"width": "340px"}}
+        files = ipywidgets.Dropdown(
+            options=sources.data_files(), value=None, description="In this folder", **wide
+        )
+        files.disabled = not files.options
+        examples = ipywidgets.Dropdown(
+            options=list(_EXAMPLES), value=None, description="Example", **wide
+        )
+        upload = ipywidgets.FileUpload(
+            accept=sources.ACCEPTED, description="Upload", layout={"width": "auto"}
+        )
+
+        def on(widget: Any, action: Callable[[Any], None]) -> None:
+            widget.observe(
+                lambda change: change.new and self._guard(lambda: action(change.new)), "value"
+            )
+
+        def open_example(name: str) -> None:
+            examples.value = None
+            make, settings = _EXAMPLES[name]
+            self._open(make(), settings)
+
+        def receive(sent: Any) -> None:
+            files.value = None
+            self._choose(self._uploads.keep(sent[0].name, sent[0].content))
+
+        on(files, lambda name: self._choose(Path(name)))
+        on(examples, open_example)
+        on(upload, receive)
+        return [row(files, upload, examples), text(escape(sources.upload_limit()), "lotta-muted")]
+
+    def _guard(self, action: Callable[[], None]) -> None:
+        try:
+            self._message.value = ""
+            action()
+        except Exception as error:  # a widget's callback has nobody to raise to
+            self._message.value = (
+                f'<p role="alert">{display.html_mark("fail")} {escape(in_words(error))}</p>'
+            )
+
+    def _choose(self, path: Path) -> None:
+        if path.suffix.lower() == ".lotta":
+            self._open(fitting.load(path), {})
+            return
+        self._path = path
+        self._reading.reset(path.suffix.lower())
+        self._read()
+
+    def _read(self) -> None:
+        assert self._path is not None
+        self._show_table(None)
+        self._show_table(read_table(self._path, **self._reading.options()))
+        self._describe()
+
+    def _show_table(self, table: pd.DataFrame | None) -> None:
+        self._table, self._go.disabled = table, True
+        display_if(self._columns, table is not None)
+        display_if(self._go, table is not None)
+        if table is not None:
+            corner = table.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+            rows = [
+                list(map(str, corner.columns)),
+                *([sources.cell(v) for v in r] for r in corner.to_numpy(object)),
+            ]
+            name = f"{escape(self._path.name)}: " if self._path else ""
+            self._preview.value = f"<p>{name}{len(table):,} rows, {table.shape[1]:,} columns</p>{display.html_table(rows)}"
+            self._pickers.offer(table)
+
+    def _describe(self) -> None:
+        self._card.value, self._go.disabled = "", True
+        study = Study(self._table, **self._pickers.options(), **self._reading.spelling())
+        self._card.value = f"<h4>3. Check what was understood</h4>{card.as_html(study)}"
+        if study.treatment is None and study.guideline is None:
+            raise LottaError(
+                "Without a treatment column the design is sharp: enter its cutoff as the guideline."
+            )
+        self._go.disabled = False
+
+    def _fit(self) -> None:
+        # A study that knows its file can write code that reads it. An upload's file is temporary.
+        if self._path is not None and not self._uploads.holds(self._path):
+            study = Study(self._path, **self._pickers.options(), **self._reading.options())
+        else:
+            study = Study(self._table, **self._pickers.options(), **self._reading.spelling())
+        self._open(study, {})

@@ -1,0 +1,1 @@
+"""The explorer's tabs, which follow the paper's steps."""

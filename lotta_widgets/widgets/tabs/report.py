@@ -1,0 +1,119 @@
+"""Step 4: validate and report."""
+
+import base64
+import io
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+from threading import Event
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.results import archive, display, exports, wording
+from lotta_widgets.results.fit import Fit
+from lotta_widgets.widgets.job import JobView
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels.boxes import EffectByCutoffPanel
+from lotta_widgets.widgets.view import row, text
+from lotta_widgets.workflows import comparison, validation
+
+_FILES = {
+    "Report": "lotta-report.html",
+    "CSV": "lotta-estimates.csv",
+    "LaTeX": "lotta-estimates.tex",
+    "PNG": "lotta-figure.png",
+    "SVG": "lotta-figure.svg",
+    "Code": "lotta-fit.py",
+    "Saved fit": "fit.lotta",
+}
+_ESTIMATORS, _TESTS = "Other estimators", "Validation tests"
+
+
+class ReportTab(JobView):
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        self._tables: dict[str, pd.DataFrame] = {}
+        self._estimates, self._link = text(classes="lotta-grow"), text()
+        self._extra = text(classes="lotta-scroll")
+        boxes = (
+            EffectByCutoffPanel(live)
+            if None not in (live.study.treatment, live.study.outcome)
+            else None
+        )
+        more = (
+            self._starter("Compare estimators", self._compare),
+            self._starter("Run validation tests", self._validate),
+        )
+        files = (
+            self._starter(label, partial(self._export, name), name)
+            for label, name in _FILES.items()
+        )
+        self._show(
+            row(self._estimates, boxes, classes="lotta-top"),
+            row(text("<b>Export</b>"), *files, self._link),
+            row(*more, self._cancel, self._progress),
+            self._extra,
+        )
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        if (fit := self.live.fit) is not None:
+            notes = wording.caution(fit), wording.meaning(fit), wording.description(fit)
+            self._estimates.value = display.html_table(display.estimate_rows(fit)) + (
+                "<p><b>{}</b> {}</p><p class='lotta-muted'>{}</p>".format(*map(escape, notes))
+            )
+        self._mark_stale(self._estimates)
+
+    def _clear(self) -> None:
+        self._tables, self._extra.value, self._link.value = {}, "", ""
+
+    def _compare(self) -> None:
+        work = partial(comparison.stream, self._finished_fit())
+        self._run("Fitting the other estimators…", work, partial(self._keep, _ESTIMATORS))
+
+    def _validate(self) -> None:
+        fit = self._finished_fit()
+        self._run("Testing…", lambda _: [validation.validate(fit)], partial(self._keep, _TESTS))
+
+    def _keep(self, title: str, table: pd.DataFrame) -> None:
+        self._tables[title] = table
+        self._extra.value = "".join(
+            f"<h4>{name}</h4>{display.html_table(display.frame_rows(one))}"
+            for name, one in self._tables.items()
+        )
+
+    def _export(self, name: str) -> None:
+        tables = self._tables | (
+            {"Pinned fits": _medians(self.live.pins)} if self.live.pins else {}
+        )
+        work = partial(_content, self._finished_fit(), name, tables)
+        self._link.value = ""
+        self._run("Writing…", work, partial(self._offer, name))
+
+    def _offer(self, name: str, content: bytes) -> None:
+        address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
+        self._link.value = f'<a download="{name}" href="{address}"><b>Download {name}</b></a>'
+
+
+def _content(fit: Fit, name: str, tables: dict[str, pd.DataFrame], _: Event) -> Iterator[bytes]:
+    kind = name.rpartition(".")[2]
+    if kind == "html":
+        yield fit.report_html(tables).encode()
+    elif kind == "py":
+        yield fit.code().encode()
+    elif kind == "lotta":
+        archive.write(fit, buffer := io.BytesIO())
+        yield buffer.getvalue()
+    else:
+        yield exports.content(fit, kind)
+
+
+def _medians(fits: tuple[Fit, ...]) -> pd.DataFrame:
+    def cells(fit: Fit) -> dict[str, Any]:
+        return {"settings": f"{wording.description(fit)} {wording.caution(fit)}"} | {
+            f"median {name}": f"{wording.value(fit, name, row.median)} {wording.estimate(fit, name)[1]}"
+            for name, row in fit.estimates.items()
+        }
+
+    return pd.DataFrame(map(cells, fits))
