@@ -28,12 +28,12 @@ def clinic() -> Study:
     take-up drops by 0.35, and therapy raises the compliers' retention in care by 0.5.
     """
     n, rng = 7000, np.random.default_rng(355)
-    cd4 = np.rint(rng.gamma(2.4, 150, n)).clip(1)
+    cd4 = np.ceil(999 * rng.beta(1.7, 3.2, n))
     takeup = np.where(
         cd4 < 355, np.interp(cd4, [0, 355], [0.64, 0.52]), np.interp(cd4, [355, 900], [0.17, 0.05])
     )
     art = rng.random(n) < takeup
-    retained = rng.random(n) < 0.33 + 0.5 * art - 0.0001 * (cd4 - 355).clip(max=1000)
+    retained = rng.random(n) < 0.33 + 0.5 * art - 0.0001 * (cd4 - 355)
     table = pd.DataFrame(
         {
             "cd4": cd4,

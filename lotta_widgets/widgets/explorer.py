@@ -19,7 +19,15 @@ from lotta_widgets.widgets.status import Estimates, StatusLine
 from lotta_widgets.widgets.tabs import cutoff, overview, sensitivity
 from lotta_widgets.widgets.tabs.data import DataTab
 from lotta_widgets.widgets.tabs.report import ReportTab
-from lotta_widgets.widgets.view import button, close_parts, display_if, row, stylesheet, views
+from lotta_widgets.widgets.view import (
+    button,
+    close_parts,
+    display_if,
+    reveal_if,
+    row,
+    stylesheet,
+    views,
+)
 from lotta_widgets.workflows import fitting
 
 _TABS: dict[str, Callable[[LiveFit], Any]] = {
@@ -58,7 +66,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             else:
                 self._assign(Settings(**settings).keywords())
                 self._start = StartScreen(study, self._open_chosen)
-                display_if(self._main, False)
+                reveal_if(self._main, False)
         except BaseException:
             self._main.close()
             self.close()
@@ -83,7 +91,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
 
     def _switch(self, *, choosing: bool) -> None:
         display_if(self._start, choosing)
-        display_if(self._main, not choosing)
+        reveal_if(self._main, not choosing)
 
     def _open(self, source: Study | Fit, settings: dict[str, Any]) -> None:
         with self._changed:
@@ -112,6 +120,6 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             self._pages[name] = _TABS[name](self)
             self._page_box.children = list(self._pages.values())
         for title, page in self._pages.items():
-            display_if(page, title == name)
+            reveal_if(page, title == name)
             for view in views(page):
                 view._set_visible(title == name)

@@ -110,6 +110,11 @@ def display_if(widget: Any, shown: object) -> None:
     widget.layout.display = None if shown else "none"
 
 
+def reveal_if(box: Any, shown: object) -> None:
+    """`display_if` for a box with figures inside."""
+    (box.remove_class if shown else box.add_class)("lotta-hidden")
+
+
 def views(widget: Any) -> Iterator[View]:
     """The views in a tree of boxes."""
     if isinstance(widget, View):

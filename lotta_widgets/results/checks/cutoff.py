@@ -75,7 +75,9 @@ def guideline(fit: "Fit") -> Verdict:
     drawn, own = splits(fit), int(design.count_left(design.score, stated))
     tail = float(min(np.mean(drawn <= own), np.mean(drawn >= own)))
     if tail >= limits.GUIDELINE_TAIL:
-        return ok(f"The data agree with the guideline's {name} ({tail:.0%} lies at or beyond it).")
+        return ok(
+            f"The data agree with the guideline's {name} ({tail:.0%} of the posterior reaches it)."
+        )
     if not design.support.low <= stated <= design.support.high:
         return warn(
             f"The cutoff interval leaves out the guideline's {name}, so the data could not "
@@ -90,8 +92,8 @@ def guideline(fit: "Fit") -> Verdict:
             f"it. Check the rule's wording, and use Study(..., ties={other_ties!r})."
         )
     return warn(
-        f"The data put the cutoff at {found}, not at the guideline's {name} ({tail:.1%} lies at "
-        f"or beyond it). A design fixed at {name} is not valid. Ask those who applied the rule "
+        f"The data put the cutoff at {found}, not at the guideline's {name} ({tail:.1%} of the "
+        f"posterior reaches it). A design fixed at {name} is not valid. Ask those who applied the rule "
         "why it shifted; go on only if most used one cutoff, and report this model's estimates "
         "rather than plugging the new cutoff into another method."
     )

@@ -9,7 +9,7 @@ from lotta_widgets.model.arrays import Bools, Floats, Ints
 from lotta_widgets.results.panels import edges
 from lotta_widgets.results.panels.histograms import Histogram
 
-DEFAULT_BINS = 40
+DEFAULT_BINS = 50
 _STEADY_ROWS = 5
 
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lotta_widgets.results.fit import Fit
 
 _POINTS_PER_SIDE = 40
+_BREAK = (0.25, 0.75)
 #: Enough for a band on a screen. Print takes more.
 SCREEN_DRAWS = 400
 
@@ -32,9 +33,11 @@ def band(fit: "Fit", name: str, max_draws: int = SCREEN_DRAWS) -> Band | None:
     posterior = bands.thin(fit.draws.posterior, max_draws)
     # Points crowd towards the cutoff, where the curves bend and the eye goes.
     share = np.linspace(0, 1, _POINTS_PER_SIDE) ** 1.5
-    left = cutoff - (cutoff - design.limits.lowest) * share[::-1]
-    right = cutoff + (design.limits.highest - cutoff) * share
-    left[-1], right[0] = np.nextafter(cutoff, -np.inf), np.nextafter(cutoff, np.inf)
+    # The median curve jumps at the median cutoff, so the break takes that in too.
+    start, stop = np.sort([cutoff, *np.quantile(posterior["cutoff"], _BREAK)])[[0, -1]]
+    left = start - (start - design.limits.lowest) * share[::-1]
+    right = stop + (design.limits.highest - stop) * share
+    left[-1], right[0] = np.nextafter(start, -np.inf), np.nextafter(stop, np.inf)
     rows = bands.quantiles(design, posterior, name, np.concatenate([left, right]), 0.95)
     low, median, high = np.insert(rows, left.size, np.nan, axis=1)
     return Band(np.concatenate([left, [cutoff], right]), low, median, high)

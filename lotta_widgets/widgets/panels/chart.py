@@ -145,7 +145,7 @@ def draw_shade(mark: Any, spans: Sequence[tuple[float, float]]) -> None:
 def draw_segments(mark: Any, x: Sequence[Any], y: Sequence[Any]) -> None:
     """Separate polylines. `x` and `y` hold an array for each vertex, with a value per line."""
     gap = np.full(len(x[0]), np.nan)
-    draw(mark, np.column_stack([*x, x[-1]]).ravel(), np.column_stack([*y, gap]).ravel())
+    draw(mark, *(np.column_stack(part).ravel()[:-1] for part in ([*x, x[-1]], [*y, gap])))
 
 
 def key(label: str, colour: str, style: str) -> str:

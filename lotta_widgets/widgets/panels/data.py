@@ -5,7 +5,7 @@ from typing import Any
 import bqplot.interacts
 import traitlets
 
-from lotta_widgets.results import palette
+from lotta_widgets.results import palette, panels
 from lotta_widgets.widgets import moves, track
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.base import Panel
@@ -23,7 +23,7 @@ class DataPanel(Panel):
             leaves the pointer free to hover over bins.
     """
 
-    bins = traitlets.Int(40, min=2, max=1000)
+    bins = traitlets.Int(panels.DEFAULT_BINS, min=2, max=1000)
     brush = traitlets.Enum(["cutoff", "trim"], None, allow_none=True)
 
     _follows = (RESULT, PINS, SETTINGS)

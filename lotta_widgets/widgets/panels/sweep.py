@@ -10,7 +10,7 @@ from lotta_widgets.results import display, palette, panels, wording
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.chart import Chart, draw, draw_segments, key
-from lotta_widgets.widgets.view import display_if, row, text
+from lotta_widgets.widgets.view import reveal_if, row, text
 from lotta_widgets.workflows import sensitivity, sweeps
 
 _NAMES = {"eta": "η", "trim": "Trim", "cutoff": "Cutoff prior", "model": "Model"}
@@ -42,7 +42,7 @@ class SweepPanel(JobView):
         self._forest = text(classes="lotta-grow lotta-scroll")
         plot = ipywidgets.VBox(chart.parts).add_class("lotta-panel").add_class("lotta-wide")
         self._results = row(plot, self._forest, classes="lotta-top")
-        display_if(self._results, False)
+        reveal_if(self._results, False)
         start = self._starter("Run sweep", self._start)
         self._show(row(self._choice, start, self._cancel, self._progress), self._results)
 
@@ -90,9 +90,9 @@ class SweepPanel(JobView):
             lines.append((label, *cells, one["note"]))
         self._forest.value = display.html_table(lines)
         self._progress.value = f"Fitting {min(len(rows) + 1, len(labels))} of {len(labels)}…"
-        display_if(self._results, True)
+        reveal_if(self._results, True)
 
     def _clear(self) -> None:
         if self.table is not None:
             self.table = None
-            display_if(self._results, False)
+            reveal_if(self._results, False)
