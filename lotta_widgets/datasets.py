@@ -27,7 +27,7 @@ def clinic() -> Study:
     The guideline starts therapy below a CD4 count of 350, but the clinic uses 355. There
     take-up drops by 0.35, and therapy raises the compliers' retention in care by 0.5.
     """
-    n, rng = 7000, np.random.default_rng(355)
+    n, rng = 7000, np.random.default_rng(353)
     cd4 = np.ceil(999 * rng.beta(1.7, 3.2, n))
     takeup = np.where(
         cd4 < 355, np.interp(cd4, [0, 355], [0.64, 0.52]), np.interp(cd4, [355, 900], [0.17, 0.05])

@@ -93,10 +93,11 @@ def jump(
 ) -> Jump:
     """The jump in `values` along the axis of `centred`, per jump in `treatment` if that is given."""
     rdrobust, x = classic("rdrobust").rdrobust, centred(design, score, cutoff)
+    # Not centred: rdrobust's bandwidth would shift, and differ from the user's own call.
     unit = _power_of_two(float(values.std()))
     try:
         with quiet():
-            result = rdrobust((values - values.mean()) / unit, x, c=0, fuzzy=treatment)
+            result = rdrobust(values / unit, x, c=0, fuzzy=treatment)
             effect = _robust(result, unit)
             compliance = Interval() if treatment is None else _first_stage(result)
     except Exception as error:  # rdrobust raises bare exceptions on data that it cannot use

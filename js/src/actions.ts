@@ -1,0 +1,75 @@
+/** Write notebooks, never over another file, and open them. */
+
+import { JupyterFrontEnd } from "@jupyterlab/application";
+import { PathExt } from "@jupyterlab/coreutils";
+import { NotebookActions, NotebookPanel } from "@jupyterlab/notebook";
+import { Contents } from "@jupyterlab/services";
+
+import { analysisNotebook } from "./cells";
+
+const TUTORIAL_FOLDER = "lotta-tutorial";
+
+/** Open a new, running notebook on the explorer. */
+export async function openAnalysis(
+  app: JupyterFrontEnd,
+  folder: string,
+  file: string | null,
+): Promise<void> {
+  const { contents } = app.serviceManager;
+  const taken = await namesIn(contents, folder);
+  const stem = file === null ? "LoTTA analysis" : `${file.replace(/\.[^.]*$/, "")} analysis`;
+  let name = `${stem}.ipynb`;
+  for (let copy = 2; taken.has(name.toLowerCase()); copy++) {
+    name = `${stem} ${copy}.ipynb`;
+  }
+  // The server picks an unused name and refuses to rename onto a file, so nothing can be lost.
+  const { path: draft } = await contents.newUntitled({ path: folder, type: "notebook" });
+  await contents.save(draft, { type: "notebook", content: analysisNotebook(file) });
+  const { path } = await contents.rename(draft, PathExt.join(folder, name));
+
+  const panel = await openNotebook(app, path);
+  await panel?.context.ready;
+  await panel?.sessionContext.ready;
+  if (panel) {
+    await NotebookActions.runAll(panel.content, panel.sessionContext);
+  }
+}
+
+/** Copy the guided notebooks that the folder lacks, and open the first. */
+export async function openTutorial(app: JupyterFrontEnd, folder: string): Promise<void> {
+  const { contents } = app.serviceManager;
+  const { default: notebooks } = await import("./tutorial");
+  const inside = PathExt.basename(folder) === TUTORIAL_FOLDER;
+  const target = inside ? folder : PathExt.join(folder, TUTORIAL_FOLDER);
+  if (!inside && !(await namesIn(contents, folder)).has(TUTORIAL_FOLDER)) {
+    await contents.save(target, { type: "directory" });
+  }
+  const taken = await namesIn(contents, target);
+  for (const [name, content] of Object.entries(notebooks)) {
+    if (!taken.has(name)) {
+      await contents.save(PathExt.join(target, name), { type: "notebook", content });
+    }
+  }
+  await openNotebook(app, PathExt.join(target, Object.keys(notebooks)[0]));
+}
+
+/** In lower case, because some file systems ignore it. */
+async function namesIn(contents: Contents.IManager, folder: string): Promise<Set<string>> {
+  const listing = await contents.get(folder, { content: true });
+  if (listing.type !== "directory") {
+    throw new Error(`${folder} is a file, where a folder is needed. Rename it, and try again.`);
+  }
+  return new Set((listing.content as Contents.IModel[]).map((item) => item.name.toLowerCase()));
+}
+
+/** Notebook 7 opens it in another browser tab, and returns no panel. */
+async function openNotebook(app: JupyterFrontEnd, path: string) {
+  await app.serviceManager.kernelspecs.ready;
+  const kernel = { name: app.serviceManager.kernelspecs.specs?.default };
+  const opened: unknown = await app.commands.execute("docmanager:open", {
+    path,
+    factory: "Notebook",
+    kernel,
+  });
+  return opened instanceof NotebookPanel ? opened : null;
+}

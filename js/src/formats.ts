@@ -1,0 +1,25 @@
+/** Which files the package opens. A test holds this list against the Python readers. */
+
+export const SAVED_FIT = "lotta";
+
+const SUFFIXES = [
+  ".csv",
+  ".tsv",
+  ".tab",
+  ".txt",
+  ".xlsx",
+  ".xlsm",
+  ".xls",
+  ".dta",
+  ".sav",
+  ".zsav",
+  ".sas7bdat",
+  ".xpt",
+  ".parquet",
+  ".rds",
+  ".lotta",
+];
+
+export function isAnalysable(name: string): boolean {
+  return SUFFIXES.some((suffix) => name.toLowerCase().endsWith(suffix));
+}
