@@ -2,9 +2,14 @@
 
 import os
 from pathlib import Path
+from threading import Event
 
 import pytest
+import studies
 from hypothesis import HealthCheck, settings
+
+import lotta_widgets as lw
+from lotta_widgets.workflows import fitting
 
 settings.register_profile(
     "seeded",
@@ -23,3 +28,15 @@ def data_dir():
     if not folder:
         pytest.skip("Set LOTTA_DATA_DIR to the folder that holds the real studies.")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def fit():
+    """One finished fit, for the tests that only read it."""
+    table = studies.table().assign(age=lambda rows: 30 + rows.index % 17)
+    return lw.fit(studies.study(table, guideline=50, covariates=["age"]), **studies.QUICK)
+
+
+@pytest.fixture(scope="session")
+def sketch(fit):
+    return next(fitting.stream(fit.study, fit.settings, Event()))

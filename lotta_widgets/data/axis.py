@@ -37,7 +37,7 @@ class ScoreAxis:
 
     def grid_value(self, index: Any) -> Any:
         """The grid's value or values at a whole number of steps from the origin."""
-        value = self.origin + self.step * np.asarray(index, dtype=float)  # type: ignore[operator]
+        value = self.origin + self.step * np.asarray(index, dtype=float)
         return (value if self.decimals is None else value.round(self.decimals)) + 0.0
 
     def snap(self, scores: Any) -> Any:

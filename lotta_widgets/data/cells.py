@@ -68,10 +68,7 @@ def table(
 
 def _typed(words: text.Column, decimal: str | None, dayfirst: bool | None) -> Any:
     with contextlib.suppress(text.Ambiguous):
-        parsed = text.numbers(words, decimal)
-        if parsed is None:
-            parsed = text.dates(words, dayfirst)
-        if parsed is not None:
+        if (parsed := text.parse(words, decimal, dayfirst)) is not None:
             return parsed
     return words
 

@@ -35,7 +35,7 @@ def find(table: pd.DataFrame, name: Hashable, role: str) -> Hashable:
         near = [by_fold[key] for key in get_close_matches(fold(name), by_fold)]
         hint = f"Did you mean {listing(near, 'or')}?" if near else f"It has {listing(labels)}."
         raise LottaError(f"The table has no column {name!r} for the {role}. {hint}")
-    return found[0]  # type: ignore[no-any-return]
+    return found[0]
 
 
 def fold(value: Any) -> str:
@@ -59,7 +59,7 @@ def interpret(column: Column, decimal: str | None = None, dayfirst: bool | None 
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     if isinstance(column.dtype, pd.PeriodDtype):
-        column = column.dt.to_timestamp()
+        column = pd.Series(column.dt.to_timestamp())
     if column.dtype == object:
         column = _without_objects(column)
     if column.dtype.kind == "M":
@@ -69,12 +69,10 @@ def interpret(column: Column, decimal: str | None = None, dayfirst: bool | None 
         return pd.Series(np.where(np.isfinite(values), values, np.nan))
     words = text.clean(column)
     try:
-        for read in (lambda: text.numbers(words, decimal), lambda: text.dates(words, dayfirst)):
-            if (parsed := read()) is not None:
-                return parsed if parsed.dtype.kind == "M" else interpret(parsed)
+        parsed = text.parse(words, decimal, dayfirst)
     except text.Ambiguous as doubt:
         raise LottaError(f"In column {name!r}, {doubt}.") from None
-    return words
+    return words if parsed is None else interpret(parsed)
 
 
 def as_numbers(values: Column, name: str, *, dates: bool = False) -> NDArray[np.float64]:

@@ -57,7 +57,7 @@ def read(path: Path, encoding: str | None, limits: Limits) -> tuple[list[str], p
 
 def _body(file: io.TextIOBase, separator: str, width: int, path: Path) -> pd.DataFrame:
     try:
-        return pd.read_csv(  # type: ignore[call-overload,no-any-return]
+        return pd.read_csv(
             file,
             sep=separator,
             header=None,

@@ -21,9 +21,10 @@ _SAMPLE_ROWS, _MOST_COLUMNS, _LEAST_DISTINCT = 3000, 60, 10
 def columns_of(table: pd.DataFrame) -> dict[str, str]:
     """By their names where those tell, and else by which columns move together."""
     ranks = _ranks(table.iloc[:: len(table) // _SAMPLE_ROWS + 1, :_MOST_COLUMNS])
+    names = [str(name) for name in ranks]
     distinct, closeness = ranks.nunique(), ranks.corr().abs().fillna(0)
-    scores = _hinted("score", [name for name in ranks if distinct[name] >= _LEAST_DISTINCT])
-    treatments = _hinted("treatment", [name for name in ranks if distinct[name] == 2])
+    scores = _hinted("score", [name for name in names if distinct[name] >= _LEAST_DISTINCT])
+    treatments = _hinted("treatment", [name for name in names if distinct[name] == 2])
     if not scores:
         return {}
 
@@ -35,7 +36,7 @@ def columns_of(table: pd.DataFrame) -> dict[str, str]:
     pairs = [(score, treatment) for score in scores for treatment in treatments]
     chosen = max(pairs, key=promise) if pairs else (scores[0],)
     found = dict(zip(_HINTS, chosen, strict=False))
-    others = [name for name in ranks if name not in chosen and closeness[chosen[0]][name] < 0.99]
+    others = [name for name in names if name not in chosen and closeness[chosen[0]][name] < 0.99]
     if outcomes := _hinted("outcome", others):
         found["outcome"] = max(outcomes, key=lambda name: closeness[chosen[-1]][name])
     return found

@@ -28,11 +28,12 @@ def require(module: str, kind: str) -> Any:
 
 
 def read_stata(path: Path, limits: Limits) -> pd.DataFrame:
-    with pd.read_stata(path, convert_categoricals=False, iterator=True) as reader:
+    reader: Any = pd.read_stata(path, convert_categoricals=False, iterator=True)
+    with reader:
         variables = list(reader.variable_labels())
         # pandas offers neither the row count nor which labels belong to which variable.
-        limits.check_rows(reader._nobs)  # type: ignore[attr-defined]
-        label_names = reader._lbllist  # type: ignore[attr-defined]
+        limits.check_rows(reader._nobs)
+        label_names = reader._lbllist
         table, labels = reader.read(), reader.value_labels()
     named = zip(variables, label_names, strict=True)
     return _with_labels(table, {column: labels[name] for column, name in named if name in labels})

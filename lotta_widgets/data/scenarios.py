@@ -81,7 +81,7 @@ def _ramp(x: Floats) -> Floats:
 
 
 def _polynomials(left: list[float], right: list[float]) -> tuple[Curve, Curve]:
-    return Polynomial(left), Polynomial(right)  # type: ignore[return-value]
+    return Polynomial(left), Polynomial(right)
 
 
 _OUTCOMES: dict[str, tuple[Curve, Curve]] = {

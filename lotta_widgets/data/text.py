@@ -63,6 +63,12 @@ def numbers(text: Column, decimal: str | None) -> "Column | None":
     return pd.Series(plain.to_numpy(object, na_value=np.nan).astype(float), index=text.index)
 
 
+def parse(text: Column, decimal: str | None, dayfirst: bool | None) -> "Column | None":
+    """Clean text as numbers or else as dates. None if it is neither."""
+    found = numbers(text, decimal)
+    return dates(text, dayfirst) if found is None else found
+
+
 def number_or_text(typed: str) -> float | str:
     """What a user typed for a score: a number, or else text for the study to read as a date."""
     with contextlib.suppress(ValueError):
@@ -101,7 +107,7 @@ def dates(text: Column, dayfirst: bool | None) -> "Column | None":
     with contextlib.suppress(ValueError, OverflowError, IndexError), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # pandas remarks on the order that is settled above
         moments = {value: _moment(value, orders[0]) for value in distinct}
-        return pd.Series(pd.to_datetime([moments.get(value) for value in text]), index=text.index)
+        return pd.to_datetime(text.astype(object).map(moments))
     return None
 
 

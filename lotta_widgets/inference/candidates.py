@@ -90,7 +90,7 @@ def _pick(log_mass: Floats, first: Ints, last: Ints, uniform: Floats) -> Ints:
 
 
 def _slab_tails(slab: Slab, low: Floats, high: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The Beta's shapes and tail areas, from the nearer end, where small areas keep their digits."""
+    """The Beta's shapes and tail areas, from the nearer end, so small areas keep their digits."""
     width = slab.high - slab.low
     mirrored = (low - slab.low) / width > slab.a / (slab.a + slab.b)
     a, b = np.where(mirrored, slab.b, slab.a), np.where(mirrored, slab.a, slab.b)
@@ -98,7 +98,8 @@ def _slab_tails(slab: Slab, low: Floats, high: Floats) -> tuple[Floats, Floats, 
     start, stop = ((np.abs(edge - end) / width).clip(0, 1) for edge in (low, high))
     if slab.a == slab.b == 1:
         return a, b, start, stop
-    return a, b, special.betainc(a, b, start), special.betainc(a, b, stop)
+    start, stop = (np.asarray(special.betainc(a, b, x), dtype=float) for x in (start, stop))
+    return a, b, start, stop
 
 
 def _slab_quantile(slab: Slab, low: Floats, high: Floats, uniform: Floats) -> Floats:

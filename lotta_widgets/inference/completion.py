@@ -71,7 +71,8 @@ def complete(
     design, count = plan.design, len(standard)
     candidate, compliance = np.zeros(count, dtype=np.int64), np.ones(count)
     by_mixture = by_takeup = by_outcome = np.zeros(count)
-    takeup, outcomes = [], []
+    takeup: list[units.TakeupDraws] = []
+    outcomes: list[units.OutcomeDraws] = []
     if design.models_treatment:
         inclusion = mixture.inclusion_chances(plan.mass, budget)
         chosen, log_total = sum_mixture(plan.mixture, inclusion, standard, chance.for_component)

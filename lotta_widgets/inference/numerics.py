@@ -26,7 +26,7 @@ def exp(x: float) -> float:
         total = total * rest + coefficient
     # Adding 2^52 leaves a whole number in the low bits, from where it shifts to the exponent.
     bits = np.float64(doublings + (2.0**52 + 1023)).view(np.int64) << 52
-    return total * np.int64(bits).view(np.float64)  # type: ignore[no-any-return]
+    return total * np.int64(bits).view(np.float64)
 
 
 @inlined
@@ -38,7 +38,7 @@ def log(x: float) -> float:
     ratio, total = (rest - 1) / (rest + 1), 0.0
     for coefficient in _ARTANH_SERIES:
         total = total * (ratio * ratio) + coefficient
-    return np.int32(doublings) * _LOG_TWO + ratio * total  # type: ignore[no-any-return]
+    return np.int32(doublings) * _LOG_TWO + ratio * total
 
 
 @inlined

@@ -57,4 +57,5 @@ def systematic(weight: Floats, offset: float) -> Ints:
     """
     cumulative = weight.cumsum()
     marks = (np.arange(weight.size) + offset) / weight.size * cumulative[-1]
-    return np.searchsorted(cumulative, marks, "right").clip(max=np.flatnonzero(weight)[-1])
+    picks = np.searchsorted(cumulative, marks, "right")
+    return np.asarray(picks.clip(max=np.flatnonzero(weight)[-1]))

@@ -112,7 +112,7 @@ def _finite(value: Any) -> Any:
 def _study(archive: zipfile.ZipFile, about: dict[str, Any]) -> Study:
     names, origin = about.pop("columns"), about.pop("origin")
     numbers = {name: _array(archive, f"study/{place}", 1) for place, name in enumerate(names)}
-    parts = {
+    parts: dict[str, Any] = {
         "axis": ScoreAxis(**about["axis"]),
         "covariates": tuple(about["covariates"]),
         "bounds": about["bounds"] and tuple(about["bounds"]),

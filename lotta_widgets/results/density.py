@@ -82,5 +82,7 @@ def smooth(ordered: Floats, width: float, span: Bounds, bounds: Bounds = UNBOUND
 
 
 def _mirror(ordered: Floats, bounds: Bounds) -> Floats:
-    below, above = (2 * end - ordered[::-1] if math.isfinite(end) else [] for end in bounds)
+    below, above = (
+        2 * end - ordered[::-1] if math.isfinite(end) else ordered[:0] for end in bounds
+    )
     return np.concatenate([below, ordered, above])

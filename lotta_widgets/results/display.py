@@ -102,7 +102,8 @@ def as_text(fit: "Fit") -> str:
 
 def _table(rows: Iterable[str]) -> str:
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<table class="lotta-table {VERBATIM}" style="table-layout:auto;margin-left:0">{body}</table>'
+    style = "table-layout:auto;margin-left:0"
+    return f'<table class="lotta-table {VERBATIM}" style="{style}">{body}</table>'
 
 
 def _cell(value: Any) -> str:

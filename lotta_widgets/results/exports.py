@@ -40,7 +40,7 @@ def content(fit: "Fit", kind: str, panel: str = "overview") -> bytes:
 
 
 def _titles(fit: "Fit") -> dict[str, str]:
-    """Each starts with our own words, so that no spreadsheet takes a column's name for a formula."""
+    """Each starts with our own words, so no spreadsheet takes a column's name for a formula."""
     study = fit.study
     return {
         "effect": f"Effect of {study.treatment or 'treatment'} on {study.outcome}",

@@ -59,7 +59,7 @@ def _overview(fit: "Fit", names: list[str]) -> Figure:
     curves = [name for name in names if name in ("takeup", "outcome")]
     rows = curves, [name for name in names if name not in curves]
     figure = _Figure((10, 6.2), layout="constrained")
-    for row, part in zip(rows, figure.subfigures(2), strict=True):
+    for row, part in zip(rows, figure.subfigures(2, squeeze=False)[:, 0], strict=True):
         for name, ax in zip(row, part.subplots(1, len(row), squeeze=False)[0], strict=True):
             _draw(fit, name, ax)
     return figure

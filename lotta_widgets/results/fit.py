@@ -29,6 +29,8 @@ from lotta_widgets.results import (
     summary,
     wording,
 )
+from lotta_widgets.results.checks import Check
+from lotta_widgets.results.summary import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +53,7 @@ class Fit:
         self.draws = draws
         self.treatment_fit: Fit | None = None
         self._refit = refit
-        self._checks: list[checks.Check] | None = None
+        self._checks: list[Check] | None = None
 
     @property
     def settings(self) -> Settings:
@@ -69,7 +71,7 @@ class Fit:
         return self.draws.status
 
     @cached_property
-    def estimates(self) -> dict[str, summary.Estimate]:
+    def estimates(self) -> dict[str, Estimate]:
         """The rows of `summary()` as named tuples, with dates as numbers of days."""
         return self._estimate(0.95)
 
@@ -132,12 +134,12 @@ class Fit:
         return figures.plot(self, name, ax)
 
     def code(self) -> str:
-        """Python that repeats this fit, from the study's file or else from a frame called `data`."""
+        """Python that repeats this fit, from the study's file or else a frame called `data`."""
         self._require_finished("exported")
         return code.script(self)
 
     def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
-        """Write the estimates to a `.csv` or `.tex` file, or a panel to `.png`, `.svg` or `.pdf`."""
+        """Write the estimates to `.csv` or `.tex`, or a panel to `.png`, `.svg` or `.pdf`."""
         self._require_finished("exported")
         content = exports.content(self, Path(path).suffix.lower().lstrip("."), panel)
         with replacing(path) as file:
@@ -175,7 +177,7 @@ class Fit:
         self.fit_treatment_model()
         return report.render(self, tables)
 
-    def known_checks(self) -> "list[checks.Check]":
+    def known_checks(self) -> list[Check]:
         """The checks as far as they go without another fit."""
         self._checks = checks.run(self, self._checks)
         return self._checks
@@ -201,7 +203,7 @@ class Fit:
                 f"An unfinished fit cannot be {action}. Use fit(), or the explorer's wait()."
             )
 
-    def _estimate(self, prob: float) -> "dict[str, summary.Estimate]":
+    def _estimate(self, prob: float) -> dict[str, Estimate]:
         return {
             name: summary.estimate(self.design, self.draws, name, prob)
             for name in self.design.estimands

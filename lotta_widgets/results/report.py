@@ -23,7 +23,9 @@ _PACKAGES = ("pymc", "nutpie", "numba", "numpy")
 def render(fit: "Fit", tables: Mapping[str, pd.DataFrame]) -> str:
     """The report of a finished fit, whose checks have been run."""
     source = resources.files(__package__).joinpath("report.html").read_text("utf-8")
-    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
+    template: jinja2.Template = jinja2.Template(
+        source, autoescape=True, undefined=jinja2.StrictUndefined
+    )
     study, checks = fit.study, fit.known_checks()
     versions = {"lotta-widgets": __version__, "Python": platform.python_version()}
     return template.render(

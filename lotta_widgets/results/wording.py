@@ -44,6 +44,11 @@ def estimate(fit: "Fit", name: str) -> tuple[str, str]:
     return mode, f"[{low}, {high}]"
 
 
+def median(fit: "Fit", name: str) -> str:
+    """The median and the 95% interval, by which fits are compared."""
+    return f"{value(fit, name, fit.estimates[name].median)} {estimate(fit, name)[1]}"
+
+
 def caution(fit: "Fit") -> str:
     """Why these numbers are no result. Empty for a finished, well-mixed fit."""
     if fit.status == "sketch":

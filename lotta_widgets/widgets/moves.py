@@ -27,7 +27,8 @@ def move_cutoff(live: LiveFit, goal: Span) -> None:
         end if allowed.low <= end <= allowed.high else min(max(end, stops.low), stops.high)
         for end in goal
     )
-    reason = f"The cutoff must stay within {feasible.span(study.axis, *stops)}, to leave rows on both sides."
+    within = feasible.span(study.axis, *stops)
+    reason = f"The cutoff must stay within {within}, to leave rows on both sides."
     if now.low == now.high:
         live.cutoff = study.axis.from_number(
             low if goal.low == goal.high else positions.nearest((low + high) / 2)

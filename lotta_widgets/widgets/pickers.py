@@ -24,7 +24,7 @@ class _Form(ipywidgets.Box):  # type: ignore[misc]
         )
         self._fields, self._filling = fields, False
         for field in fields.values():
-            field.observe(lambda _: self._filling or changed(), "value")
+            field.observe(lambda _: None if self._filling else changed(), "value")
 
     def _given(self) -> dict[str, Any]:
         values = {name: field.value for name, field in self._fields.items()}

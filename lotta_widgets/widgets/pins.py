@@ -77,9 +77,7 @@ class PinTable(JobView):
 
 
 def _describe(fit: Fit) -> str:
-    medians = ", ".join(
-        f"{name} <b>{escape(wording.value(fit, name, row.median))}</b> {escape(wording.estimate(fit, name)[1])}"
-        for name, row in fit.estimates.items()
-    )
+    medians = ", ".join(f"{name} {wording.median(fit, name)}" for name in fit.estimates)
     settings = wording.settings(fit.study.axis, fit.settings, sharp=fit.study.treatment is None)
-    return f'Median {medians} <span class="lotta-muted">· {escape(settings)}</span> {escape(wording.caution(fit))}'
+    muted = f'<span class="lotta-muted">· {escape(settings)}</span>'
+    return f"Median {escape(medians)} {muted} {escape(wording.caution(fit))}"

@@ -87,9 +87,11 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         )
 
         def on(widget: Any, action: Callable[[Any], None]) -> None:
-            widget.observe(
-                lambda change: change.new and self._guard(lambda: action(change.new)), "value"
-            )
+            def handle(change: Any) -> None:
+                if change.new:
+                    self._guard(lambda: action(change.new))
+
+            widget.observe(handle, "value")
 
         def open_example(name: str) -> None:
             examples.value = None
@@ -139,7 +141,8 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
                 *([sources.cell(v) for v in r] for r in corner.to_numpy(object)),
             ]
             name = f"{escape(self._path.name)}: " if self._path else ""
-            self._preview.value = f"<p>{name}{len(table):,} rows, {table.shape[1]:,} columns</p>{display.html_table(rows)}"
+            size = f"{len(table):,} rows, {table.shape[1]:,} columns"
+            self._preview.value = f"<p>{name}{size}</p>{display.html_table(rows)}"
             self._pickers.offer(table)
 
     def _describe(self) -> None:

@@ -31,7 +31,7 @@ class View(ipywidgets.VBox):  # type: ignore[misc]
 
     def close(self) -> None:
         """Stop following, and free every widget inside."""
-        live = vars(self).pop("live", None)
+        live = self.__dict__.pop("live", None)
         if live is not None:
             with live._changed:
                 if self.children:

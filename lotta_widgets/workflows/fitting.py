@@ -107,7 +107,7 @@ def run(
             shown.update(count - shown.n)
 
         draws = sampler.sample(design, cancel or Event(), report)
-    return draws and _as_fit(study, design, draws)
+    return None if draws is None else _as_fit(study, design, draws)
 
 
 def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Fit, None, None]:

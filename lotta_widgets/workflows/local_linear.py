@@ -91,7 +91,7 @@ def effect_at(design: Design, cutoff: float) -> Jump:
 def jump(
     design: Design, score: Floats, values: Floats, cutoff: float, treatment: Floats | None = None
 ) -> Jump:
-    """The jump in `values` along the axis of `centred`, per jump in `treatment` if that is given."""
+    """The jump in `values` along the axis of `centred`, per jump in `treatment` if given."""
     rdrobust, x = classic("rdrobust").rdrobust, centred(design, score, cutoff)
     # Not centred: rdrobust's bandwidth would shift, and differ from the user's own call.
     unit = _power_of_two(float(values.std()))

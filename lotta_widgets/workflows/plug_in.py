@@ -28,7 +28,7 @@ def two_constants(design: Design) -> float:
 
 
 def global_cubic(design: Design, cutoff: float) -> Interval:
-    """The jump between two cubics, each with its own noise, under flat priors. For sharp designs."""
+    """The jump between two cubics, each with its own noise, in a sharp design."""
     assert design.outcome is not None
     right = design.is_right(design.score, cutoff)
     intercepts, variance, freedom = [], 0.0, design.n_rows - 8

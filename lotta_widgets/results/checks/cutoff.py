@@ -93,7 +93,7 @@ def guideline(fit: "Fit") -> Verdict:
         )
     return warn(
         f"The data put the cutoff at {found}, not at the guideline's {name} ({tail:.1%} of the "
-        f"posterior reaches it). A design fixed at {name} is not valid. Ask those who applied the rule "
-        "why it shifted; go on only if most used one cutoff, and report this model's estimates "
-        "rather than plugging the new cutoff into another method."
+        f"posterior reaches it), so a design fixed at {name} is not valid. Ask those who applied "
+        "the rule why it shifted, and go on only if most used one cutoff. Then report these "
+        "estimates; do not plug the new cutoff into another method."
     )

@@ -60,7 +60,7 @@ def binned(
         side = np.searchsorted(score, cutoff, "right" if study.ties == "below" else "left")
         breaks.append((cutoff, int(side)))
     places = edges.along_score(study.axis, low, high, n_bins)
-    moved = [np.abs(places - place).argmin() for place, _ in breaks]
+    moved = [int(np.abs(places - place).argmin()) for place, _ in breaks]
     regular = np.searchsorted(score, np.delete(places, [0, places.size - 1, *moved]))
     cuts = np.unique(np.clip([first, last, *regular, *(row for _, row in breaks)], first, last))
 
@@ -92,7 +92,8 @@ def score_histogram(
 ) -> Histogram:
     """The number of complete rows in each bin of the score."""
     score = study.rows.score
-    places = edges.along_score(study.axis, *(span or (score[0], score[-1])), n_bins)
+    low, high = span or (score[0], score[-1])
+    places = edges.along_score(study.axis, low, high, n_bins)
     return Histogram(places, np.histogram(score, places)[0].astype(float))
 
 

@@ -83,5 +83,5 @@ class PriorPicker(Control):
         """The guideline if the interval holds it, and else its middle."""
         stated = self._study._facts.guideline
         if stated is not None and span.low <= stated <= span.high:
-            return stated
+            return float(stated)
         return min(max(Track.of(self._study).nearest(sum(span) / 2), span.low), span.high)

@@ -26,7 +26,7 @@ class EffectByCutoffPanel(Panel):
         self._show(*chart.parts, classes="lotta-panel lotta-wide")
 
     def _draw(self, fit: Fit | None) -> list[str]:
-        boxes = fit and panels.effect_by_cutoff(fit)
+        boxes = None if fit is None else panels.effect_by_cutoff(fit)
         if fit is None or boxes is None:
             for mark in self.figure.marks:
                 draw(mark)

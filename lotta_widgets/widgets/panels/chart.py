@@ -57,9 +57,10 @@ class Axis:
     def cover(self, low: float, high: float, room: tuple[float, float], *, may_zoom: bool) -> None:
         """Show `low` to `high`. Moves only if it must, and then leaves `room` on each side."""
         extent = high - low
-        if self.ends is not None and self.ends[0] <= low and high <= self.ends[1]:
-            if not may_zoom or extent > _LEAST_FILL * (self.ends[1] - self.ends[0]):
-                return
+        start, stop = self.ends or (high, low)
+        fills = not may_zoom or extent > _LEAST_FILL * (stop - start)
+        if self.ends is not None and start <= low and high <= stop and fills:
+            return
         self.set(low - room[0] * extent, high + room[1] * extent)
 
 
@@ -154,8 +155,9 @@ def key(label: str, colour: str, style: str) -> str:
         "area": f'<rect width="16" height="9" fill="{colour}" opacity="0.5"/>',
         "dot": f'<circle cx="8" cy="5" r="3" fill="{colour}"/>',
     }
-    line = f'<path d="M0 5h16" stroke="{colour}" stroke-width="2" stroke-dasharray="{_DASHES.get(style)}"/>'
-    return f'<span class="lotta-key"><svg width="16" height="9">{shapes.get(style, line)}</svg>{escape(label)}</span>'
+    stroke = f'stroke="{colour}" stroke-width="2" stroke-dasharray="{_DASHES.get(style)}"'
+    shape = shapes.get(style, f'<path d="M0 5h16" {stroke}/>')
+    return f'<span class="lotta-key"><svg width="16" height="9">{shape}</svg>{escape(label)}</span>'
 
 
 def pin_key(place: int) -> str:

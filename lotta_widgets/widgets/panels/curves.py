@@ -42,7 +42,8 @@ class _CurvePanel(DataPanel):
         with self._dots.hold_sync():
             draw(self._dots, bins.score, bins.mean)
             self._dots.names = [
-                f"{axis.format(low, fine)} to {axis.format(high, fine)}: {rows:,} rows, mean {mean:.3g}"
+                f"{axis.format(low, fine)} to {axis.format(high, fine)}: "
+                f"{rows:,} rows, mean {mean:.3g}"
                 for low, high, rows, mean in zip(
                     bins.low, bins.high, bins.rows, bins.mean, strict=True
                 )

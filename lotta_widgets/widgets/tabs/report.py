@@ -112,8 +112,7 @@ def _content(fit: Fit, name: str, tables: dict[str, pd.DataFrame], _: Event) -> 
 def _medians(fits: tuple[Fit, ...]) -> pd.DataFrame:
     def cells(fit: Fit) -> dict[str, Any]:
         return {"settings": f"{wording.description(fit)} {wording.caution(fit)}"} | {
-            f"median {name}": f"{wording.value(fit, name, row.median)} {wording.estimate(fit, name)[1]}"
-            for name, row in fit.estimates.items()
+            f"median {name}": wording.median(fit, name) for name in fit.estimates
         }
 
     return pd.DataFrame(map(cells, fits))

@@ -1,0 +1,119 @@
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from studies import assert_same_draws
+
+import lotta_widgets as lw
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+VERSION_1 = FIXTURES / "format-1.lotta"
+
+
+def rewrite(target, change):
+    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(target, "w") as new:
+        index = json.loads(old.read("lotta.json"))
+        change(index)
+        for name in old.namelist():
+            new.writestr(name, json.dumps(index) if name == "lotta.json" else old.read(name))
+    return target
+
+
+def test_a_saved_fit_opens_whole(fit, tmp_path):
+    checks = fit.checks()
+    fit.save(tmp_path / "fit.lotta")
+    opened = lw.load(tmp_path / "fit.lotta")
+    assert_same_draws(opened, fit)
+    assert_same_draws(opened.treatment_fit, fit.treatment_fit)
+    assert (opened.settings, repr(opened.study), opened.code()) == (
+        fit.settings,
+        repr(fit.study),
+        fit.code(),
+    )
+    assert opened.study.data.equals(fit.study.data)
+    assert opened.summary().equals(fit.summary())
+    assert opened.checks().equals(checks)
+
+
+def test_format_1_opens_without_pymc_or_sampling():
+    script = """
+import sys, lotta_widgets as lw
+fit = lw.load(sys.argv[1])
+fit.checks()
+assert lw.Explorer(fit).state == "done"
+assert not {"pymc", "nutpie", "numba"} & sys.modules.keys()
+print(fit.summary()["median"].to_json(), fit.settings, fit.study.dropped, sep="\\n")
+"""
+    said = subprocess.check_output([sys.executable, "-c", script, VERSION_1], text=True)
+    assert said == (FIXTURES / "format-1.txt").read_text()
+
+
+def test_a_newer_format_is_refused_in_words(tmp_path):
+    with pytest.raises(lw.LottaError, match=r"newer.*upgrade"):
+        lw.load(rewrite(tmp_path / "a.lotta", lambda index: index.update(format_version=99)))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda index: index["fits"]["fit"]["variables"].pop(),
+        lambda index: index["fits"]["fit"]["settings"].update(eta="high"),
+        lambda index: index["study"].update(score="other"),
+        lambda index: index["study"].update(ties="sideways"),
+        lambda index: index["study"]["origin"].update(example=["clinic(); print", {}]),
+        lambda index: index["study"]["origin"]["options"].update({"a=1); print(b": 1}),
+    ],
+)
+def test_an_edited_index_is_refused(change, tmp_path):
+    with pytest.raises(lw.LottaError, match="damaged"):
+        lw.load(rewrite(tmp_path / "a.lotta", change))
+
+
+def test_damage_gives_a_refusal_or_the_same_fit(tmp_path):
+    whole, path, original = VERSION_1.read_bytes(), tmp_path / "a.lotta", lw.load(VERSION_1)
+
+    @settings(max_examples=150)
+    @given(
+        start=st.integers(0, len(whole)),
+        length=st.sampled_from([0, 1, 4, 10**7]),
+        filler=st.binary(max_size=4),
+    )
+    def attempt(start, length, filler):
+        path.write_bytes(whole[:start] + filler + whole[start + length :])
+        try:
+            opened = lw.load(path)
+        except lw.LottaError:
+            return
+        assert_same_draws(opened, original)
+        assert opened.study.data.equals(original.study.data)
+
+    attempt()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a cap on the size of files")
+@pytest.mark.parametrize(
+    ("on_full", "ending"),
+    [("SIG_IGN", "Any earlier file is unchanged"), ("SIG_DFL", "")],
+    ids=["disk full", "killed"],
+)
+def test_a_save_that_stops_halfway_leaves_the_earlier_file(on_full, ending, tmp_path):
+    (tmp_path / "a.lotta").write_text("earlier")
+    script = f"""
+import resource, signal, sys, lotta_widgets as lw
+fit = lw.load(sys.argv[1])
+signal.signal(signal.SIGXFSZ, signal.{on_full})
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+fit.save("a.lotta")
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", script, VERSION_1], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert run.returncode > 0 if ending else run.returncode < 0
+    assert ending in run.stderr
+    assert (tmp_path / "a.lotta").read_text() == "earlier"

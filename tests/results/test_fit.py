@@ -1,0 +1,162 @@
+import ast
+import base64
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
+from studies import AWKWARD_NAMES, assert_same_draws, study, table
+
+import lotta_widgets as lw
+from lotta_widgets.results import density, panels, wording
+
+
+def test_bands_follow_the_true_curves(fit):
+    bands = fit.bands([20, 80, 500])
+    np.testing.assert_allclose(bands["treatment_median"][:2], [0.12, 0.78], atol=0.07)
+    np.testing.assert_allclose(bands["outcome_median"][:2], [0.28, 0.67], atol=0.06)
+    assert (bands["outcome_low"] < bands["outcome_high"]).tolist() == [True, True, False]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_arviz_works_on_idata(fit, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    import arviz
+
+    names = {"var_names": ["effect", "compliance"]}
+    assert arviz.summary(fit.idata, round_to=6, **names).loc["effect", "mean"] == pytest.approx(
+        fit.estimates["effect"].mean, abs=1e-5
+    )
+    for plot in arviz.plot_trace, arviz.plot_forest, arviz.plot_pair:
+        assert plot(fit.idata, **names) is not None
+
+
+@pytest.mark.parametrize("name", panels.NAMES)
+def test_every_panel_plots_with_labels(fit, name):
+    ax = Figure().add_subplot()
+    assert fit.plot(name, ax) is ax.figure
+    assert ax.has_data()
+    assert all((ax.get_xlabel(), ax.get_ylabel()))
+
+
+@given(n_bins=st.integers(2, 150), cutoff=st.floats(5, 95))
+def test_bins_hold_every_row_and_never_straddle_the_cutoff(fit, n_bins, cutoff):
+    bins = panels.binned(fit.study, "takeup", n_bins, cutoff=cutoff, trim=(2, 97))
+    assert bins.rows.sum() == 600
+    assert bins.rows @ bins.mean == pytest.approx(fit.study.data["t"].sum())
+    assert not ((bins.low < cutoff) & (cutoff <= bins.high)).any()
+
+
+def test_the_mode_respects_a_bound():
+    draws = np.sort(0.2 + np.random.default_rng(1).exponential(0.05, 4000))
+    assert density.mode(draws, (0.2, 1)) == 0.2
+
+
+@pytest.mark.parametrize(
+    ("value", "precision", "text"),
+    [
+        (0.5649, 0.4, "0.56"),
+        (-0.001, 0.4, "0.00"),
+        (1234.5, 300, "1230"),
+        (2.345e-9, 1e-9, "2.3e-09"),
+    ],
+)
+def test_numbers_have_the_digits_that_their_interval_supports(value, precision, text):
+    assert wording.number(value, precision) == text
+
+
+def test_an_unfinished_fit_says_so_and_cannot_leave(sketch, tmp_path):
+    for shown in (
+        repr(sketch),
+        sketch._repr_html_(),
+        repr(sketch.summary()),
+        sketch.plot("effect").axes[0].get_title("right"),
+    ):
+        assert "Preview only" in shown
+    assert set(sketch.checks()["status"]) == {"skipped"}
+    for leave in (
+        sketch.save,
+        sketch.report,
+        sketch.export,
+        lambda _: sketch.code(),
+        lambda _: lw.compare(sketch),
+    ):
+        with pytest.raises(lw.LottaError, match="finished"):
+            leave(tmp_path / "out.csv")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("source", ["frame", "file", "example"])
+def test_the_code_repeats_the_fit_exactly(source, tmp_path):
+    data = table().assign(t=lambda rows: rows["t"].map({0: "a", 1: "b"}))
+    data.to_csv(path := tmp_path / "it's.csv", sep=";", decimal=",")
+    settings = {
+        "cutoff": lw.CutoffPrior.spike(np.int64(40), 60, at=50, mass=0.5),
+        "priors": lw.Priors(n_min=20),
+    }
+    if source == "example":
+        first = lw.fit(lw.datasets.scenario("2A", n=300, seed=2), draws=200)
+    else:
+        first = lw.fit(
+            study(data if source == "frame" else path, positive={"t": "b"}, ties="below"),
+            draws=200,
+            **settings,
+        )
+    exec(first.code(), names := {"data": data})
+    assert_same_draws(names["fit"], first)
+
+
+@pytest.mark.parametrize("name", AWKWARD_NAMES)
+def test_a_columns_name_stays_text_everywhere(name, tmp_path):
+    data = table().rename(columns={"y": name})
+    found = lw.fit(study(data, treatment=None, outcome=name), cutoff=50, seed=1)
+    for suffix in "csv", "tex", "svg":
+        found.export(tmp_path / f"out.{suffix}", "effect")
+    found.report(tmp_path / "out.html")
+    files = {path.suffix: path.read_text("utf-8-sig") for path in tmp_path.iterdir()}
+
+    assert "<script>" not in files[".html"] + files[".svg"] + found._repr_html_()
+    assert pd.read_csv(tmp_path / "out.csv")["description"][0] == f"Effect of treatment on {name}"
+    title = re.search("Effect of treatment on (.*?) & ", files[".tex"])[1]
+    assert not re.search(r'(?<!\\)[%_&$]|[<"]', title)
+    assert not found.plot("effect").axes[0].xaxis.label.get_parse_math()
+    assert name in [
+        node.value for node in ast.walk(ast.parse(found.code())) if isinstance(node, ast.Constant)
+    ]
+
+
+def test_the_report_is_whole_offline_and_holds_no_rows(fit, tmp_path):
+    fit.report(tmp_path / "report.html", tables={"Tests": lw.validate(fit)})
+    page = (tmp_path / "report.html").read_text()
+    images = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)
+    assert len(images) == len(panels.NAMES)
+    assert all(b"<svg" in base64.b64decode(image) for image in images)
+    words = re.sub(r'src="[^"]*"', "", page)
+    assert "http" not in words
+    assert all(
+        part in words
+        for part in [
+            "compliers",
+            "It assumes",
+            "2406.11585",
+            "nutpie",
+            "balance",
+            *fit.checks().index,
+        ]
+    )
+    assert sum(f"{value:.4f}" in words for value in fit.study.data["y"]) == 0
+
+
+def test_exports(fit, tmp_path):
+    fit.export(tmp_path / "figure.PNG")
+    assert (tmp_path / "figure.PNG").read_bytes().startswith(b"\x89PNG")
+    fit.export(tmp_path / "table.csv")
+    exported = pd.read_csv(tmp_path / "table.csv", index_col=0, float_precision="round_trip")
+    np.testing.assert_array_equal(exported.drop(columns="description"), fit.summary())
+    with pytest.raises(lw.LottaError, match=r"\.csv or \.tex"):
+        fit.export(tmp_path / "table.docx")
+    with pytest.raises(lw.LottaError, match="Choose from 'takeup'"):
+        fit.plot("take-up")

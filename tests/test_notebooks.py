@@ -1,0 +1,83 @@
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+OFFLINE = """
+import sys
+def refuse(event, arguments):
+    if event == "socket.connect" and arguments[1][0] not in ("127.0.0.1", "/"):
+        raise OSError("The notebooks must run offline.")
+sys.addaudithook(refuse)
+"""
+# What each notebook's prose tells the reader that they will see.
+CLAIMS = {
+    "00": """
+fit = explorer.wait()
+assert fit.modal_cutoff == 355 and abs(fit.estimates["effect"].map - 0.5) < 0.05
+explorer.update(trim=(200, 500))
+narrow = explorer.wait().estimates["effect"]
+assert narrow.hdi_low < 0.5 < narrow.hdi_high and narrow.sd > fit.estimates["effect"].sd
+explorer.update(trim=(50, 950), cutoff=(500, 600))
+assert explorer.wait().checks().loc["compliance_at_bound", "status"] == "warn"
+""",
+    "01": "assert study.treated == 'below' and study.dropped['retained']; live.close()",
+    "02": """
+fit = live.wait()
+assert list(fit.checks().query("status != 'ok'").index) == ["guideline"]
+assert abs(fit.estimates["compliance"].map - 0.35) < 0.02
+live.cutoff = lw.CutoffPrior.spike(300, 399, at=350, mass=0.9)
+assert (live.wait().idata.posterior["cutoff"] == 350).mean() < 0.1
+live.cutoff = 350
+assert live.wait().estimates["compliance"].median < fit.estimates["compliance"].median - 0.04
+""",
+    "03": """
+effects = table.query("quantity == 'effect'")
+assert effects["median"].max() - effects["median"].min() < 0.1
+assert effects["hdi_high"].iloc[2] < effects["hdi_high"].iloc[1]
+""",
+    "04": """
+assert set(lw.validate(fit)["status"]) == {"ok"}
+others = lw.compare(fit)["compliance"]
+assert others["LoTTA at the guideline"] < others["LoTTA at the modal cutoff"]
+""",
+    "05": """
+assert {"compliance_at_bound", "cutoff_concentrated"} <= set(checks.query("status == 'warn'").index)
+before = explorer.wait().estimates
+explorer.eta = 0.05
+after = explorer.wait().estimates
+assert after["compliance"].median < 0.2 and after["effect"].sd > before["effect"].sd
+""",
+    "06": """
+rows = lw.compare(explorer.wait()).dropna(subset="effect")
+assert ((rows["effect_low"] < 0.17) & (rows["effect_high"] > 0.17)).all()
+explorer.update(cutoff=-0.3, trim=(-1, -0.01))
+placebo = explorer.wait().estimates["effect"]
+assert placebo.hdi_low < 0 < placebo.hdi_high
+""",
+    "07": "assert study.guideline == 350 and live.state != 'error'; live.close()",
+    "08": """
+import time
+while len(demo.table) < 6:
+    time.sleep(0.1)
+demo.stop()
+assert demo.table["effect"].notna().all()
+""",
+}
+
+
+@pytest.mark.notebooks
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_runs_offline_without_warnings_and_its_prose_holds(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    assert "**simulated**" in "".join(cell.source for cell in notebook.cells)
+    assert "<details>" in "".join(cell.source for cell in notebook.cells)
+    extra = (nbformat.v4.new_code_cell(code) for code in (OFFLINE, CLAIMS[path.name[:2]]))
+    notebook.cells = [next(extra), *notebook.cells, next(extra)]
+    NotebookClient(notebook, timeout=400, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert "Warning" not in "".join(output.get("text", "") for output in outputs)
+    assert not list(tmp_path.iterdir())

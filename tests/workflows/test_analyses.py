@@ -1,0 +1,98 @@
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from rdrobust import rdrobust
+from studies import QUICK, study, table
+
+import lotta_widgets as lw
+from lotta_widgets.model.preparation import prepare
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.workflows import local_linear, sensitivity
+
+
+def test_a_crossed_sweep_keeps_going_past_a_refusal(fit):
+    over = {"eta": [0.2, 20], "trim": [None, (45, 55)]}
+    found = lw.sweep(fit.study, over, **QUICK)
+    assert found["quantity"].fillna("").tolist() == ["effect", "cutoff", "compliance", "", "", ""]
+    np.testing.assert_array_equal(found["median"][:3], fit.summary()["median"])
+    assert "trim" in found["note"][3]
+    assert "write 0.2" in found["note"][4]
+    with ThreadPoolExecutor(2) as pool:
+        pd.testing.assert_frame_equal(lw.sweep(fit.study, over, pool, **QUICK), found)
+
+
+@pytest.mark.parametrize(
+    ("over", "words"),
+    [({"etta": [0.1]}, "Did you mean 'eta'"), ({"eta": 0.1}, "as a list"), ({}, "what to sweep")],
+)
+def test_a_sweep_that_makes_no_sense_is_refused(over, words):
+    with pytest.raises(lw.LottaError, match=words):
+        lw.sweep(study(), over)
+
+
+def test_compare_holds_every_estimator_and_matches_rdrobust_itself(fit):
+    found, rows = lw.compare(fit), fit.study.data
+    assert len(found) == 8
+    assert (found["cutoff"] == 50).all()
+    assert ((found["effect_low"] < 0.55) & (found["effect_high"] > 0.45)).all()
+    own = rdrobust(rows["y"], rows["x"], c=50, fuzzy=rows["t"])
+    assert found.loc["Local linear at the guideline", "effect"] == pytest.approx(
+        own.coef.iloc[2, 0]
+    )
+
+
+@pytest.mark.parametrize("ties", ["above", "below"])
+@pytest.mark.parametrize("treated", ["above", "below"])
+def test_local_linear_signs_follow_the_users_treatment(ties, treated):
+    rows, cutoff = table(3000), 50 if ties == "above" else 49
+    rows["t"] = rows["t"] if treated == "above" else 1 - rows["t"]
+    sign = 1 if treated == "above" else -1
+    fuzzy = local_linear.effect_at(prepare(study(rows, ties=ties), Settings()), cutoff)
+    assert (fuzzy.effect.estimate, fuzzy.compliance.estimate) == pytest.approx(
+        (sign * 0.5, 0.6), abs=0.15
+    )
+    design = prepare(
+        study(rows, treatment=None, ties=ties, treated=treated), Settings(cutoff=cutoff)
+    )
+    assert local_linear.effect_at(design, cutoff).effect.estimate == pytest.approx(
+        sign * 0.3, abs=0.12
+    )
+
+
+def test_validate_finds_steering_and_imbalance_on_the_right_rows(capsys):
+    rows = table(4000, grid=False)
+    rows = rows[~rows["x"].between(42, 50) | (rows.index % 4 == 0)]
+    noise = np.random.default_rng(1).normal(size=len(rows))
+    rows = rows.assign(even=noise, uneven=noise + 2 * (rows["x"] >= 50), constant=1)
+    rows.loc[rows.index[:100], "y"] = np.nan
+    rows.loc[rows.index[-30:], "even"] = np.nan
+    found = lw.validate(lw.fit(study(rows, covariates=["even", "uneven", "constant"]), **QUICK))
+    assert found["status"].tolist() == ["warn", "ok", "warn", "skipped"]
+    assert found["rows"][:3].tolist() == [len(rows), len(rows) - 130, len(rows) - 100]
+    assert found["jump"][2] == pytest.approx(2, abs=0.7)
+    assert capsys.readouterr().out == ""
+
+
+def test_validate_says_where_it_does_not_apply():
+    coarse = study(table().assign(x=lambda rows: rows["x"] // 10), treatment=None)
+    assert "5 distinct scores" in lw.validate(lw.fit(coarse, cutoff=5))["note"][0]
+
+
+def test_without_the_extra_the_rows_say_how_to_get_it(monkeypatch):
+    sharp = lw.fit(study(treatment=None), cutoff=50)
+    for package in "rdrobust", "rddensity":
+        monkeypatch.setitem(sys.modules, package, None)
+    assert "lotta-widgets[classic]" in lw.validate(sharp)["note"][0]
+    assert (
+        "lotta-widgets[classic]"
+        in lw.compare(sharp).loc["Local linear at the given cutoff", "note"]
+    )
+
+
+def test_the_papers_sensitivity_analyses(fit):
+    assert sensitivity.smaller_eta(fit) == {"eta": 0.05}
+    assert sensitivity.other_prior(fit) == {"cutoff": lw.CutoffPrior.spike(40, 60, at=50, mass=0.9)}
+    assert sensitivity.narrower_trim(fit) == {"trim": (26, 74)}
