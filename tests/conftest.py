@@ -5,10 +5,10 @@ from pathlib import Path
 from threading import Event
 
 import pytest
-import studies
 from hypothesis import HealthCheck, settings
 
 import lotta_widgets as lw
+import studies
 from lotta_widgets.workflows import fitting
 
 settings.register_profile(

@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
-import studies
 
 import lotta_widgets as lw
+import studies
 from lotta_widgets import cli, launch
 from lotta_widgets.data.files import READ_OPTIONS, SUFFIXES
 from lotta_widgets.data.study import OPTIONS

@@ -7,12 +7,12 @@ import pandas as pd
 import pyreadstat
 import pytest
 import rdata
-import studies
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from studies import assert_same_rows, study, table
 
 import lotta_widgets as lw
+import studies
+from studies import assert_same_rows, study, table
 
 
 def write_text(transform=str, encoding="utf-8", **options):

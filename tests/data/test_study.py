@@ -5,12 +5,12 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-import studies
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from studies import assert_same_rows, study, table
 
 import lotta_widgets as lw
+import studies
+from studies import assert_same_rows, study, table
 
 CODINGS = {
     "bool": lambda t: t.astype(bool),

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from studies import study, table
 
 import lotta_widgets as lw
 from lotta_widgets.inference import (
@@ -26,6 +25,7 @@ from lotta_widgets.inference import (
 from lotta_widgets.inference.survey import Effort, Surveyor
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
+from studies import study, table
 
 PRIORS = lw.Priors(coefficient_sd=3, precision=(3, 2))
 OUTCOMES = {"continuous": {}, "bounded": {"bounds": (-1, 2)}, "binary": {}}

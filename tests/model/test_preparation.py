@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from scipy import stats
-from studies import study, table
 
 import lotta_widgets as lw
 from lotta_widgets.model.feasible import feasible_range
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
+from studies import study, table
 
 Prior = lw.CutoffPrior
 

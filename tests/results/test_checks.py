@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from studies import QUICK, study, table
 
 import lotta_widgets as lw
+from studies import QUICK, study, table
 
 ART = {"cutoff": (300, 399), "trim": (50, 950)}
 

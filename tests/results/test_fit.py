@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
-from studies import AWKWARD_NAMES, assert_same_draws, study, table
 
 import lotta_widgets as lw
 from lotta_widgets.results import density, panels, wording
+from studies import AWKWARD_NAMES, assert_same_draws, study, table
 
 
 def test_bands_follow_the_true_curves(fit):

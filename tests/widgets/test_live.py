@@ -5,15 +5,15 @@ import time
 import ipywidgets
 import psutil
 import pytest
-import studies
 import traitlets
-from studies import QUICK, assert_same_draws, study
 
 import lotta_widgets as lw
+import studies
 from lotta_widgets import widgets
 from lotta_widgets.widgets import moves
 from lotta_widgets.widgets.track import Span
 from lotta_widgets.widgets.view import views
+from studies import QUICK, assert_same_draws, study
 
 
 @pytest.fixture

@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from rdrobust import rdrobust
-from studies import QUICK, study, table
 
 import lotta_widgets as lw
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.workflows import local_linear, sensitivity
+from studies import QUICK, study, table
 
 
 def test_a_crossed_sweep_keeps_going_past_a_refusal(fit):

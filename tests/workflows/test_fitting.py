@@ -5,12 +5,12 @@ from threading import Event, Timer
 
 import numpy as np
 import pytest
-import studies
-from studies import QUICK, assert_same_draws, study, table
 
 import lotta_widgets as lw
+import studies
 from lotta_widgets.inference import compiler, sampler
 from lotta_widgets.workflows import fitting
+from studies import QUICK, assert_same_draws, study, table
 
 
 def assert_close(one, other, name, scale=1.0, shift=0.0):

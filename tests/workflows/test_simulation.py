@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
-from studies import study
 
 import lotta_widgets as lw
 from lotta_widgets.workflows import replication
+from studies import study
 
 SHARP = {"scenario": "1A", "seed": 3, "draws": 200}
 

@@ -37,10 +37,10 @@ class EffectByCutoffPanel(Panel):
         floor, heights = boxes.floor()
         self._chart.x.cover(x[0] - half, x[-1] + half, (0.1, 0.1), may_zoom=may_zoom)
         self._chart.y.cover(floor, boxes.high.max(), (0.03, 0.08), may_zoom=may_zoom)
-        floor = np.full(x.size, self._chart.y.scale.min)
+        base = np.full(x.size, self._chart.y.scale.min)
         wide, narrow = ([x - w, x - w, x + w, x + w] for w in (0.95 * half, 0.6 * half))
         low, high = boxes.lower_quartile, boxes.upper_quartile
-        draw_segments(self._mass, wide, [floor, floor + heights, floor + heights, floor])
+        draw_segments(self._mass, wide, [base, base + heights, base + heights, base])
         draw_segments(self._boxes, narrow, [low, high, high, low])
         draw_segments(self._whiskers, [x, x], [boxes.low, boxes.high])
         draw_segments(self._medians, narrow[1:3], [boxes.median, boxes.median])

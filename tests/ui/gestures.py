@@ -1,0 +1,37 @@
+"""What a user's hand does on the explorer."""
+
+import re
+
+from playwright.sync_api import expect
+
+from studies import table
+
+CUTOFF, ETA, TRIM = range(3)
+FINISHED = re.compile(r"[0-9] draws$")
+
+
+def handle(page, control, which=0):
+    return page.locator(".lotta-control").nth(control).locator(".noUi-handle:visible").nth(which)
+
+
+def drag(page, locator, pixels, start=0.5):
+    locator.scroll_into_view_if_needed()
+    box = locator.bounding_box()
+    x, y = box["x"] + start * box["width"], box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + pixels, y, steps=4)
+    page.mouse.up()
+
+
+def click(page, label):
+    page.get_by_role("button", name=label, exact=True).click()
+
+
+def expect_finished(page):
+    """Waits as long as a new kernel may need to compile the model."""
+    expect(page.locator(".lotta-progress:visible")).to_have_text(FINISHED, timeout=240_000)
+
+
+def write_study(folder, name):
+    table().to_csv(folder / name, index=False)

@@ -1,0 +1,182 @@
+import os
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from gestures import CUTOFF, ETA, TRIM, click, drag, expect_finished, handle
+
+QUICK_START = Path(__file__).parents[2] / "notebooks/00-quick-start.ipynb"
+TABS = ["Overview", "1 Data", "2 Cutoff", "3 Sensitivity", "4 Report"]
+RECORD_PROGRESS = """() => {
+    window.seen = [];
+    window.recorder?.disconnect();
+    window.recorder = new MutationObserver(() => {
+        const text = document.querySelector(".lotta-progress").textContent;
+        if (text !== seen.at(-1)) seen.push(text);
+    });
+    recorder.observe(document.querySelector(".lotta-explorer"), {childList: true, subtree: true});
+}"""
+LAYOUT_FAULTS = """() => {
+    const explorer = document.querySelector(".lotta-explorer"), faults = [];
+    const shown = (selector) => [...explorer.querySelectorAll(selector)].filter(
+        (e) => e.checkVisibility({visibilityProperty: true}) && e.getBoundingClientRect().width);
+    const edge = explorer.getBoundingClientRect();
+    const parts = shown("button, input, select, .slider-container, .lotta-text, .bqplot text");
+    const boxes = parts.map((part) => part.getBoundingClientRect());
+    boxes.forEach((a, i) => {
+        const name = parts[i].textContent.slice(0, 40) || parts[i].className;
+        const frame = parts[i].closest(".bqplot")?.getBoundingClientRect() ?? edge;
+        if (a.left < frame.left - 1 || a.right > frame.right + 1 || a.top < frame.top - 1
+            || a.bottom > frame.bottom + 1) faults.push(`clipped: ${name}`);
+        boxes.slice(0, i).forEach((b, k) => {
+            if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+                && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1)
+                faults.push(`overlap: ${name} and ${parts[k].textContent.slice(0, 40)}`);
+        });
+    });
+    for (const figure of shown(".bqplot"))
+        if ([...figure.querySelectorAll(".axislabel")].filter((e) => e.textContent).length !== 2)
+            faults.push("unlabelled axis");
+    return faults;
+}"""
+FIT_AND_INTERRUPT = """async () => {
+    const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
+    const running = kernel.requestExecute({code: "lw.fit(study, cutoff=(300, 399), draws=99_000)"});
+    setTimeout(() => kernel.interrupt(), 2000);
+    return (await running.done).content.ename;
+}"""
+
+
+@pytest.fixture(scope="module")
+def notebook(jupyter):
+    with jupyter.notebook(source=QUICK_START) as tab:
+        tab.run_cell(1)
+        expect_finished(tab.page)
+        yield tab
+
+
+@pytest.fixture
+def tab(notebook):
+    """The quick start, back at its first settings."""
+    notebook.execute("explorer.update(cutoff=(300, 399), trim=(50, 950), eta=0.2, model='joint')")
+    notebook.execute("explorer.wait()")
+    click(notebook.page, "Overview")
+    expect_finished(notebook.page)
+    yield notebook
+    assert notebook.errors == []
+
+
+def test_the_first_screen_fits(tab):
+    assert tab.page.locator(".lotta-explorer").bounding_box()["height"] < 720
+    expect(tab.page.locator(".bqplot:visible")).to_have_count(5)
+    expect(tab.page.locator(".lotta-status")).to_contain_text("355, not at the guideline's 350")
+
+
+@pytest.mark.parametrize(("control", "name"), [(CUTOFF, "cutoff"), (ETA, "eta"), (TRIM, "trim")])
+def test_a_drag_shows_a_sketch_then_updates_then_the_fit(tab, control, name):
+    before = tab.evaluate(f"explorer.{name}")
+    tab.page.evaluate(RECORD_PROGRESS)
+    drag(tab.page, handle(tab.page, control), -7)
+    tab.wait_until(f"explorer.{name} != {before} and explorer.state == 'done'")
+    expect_finished(tab.page)
+    seen = tab.page.evaluate("seen")
+    after_sketch = seen[max(place for place, text in enumerate(seen) if "preview" in text) :]
+    assert sum("so far" in text for text in after_sketch) >= 2
+
+
+def test_after_50_rapid_moves_the_screen_equals_fit(tab):
+    for control, key in [(ETA, "ArrowLeft"), (CUTOFF, "ArrowRight"), (TRIM, "ArrowRight")] * 2:
+        for _ in range(9):
+            handle(tab.page, control).press(key)
+    boxes = tab.page.locator(".lotta-control input:visible")
+    expect(boxes.nth(3)).to_have_value("68")
+    tab.wait_until(
+        "(explorer.cutoff, explorer.eta, explorer.trim) == ((318, 399), 0.02, (68, 950))"
+    )
+    tab.execute("own = lw.fit(study, cutoff=(318, 399), eta=0.02, trim=(68, 950), seed=1)")
+    assert tab.evaluate("own.summary().equals(explorer.wait().summary())")
+    mode, low, high = tab.evaluate("own.summary().iloc[0, :3].tolist()")
+    expect_finished(tab.page)
+    expect(tab.page.locator(".lotta-estimates")).to_contain_text(
+        f"Effect {mode:.2f} [{low:.2f}, {high:.2f}]"
+    )
+
+
+def test_a_handle_stops_and_says_why(tab):
+    drag(tab.page, handle(tab.page, TRIM), 150)
+    expect(tab.page.locator(".lotta-status")).to_contain_text("The trim stops here")
+    stop = tab.evaluate("explorer.trim[0]")
+    assert 250 < stop < 300
+    expect(handle(tab.page, TRIM)).to_have_attribute(
+        "aria-valuenow", re.compile(rf"^{stop}(\.0)?$")
+    )
+
+
+def test_steps_1_to_4(tab):
+    page = tab.page
+    click(page, "1 Data")
+    takeup = page.locator(".bqplot:visible").first
+    takeup.locator(".object_grp").nth(10).hover()
+    expect(page.locator(".mark_tooltip:visible")).to_contain_text(
+        re.compile(r"\d+ to \d+: \d+ rows, mean")
+    )
+    click(page, "Drag the cutoff interval")
+    expect(takeup.locator(".brushintsel")).to_have_count(1)
+    drag(page, takeup, 70, start=0.33)
+    tab.wait_until("explorer.cutoff != (300, 399)")
+    low, high = tab.evaluate("explorer.cutoff")
+    assert 200 < low < 350 < high < 460
+    click(page, "Hover over bins")
+
+    click(page, "2 Cutoff")
+    click(page, "Spike")
+    tab.wait_until(f"explorer.cutoff == lw.CutoffPrior.spike({low}, {high}, at=350, mass=0.9)")
+    tab.execute("explorer.wait()")
+    expect(page.get_by_text("The models agree")).to_be_visible()
+
+    click(page, "3 Sensitivity")
+    click(page, "Pin this fit")
+    click(page, "Uniform prior")
+    tab.wait_until("len(explorer.pins) == 2")
+    page.get_by_role("button", name="Restore").nth(1).click()
+    tab.wait_until(f"explorer.cutoff == {low, high} and explorer.state == 'done'")
+    click(page, "Run sweep")
+    expect(page.get_by_role("cell", name="0.05", exact=True)).to_be_visible()
+    page.locator("button:visible:enabled", has_text="Cancel").click()
+    expect(page.get_by_text("Cancelled.")).to_be_visible()
+    expect(page.get_by_role("cell", name="0.3", exact=True)).to_have_count(0)
+
+    click(page, "4 Report")
+    click(page, "Run validation tests")
+    expect(page.get_by_text("No sign of a jump in the density.")).to_be_visible()
+    click(page, "LaTeX")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download lotta-estimates.tex").click()
+    assert "Effect of art on retained" in download.value.path().read_text()
+
+
+@pytest.mark.parametrize(
+    ("width", "theme"), [(1440, "dark"), (800, "dark"), (800, "light"), (1440, "light")]
+)
+def test_no_tab_is_clipped_overlapping_or_unlabelled(tab, width, theme):
+    """Set LOTTA_SCREENSHOTS to a folder to keep the pictures."""
+    tab.set_theme(theme)
+    tab.page.set_viewport_size({"width": width, "height": 1500})
+    for name in TABS:
+        click(tab.page, name)
+        tab.page.wait_for_timeout(700)  # bqplot lays itself out after a pause
+        if folder := os.environ.get("LOTTA_SCREENSHOTS"):
+            tab.page.locator(".lotta-explorer").screenshot(
+                path=f"{folder}/{width}-{theme}-{name}.png"
+            )
+        assert tab.page.evaluate(LAYOUT_FAULTS) == [], name
+
+
+def test_a_kernel_interrupt_loses_nothing(tab):
+    tab.execute("explorer.update(eta=0.15, draws=3000)")
+    assert tab.page.evaluate(FIT_AND_INTERRUPT) == "KeyboardInterrupt"
+    assert tab.evaluate(
+        "explorer.wait().summary().equals(lw.fit(study, **explorer.settings.keywords()).summary())"
+    )

@@ -1,0 +1,117 @@
+"""`lotta lab`, `lotta app` and Notebook 7."""
+
+import os
+import re
+import sys
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+import studies
+from gestures import ETA, click, expect_finished, handle
+
+LOTTA = (sys.executable, "-m", "lotta_widgets")
+SHARP = "import lotta_widgets as lw\nlw.Explorer(lw.datasets.scenario('1A'))"
+
+
+@pytest.fixture(scope="module")
+def lab(serve):
+    with serve(*LOTTA, "lab", "--no-browser") as server:
+        yield server
+
+
+def assert_needs_token(server):
+    with server.browser.new_context() as stranger:
+        assert stranger.request.get(f"{server.url}/api/kernels", max_redirects=0).status in (
+            302,
+            403,
+            404,
+        )
+        assert stranger.request.post(f"{server.url}/api/kernels", max_redirects=0).status == 403
+    assert "0.0.0.0" not in server.log
+
+
+def test_lab_opens_the_quick_start_behind_a_token(lab):
+    assert_needs_token(lab)
+    with lab.visit("") as tab:
+        expect(tab.page.get_by_role("heading", name="Quick start")).to_be_visible()
+
+
+def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
+    rows = studies.table(5000).rename(columns={"x": "Größe", "t": "<b>arm</b>", "y": "$x$"})
+    rows["<b>arm</b>"] = rows["<b>arm</b>"].map({0: "placebo", 1: "drug"})
+    rows.assign(remark="·" * 5000).to_csv(
+        file := tmp_path / "mine.csv", sep=";", decimal=",", index=False
+    )
+    assert file.stat().st_size > 50_000_000
+
+    with lab.notebook(
+        "import lotta_widgets as lw\nexplorer = lw.Explorer(seed=1)\nexplorer"
+    ) as tab:
+        page = tab.page
+        tab.run_all()
+        expect(page.get_by_text("This server takes uploads of up to 200 MB")).to_be_visible()
+        with page.expect_file_chooser() as chooser:
+            page.locator(".lotta-explorer").get_by_role("button", name="Upload").click()
+        chooser.value.set_files(file)
+        expect(page.get_by_text("mine.csv: 5,000 rows, 4 columns")).to_be_visible()
+        for role, column in ("Score", "Größe"), ("Treatment", "<b>arm</b>"), ("Outcome", "$x$"):
+            page.get_by_label(role, exact=True).select_option(label=column)
+        expect(page.get_by_role("alert").filter(has_text="counts as 1")).to_be_visible()
+        page.get_by_label("Treated is").select_option(label="drug")
+        expect(page.get_by_text("<b>arm</b>: given above the cutoff")).to_be_visible()
+        expect(page.get_by_text("5,000 kept, none dropped")).to_be_visible()
+        if folder := os.environ.get("LOTTA_SCREENSHOTS"):
+            page.screenshot(path=f"{folder}/start.png")
+        click(page, "Fit this study")
+        expect_finished(page)
+        expect(page.locator(".lotta-estimates")).to_contain_text("Cutoff 50")
+        handle(page, ETA).wait_for()
+
+        click(page, "4 Report")
+        click(page, "Report")
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download lotta-report.html").click()
+        download.value.save_as(report := tmp_path / "report.html")
+        assert tab.errors == []
+
+    with lab.browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto(report.as_uri())
+        expect(page.locator("body")).to_contain_text("<b>arm</b> changes $x$ by")
+        assert (
+            page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)")
+            == [True] * 7
+        )
+
+
+def test_app_serves_the_explorer_alone(serve, tmp_path):
+    studies.dated().drop(columns="t").to_csv(file := tmp_path / "dates.csv", index=False)
+    with serve(*LOTTA, "app", str(file), "--no-browser") as server, server.visit("") as tab:
+        assert_needs_token(server)
+        tab.page.get_by_label("Guideline").fill("2021-02-20")
+        tab.page.keyboard.press("Enter")
+        click(tab.page, "Fit this study")
+        expect_finished(tab.page)
+        expect(tab.page.locator(".lotta-control input:visible").first).to_have_value("2021-02-20")
+        expect(tab.page.locator(".bqplot .tick", has_text="Feb 2021")).to_be_visible()
+        if folder := os.environ.get("LOTTA_SCREENSHOTS"):
+            tab.page.screenshot(path=f"{folder}/app.png")
+
+
+def test_the_widgets_work_in_notebook_7(serve):
+    with serve(sys.executable, "-m", "notebook", "--no-browser", "--allow-root") as server:
+        kernel = {"name": "python3", "display_name": "Python 3"}
+        cells = [nbformat.v4.new_code_cell(SHARP)]
+        nbformat.write(
+            nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}),
+            server.root / "a.ipynb",
+        )
+        with server.visit("notebooks/a.ipynb") as tab:
+            tab.wait_for_kernel()
+            tab.run_all()
+            expect_finished(tab.page)
+            expect(tab.page.locator(".lotta-estimates")).to_contain_text(
+                re.compile(r"Effect 0\.[12]")
+            )
