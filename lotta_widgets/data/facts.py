@@ -40,6 +40,11 @@ class Facts:
     outcome_type: str | None
     bounds: tuple[float, float] | None
 
+    def __post_init__(self) -> None:
+        types = ("continuous", "bounded", "binary") if self.outcome is not None else (None,)
+        if not {self.treated, self.ties} <= {"above", "below"} or self.outcome_type not in types:
+            raise LottaError("The study's direction, ties or outcome type is not a known one.")
+
     @property
     def modelled(self) -> list[str]:
         """The columns without which a row is dropped."""

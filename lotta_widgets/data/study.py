@@ -213,7 +213,9 @@ class Study:
         kept = {name: self._numbers[name][self._complete] for name in self._facts.modelled}
         order = np.argsort(kept[self.score])
         if (np.diff(kept[self.score][order]) == 0).any():
-            order = np.lexsort(list(kept.values())[::-1])
+            # The treatment sorts last, so that recoding it cannot reorder a sum of outcomes.
+            names = self.treatment, self.outcome, self.score
+            order = np.lexsort([kept[name] for name in names if name is not None])
         for name in kept:
             kept[name] = kept[name][order]
             kept[name].flags.writeable = False

@@ -15,7 +15,7 @@ from lotta_widgets.model.arrays import Floats, Ints
 
 # Each draw is weighed against about this many components, or all if there are fewer.
 COMPONENTS_PER_DRAW = 40
-_CUT_ATTEMPTS = 8
+_CUT_ATTEMPTS = 16
 
 
 class Chance(NamedTuple):

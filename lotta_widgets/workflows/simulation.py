@@ -16,10 +16,17 @@ from lotta_widgets.model import arguments
 from lotta_widgets.workflows import executors, progress, replication
 from lotta_widgets.workflows.replication import Replication
 
+_ESTIMATES = [name + end for name in replication.QUANTITIES for end in ("", "_low", "_high")]
 _COLUMNS = [
-    *("scenario", "n", "seed", "draws", "replication", "estimator"),
-    *(name + end for name in replication.QUANTITIES for end in ("", "_low", "_high")),
-    *("clipped", "note"),
+    "scenario",
+    "n",
+    "seed",
+    "draws",
+    "replication",
+    "estimator",
+    *_ESTIMATES,
+    "clipped",
+    "note",
 ]
 _HEADER = ",".join(_COLUMNS) + "\n"
 
@@ -118,9 +125,9 @@ class _Journal:
 
     def table(self) -> pd.DataFrame:
         text = io.StringIO("".join(self._text))
-        table = pd.read_csv(
-            text, float_precision="round_trip", dtype={"scenario": str, "note": str}
-        )
+        # Before pandas 3.1, its own parser could be off in a float's last digit.
+        exact = dict.fromkeys(_ESTIMATES, lambda cell: float(cell or "nan"))
+        table = pd.read_csv(text, converters=exact, dtype={"scenario": str, "note": str})
         return table.fillna({"note": ""}).drop_duplicates(["replication", "estimator"])
 
     def _resume(self, path: Path, study: dict[str, Any]) -> None:

@@ -15,7 +15,7 @@ PER_SCORE, ETA, SD, SHAPE, RATE = 4, 0.15, 1.0, 6.0, 3.0
 # Four rows at each end leave l and u just inside the second and the last but one score.
 INNER = np.quantile(SCORES.repeat(PER_SCORE), [4 / 64, 60 / 64])
 GAP, BOUNDS = 1 / 15, (0, 3)
-PROPOSALS, KEPT = 250_000, 20_000
+PROPOSALS, KEPT = 400_000, 40_000
 
 
 @cache
@@ -27,7 +27,7 @@ def rows(binary):
     y = (
         rng.random(x.size) < 0.3 + 0.4 * right
         if binary
-        else rng.normal(0.8 + 1.3 * right, 0.6).clip(*BOUNDS)
+        else rng.normal(1.0 + 0.6 * right, 0.6).clip(*BOUNDS)
     )
     return pd.DataFrame({"x": x, "t": t * 1.0, "y": y * 1.0})
 
@@ -136,9 +136,17 @@ def test_the_posterior_agrees_with_brute_force(binary, model):
     priors = lw.Priors(coefficient_sd=SD, precision=(SHAPE, RATE), n_min=4)
     prior = lw.CutoffPrior.weights(CUTOFFS)
     fit = lw.fit(study, cutoff=prior, eta=ETA, model=model, priors=priors, draws=3000, seed=1)
+    assert fit.draws.faults() == []
     slow = brute_force(binary, model)
     for name in "effect", "compliance", "cutoff":
         draws = fit.draws.posterior[name]
         for mark in np.quantile(draws, [0.05, 0.25, 0.5, 0.75, 0.95]) + 1e-9:
             expected = np.average(slow[name] <= mark, weights=slow["weight"])
             assert np.mean(draws <= mark) == pytest.approx(expected, abs=0.03), name
+
+
+def test_a_cut_fit_owns_up_when_the_outcome_jumps_by_more_than_take_up():
+    table = rows(False).assign(y=lambda table: table["y"] / 3 + 1.3 * (table["x"] > 0.5))
+    study = lw.Study(table, score="x", treatment="t", outcome="y", bounds=BOUNDS)
+    with pytest.warns(UserWarning, match="outcome jumps by more than take-up"):
+        lw.fit(study, cutoff=SCORES[8], model="cut", priors=lw.Priors(n_min=4), draws=500, seed=1)

@@ -45,7 +45,7 @@ def stage_7_density(design, point):
     )
     for side, name in enumerate(("left", "right")):
         takeup_rows, outcome_rows = (
-            points.exact_side(part.block, part.split(split)[0], c, side)
+            points.Side(*np.split(part.block, part.split(split), axis=1)[side], c, 2.0 * side - 1)
             for part in (pooled.exact(pool, split) for pool in (pooled.treatment, pooled.outcome))
         )
         room = treatment.room(limits, c, side)

@@ -79,7 +79,7 @@ def test_stray_ends_get_a_trim_and_a_second_jump_a_warning():
         lw.fit(study(stray), model="treatment", **QUICK).checks().loc["monotone_takeup", "message"]
     )
     assert "Trim to about 0 to 9" in message
-    twice = rows.assign(t=rows["t"].where((rows["x"] < 20) | (rows.index % 3 > 0), 1))
+    twice = rows.assign(t=rows["t"].where((rows["x"] < 20) | (rows.index % 2 > 0), 1))
     message = (
         lw.fit(study(twice), model="treatment", **QUICK).checks().loc["monotone_takeup", "message"]
     )

@@ -13,7 +13,7 @@ from lotta_widgets.widgets.view import text
 
 HEIGHT = 215
 _MARGIN = {"top": 8, "bottom": 42, "left": 58, "right": 16}
-_LONGEST_LABEL = {"horizontal": 42, "vertical": 26}
+_LONGEST_LABEL = {"bottom": 42, "left": 26}
 _DASHES = {"solid": "", "dashed": "5,3", "dotted": "1.5,2.5", "dash_dotted": "5,2,1.5,2"}
 # An axis stays put until what it shows fills less than this share of it.
 _LEAST_FILL = 0.35
@@ -22,14 +22,14 @@ _LEAST_FILL = 0.35
 class Axis:
     """A scale and its ticks."""
 
-    def __init__(self, label: str, orientation: str, score: ScoreAxis | None, ticks: int) -> None:
-        self.scale = bqplot.LinearScale(min=0, max=1, allow_padding=False)
-        longest = _LONGEST_LABEL[orientation]
+    def __init__(self, label: str, side: str, score: ScoreAxis | None, ticks: int) -> None:
+        self.scale = _unit_scale()
+        longest = _LONGEST_LABEL[side]
         self.widget = bqplot.Axis(
             scale=self.scale,
-            orientation=orientation,
+            side=side,
             label=label if len(label) <= longest else f"{label[: longest - 1]}…",
-            label_offset="34px" if orientation == "horizontal" else "44px",
+            label_offset="34px" if side == "bottom" else "44px",
             grid_lines="none",
             tick_format=".12~g",
         )
@@ -71,10 +71,9 @@ class Chart:
         self, labels: panels.Labels, score: ScoreAxis | None = None, x_ticks: int = 6
     ) -> None:
         self.x, self.y = (
-            Axis(labels.x, "horizontal", score, x_ticks),
-            Axis(labels.y, "vertical", None, 6),
+            Axis(labels.x, "bottom", score, x_ticks),
+            Axis(labels.y, "left", None, 6),
         )
-        self._unit = bqplot.LinearScale(min=0, max=1, allow_padding=False)
         self._title, self.header = labels.title, text()
         self.figure = bqplot.Figure(
             axes=[self.x.widget, self.y.widget],
@@ -104,11 +103,11 @@ class Chart:
 
     def rule(self, colour: str, style: str) -> Any:
         """A vertical line, placed by `draw_rule`."""
-        return self.line(colour, style, 1.5, y_scale=self._unit)
+        return self.line(colour, style, 1.5, y_scale=_unit_scale())
 
     def shade(self, colour: str, opacity: float) -> Any:
         """Full-height bands, placed by `draw_shade`."""
-        return self.area(colour, opacity, y_scale=self._unit)
+        return self.area(colour, opacity, y_scale=_unit_scale())
 
     def dots(self, colour: str, **options: Any) -> Any:
         scales = {"x": self.x.scale, "y": self.y.scale}
@@ -123,6 +122,10 @@ class Chart:
     def _add(self, mark: Any) -> Any:
         self.figure.marks = [*self.figure.marks, mark]
         return mark
+
+
+def _unit_scale() -> Any:
+    return bqplot.LinearScale(min=0, max=1, allow_padding=False)
 
 
 def draw(mark: Any, x: Any = (), y: Any = ()) -> None:
