@@ -6,8 +6,8 @@ const IMPORT = `try:
     import lotta_widgets as lw
 except ModuleNotFoundError:
     raise ModuleNotFoundError(
-        "This kernel lacks lotta-widgets. Run %pip install lotta-widgets in a new cell "
-        "and restart the kernel, or choose the kernel that has it."
+        "This kernel lacks lotta-widgets. Choose the kernel that has it. Or run %pip install PATH "
+        "in a new cell, with the path of its wheel or source folder, and restart the kernel."
     ) from None`;
 
 /** A notebook on the explorer, opened on a file in its own folder if one is named. */

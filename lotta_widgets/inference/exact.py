@@ -20,6 +20,8 @@ MOST_FINALISTS = 32
 _BOTH_SIDES = 2 * MOST_FINALISTS
 _INTERCEPT = Curve._fields.index("intercept")
 _CURVE_SIZE = len(Curve._fields)
+# A pick from only a few allowed pairs would lean towards the largest jump that j allows.
+_ENOUGH_ALLOWED = 0.9
 
 
 class Places(NamedTuple):
@@ -36,7 +38,7 @@ class OutcomeModel(NamedTuple):
 
     Attributes:
         eta: NaN in a sharp design, where compliance has no prior.
-        attempts: How often to draw finalists before giving up on a pair that j allows.
+        attempts: How often at most to draw finalists, where j allows few of their pairs.
     """
 
     windows: Any
@@ -97,18 +99,21 @@ def draw_outcome(
     count = model.finalists
     for draw in draws:
         random.seed(seeds[draw])
-        left = right = 0
-        for _ in range(model.attempts):
+        allowed_so_far = 0.0
+        for attempt in range(model.attempts):
             for row in range(2 * count):
                 curve, weights[row] = _finalist(model, places, draw, row // count)
                 for field, value in enumerate(curve):
                     finalists[row, field] = value
-            left, right, log_weight[draw] = _pick_pair(finalists, weights, compliance[draw], model)
-            if log_weight[draw] > -math.inf:
+            left, right, weight, allowed = _pick_pair(finalists, weights, compliance[draw], model)
+            allowed_so_far += allowed
+            if attempt == 0 or random.random() * allowed_so_far < allowed:
+                log_weight[draw] = weight
+                for field in range(_CURVE_SIZE):
+                    curves[LEFT, field, draw] = finalists[left, field]
+                    curves[RIGHT, field, draw] = finalists[right, field]
+            if allowed_so_far > _ENOUGH_ALLOWED:
                 break
-        for field in range(_CURVE_SIZE):
-            curves[LEFT, field, draw] = finalists[left, field]
-            curves[RIGHT, field, draw] = finalists[right, field]
 
 
 @helper
@@ -142,16 +147,20 @@ def compliance_factor(jump: float, compliance: float, eta: float, prior: Prior) 
 @helper
 def _pick_pair(
     finalists: Floats, weights: Floats, compliance: float, model: OutcomeModel
-) -> tuple[int, int, float]:
-    """A left and a right finalist by their joint weight, and the log of its mean over all pairs."""
-    count, scale = model.finalists, 0.0
+) -> tuple[int, int, float, float]:
+    """A left and a right finalist by their joint weight, and the log of its mean over all pairs.
+
+    Last comes the share of the pairs' weight that is left by the prior of j.
+    """
+    count, scale, whole = model.finalists, 0.0, 1.0
     for first in (0, count):
-        peak = -math.inf
+        peak, own = -math.inf, 0.0
         for row in range(first, first + count):
             peak = max(peak, weights[row])
         for row in range(first, first + count):
             weights[row] = exp(weights[row] - peak) if weights[row] > -math.inf else 0.0
-        scale += peak
+            own += weights[row]
+        scale, whole = scale + peak, whole * own
     best_left, best_right, total = 0, count, 0.0
     for left in range(count):
         for right in range(count, 2 * count):
@@ -161,4 +170,6 @@ def _pick_pair(
             total += weight
             if random.random() * total < weight:
                 best_left, best_right = left, right
-    return best_left, best_right, scale + math.log(total / count**2) if total > 0 else -math.inf
+    if not total > 0:
+        return best_left, best_right, -math.inf, 0.0
+    return best_left, best_right, scale + math.log(total / count**2), total / whole

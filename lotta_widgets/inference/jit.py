@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
 import numpy as np
 from numba.core import cgutils
@@ -38,6 +39,7 @@ _COMPILED = [
     if re.search(rb"@(kernel|helper|inlined)|GATE_", text)
 ]
 _FINGERPRINT = hashlib.sha256(b"".join(_COMPILED)).hexdigest()[:10]
+_KEPT_ALIVE: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -48,6 +50,26 @@ def kernel(function: Function) -> Function:
     with suppress(RuntimeError):  # no folder is writable
         compiled.enable_caching()
     return cast(Function, compiled)
+
+
+def external(signature: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a kernel that other compiled code calls by name, as it would a C function.
+
+    numba would otherwise copy it into each caller, and optimise it again in every process.
+    """
+
+    def compile_and_link(function: Callable[..., Any]) -> Any:
+        function.__qualname__ += f"_{_FINGERPRINT}"
+        try:
+            compiled = numba.cfunc(signature, cache=True, error_model="numpy")(function)
+        except RuntimeError:  # no folder is writable
+            compiled = numba.cfunc(signature, error_model="numpy")(function)
+        symbol = f"lotta{function.__qualname__}"
+        llvmlite.binding.add_symbol(symbol, compiled.address)
+        _KEPT_ALIVE.append(compiled)
+        return numba.types.ExternalFunction(symbol, signature)
+
+    return compile_and_link
 
 
 def helper(function: Function) -> Function:

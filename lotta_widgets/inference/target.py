@@ -12,7 +12,7 @@ from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch import numba_funcify
 
 from lotta_widgets.inference import mixture
-from lotta_widgets.inference.jit import kernel
+from lotta_widgets.inference.jit import external, helper
 from lotta_widgets.inference.mixture import Mixture
 from lotta_widgets.inference.treatment import DIMENSION
 from lotta_widgets.inference.whitening import COMPONENT
@@ -20,24 +20,25 @@ from lotta_widgets.model.arrays import Floats
 from lotta_widgets.model.design import Limits
 
 VARIABLE = "standard"
+_DATA = "packed"
+_VECTOR = numba.types.CPointer(numba.float64)
+_HEADER_SIZE = 11
+_COMPONENT_SIZE = COMPONENT.itemsize // 8
 
 
 def as_data(target: Mixture) -> dict[str, Floats]:
-    """The mixture as the plain arrays that the model's data containers take."""
-    return {
-        "components": target.components.view(float),
-        "bins": target.bins,
-        "constants": np.array([*target.limits, target.eta], dtype=float),
-    }
+    """The mixture as one vector, since each data container adds to the time to compile."""
+    header = [*target.limits, target.eta, target.components.size, *target.bins.shape]
+    return {_DATA: np.concatenate([header, target.components.view(float), target.bins.ravel()])}
 
 
 def build() -> pm.Model:
     """The one model. Every study and setting reaches it as data."""
     placeholder = Mixture(np.zeros(2, COMPONENT), np.zeros((2, 2, 4, 2)), Limits(0, 0, 1, 1, 0), 0)
     with pm.Model() as model:
-        data = [pm.Data(name, array) for name, array in as_data(placeholder).items()]
+        packed = pm.Data(_DATA, as_data(placeholder)[_DATA])
         standard = pm.Flat(VARIABLE, shape=DIMENSION)
-        pm.Potential("mixture", MixtureDensity()(standard, *data)[0])
+        pm.Potential("mixture", MixtureDensity()(standard, packed)[0])
     return model
 
 
@@ -50,30 +51,39 @@ class MixtureDensity(Op):  # type: ignore[misc]
         return Apply(self, [pt.as_tensor(value) for value in inputs], [pt.dvector()])
 
     def perform(self, node: Apply, inputs: list[Floats], outputs: list[list[Any]]) -> None:
-        outputs[0][0] = _evaluate(*inputs)
+        outputs[0][0] = _evaluate(*map(np.ascontiguousarray, inputs))
 
     def pullback(self, inputs: list[Any], outputs: list[Any], cotangents: list[Any]) -> list[Any]:
-        fixed = [grad_undefined(self, place, inputs[place]) for place in range(1, len(inputs))]
-        return [cotangents[0][0] * outputs[0][1:], *fixed]
+        return [cotangents[0][0] * outputs[0][1:], grad_undefined(self, 1, inputs[1])]
 
     if not hasattr(Op, "pullback"):  # its name before PyTensor 3
         L_op = pullback
 
 
-@kernel
-def _fill(
-    standard: Floats, components: Floats, bins: Floats, constants: Floats, out: Floats
-) -> None:
-    lowest, inner_low, inner_high, highest, min_width, eta = constants
-    limits = Limits(lowest, inner_low, inner_high, highest, min_width)
-    whole = Mixture(components.view(COMPONENT), bins, limits, eta)
-    out[0] = mixture.log_density(standard, whole, out[1:])
+@helper
+def _unpack(packed: Floats) -> Mixture:
+    header, arrays = packed[:_HEADER_SIZE], packed[_HEADER_SIZE:]
+    lowest, inner_low, inner_high, highest, width, eta, count, cutoffs, sides, fields, bins = header
+    split = int(count) * _COMPONENT_SIZE
+    return Mixture(
+        arrays[:split].view(COMPONENT),
+        arrays[split:].reshape((int(cutoffs), int(sides), int(fields), int(bins))),
+        Limits(lowest, inner_low, inner_high, highest, width),
+        eta,
+    )
+
+
+@external(numba.void(_VECTOR, _VECTOR, numba.intp, _VECTOR))
+def _fill(standard: Any, packed: Any, size: int, result: Any) -> None:
+    out, whole = numba.carray(result, 1 + DIMENSION), _unpack(numba.carray(packed, size))
+    out[0] = mixture.log_density(numba.carray(standard, DIMENSION), whole, out[1:])
 
 
 @numba.njit  # type: ignore[untyped-decorator]
-def _evaluate(standard: Floats, components: Floats, bins: Floats, constants: Floats) -> Floats:
-    out, dense = np.empty(1 + DIMENSION), np.ascontiguousarray
-    _fill(dense(standard), dense(components), dense(bins), dense(constants), out)
+def _evaluate(standard: Floats, packed: Floats) -> Floats:
+    assert standard.strides[0] == packed.strides[0] == 8
+    out = np.empty(1 + DIMENSION)
+    _fill(standard.ctypes, packed.ctypes, packed.size, out.ctypes)
     return out
 
 

@@ -86,7 +86,7 @@ def read(path: str | os.PathLike[str]) -> Saved:
         ) from error
     raise LottaError(
         f"{file.name!r} has format version {index['format_version']}, from a newer lotta-widgets "
-        f"than this {__version__}. Upgrade with: pip install --upgrade lotta-widgets"
+        f"than this {__version__}. Upgrade lotta-widgets to open it."
     )
 
 

@@ -42,7 +42,7 @@ def estimate(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
     low, high = density.hdi(ordered, prob)
     mixing = draws.mixing[name]
     return Estimate(
-        map=mode,
+        map=float(np.clip(mode, ordered[0], ordered[-1])),
         hdi_low=low,
         hdi_high=high,
         median=float(median),

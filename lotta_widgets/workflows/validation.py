@@ -87,7 +87,7 @@ def _balance(fit: Fit, name: str) -> dict[str, Any]:
     order = np.lexsort((values, score))
     found = local_linear.jump(fit.design, score[order], values[order], fit.modal_cutoff)
     jump, low, high = local_linear.signed(found.effect, -1 if fit.design.ties_below else 1)
-    trouble = "It jumps at the cutoff, so the two sides differ in more than treatment."
+    trouble = "It jumps at the cutoff. Unless by chance, the sides differ in more than treatment."
     verdict = _verdict(found.p_value, trouble, "No sign of imbalance.")
     return {"rows": score.size, "jump": jump, "low": low, "high": high} | verdict
 

@@ -54,7 +54,7 @@ print(fit.summary()["median"].to_json(), fit.settings, fit.study.dropped, sep="\
 
 
 def test_a_newer_format_is_refused_in_words(tmp_path):
-    with pytest.raises(lw.LottaError, match=r"newer.*upgrade"):
+    with pytest.raises(lw.LottaError, match=r"newer.*Upgrade"):
         lw.load(rewrite(tmp_path / "a.lotta", lambda index: index.update(format_version=99)))
 
 

@@ -72,6 +72,7 @@ class Server:
             "IPYTHONDIR": self.home / "ipython",
             "JUPYTER_CONFIG_DIR": self.home / "config",
             "JUPYTER_DATA_DIR": self.home / "data",
+            "JUPYTER_PREFER_ENV_PATH": "0",
             "JUPYTER_RUNTIME_DIR": self.home / "runtime",
             "JUPYTER_TOKEN": self.token,
         }

@@ -107,6 +107,7 @@ def test_after_50_rapid_moves_the_screen_equals_fit(tab):
 def test_a_handle_stops_and_says_why(tab):
     drag(tab.page, handle(tab.page, TRIM), 150)
     expect(tab.page.locator(".lotta-status")).to_contain_text("The trim stops here")
+    tab.page.wait_for_timeout(1000)  # the browser holds back moves until the kernel has answered
     stop = tab.evaluate("explorer.trim[0]")
     assert 250 < stop < 300
     expect(handle(tab.page, TRIM)).to_have_attribute(
@@ -119,7 +120,7 @@ def test_steps_1_to_4(tab):
     click(page, "1 Data")
     takeup = page.locator(".bqplot:visible").first
     takeup.locator(".object_grp").nth(10).hover()
-    expect(page.locator(".mark_tooltip:visible")).to_contain_text(
+    expect(page.locator(".bqplot_mark_tooltip:visible")).to_contain_text(
         re.compile(r"\d+ to \d+: \d+ rows, mean")
     )
     click(page, "Drag the cutoff interval")

@@ -99,6 +99,6 @@ def test_a_kernel_without_the_package_says_how_to_get_it(tab, server):
     try:
         tab.page.reload()
         card(tab.page, "New LoTTA analysis").click()
-        expect(tab.page.locator(".jp-OutputArea")).to_contain_text("%pip install lotta-widgets")
+        expect(tab.page.locator(".jp-OutputArea")).to_contain_text("%pip install PATH")
     finally:
         shutil.rmtree(folder)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _BINS, _LEAST_ROWS = 30, 20
 _MOST_STRAY_BINS = 4
+_SHIFTS = (0.0, 0.25, -0.25, 0.5)  # in bins
 # A line through three equal bins, extended to their edge.
 _TO_EDGE = np.array([13, 4, -5]) / 12
 _DRAWS, _GROUPS = 100, 1500
@@ -26,12 +27,11 @@ def monotone_takeup(fit: "Fit") -> Verdict:
     if not design.models_treatment:
         return skipped("A sharp design has no take-up to check.")
     starts = _bin_starts(fit)
-    rows = np.diff(starts, append=design.n_rows)
-    share = np.add.reduceat(design.model_treatment, starts) / rows
+    share, rows = _binned_takeup(fit, starts)
     trend = "fall" if design.flipped else "rise"
 
-    def score(bin_: int) -> str:
-        return axis.format(design.score[starts[bin_]], np.ptp(design.score) / 100)
+    def score(row: int) -> str:
+        return axis.format(design.score[row], np.ptp(design.score) / 100)
 
     if (p := _monotone_p(share, rows)) < limits.SIGNIFICANCE:
         found = f"Take-up does not {trend} steadily with {fit.study.score} ({p_value(p)})"
@@ -39,14 +39,11 @@ def monotone_takeup(fit: "Fit") -> Verdict:
         for first, last in ((low, share.size - 1 - high) for low, high in drops):
             kept = slice(first, last + 1)
             if last - first > 2 and _monotone_p(share[kept], rows[kept]) > 10 * limits.SIGNIFICANCE:
-                end = axis.format(
-                    design.score[starts[last] + rows[last] - 1], np.ptp(design.score) / 100
-                )
-                return warn(f"{found}: its ends stray. Trim to about {score(first)} to {end}.")
+                start, end = score(starts[first]), score(starts[last] + rows[last] - 1)
+                return warn(f"{found}: its ends stray. Trim to about {start} to {end}.")
         return warn(f"{found}. Check the direction of treatment, or trim to where it does.")
-    place, jump = _second_jump(
-        share, rows, starts, int(design.count_left(design.score, fit.modal_cutoff))
-    )
+    # A jump inside a bin is blurred, so the bins are tried in several places.
+    jump, place = max(_second_jump(fit, _bin_starts(fit, shift)) for shift in _SHIFTS)
     if jump:
         return warn(
             f"Take-up also jumps by about {jump:.2f} near {score(place)}, and the model allows "
@@ -67,16 +64,21 @@ def curve_fit(fit: "Fit") -> Verdict:
     return ok(f"The binned data scatter around the curves as the model predicts ({p_value(p)}).")
 
 
-def _bin_starts(fit: "Fit") -> Ints:
+def _bin_starts(fit: "Fit", shift: float = 0.0) -> Ints:
     """Bins of about equal counts, which split no tie and do not straddle the modal cutoff."""
     score = fit.design.score
     size = max(score.size / _BINS, _LEAST_ROWS)
     split = int(fit.design.count_left(score, fit.modal_cutoff))
-    marks = [
-        np.linspace(low, high, max(round((high - low) / size), 1), endpoint=False)
-        for low, high in ((0, split), (split, score.size))
-    ]
-    return np.unique(np.searchsorted(score, score[np.concatenate(marks).astype(int)]))
+    marks = []
+    for low, high in (0, split), (split, score.size):
+        count = max(round((high - low) / size), 1)
+        marks += [low, *(low + (np.arange(1, count) + shift) * (high - low) / count)]
+    return np.unique(np.searchsorted(score, score[np.array(marks, dtype=int)]))
+
+
+def _binned_takeup(fit: "Fit", starts: Ints) -> tuple[Floats, Ints]:
+    rows = np.diff(starts, append=fit.design.n_rows)
+    return np.add.reduceat(fit.design.model_treatment, starts) / rows, rows
 
 
 def _monotone_p(share: Floats, rows: Ints) -> float:
@@ -91,16 +93,18 @@ def _monotone_p(share: Floats, rows: Ints) -> float:
     return float(special.chdtrc(freedom, max(deviance, 0))) if freedom else 1.0
 
 
-def _second_jump(share: Floats, rows: Ints, starts: Ints, split: int) -> tuple[int, float]:
-    """The bin before which take-up steps up most, away from the cutoff. A jump of 0 if none."""
-    reach, cutoff_bin, found = _TO_EDGE.size, np.searchsorted(starts, split), (0, 0.0)
+def _second_jump(fit: "Fit", starts: Ints) -> tuple[float, int]:
+    """The largest step up between bins, away from the cutoff, and its row. A step of 0 if none."""
+    share, rows = _binned_takeup(fit, starts)
+    split = fit.design.count_left(fit.design.score, fit.modal_cutoff)
+    reach, cutoff_bin, found = _TO_EDGE.size, np.searchsorted(starts, split), (0.0, 0)
     for edge in range(reach, share.size - reach + 1):
         if abs(edge - cutoff_bin) >= reach:
             near, weights = slice(edge - reach, edge + reach), np.append(-_TO_EDGE[::-1], _TO_EDGE)
             level, jump = share[near].mean(), float(weights @ share[near])
             error = np.sqrt(level * (1 - level) * weights**2 @ (1 / rows[near]))
-            if jump > max(limits.SECOND_JUMP, limits.SECOND_JUMP_ERRORS * error, found[1]):
-                found = edge, jump
+            if jump > max(limits.SECOND_JUMP, limits.SECOND_JUMP_ERRORS * error, found[0]):
+                found = jump, int(starts[edge])
     return found
 
 
