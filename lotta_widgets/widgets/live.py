@@ -19,6 +19,8 @@ from lotta_widgets.workflows import fitting
 
 SETTINGS = tuple(Settings().keywords())
 _STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
+# Sampling takes every core, so the browser first gets a moment to paint the sketch.
+_PAINT_SECONDS = 0.06
 
 
 class LiveFit(traitlets.HasTraits):
@@ -203,6 +205,8 @@ class LiveFit(traitlets.HasTraits):
                         if cancel.is_set():
                             return
                         self._publish(fit, _STATES[fit.status])
+                    if fit.status == "sketch" and cancel.wait(_PAINT_SECONDS):
+                        return
             self._compare_models(cancel)
         except BaseException as error:  # nobody could catch it on this thread
             with self._changed:

@@ -13,9 +13,10 @@ from lotta_widgets.widgets.view import row
 
 
 def build(live: LiveFit) -> Any:
+    histograms = posteriors(live)  # built first, so that each update redraws them first
     columns = (TakeupPanel, live.study.treatment), (OutcomePanel, live.study.outcome)
     curves = (panel(live) for panel, column in columns if column is not None)
-    return ipywidgets.VBox([row(*curves, classes="lotta-bottom"), posteriors(live)])
+    return ipywidgets.VBox([row(*curves, classes="lotta-bottom"), histograms])
 
 
 def posteriors(live: LiveFit) -> Any:
