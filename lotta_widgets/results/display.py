@@ -54,6 +54,17 @@ def html_table(rows: Sequence[Sequence[str]]) -> str:
     return _table(lines)
 
 
+def html_frame(table: pd.DataFrame) -> str:
+    """Any data frame, made narrow: an interval takes one column, and notes go beneath."""
+    table, notes = _with_intervals(table), []
+    if "note" in table:
+        said = [_cell(note) for note in table["note"]]
+        notes = list(dict.fromkeys(filter(None, said)))
+        table = table.assign(note=[f"({notes.index(n) + 1})" if n else "" for n in said])
+    beneath = "<br>".join(f"({place}) {escape(note)}" for place, note in enumerate(notes, 1))
+    return f'{html_table(frame_rows(table))}<p class="lotta-notes {VERBATIM}">{beneath}</p>'
+
+
 def html_mark(status: str) -> str:
     colour, mark = palette.STATUS_COLOURS[status], palette.STATUS_MARKS[status]
     return f'<b style="color:{colour}" title="{status}">{mark}</b>'
@@ -98,6 +109,18 @@ def as_text(fit: "Fit") -> str:
         textwrap.fill(wording.description(fit), 100),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
+    """Join `x_low` and `x_high` to the column `x`, if there is one."""
+    for name in table.columns:
+        if set(ends := [f"{name}_low", f"{name}_high"]) <= set(table.columns):
+            joined = [
+                _cell(value) + ("" if pd.isna(low) else f" [{_cell(low)}, {_cell(high)}]")
+                for value, low, high in table[[name, *ends]].to_numpy(object)
+            ]
+            table = table.drop(columns=ends).assign(**{name: joined})
+    return table
 
 
 def _table(rows: Iterable[str]) -> str:

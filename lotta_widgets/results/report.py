@@ -42,9 +42,7 @@ def render(fit: "Fit", tables: Mapping[str, pd.DataFrame]) -> str:
         checks={s: Markup(display.html_checks(c for c in checks if c.step[0] == s)) for s in "123"},
         images={name: _image(fit, name) for name in panels.available(fit)},
         labels={name: panels.labels(study, name) for name in panels.NAMES},
-        tables={
-            title: Markup(display.html_table(display.frame_rows(t))) for title, t in tables.items()
-        },
+        tables={title: Markup(display.html_frame(t)) for title, t in tables.items()},
         versions=versions | {name: metadata.version(name) for name in _PACKAGES},
         citation=wording.CITATION,
     )

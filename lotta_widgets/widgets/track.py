@@ -43,14 +43,19 @@ class Track:
             return cls(0.0, next((unit for unit in units if unit <= finest), units[-1]))
         return cls(0.0, 10.0 ** math.floor(math.log10(finest)))
 
+    @property
+    def _first(self) -> int:
+        """Screen readers announce a position's number, so on whole scores that is the score."""
+        return round(self.origin) if self.step == 1 else 0
+
     def index(self, value: float) -> int:
         """The number of the position nearest to `value`."""
-        return round((value - self.origin) / self.step)
+        return round((value - self.origin) / self.step) + self._first
 
     def at(self, index: int) -> float:
         """The position with this number, free of floating-point noise."""
         if self.axis is not None:
-            return float(self.axis.grid_value(index))
+            return float(self.axis.grid_value(index - self._first))
         per_unit = round(1 / self.step)
         return index / per_unit if self.step < 1 else index * self.step
 

@@ -160,3 +160,14 @@ def test_exports(fit, tmp_path):
         fit.export(tmp_path / "table.docx")
     with pytest.raises(lw.LottaError, match="Choose from 'takeup'"):
         fit.plot("take-up")
+
+
+def test_a_reported_table_joins_intervals_and_lists_each_note_once(fit, tmp_path):
+    others = pd.DataFrame(
+        {"effect": [0.5, 0.6], "effect_low": [0.1, None], "effect_high": [0.9, None], "note": "<i>"}
+    )
+    fit.report(tmp_path / "report.html", tables={"Others": others})
+    page = (tmp_path / "report.html").read_text()
+    assert ">0.5 [0.1, 0.9]<" in page
+    assert ">0.6<" in page
+    assert page.count("&lt;i&gt;") == 1

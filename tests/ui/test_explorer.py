@@ -107,7 +107,6 @@ def test_after_50_rapid_moves_the_screen_equals_fit(tab):
 def test_a_handle_stops_and_says_why(tab):
     drag(tab.page, handle(tab.page, TRIM), 150)
     expect(tab.page.locator(".lotta-status")).to_contain_text("The trim stops here")
-    tab.page.wait_for_timeout(1000)  # the browser holds back moves until the kernel has answered
     stop = tab.evaluate("explorer.trim[0]")
     assert 250 < stop < 300
     expect(handle(tab.page, TRIM)).to_have_attribute(

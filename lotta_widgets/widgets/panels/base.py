@@ -67,7 +67,7 @@ class PosteriorPanel(Panel):
     """A histogram of one quantity, its 95% interval, and the outlines of other fits."""
 
     def __init__(self, live: LiveFit, name: str, *, both_models: bool = False) -> None:
-        super().__init__(live, name)
+        super().__init__(live, name, x_ticks=8 if name == "effect" else 6)
         chart = self._chart
         self._bars = chart.area(palette.FIT, 0.65)
         self._interval = chart.line(palette.FIT, width=4)

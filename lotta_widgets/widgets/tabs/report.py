@@ -79,8 +79,7 @@ class ReportTab(JobView):
     def _keep(self, title: str, table: pd.DataFrame) -> None:
         self._tables[title] = table
         self._extra.value = "".join(
-            f"<h4>{name}</h4>{display.html_table(display.frame_rows(one))}"
-            for name, one in self._tables.items()
+            f"<h4>{name}</h4>{display.html_frame(one)}" for name, one in self._tables.items()
         )
 
     def _export(self, name: str) -> None:
