@@ -1,6 +1,6 @@
 """Checks that hold the model's shapes against the binned rows."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
@@ -30,7 +30,7 @@ def monotone_takeup(fit: "Fit") -> Verdict:
     share, rows = _binned_takeup(fit, starts)
     trend = "fall" if design.flipped else "rise"
 
-    def score(row: int) -> str:
+    def score(row: Any) -> str:
         return axis.format(design.score[row], np.ptp(design.score) / 100)
 
     if (p := _monotone_p(share, rows)) < limits.SIGNIFICANCE:
