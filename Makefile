@@ -13,7 +13,7 @@ lab: install
 	$(BIN)/lotta lab
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(TESTS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(TESTS)
 
 lint: install
 	$(BIN)/ruff check .
@@ -35,7 +35,7 @@ test-lowest: $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv-lowest \
 		--resolution lowest-direct --group test -e ".[app,classic,dask,formats]"
-	PATH=$(abspath .venv-lowest)/bin:$$PATH .venv-lowest/bin/pytest --numprocesses 2 --dist loadfile $(TESTS)
+	PATH=$(abspath .venv-lowest)/bin:$$PATH .venv-lowest/bin/pytest --numprocesses 2 --dist loadgroup $(TESTS)
 
 $(BIN)/uv:
 	$(PYTHON) -m venv $(VENV)

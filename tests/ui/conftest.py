@@ -9,10 +9,12 @@ from playwright.sync_api import expect, sync_playwright
 from driver import QUIET_CHROMIUM, Server, find_chromium
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))  # they share a server
 
 
 @pytest.fixture(scope="session")
