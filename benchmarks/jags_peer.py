@@ -14,7 +14,7 @@ from arviz_stats.base import array_stats
 
 import lotta_widgets as lw
 
-ITERATIONS = {False: 6000, True: 400}  # by whether the outcome is binary
+ITERATIONS = {False: 2400, True: 320}  # by whether the outcome is binary
 MODEL = """
 model {
   %(cutoff)s

@@ -1,4 +1,5 @@
 import _thread
+import signal
 import subprocess
 import sys
 from threading import Event, Timer
@@ -148,6 +149,8 @@ def test_too_few_draws_are_topped_up_or_else_owned_up_to(monkeypatch):
 
 
 def test_an_interrupt_gives_no_result_and_the_next_fit_works(fit):
+    # A shell that starts the tests in the background has them ignore interrupts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         lw.fit(study(), **QUICK | {"draws": 200_000})
