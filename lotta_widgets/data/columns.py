@@ -86,7 +86,7 @@ def as_numbers(values: Column, name: str, *, dates: bool = False) -> NDArray[np.
             raise LottaError(f"The numbers in {name!r} have another decimal mark. Change decimal=.")
         raise LottaError(
             f"Column {name!r} must hold numbers{' or dates' if dates else ''}, all written one "
-            f"way, but it holds {text.first_non_number(values)[:60]!r}. Correct such entries, "
+            f"way, but it holds {text.first_misfit(values)[:60]!r}. Correct such entries, "
             "or empty them to drop their rows."
         )
     if (values.abs() > _LARGEST).any():

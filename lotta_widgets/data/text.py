@@ -19,6 +19,7 @@ _MONTH_BY_NAME = (
     rf"(?:[a-z]+day, )?(?:{_DAY}[- /.]*{_MONTH}[- /,]*(?:\d{{4}}|\d\d)"
     rf"|{_MONTH}[- /]*(?:{_DAY}[- /,]+)?\d{{4}}|\d{{4}}[- /]{_MONTH}[- /]\d\d?)(?:[ T].*)?"
 )
+_DATE = f"(?:{_DAY_AND_MONTH.pattern}|{_YEAR_FIRST}|{_MONTH_BY_NAME})"
 _SAMPLE = 200
 
 
@@ -78,19 +79,22 @@ def number_or_text(typed: str) -> float | str:
     return typed.strip()
 
 
-def first_non_number(text: Column) -> str:
-    """An entry to quote when the clean text is not all numbers."""
+def first_misfit(text: Column) -> str:
+    """An entry to quote when the clean text is neither numbers nor dates: an odd one out."""
     values = _numerals(text).dropna()
-    misfits = (text[values.index[~values.str.fullmatch(_number(mark))]] for mark in ".,")
+    fitting = [values.str.fullmatch(_number(mark)) for mark in ".,"]
+    spelt = values.str.fullmatch(_DATE, case=False)
+    if spelt.all():  # so one names no real day
+        spelt = pd.to_datetime(values, format="mixed", errors="coerce", utc=True).notna()
+    misfits = (text[values.index[~fits]] for fits in (*fitting, spelt))
     return str(min((found for found in misfits if len(found)), key=len).iloc[0])
 
 
 def dates(text: Column, dayfirst: bool | None) -> "Column | None":
     """Clean text as dates, or None if it is not all dates."""
-    spelling = f"(?:{_DAY_AND_MONTH.pattern}|{_YEAR_FIRST}|{_MONTH_BY_NAME})"
     present = text.dropna()
     if not all(
-        part.str.fullmatch(spelling, case=False).all() for part in (present[:_SAMPLE], present)
+        part.str.fullmatch(_DATE, case=False).all() for part in (present[:_SAMPLE], present)
     ):
         return None
     distinct = [str(value) for value in present.unique()]

@@ -209,3 +209,10 @@ def test_any_small_table_gives_a_study_or_a_refusal(data, length):
     assert found.data.notna().all(axis=None)
     assert set(found.data["t"]) == {0, 1}
     assert "kept" in found._repr_html_()
+
+
+@pytest.mark.parametrize("odd", ["Total", "2021-02-30"])
+def test_a_refusal_quotes_the_odd_entry_among_dates(odd):
+    days = [f"2021-01-{day:02}" for day in range(1, 20)]
+    with pytest.raises(lw.LottaError, match=f"holds '{odd}'"):
+        lw.Study({"x": [*days, odd], "y": range(20)}, score="x", outcome="y")
