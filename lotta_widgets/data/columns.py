@@ -149,7 +149,9 @@ def _without_objects(column: Column) -> Column:
         bounded = present.map(lambda value: value if abs(value) < 1e308 else np.nan)
         return bounded.astype(float).reindex(column.index)
     if all(isinstance(value, datetime.date) for value in present):
-        local = present.map(lambda value: pd.Timestamp(value).tz_localize(None))
-        return pd.Series(pd.to_datetime(local)).reindex(column.index)
+        local = [pd.Timestamp(value).tz_localize(None).to_datetime64() for value in present]
+        # In nanoseconds, which pandas 2 would choose, only the years 1678 to 2261 fit.
+        moments = np.array(local, dtype="datetime64[us]")
+        return pd.Series(moments, index=present.index).reindex(column.index)
     words = present.map(lambda v: v.decode(errors="replace") if isinstance(v, bytes) else str(v))
     return words.astype("string").reindex(column.index)

@@ -1,3 +1,4 @@
+import datetime
 import pickle
 
 import numpy as np
@@ -216,3 +217,11 @@ def test_a_refusal_quotes_the_odd_entry_among_dates(odd):
     days = [f"2021-01-{day:02}" for day in range(1, 20)]
     with pytest.raises(lw.LottaError, match=f"holds '{odd}'"):
         lw.Study({"x": [*days, odd], "y": range(20)}, score="x", outcome="y")
+
+
+@pytest.mark.parametrize("year", [1500, 2021, 2263])
+def test_dates_of_any_century_keep_their_value(year):
+    days = [datetime.date(year, 1, day) for day in range(1, 21)]
+    found = lw.Study({"x": days, "y": range(20)}, score="x", outcome="y")
+    assert found.rows.score[0] == (days[0] - datetime.date(1970, 1, 1)).days
+    assert str(days[0]) in found._repr_html_()
