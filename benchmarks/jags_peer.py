@@ -4,6 +4,7 @@ Its chain starts from one of our draws, so it pays for no burn-in. A short run o
 effective draws of a slow chain. Both favour JAGS.
 """
 
+import re
 import resource
 import subprocess
 from pathlib import Path
@@ -14,7 +15,8 @@ from arviz_stats.base import array_stats
 
 import lotta_widgets as lw
 
-ITERATIONS = {False: 2400, True: 320}  # by whether the outcome is binary
+ITERATIONS = 2400  # far fewer hold too few effective draws of the ART study to count
+ADAPTATION = 200
 MODEL = """
 model {
   %(cutoff)s
@@ -40,15 +42,15 @@ model {
   }
   effect <- (g0[2] - g0[1]) / j
   for (i in 1:n) {
-    z[i] <- 1 + step(x[i] - c + 1.0E-9)
+    right[i] <- step(x[i] - c + 1.0E-9)
     s[i] <- abs(x[i] - c)
-    t[i] ~ dbern(ifelse(s[i] <= k[z[i]],
-      height[z[i], 1] + (height[z[i], 2] - height[z[i], 1]) * s[i] / k[z[i]],
-      height[z[i], 2] + (height[z[i], 3] - height[z[i], 2])
-        * (s[i] - k[z[i]]) / (reach[z[i]] - k[z[i]])))
-    G[i] <- ilogit(100 * (s[i] - w[z[i]]))
-    line[i] <- g0[z[i]] + g1[z[i]] * s[i]
-    bend[i] <- g2[z[i]] * s[i]^2 + g3[z[i]] * s[i]^3
+    t[i] ~ dbern(ifelse(s[i] <= k[side],
+      height[side, 1] + (height[side, 2] - height[side, 1]) * s[i] / k[side],
+      height[side, 2] + (height[side, 3] - height[side, 2])
+        * (s[i] - k[side]) / (reach[side] - k[side])))
+    G[i] <- ilogit(100 * (s[i] - w[side]))
+    line[i] <- g0[side] + g1[side] * s[i]
+    bend[i] <- g2[side] * s[i]^2 + g3[side] * s[i]^3
     %(row)s
   }
 }
@@ -57,20 +59,19 @@ CONTINUOUS = {
     "least": "eta",
     "side": "g0[m] ~ dnorm(0, 0.0001); g1[m] ~ dnorm(0, 0.0001); "
     "rho[m] ~ dgamma(0.01, 0.01); r[m] ~ dunif(0, 1)",
-    "row": "y[i] ~ dnorm(line[i] + G[i] * bend[i], rho[z[i]] * (1 - (1 - r[z[i]]) * G[i]))",
+    "row": "y[i] ~ dnorm(line[i] + G[i] * bend[i], rho[side] * (1 - (1 - r[side]) * G[i]))",
 }
 BINARY = {
     "least": "max(eta, abs(g0[2] - g0[1]))",
     "side": "g0[m] ~ dunif(0, 1); g1[m] ~ dunif((0.01 - g0[m]) / w[m], (0.99 - g0[m]) / w[m])",
     "row": "y[i] ~ dbern(max(1.0E-12, min(1 - 1.0E-12, (1 - G[i]) * line[i] + G[i] * ilogit("
-    "logit(g0[z[i]]) + g1[z[i]] * s[i] / (g0[z[i]] * (1 - g0[z[i]])) + bend[i]))))",
+    "logit(g0[side]) + g1[side] * s[i] / (g0[side] * (1 - g0[side])) + bend[i]))))",
 }
 
 
 def effective_draws_per_second(fit: lw.Fit) -> float:
     """Of the effect, per second of CPU time spent sampling."""
-    design, iterations = fit.design, ITERATIONS[fit.design.binary]
-    data, start = _data(fit), _start(fit)
+    design, data, start = fit.design, _data(fit), _start(fit)
     if design.support.slab is None:
         cutoff = "place ~ dcat(mass); c <- values[place]"
         values = design.score_scale.to_model(design.support.points)
@@ -81,21 +82,25 @@ def effective_draws_per_second(fit: lw.Fit) -> float:
         cutoff = "c ~ dunif({}, {})".format(*ends)
     with TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "model").write_text(
-            MODEL % ((BINARY if design.binary else CONTINUOUS) | {"cutoff": cutoff})
-        )
+        model = MODEL % ((BINARY if design.binary else CONTINUOUS) | {"cutoff": cutoff})
+        (folder / "model").write_text(_choose_sides(model))
         (folder / "data").write_text(_dump(data))
         (folder / "start").write_text(_dump(start))
         # A run of one draw costs the same set-up and adaptation, which are then taken off.
-        overhead, total = (_run(folder, iterations // 8, count) for count in (1, iterations))
+        overhead, total = (_run(folder, count) for count in (1, ITERATIONS))
         effect = np.loadtxt(folder / "CODAchain1.txt")[:, 1]
     return float(array_stats.ess(effect[None], method="bulk")) / (total - overhead)
 
 
-def _run(folder: Path, adaptation: int, iterations: int) -> float:
+def _choose_sides(model: str) -> str:
+    """Spell `k[side]` out: with a random index, JAGS compiles in time quadratic in the rows."""
+    return re.sub(r"(\w+)\[side(, \d)?\]", r"ifelse(right[i], \1[2\2], \1[1\2])", model)
+
+
+def _run(folder: Path, iterations: int) -> float:
     script = (
         'model in "model"\ndata in "data"\ncompile, nchains(1)\nparameters in "start"\n'
-        f"initialize\nadapt {adaptation}\nmonitor effect\nupdate {iterations}\ncoda *\nexit\n"
+        f"initialize\nadapt {ADAPTATION}\nmonitor effect\nupdate {iterations}\ncoda *\nexit\n"
     )
     (folder / "script").write_text(script)
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
