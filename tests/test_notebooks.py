@@ -80,4 +80,6 @@ def test_a_notebook_runs_offline_without_warnings_and_its_prose_holds(path, tmp_
     NotebookClient(notebook, timeout=400, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert "Warning" not in "".join(output.get("text", "") for output in outputs)
+    errors = "".join(output.text for output in outputs if output.get("name") == "stderr")
+    assert "%|" not in errors, "a progress bar would leave a red stripe"
     assert not list(tmp_path.iterdir())

@@ -180,3 +180,19 @@ def test_a_kernel_interrupt_loses_nothing(tab):
     assert tab.evaluate(
         "explorer.wait().summary().equals(lw.fit(study, **explorer.settings.keywords()).summary())"
     )
+
+
+def test_controls_stacked_in_a_dashboard_leave_no_gaps(jupyter):
+    dashboard = """
+import ipywidgets, lotta_widgets as lw
+w = lw.widgets
+live = w.LiveFit(lw.datasets.clinic())
+ipywidgets.VBox([part(live) for part in (w.CutoffSlider, w.EtaSlider, w.TakeupPanel)])
+"""
+    with jupyter.notebook(dashboard) as tab:
+        tab.run_all()
+        parts = tab.page.locator(".lotta-control, .lotta-panel")
+        expect(parts).to_have_count(3)
+        cutoff, eta, panel = (part.bounding_box()["height"] for part in parts.all())
+        assert max(cutoff, eta) < 50
+        assert panel < 300
