@@ -1,7 +1,6 @@
 """Start JupyterLab on the tutorial, or Voilà on the explorer: on loopback, behind a token."""
 
 import os
-import secrets
 import signal
 import subprocess
 import sys
@@ -126,10 +125,9 @@ def _write_app(path: Path, file: str | os.PathLike[str] | None) -> None:
 
 
 def _serve(module: str, *arguments: str) -> int:
-    # Other users can read a command line, but not the environment.
-    token = os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)
+    # The server makes up its own token: it would hide one of ours in the link that it prints.
     command = [sys.executable, "-m", module, *arguments]
-    environment = os.environ | {"JUPYTER_TOKEN": token, "LOTTA_UPLOAD_MB": str(_UPLOAD_MB)}
+    environment = os.environ | {"LOTTA_UPLOAD_MB": str(_UPLOAD_MB)}
     with subprocess.Popen(command, env=environment) as server:
         # The terminal sends Ctrl-C to the server too, which asks before it stops.
         interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
