@@ -15,8 +15,7 @@ from arviz_stats.base import array_stats
 
 import lotta_widgets as lw
 
-ITERATIONS = 2400  # far fewer hold too few effective draws of the ART study to count
-ADAPTATION = 200
+ITERATIONS = {False: 2400, True: 320}  # by whether the outcome is binary
 MODEL = """
 model {
   %(cutoff)s
@@ -71,7 +70,8 @@ BINARY = {
 
 def effective_draws_per_second(fit: lw.Fit) -> float:
     """Of the effect, per second of CPU time spent sampling."""
-    design, data, start = fit.design, _data(fit), _start(fit)
+    design, iterations = fit.design, ITERATIONS[fit.design.binary]
+    data, start = _data(fit), _start(fit)
     if design.support.slab is None:
         cutoff = "place ~ dcat(mass); c <- values[place]"
         values = design.score_scale.to_model(design.support.points)
@@ -87,7 +87,7 @@ def effective_draws_per_second(fit: lw.Fit) -> float:
         (folder / "data").write_text(_dump(data))
         (folder / "start").write_text(_dump(start))
         # A run of one draw costs the same set-up and adaptation, which are then taken off.
-        overhead, total = (_run(folder, count) for count in (1, ITERATIONS))
+        overhead, total = (_run(folder, iterations // 8, count) for count in (1, iterations))
         effect = np.loadtxt(folder / "CODAchain1.txt")[:, 1]
     return float(array_stats.ess(effect[None], method="bulk")) / (total - overhead)
 
@@ -97,10 +97,10 @@ def _choose_sides(model: str) -> str:
     return re.sub(r"(\w+)\[side(, \d)?\]", r"ifelse(right[i], \1[2\2], \1[1\2])", model)
 
 
-def _run(folder: Path, iterations: int) -> float:
+def _run(folder: Path, adaptation: int, iterations: int) -> float:
     script = (
         'model in "model"\ndata in "data"\ncompile, nchains(1)\nparameters in "start"\n'
-        f"initialize\nadapt {ADAPTATION}\nmonitor effect\nupdate {iterations}\ncoda *\nexit\n"
+        f"initialize\nadapt {adaptation}\nmonitor effect\nupdate {iterations}\ncoda *\nexit\n"
     )
     (folder / "script").write_text(script)
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime

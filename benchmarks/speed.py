@@ -160,7 +160,7 @@ def browser_rows() -> Iterator[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jags", action="store_true", help="needs `jags`, and half an hour")
+    parser.add_argument("--jags", action="store_true", help="needs the program `jags`, and minutes")
     parser.add_argument("--no-browser", action="store_true")
     options = parser.parse_args()
     parts = [warm_rows, *[browser_rows] * (not options.no_browser), start_up_rows, scale_rows]
