@@ -8,11 +8,12 @@ import shutil
 import socket
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
 import nbformat
+import psutil
 from jupyter_client import BlockingKernelClient
 from playwright.sync_api import Error as PlaywrightError
 from playwright.sync_api import expect
@@ -90,8 +91,7 @@ class Server:
             assert process.poll() is None, self.log
             yield self
         finally:
-            process.terminate()
-            process.wait(PATIENCE)
+            _stop(process)
 
     @contextmanager
     def visit(self, path="lab?reset", *, size=SCREEN, **options):
@@ -217,6 +217,21 @@ class Tab:
     def _note_error(self, message):
         if message.type == "error":
             self.errors.append(f"{message.text} ({message.location['url']})")
+
+
+def _stop(server):
+    """Now and then Jupyter hangs in its own shutdown, so what outstays a pause is killed."""
+    family = []
+    with suppress(psutil.NoSuchProcess):
+        family = psutil.Process(server.pid).children(recursive=True)
+    server.terminate()
+    try:
+        server.wait(15)
+    except subprocess.TimeoutExpired:
+        for process in *family, server:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        server.wait()
 
 
 def _wait_until(condition, what):
