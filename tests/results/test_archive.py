@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 import lotta_widgets as lw
 from studies import assert_same_draws
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
-VERSION_1 = FIXTURES / "format-1.lotta"
+VERSION_1 = Path(__file__).parents[1] / "released/format-1/first.lotta"
 
 
 def rewrite(target, change):
@@ -38,19 +37,6 @@ def test_a_saved_fit_opens_whole(fit, tmp_path):
     assert opened.study.data.equals(fit.study.data)
     assert opened.summary().equals(fit.summary())
     assert opened.checks().equals(checks)
-
-
-def test_format_1_opens_without_pymc_or_sampling():
-    script = """
-import sys, lotta_widgets as lw
-fit = lw.load(sys.argv[1])
-fit.checks()
-assert lw.Explorer(fit).state == "done"
-assert not {"pymc", "nutpie", "numba"} & sys.modules.keys()
-print(fit.summary()["median"].to_json(), fit.settings, fit.study.dropped, sep="\\n")
-"""
-    said = subprocess.check_output([sys.executable, "-c", script, VERSION_1], text=True)
-    assert said == (FIXTURES / "format-1.txt").read_text()
 
 
 def test_a_newer_format_is_refused_in_words(tmp_path):

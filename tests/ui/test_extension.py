@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from gestures import click, expect_finished, write_study
 from lotta_widgets import launch
 
-SAVED = Path(__file__).parents[1] / "fixtures/format-1.lotta"
+SAVED = Path(__file__).parents[1] / "released/format-1/first.lotta"
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,102 @@
+"""Saved fits of every kind, and what each gave when it was saved.
+
+Run this file once for each new format, with the code that brings it. It fills `format-N/`.
+"""
+
+import contextlib
+import json
+import tempfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import lotta_widgets as lw
+from studies import dated, study, table
+
+Prior = lw.CutoffPrior
+ROWS = 300
+SETTINGS = ("cutoff", "eta", "trim", "model", "draws", "chains", "seed")
+
+
+def cases():
+    """By name, a study and its settings."""
+    grid, smooth, days = table(ROWS), table(ROWS, grid=False), dated()[:ROWS]
+    hours = grid.assign(x=pd.Timestamp("2021-01-01") + pd.to_timedelta(grid["x"], unit="h"))
+    tenths = grid.assign(x=grid["x"] * 0.1 - 5 + 1e-4 * (grid.index % 3 == 0))
+    priors = lw.Priors(
+        coefficient_sd=9, precision=(2, 1), n_min=15, score_scale=80, outcome_scale=2
+    )
+    untidy = grid.assign(
+        t=grid["t"].map({0: "drug", 1: "placebo"}).mask(grid.index % 40 == 1),
+        y=grid["y"].mask(grid.index % 25 == 2),
+        age=(30.0 + grid.index % 17).where(grid.index % 9 > 0),
+        smoker=np.where(grid.index % 3, "no", "yes"),
+    )
+    untidy.to_csv("größe.csv", sep=";", decimal=",", index=False)
+    options = {"positive": {"t": "drug"}, "covariates": ["age", "smoker"], "decimal": ","}
+    return {
+        "continuous": (study(smooth), {"priors": priors}),
+        "binary": (study(table(ROWS, binary=True), guideline=50), {"cutoff": (40, 60)}),
+        "bounded": (study(grid, bounds=(-1, 2), ties="below"), {"cutoff": 49}),
+        "dates": (study(days), {"cutoff": ("2021-02-10", "2021-03-02")}),
+        "hours": (
+            study(hours, outcome=None),
+            {
+                "cutoff": Prior.spike(
+                    "2021-01-02 16:00", "2021-01-03 11:00", at="2021-01-03 02:00", mass=0.5
+                ),
+                "trim": ("2021-01-01 05:00", "2021-01-04 22:00"),
+            },
+        ),
+        "snapped": (study(tenths, outcome=None), {"cutoff": (-0.7, 0.7), "trim": (-4.3, 4.1)}),
+        "sharp": (lw.datasets.scenario("1A", n=ROWS, seed=2), {}),
+        "cut": (study(grid), {"cutoff": Prior.uniform(45, 55), "model": "cut"}),
+        "treatment": (study(grid), {"cutoff": (40, 60), "model": "treatment", "eta": 0.1}),
+        "beta": (study(grid, outcome=None), {"cutoff": Prior.beta(40, 60, 2, 5)}),
+        "spike": (study(smooth, outcome=None), {"cutoff": Prior.spike(40, 60, at=50, mass=0.9)}),
+        "weights": (study(grid, outcome=None), {"cutoff": Prior.weights({48: 1, 50: 2, 53.5: 1})}),
+        "covariates": (study("größe.csv", **options), {"cutoff": (40, 60), "trim": (3, 96)}),
+    }
+
+
+def observed(fit):
+    """What a user can read off a fit, in JSON's terms."""
+    rows = fit.study.data
+    scores = rows[fit.study.score].sort_values().iloc[[30, 120, 180, -30]].tolist()
+    return {
+        "rows": _columns(rows),
+        "dropped": fit.study.dropped,
+        "n_rows": fit.n_rows,
+        "settings": {name: repr(getattr(fit.settings, name)) for name in SETTINGS},
+        "code": fit.code(),
+        "summary": _columns(fit.summary()),
+        "bands": _columns(fit.bands(scores)),
+    }
+
+
+def _columns(frame):
+    def cell(value):
+        return None if pd.isna(value) else value if isinstance(value, float) else str(value)
+
+    return {name: [cell(value) for value in column] for name, column in frame.items()}
+
+
+def write():
+    home = Path(__file__).resolve().parent
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        for name, (found, settings) in cases().items():
+            fit = lw.fit(found, draws=400, chains=2, seed=1, **settings)
+            if name == "covariates":
+                fit.checks()  # the file then holds the treatment-only fit too
+            fit.save(saved := Path(f"{name}.lotta"))
+            version = json.loads(zipfile.Path(saved, "lotta.json").read_bytes())["format_version"]
+            (folder := home / f"format-{version}").mkdir(exist_ok=True)
+            with (folder / saved).open("xb") as file:  # a released fixture is never rewritten
+                file.write(saved.read_bytes())
+            (folder / f"{name}.json").write_text(json.dumps(observed(fit)) + "\n")
+
+
+if __name__ == "__main__":
+    write()
