@@ -99,7 +99,8 @@ def ranks(case: Case, seed: int) -> dict[str, float]:
     study = lw.Study(table, score="x", treatment="t", outcome="y", treated="above", ties=ties)
     settings = Settings(cutoff=INTERVAL, eta=ETA, priors=priors, draws=250, seed=seed)
     # Centring the outcome would make the intercept's prior depend on the data.
-    design = replace(prepare(study, settings), outcome_scale=Scale(0.0, 1.0))
+    design = prepare(study, settings)
+    design = replace(design, scaling=design.scaling._replace(outcome=Scale(0.0, 1.0)))
     draws = sampler.sample(design, Event(), lambda *_: None)
     found = {"doubtful": bool(draws.faults())}
     for name, value in truth.items():

@@ -70,19 +70,19 @@ BINARY = {
 
 def effective_draws_per_second(fit: lw.Fit) -> float:
     """Of the effect, per second of CPU time spent sampling."""
-    design, iterations = fit.design, ITERATIONS[fit.design.binary]
+    design, iterations = fit.design, ITERATIONS[not fit.design.family.has_noise]
     data, start = _data(fit), _start(fit)
     if design.support.slab is None:
         cutoff = "place ~ dcat(mass); c <- values[place]"
-        values = design.score_scale.to_model(design.support.points)
+        values = design.scaling.score.to_model(design.support.points)
         data |= {"mass": np.exp(design.support.log_mass), "values": values}
         start["place"] = 1 + np.abs(values - start.pop("c")).argmin()
     else:
-        ends = design.score_scale.to_model(np.array([design.support.low, design.support.high]))
+        ends = design.scaling.score.to_model(np.array([design.support.low, design.support.high]))
         cutoff = "c ~ dunif({}, {})".format(*ends)
     with TemporaryDirectory() as name:
         folder = Path(name)
-        model = MODEL % ((BINARY if design.binary else CONTINUOUS) | {"cutoff": cutoff})
+        model = MODEL % ((CONTINUOUS if design.family.has_noise else BINARY) | {"cutoff": cutoff})
         (folder / "model").write_text(_choose_sides(model))
         (folder / "data").write_text(_dump(data))
         (folder / "start").write_text(_dump(start))
@@ -112,7 +112,7 @@ def _data(fit: lw.Fit) -> dict:
     design, limits = fit.design, fit.design.model_limits
     return {
         "n": design.n_rows,
-        "x": design.score_scale.to_model(design.score),
+        "x": design.scaling.score.to_model(design.rows.score),
         "t": design.model_treatment,
         "y": design.model_outcome,
         "l": limits.inner_low,
@@ -125,7 +125,7 @@ def _data(fit: lw.Fit) -> dict:
 def _start(fit: lw.Fit) -> dict:
     """Our first draw, in the model's units."""
     design, draw = fit.design, {name: v[0, 0] for name, v in fit.draws.posterior.items()}
-    (offset, unit), step = design.outcome_scale, design.score_scale.unit * np.array([-1, 1])
+    (offset, unit), step = design.scaling.outcome, design.scaling.score.unit * np.array([-1, 1])
 
     def both(name: str) -> np.ndarray:
         return np.array([draw[f"{name}_left"], draw[f"{name}_right"]])
@@ -135,7 +135,7 @@ def _start(fit: lw.Fit) -> dict:
     )
     j = p3 - p2
     start = {
-        "c": design.score_scale.to_model(draw["cutoff"]),
+        "c": design.scaling.score.to_model(draw["cutoff"]),
         "j": j,
         "u": [
             (p1 - p0) / (1 - j),
@@ -150,7 +150,7 @@ def _start(fit: lw.Fit) -> dict:
     }
     for power, name in enumerate(("slope", "quadratic", "cubic"), 1):
         start[f"g{power}"] = both(name) * step**power / unit
-    if not design.binary:
+    if design.family.has_noise:
         start["rho"] = (unit / both("noise_sd")) ** 2
         start["r"] = (both("noise_sd") / both("tail_noise_sd")) ** 2
     return start

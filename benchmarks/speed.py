@@ -63,7 +63,7 @@ def seconds(action: Callable[[int], object], repeats: int) -> float:
 
 
 def call(fit_or_study: lw.Fit | lw.Study, cutoff: float, repeats: int = 15) -> float:
-    rows = fit_or_study.design if isinstance(fit_or_study, lw.Fit) else fit_or_study.rows
+    rows = fit_or_study.design.rows if isinstance(fit_or_study, lw.Fit) else fit_or_study.rows
     with contextlib.redirect_stdout(io.StringIO()):
         return seconds(
             lambda _: rdrobust(rows.outcome, rows.score, c=cutoff, fuzzy=rows.treatment), repeats

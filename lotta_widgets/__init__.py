@@ -6,6 +6,7 @@ Names load on first use, so that importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lotta_widgets.common.version import __version__ as __version__
 from lotta_widgets.errors import LottaError
 
 if TYPE_CHECKING:
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
     from lotta_widgets.workflows.simulation import simulate
     from lotta_widgets.workflows.sweeps import sweep
     from lotta_widgets.workflows.validation import validate
-
-__version__ = "0.1.0"
 
 __all__ = [
     "CutoffPrior",

@@ -9,18 +9,16 @@ import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import lotta_widgets as lw
 from lotta_widgets import launch
 from lotta_widgets.errors import LottaError
 
+if TYPE_CHECKING:
+    from lotta_widgets.common.options import Option
+
 _REFUSED, _INTERRUPTED = 2, 130
-_STUDY_OPTIONS = (
-    *("score", "treatment", "outcome", "guideline", "treated", "ties", "grid", "outcome_type"),
-    *("bounds", "covariates", "sheet", "encoding", "decimal", "dayfirst", "max_rows", "max_bytes"),
-)
-_FIT_OPTIONS = ("cutoff", "trim", "eta", "model", "draws", "chains", "seed")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # a terminal that lacks η must not stop a result
             stream.reconfigure(errors="backslashreplace")
     try:
-        options = _parser().parse_args(arguments)
+        arguments = sys.argv[1:] if arguments is None else arguments
+        options = _parser(with_fit="fit" in arguments).parse_args(arguments)
         return int(options.run(options) or 0)
     except LottaError as refusal:
         print(f"lotta: {refusal}", file=sys.stderr)
@@ -51,11 +50,13 @@ class _Parser(argparse.ArgumentParser):
         raise LottaError(f"{message}. See `{self.prog} --help`.")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(*, with_fit: bool) -> argparse.ArgumentParser:
     parser = _Parser(prog="lotta", description="Regression discontinuity with an unknown cutoff.")
     parser.add_argument("--version", action="version", version=lw.__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    _add_fit(commands.add_parser("fit", help="fit a file, and print the summary and checks"))
+    fit = commands.add_parser("fit", help="fit a file, and print the summary and checks")
+    if with_fit:  # its flags come with pandas, which the other commands need not wait for
+        _add_fit(fit)
     _add_simulate(commands.add_parser("simulate", help="repeat one of the paper's scenarios"))
 
     lab = commands.add_parser("lab", help="open the tutorial in JupyterLab")
@@ -74,35 +75,14 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="CSV, Excel, Stata, SPSS, SAS, Parquet or .rds"
     )
-    add = parser.add_argument_group("the study").add_argument
-    add("--score", required=True, metavar="COLUMN")
-    add("--treatment", metavar="COLUMN", help="leave out for a sharp design")
-    add("--outcome", metavar="COLUMN")
-    add("--guideline", type=_score, help="the cutoff that the rules state")
-    add("--treated", choices=["auto", "above", "below"], help="where treatment is given")
-    add("--ties", choices=["above", "below"], help="where a score equal to the cutoff belongs")
-    add("--grid", type=_grid, metavar="STEP", help="the score's step, 'auto' or 'false'")
-    add("--positive", nargs="+", action="extend", metavar="COLUMN=VALUE", help="what counts as 1")
-    add("--outcome-type", "--outcome_type", choices=["auto", "continuous", "bounded", "binary"])
-    add("--bounds", nargs=2, type=float, metavar=("LOW", "HIGH"), help="of a bounded outcome")
-    add("--covariates", nargs="+", action="extend", metavar="COLUMN")
-
-    add = parser.add_argument_group("reading the file").add_argument
-    add("--sheet", help="a workbook's sheet")
-    add("--encoding")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
-    add("--dayfirst", action=argparse.BooleanOptionalAction, help="03/04/2021 is 3 April")
-    add("--max-rows", "--max_rows", type=float, metavar="N")
-    add("--max-bytes", "--max_bytes", type=float, metavar="N")
-
-    add = parser.add_argument_group("the fit").add_argument
-    add("--cutoff", nargs="+", type=_score, metavar="VALUE", help="LOW HIGH, or one known value")
-    add("--trim", nargs=2, type=_score, metavar=("LOW", "HIGH"))
-    add("--eta", type=float, help="the smallest jump in take-up that counts (0.2)")
-    add("--model", choices=["joint", "treatment", "cut"])
-    add("--draws", type=int, metavar="N", help="the least draws per chain (1000)")
-    add("--chains", type=int, metavar="N")
-    add("--seed", type=int, metavar="N")
+    for title, group in _option_groups().items():
+        add = parser.add_argument_group(title).add_argument
+        for name, (default, meaning, _, choices, flag) in group.items():
+            spellings = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
+            keywords = {key: value for key, value in flag.items() if key != "gather"}
+            keywords |= {"choices": choices} if choices else {}
+            meaning += f" ({default})" if default else ""
+            add(*spellings, help=meaning.replace("%", "%%"), **keywords)
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print strict JSON")
@@ -125,36 +105,37 @@ def _add_simulate(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
 
 
-def _score(text: str) -> Any:
-    from lotta_widgets.data.text import number_or_text
+def _option_groups() -> dict[str, dict[str, "Option"]]:
+    """The declared options that have a flag, under their headings in the help."""
+    from lotta_widgets.common.options import declared
+    from lotta_widgets.data.options import StudyOptions
+    from lotta_widgets.files.options import ReadOptions
+    from lotta_widgets.model.settings import Settings
 
-    return number_or_text(text)
+    groups = {"the study": StudyOptions, "reading the file": ReadOptions, "the fit": Settings}
+    return {
+        title: {name: one for name, one in declared(group).items() if one.help}
+        for title, group in groups.items()
+    }
 
 
-def _grid(text: str) -> Any:
-    return False if text.lower() in ("false", "no", "none") else _score(text)
-
-
-def _given(options: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+def _given(options: argparse.Namespace, group: dict[str, "Option"]) -> dict[str, Any]:
+    return {
+        name: declaration.flag.get("gather", lambda typed: typed)(value)
+        for name, declaration in group.items()
+        if (value := getattr(options, name)) is not None
+    }
 
 
 def _fit(options: argparse.Namespace) -> None:
-    for output in filter(None, (options.report, options.save)):
-        _check_output(Path(output), Path(options.file))
-    study_options, settings = _given(options, _STUDY_OPTIONS), _given(options, _FIT_OPTIONS)
-    if options.positive:
-        if not all("=" in pair for pair in options.positive):
-            raise LottaError("Write --positive COLUMN=VALUE.")
-        study_options["positive"] = dict(pair.rsplit("=", 1) for pair in options.positive)
-    if len(settings.get("cutoff", ())) == 1:
-        (settings["cutoff"],) = settings["cutoff"]
-    study = lw.Study(options.file, **study_options)
-
     from lotta_widgets.model.preparation import prepare
     from lotta_widgets.model.settings import Settings
     from lotta_widgets.workflows import fitting
 
+    for output in filter(None, (options.report, options.save)):
+        _check_output(Path(output), Path(options.file))
+    columns, reading, settings = (_given(options, group) for group in _option_groups().values())
+    study = lw.Study(options.file, **columns, **reading)
     design = prepare(study, Settings(**settings))
     print(f"Fitting {design.n_rows:,} rows. The sampler compiles first.", file=sys.stderr)
     fit = fitting.finished(study, design.settings, show_progress=True)
@@ -203,7 +184,8 @@ def _simulate(options: argparse.Namespace) -> None:
         elif options.workers is not None:
             executor = stack.enter_context(executors.process_pool(options.workers))
         names = ("replications", "n", "seed", "draws", "estimators", "path")
-        results = lw.simulate(options.scenario, executor=executor, **_given(options, names))
+        given = {name: getattr(options, name) for name in names}
+        results = lw.simulate(options.scenario, executor=executor, **given)
     print(
         lw.simulation_summary(results)
         .droplevel("scenario")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.data import Study, downloads, scenarios
+from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
 
 __all__ = ["art", "chemo", "clinic", "scenario"]
@@ -114,5 +115,5 @@ def _fetch(name: str) -> str:
 
 
 def _example(study: Study, function: str, note: str, **keywords: object) -> Study:
-    origin = replace(study._origin, path=None, example=(function, keywords), note=note)
-    return Study._assemble(study._facts, study._numbers, origin)
+    origin = replace(study.record.origin, path=None, example=(function, keywords), note=note)
+    return from_record(replace(study.record, origin=origin))

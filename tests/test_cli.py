@@ -9,8 +9,10 @@ import pytest
 import lotta_widgets as lw
 import studies
 from lotta_widgets import cli, launch
-from lotta_widgets.data.files import READ_OPTIONS, SUFFIXES
-from lotta_widgets.data.study import OPTIONS
+from lotta_widgets.common.options import declared
+from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.reading import SUFFIXES
 
 COLUMNS = ["--score", "x", "--treatment", "t", "--outcome", "y"]
 
@@ -71,7 +73,10 @@ def test_help_and_refusals_do_not_wait_for_pymc(file):
     helped, refused = run("--help"), run(file, *COLUMNS, "--positive", "t=2", "--cutoff", "7")
     assert (helped.returncode, refused.returncode) == (0, 2)
     assert not re.search(r"\| +(pymc|numba)$", helped.stderr + refused.stderr, re.MULTILINE)
-    assert all(f"--{name.replace('_', '-')}" in helped.stdout for name in [*OPTIONS, *READ_OPTIONS])
+    assert all(
+        f"--{name.replace('_', '-')}" in helped.stdout
+        for name in declared(StudyOptions) | declared(ReadOptions)
+    )
 
 
 def test_simulate_does_not_depend_on_the_workers(capsys):

@@ -40,6 +40,14 @@ class ScoreAxis:
         value = self.origin + self.step * np.asarray(index, dtype=float)
         return (value if self.decimals is None else value.round(self.decimals)) + 0.0
 
+    def indices_within(self, low: float, high: float) -> tuple[int, int]:
+        """The first and last index of the grid's values from `low` to `high`."""
+        assert self.step is not None
+        # Division alone could land a hair off, so the grid's own values have the last word.
+        first, last = (round((end - self.origin) / self.step) for end in (low, high))
+        near_low, near_high = self.grid_value(np.array([first, last]))
+        return first + int(near_low < low), last - int(near_high > high)
+
     def snap(self, scores: Any) -> Any:
         """Move the scores that are nearly on the grid onto it."""
         if self.step is None:

@@ -1,24 +1,22 @@
 """Find a column by its name, and turn its values into numbers."""
 
 import datetime
-import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from lotta_widgets.data import text
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.common.words import NO, YES, fold, is_yes_or_no, listing
 from lotta_widgets.data.axis import days
-from lotta_widgets.data.text import Column
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files import text
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.text import Column
 
-_YES = {"yes", "y", "true", "t", "treated", "1"}
-_NO = {"no", "n", "false", "f", "untreated", "control", "0"}
-_MOST_LISTED = 8
 # Squares and cubes of larger values overflow.
 _LARGEST = 1e100
 
@@ -38,22 +36,7 @@ def find(table: pd.DataFrame, name: Hashable, role: str) -> Hashable:
     return found[0]
 
 
-def fold(value: Any) -> str:
-    """A name or value, without what differs between ways of typing it."""
-    if isinstance(value, Real | np.bool_):
-        return f"{float(value):.15g}"
-    return " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
-
-
-def listing(values: Iterable[Any], word: str = "and") -> str:
-    """Some values, quoted, for a message."""
-    quoted = [repr(value) if isinstance(value, str) else fold(value) for value in values]
-    if len(quoted) > _MOST_LISTED:
-        quoted[_MOST_LISTED - 1 :] = [f"{len(quoted) - _MOST_LISTED + 1:,} more"]
-    return f" {word} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]])) or "none"
-
-
-def interpret(column: Column, decimal: str | None = None, dayfirst: bool | None = None) -> Column:
+def interpret(column: Column, options: ReadOptions | None = None) -> Column:
     """The column as floats if it can be, else as dates, else as clean text."""
     name, column = column.name, column.reset_index(drop=True)
     if isinstance(column.dtype, pd.CategoricalDtype):
@@ -69,13 +52,13 @@ def interpret(column: Column, decimal: str | None = None, dayfirst: bool | None 
         return pd.Series(np.where(np.isfinite(values), values, np.nan))
     words = text.clean(column)
     try:
-        parsed = text.parse(words, decimal, dayfirst)
+        parsed = text.parse(words, options or ReadOptions())
     except text.Ambiguous as doubt:
         raise LottaError(f"In column {name!r}, {doubt}.") from None
     return words if parsed is None else interpret(parsed)
 
 
-def as_numbers(values: Column, name: str, *, dates: bool = False) -> NDArray[np.float64]:
+def as_numbers(values: Column, name: str, *, dates: bool = False) -> Floats:
     """What `interpret` returned, as floats. Dates are days since 1970, if they are allowed."""
     if values.dtype.kind == "M":
         if not dates:
@@ -102,13 +85,7 @@ def levels(values: Column) -> dict[str, Any]:
     return {fold(value): value for value in sorted(values.dropna().unique())}
 
 
-def is_yes_or_no(values: Iterable[Any]) -> bool:
-    """Whether every value says for itself if it counts as 1 or as 0."""
-    keys = set(map(fold, values))
-    return keys <= _YES | _NO and (len(keys) < 2 or bool(keys & _YES and keys & _NO))
-
-
-def as_binary(values: Column, name: str, positive: Any = None) -> NDArray[np.float64]:
+def as_binary(values: Column, name: str, positive: Any = None) -> Floats:
     """What `interpret` returned, as 0 and 1. `positive` is the value that counts as 1."""
     found = levels(values)
     if len(found) > 2 and is_yes_or_no(found.keys() - {"none"}):
@@ -121,8 +98,8 @@ def as_binary(values: Column, name: str, positive: Any = None) -> NDArray[np.flo
         )
     if positive is not None:
         key = fold(positive)
-        if plain and key in _YES | _NO:
-            ones = _YES if key in _YES else _NO
+        if plain and key in YES | NO:
+            ones = YES if key in YES else NO
         elif key in found:
             ones = {key}
         else:
@@ -131,7 +108,7 @@ def as_binary(values: Column, name: str, positive: Any = None) -> NDArray[np.flo
                 f"It takes {listing(found.values())}."
             )
     elif plain or len(found) < 2:
-        ones = _YES
+        ones = YES
     else:
         example = listing(list(found.values())[-1:])
         raise LottaError(

@@ -6,7 +6,7 @@ from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
-from lotta_widgets.atomic import replacing
+from lotta_widgets.common.atomic import replacing
 from lotta_widgets.errors import LottaError
 
 _PATIENCE_SECONDS = 60

@@ -1,28 +1,25 @@
 """What is decided once per study: its columns as numbers, direction, grid and outcome type."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from lotta_widgets.common.arrays import Bools, Floats
+from lotta_widgets.common.words import is_yes_or_no, listing
 from lotta_widgets.data import columns
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.grid import find_axis
-from lotta_widgets.data.text import Column
+from lotta_widgets.data.options import OUTCOME_TYPES, SIDES, StudyOptions
+from lotta_widgets.data.sample import ROLES
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.text import Column
 
-Numbers: TypeAlias = dict[str, NDArray[np.float64]]
-
-_CHOICES = {
-    "treated": ("auto", "above", "below"),
-    "ties": ("above", "below"),
-    "outcome_type": ("auto", "continuous", "bounded", "binary"),
-}
+Numbers: TypeAlias = dict[str, Floats]
 
 
 @dataclass(frozen=True)
@@ -41,27 +38,31 @@ class Facts:
     bounds: tuple[float, float] | None
 
     def __post_init__(self) -> None:
-        types = ("continuous", "bounded", "binary") if self.outcome is not None else (None,)
-        if not {self.treated, self.ties} <= {"above", "below"} or self.outcome_type not in types:
+        types = OUTCOME_TYPES if self.outcome is not None else (None,)
+        if not {self.treated, self.ties} <= set(SIDES) or self.outcome_type not in types:
             raise LottaError("The study's direction, ties or outcome type is not a known one.")
 
     @property
-    def modelled(self) -> list[str]:
-        """The columns without which a row is dropped."""
-        return [name for name in (self.score, self.treatment, self.outcome) if name is not None]
+    def roles(self) -> dict[str, str]:
+        """By role, the columns without which a row is dropped."""
+        return named_roles(self)
 
 
-def settle(table: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Facts, Numbers]:
+def named_roles(source: Facts | StudyOptions) -> dict[str, Any]:
+    return {role: name for role in ROLES if (name := getattr(source, role)) is not None}
+
+
+def settle(
+    table: pd.DataFrame, options: StudyOptions, reading: ReadOptions
+) -> tuple[Facts, Numbers]:
     """Check the options against the table. Returns every row, with NaN where a value lacks."""
-    _check_choices(options)
     labels = _labels(table, options)
     names = {role: str(label) for role, label in labels.items()}
     score, treatment, outcome = (names.get(role) for role in ("score", "treatment", "outcome"))
     assert score is not None
     covariates = tuple(name for role, name in names.items() if role.startswith("covariate"))
-    spelling = options.get("decimal"), options.get("dayfirst")
-    values = {str(label): columns.interpret(table[label], *spelling) for label in labels.values()}
-    positive = _positive(table, options["positive"], values.keys() - {score})
+    values = {str(label): columns.interpret(table[label], reading) for label in labels.values()}
+    positive = _positive(table, options.positive, values.keys() - {score})
 
     numbers = {score: columns.as_numbers(values[score], score, dates=True)}
     if treatment is not None:
@@ -77,45 +78,30 @@ def settle(table: pd.DataFrame, options: Mapping[str, Any]) -> tuple[Facts, Numb
             numbers[outcome] = columns.as_numbers(values[outcome], outcome)
     complete = _complete_rows(numbers)
     if outcome is not None and outcome_type == "bounded":
-        bounds = _bounds(options["bounds"], numbers[outcome][complete], outcome)
+        bounds = _bounds(options.bounds, numbers[outcome][complete], outcome)
     for name in covariates:
         numbers[name] = _covariate(values[name], name, positive.get(name))
 
     is_date = values[score].dtype.kind == "M"
-    axis = find_axis(numbers[score][complete], options["grid"], is_date=is_date, name=score)
+    axis = find_axis(numbers[score][complete], options.grid, is_date=is_date, name=score)
     numbers[score] = axis.snap(numbers[score])
-    treated = options["treated"]
+    treated = options.treated
     if treated == "auto":
         falls = treatment is not None and _falls(
             numbers[score][complete], numbers[treatment][complete]
         )
         treated = "below" if falls else "above"
-    guideline = _guideline(options["guideline"], axis, numbers[score][complete])
-    ties = options["ties"]
+    guideline = _guideline(options.guideline, axis, numbers[score][complete])
+    ties = options.ties
     facts = Facts(
         score, treatment, outcome, covariates, axis, guideline, treated, ties, outcome_type, bounds
     )
     return facts, numbers
 
 
-def _check_choices(options: Mapping[str, Any]) -> None:
-    for name, choices in _CHOICES.items():
-        if not isinstance(options[name], str) or options[name] not in choices:
-            raise LottaError(
-                f"{name} must be {columns.listing(choices, 'or')}, not {options[name]!r}."
-            )
-    if options["score"] is None:
-        raise LottaError("Name the score: the column on which the cutoff lies.")
-    if options["outcome"] is None:
-        if options["treatment"] is None:
-            raise LottaError("Name a treatment column, an outcome column or both.")
-        if options["bounds"] is not None or options["outcome_type"] != "auto":
-            raise LottaError("bounds and outcome_type describe the outcome. Name that column too.")
-
-
-def _labels(table: pd.DataFrame, options: Mapping[str, Any]) -> dict[str, Any]:
-    asked = {role: options[role] for role in ("score", "treatment", "outcome")}
-    asked |= {f"covariate {n}": name for n, name in enumerate(options["covariates"], 1)}
+def _labels(table: pd.DataFrame, options: StudyOptions) -> dict[str, Any]:
+    asked = named_roles(options)
+    asked |= {f"covariate {n}": name for n, name in enumerate(options.covariates, 1)}
     labels: dict[str, Any] = {}
     for role, name in asked.items():
         if name is not None:
@@ -127,28 +113,24 @@ def _labels(table: pd.DataFrame, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _positive(table: pd.DataFrame, positive: Any, allowed: set[str]) -> dict[str, Any]:
-    if not isinstance(positive, Mapping | None):
-        raise LottaError(
-            f"Write positive={{column: the value that counts as 1}}, not {positive!r}."
-        )
     found = {
         str(columns.find(table, name, "option `positive`")): value
         for name, value in (positive or {}).items()
     }
     if unused := found.keys() - allowed:
         raise LottaError(
-            f"`positive` names {columns.listing(sorted(unused))}, which is not the treatment, "
+            f"`positive` names {listing(sorted(unused))}, which is not the treatment, "
             "the outcome or a covariate. Leave it out."
         )
     return found
 
 
-def _outcome_type(values: Column, options: Mapping[str, Any], has_positive: bool) -> str:
-    asked, bounded = str(options["outcome_type"]), options["bounds"] is not None
+def _outcome_type(values: Column, options: StudyOptions, has_positive: bool) -> str:
+    asked, bounded = options.outcome_type, options.bounds is not None
     if asked == "auto":
         words = values.dtype.kind not in "fM" and values.nunique() < 20
         pair = len(columns.levels(values)) <= 2 if words else values.nunique() <= 2
-        yes_or_no = words and columns.is_yes_or_no(columns.levels(values).keys() - {"none"})
+        yes_or_no = words and is_yes_or_no(columns.levels(values).keys() - {"none"})
         binary = has_positive or pair or yes_or_no
         asked = "bounded" if bounded else "binary" if binary else "continuous"
     if bounded != (asked == "bounded"):
@@ -158,7 +140,7 @@ def _outcome_type(values: Column, options: Mapping[str, Any], has_positive: bool
     return asked
 
 
-def _complete_rows(numbers: Numbers) -> NDArray[np.bool_]:
+def _complete_rows(numbers: Numbers) -> Bools:
     complete = ~np.isnan(list(numbers.values())).any(axis=0)
     if not complete.any():
         counts = ", ".join(f"{n!r} has {np.isfinite(v).sum():,}" for n, v in numbers.items())
@@ -172,7 +154,7 @@ def _complete_rows(numbers: Numbers) -> NDArray[np.bool_]:
     return np.asarray(complete)
 
 
-def _bounds(given: Any, outcome: NDArray[np.float64], name: str) -> tuple[float, float]:
+def _bounds(given: Any, outcome: Floats, name: str) -> tuple[float, float]:
     ends = list(given) if isinstance(given, tuple | list | np.ndarray) else []
     finite = all(isinstance(end, Real) and math.isfinite(end) for end in ends)
     if len(ends) != 2 or not finite or ends[0] >= ends[1]:
@@ -187,22 +169,22 @@ def _bounds(given: Any, outcome: NDArray[np.float64], name: str) -> tuple[float,
     return float(ends[0]), float(ends[1])
 
 
-def _covariate(values: Column, name: str, positive: Any) -> NDArray[np.float64]:
+def _covariate(values: Column, name: str, positive: Any) -> Floats:
     if positive is None and values.dtype.kind in "fM":
         return columns.as_numbers(values, name, dates=True)
     found = columns.levels(values)
-    if positive is None and len(found) == 2 and not columns.is_yes_or_no(found):
+    if positive is None and len(found) == 2 and not is_yes_or_no(found):
         positive = max(found)  # balance does not depend on which of the two counts as 1
     return columns.as_binary(values, name, positive)
 
 
-def _falls(score: NDArray[np.float64], treatment: NDArray[np.float64]) -> bool:
+def _falls(score: Floats, treatment: Floats) -> bool:
     """Whether the treated have the lower scores, by rank, so that outliers have no say."""
     rank = pd.Series(score).rank().to_numpy()
     return bool(rank[treatment == 1].mean() < rank[treatment == 0].mean())
 
 
-def _guideline(given: Any, axis: ScoreAxis, score: NDArray[np.float64]) -> float | None:
+def _guideline(given: Any, axis: ScoreAxis, score: Floats) -> float | None:
     if given is None:
         return None
     guideline = axis.to_number(given, "guideline")

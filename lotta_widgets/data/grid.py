@@ -6,8 +6,8 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.axis import GRID_TOLERANCE, ScoreAxis
 from lotta_widgets.errors import LottaError
 
@@ -17,7 +17,7 @@ _MOST_STEPS = 4_000_000
 _LEAST_CLUSTERS = 8
 
 
-def find_axis(scores: NDArray[np.float64], grid: Any, *, is_date: bool, name: str) -> ScoreAxis:
+def find_axis(scores: Floats, grid: Any, *, is_date: bool, name: str) -> ScoreAxis:
     """The axis of the scores, given the `grid` option of `Study`."""
     distinct = np.unique(scores)
     continuous = ScoreAxis(is_date)
@@ -38,7 +38,7 @@ def find_axis(scores: NDArray[np.float64], grid: Any, *, is_date: bool, name: st
     return axis
 
 
-def _likely_steps(gaps: NDArray[np.float64]) -> list[float]:
+def _likely_steps(gaps: Floats) -> list[float]:
     """The median gap, but first the same without the gaps that look like rounding noise."""
     gaps = np.sort(gaps)
     breaks = np.flatnonzero(gaps[:-1] <= 2 * GRID_TOLERANCE * gaps[1:]) + 1
@@ -46,14 +46,14 @@ def _likely_steps(gaps: NDArray[np.float64]) -> list[float]:
     return [float(gaps[(start + gaps.size - 1) // 2]) for start in starts]
 
 
-def _refined(distinct: NDArray[np.float64], step: float) -> float | None:
+def _refined(distinct: Floats, step: float) -> float | None:
     extent = distinct[-1] - distinct[0]
     if extent > _MOST_STEPS * step:
         return None
     return float(extent / np.rint(np.diff(distinct) / step).sum())
 
 
-def _axis(distinct: NDArray[np.float64], step: float, is_date: bool) -> ScoreAxis | None:
+def _axis(distinct: Floats, step: float, is_date: bool) -> ScoreAxis | None:
     index = np.rint((distinct - distinct[0]) / step)
 
     def error(axis: ScoreAxis) -> float:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from lotta_widgets.common.words import fold
 from lotta_widgets.data import columns
 from lotta_widgets.errors import LottaError
 
@@ -43,7 +44,7 @@ def columns_of(table: pd.DataFrame) -> dict[str, str]:
 
 
 def _hinted(role: str, names: list[str]) -> list[str]:
-    return [name for name in names if re.fullmatch(_HINTS[role], columns.fold(name))] or names
+    return [name for name in names if re.fullmatch(_HINTS[role], fold(name))] or names
 
 
 def _ranks(table: pd.DataFrame) -> pd.DataFrame:
@@ -53,6 +54,6 @@ def _ranks(table: pd.DataFrame) -> pd.DataFrame:
             values = columns.interpret(column)
             if values.dtype.kind not in "fM":
                 values = values.str.casefold() if len(columns.levels(values)) == 2 else values[:0]
-            if values.nunique() > 1 and not re.fullmatch(_IDENTIFIER, columns.fold(label)):
+            if values.nunique() > 1 and not re.fullmatch(_IDENTIFIER, fold(label)):
                 usable[str(label)] = values.rank().to_numpy(float, na_value=np.nan)
     return pd.DataFrame(usable)

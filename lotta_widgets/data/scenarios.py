@@ -7,12 +7,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
-from numpy.typing import NDArray
 from scipy.special import expit
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError
 
-Floats: TypeAlias = NDArray[np.float64]
 Curve: TypeAlias = Callable[[Floats], Floats]
 
 #: The paper's prior on the cutoff.

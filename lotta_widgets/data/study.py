@@ -1,60 +1,24 @@
 """The data of a regression discontinuity design."""
 
-import hashlib
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from lotta_widgets.data import card, files
+from lotta_widgets.common.options import among, changed, declared
+from lotta_widgets.data import card
 from lotta_widgets.data.axis import ScoreAxis
-from lotta_widgets.data.facts import Facts, Numbers, settle
-from lotta_widgets.data.limits import MAX_ROWS, Limits
+from lotta_widgets.data.facts import named_roles, settle
+from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.data.record import Origin, Record
+from lotta_widgets.data.sample import Sample
 from lotta_widgets.errors import LottaError
-
-OPTIONS: dict[str, Any] = {
-    "score": None,
-    "treatment": None,
-    "outcome": None,
-    "guideline": None,
-    "treated": "auto",
-    "ties": "above",
-    "grid": "auto",
-    "positive": None,
-    "outcome_type": "auto",
-    "bounds": None,
-    "covariates": (),
-}
-
-
-class Rows(NamedTuple):
-    """The complete rows, sorted, so that their order in the table cannot matter."""
-
-    score: NDArray[np.float64]
-    treatment: NDArray[np.float64] | None
-    outcome: NDArray[np.float64] | None
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a study came from, for `Fit.code` and the card.
-
-    Attributes:
-        options: The keywords of `Study` that differ from their defaults.
-        example: The function in `datasets` that gives the study, and its keywords.
-        note: Whose data these are, or that they are simulated.
-    """
-
-    path: str | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
-    example: tuple[str, Mapping[str, Any]] | None = None
-    note: str | None = None
+from lotta_widgets.files import limits
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.reading import read
 
 
 class Study:
@@ -82,9 +46,7 @@ class Study:
         LottaError: If the table does not suit the options.
     """
 
-    _facts: Facts
-    _numbers: Numbers
-    _origin: Origin
+    record: Record
 
     def __init__(
         self,
@@ -104,77 +66,54 @@ class Study:
         **read_options: Any,
     ) -> None:
         _check_keywords(read_options)
-        single = isinstance(covariates, str) or not isinstance(covariates, Iterable)
-        options = {
-            "score": score,
-            "treatment": treatment,
-            "outcome": outcome,
-            "guideline": guideline,
-            "treated": treated,
-            "ties": ties,
-            "grid": grid,
-            "positive": dict(positive) if isinstance(positive, Mapping) else positive,
-            "outcome_type": outcome_type,
-            "bounds": bounds,
-            "covariates": tuple(filter(None, [covariates]) if single else covariates),
-        }
+        options, reading = (
+            StudyOptions(**among(locals(), StudyOptions)),
+            ReadOptions(**read_options),
+        )
         path = os.fspath(data) if isinstance(data, str | os.PathLike) else None
         if path is None:
             table = as_frame(data)
-            Limits(read_options.get("max_rows", MAX_ROWS)).check_rows(len(table))
+            limits.check_rows(len(table), reading)
         else:
-            wanted = [name for name in (score, treatment, outcome) if name is not None]
-            table = files.read(path, wanted, **read_options)
-        facts, numbers = settle(table, options | read_options)
-        given = {
-            name: value
-            for name, value in (options | read_options).items()
-            if repr(value) != repr(OPTIONS.get(name))
-        }
-        vars(self).update(_facts=facts, _numbers=numbers, _origin=Origin(path, given))
-
-    @classmethod
-    def _assemble(cls, facts: Facts, numbers: Numbers, origin: Origin) -> "Study":
-        """A study from parts that are already settled."""
-        study = cls.__new__(cls)
-        vars(study).update(_facts=facts, _numbers=numbers, _origin=origin)
-        return study
+            table = read(path, list(named_roles(options).values()), reading)
+        origin = Origin(path, changed(options) | changed(reading))
+        vars(self)["record"] = Record(*settle(table, options, reading), origin)
 
     @property
     def score(self) -> str:
         """The score's column."""
-        return self._facts.score
+        return self.record.facts.score
 
     @property
     def treatment(self) -> str | None:
         """The treatment's column. None in a sharp design."""
-        return self._facts.treatment
+        return self.record.facts.treatment
 
     @property
     def outcome(self) -> str | None:
         """The outcome's column, if there is one."""
-        return self._facts.outcome
+        return self.record.facts.outcome
 
     @property
     def covariates(self) -> tuple[str, ...]:
         """The covariates' columns."""
-        return self._facts.covariates
+        return self.record.facts.covariates
 
     @property
     def guideline(self) -> Any:
         """The cutoff that the rules state, if there is one."""
-        number = self._facts.guideline
+        number = self.record.facts.guideline
         return None if number is None else self.axis.from_number(number)
 
     @property
     def treated(self) -> str:
         """Where treatment is given: `"above"` or `"below"` the cutoff."""
-        return self._facts.treated
+        return self.record.facts.treated
 
     @property
     def ties(self) -> str:
         """Where a score equal to the cutoff belongs: `"above"` or `"below"` it."""
-        return self._facts.ties
+        return self.record.facts.ties
 
     @property
     def grid(self) -> float | bool:
@@ -184,17 +123,18 @@ class Study:
     @property
     def outcome_type(self) -> str | None:
         """`"continuous"`, `"bounded"` or `"binary"`."""
-        return self._facts.outcome_type
+        return self.record.facts.outcome_type
 
     @property
     def bounds(self) -> tuple[float, float] | None:
         """The range of a bounded outcome."""
-        return self._facts.bounds
+        return self.record.facts.bounds
 
     @property
     def data(self) -> pd.DataFrame:
         """A copy of the complete rows, as numbers or dates, under the user's column names."""
-        table = pd.DataFrame({name: v[self._complete] for name, v in self._numbers.items()})
+        kept = np.sort(self.rows.place)
+        table = pd.DataFrame({name: values[kept] for name, values in self.record.columns.items()})
         if self.axis.is_date:
             table[self.score] = self.axis.dates(table[self.score].to_numpy())
         return table
@@ -202,49 +142,31 @@ class Study:
     @property
     def dropped(self) -> dict[str, int]:
         """For the score, treatment and outcome, how many rows lack it."""
-        return {name: int(np.isnan(self._numbers[name]).sum()) for name in self._facts.modelled}
+        return self.record.dropped
 
     @property
     def axis(self) -> ScoreAxis:
-        return self._facts.axis
+        return self.record.facts.axis
 
-    @cached_property
-    def rows(self) -> Rows:
-        kept = {name: self._numbers[name][self._complete] for name in self._facts.modelled}
-        order = np.argsort(kept[self.score])
-        if (np.diff(kept[self.score][order]) == 0).any():
-            # The treatment sorts last, so that recoding it cannot reorder a sum of outcomes.
-            names = self.treatment, self.outcome, self.score
-            order = np.lexsort([kept[name] for name in names if name is not None])
-        for name in kept:
-            kept[name] = kept[name][order]
-            kept[name].flags.writeable = False
-        treatment, outcome = (
-            None if n is None else kept[n] for n in (self.treatment, self.outcome)
-        )
-        return Rows(kept[self.score], treatment, outcome)
-
-    @cached_property
-    def _complete(self) -> NDArray[np.bool_]:
-        lacking = np.isnan([self._numbers[name] for name in self._facts.modelled])
-        return np.asarray(~lacking.any(axis=0))
-
-    @cached_property
-    def _fingerprint(self) -> str:
-        """Equal for studies that give equal fits."""
-        digest = hashlib.sha256(repr(self._facts).encode())
-        for column in self.rows:
-            digest.update(b"" if column is None else column.tobytes())
-        return digest.hexdigest()
+    @property
+    def rows(self) -> Sample:
+        return self.record.rows
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("A Study never changes. Make a new one with the options you want.")
 
     def __repr__(self) -> str:
-        return card.as_text(self)
+        return card.as_text(self.record)
 
     def _repr_html_(self) -> str:
-        return card.as_html(self)
+        return card.as_html(self.record)
+
+
+def from_record(record: Record) -> Study:
+    """The study that holds this record. Nothing is read, checked or decided again."""
+    study = Study.__new__(Study)
+    vars(study)["record"] = record
+    return study
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -264,8 +186,7 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 
 def _check_keywords(read_options: Mapping[str, Any]) -> None:
-    for name in read_options.keys() - set(files.READ_OPTIONS):
-        near = get_close_matches(name, [*OPTIONS, *files.READ_OPTIONS], n=1)
+    for name in read_options.keys() - declared(ReadOptions).keys():
+        near = get_close_matches(name, declared(StudyOptions) | declared(ReadOptions), n=1)
         hint = f"Did you mean {near[0]!r}?" if near else "Settings such as `cutoff` go to fit()."
         raise LottaError(f"Study has no option called {name!r}. {hint}")
-    files.check_spelling_options(read_options.get("decimal"), read_options.get("dayfirst"))

@@ -1,1 +1,1 @@
-"""The sampler: a prepared design in, batches of draws out. See docs/sampler.md."""
+"""A design in, draws out. `sampler` runs the stages, and docs/sampler.md has their equations."""

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lotta_widgets.model.arrays import Floats
+from lotta_widgets.common.arrays import Floats
 
 Status: TypeAlias = Literal["sketch", "partial", "done"]
 

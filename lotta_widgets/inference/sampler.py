@@ -7,19 +7,22 @@ from threading import Event
 
 import numpy as np
 
-from lotta_widgets.inference import compiler, completion, nuts, plan, resampling, trial
-from lotta_widgets.inference.completion import Chance, Weighted
+from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.inference import pilot
 from lotta_widgets.inference.draws import Draws, Health, Status
-from lotta_widgets.inference.plan import Plan
-from lotta_widgets.inference.search import Cancelled
-from lotta_widgets.inference.survey import Effort
-from lotta_widgets.inference.treatment import DIMENSION
-from lotta_widgets.model.arrays import Floats, Ints
+from lotta_widgets.inference.s4_variational.takeup import DIMENSION
+from lotta_widgets.inference.s5_mixture.approximation import Accuracy
+from lotta_widgets.inference.s5_mixture.proposal import Proposal, nuts_target
+from lotta_widgets.inference.s5_mixture.search import Cancelled
+from lotta_widgets.inference.s6_nuts import compiler
+from lotta_widgets.inference.s6_nuts.chains import Batch, run_chains
+from lotta_widgets.inference.s7_importance import resampling, weights
+from lotta_widgets.inference.s7_importance.weights import RandomNumbers, Weighted
 from lotta_widgets.model.design import Design
 
 #: Sampling stops at this many draws per chain, good or not, unless more were asked for.
 MOST_DRAWS = 16_000
-# Draws are completed in batches of at most this many, so that cancelling is quick.
+# Draws are weighed in batches of at most this many, so that cancelling is quick.
 _BATCH = 1300
 _LEAST_PARTIAL = 200
 
@@ -27,9 +30,9 @@ _LEAST_PARTIAL = 200
 def stream(design: Design, cancel: Event) -> Generator[Draws, None, None]:
     """Yield a sketch, partial draws and the finished ones. Ends early once `cancel` is set."""
     with suppress(Cancelled):
-        planned, tried = trial.run(design, Effort(), cancel)
+        proposal, tried = pilot.run(design, Accuracy(), cancel)
         yield _preview(tried, "sketch", design.settings.chains * design.settings.draws)
-        with closing(_rounds(trial.refine(planned, tried, cancel), cancel)) as rounds:
+        with closing(_rounds(pilot.refine(proposal, tried, cancel), cancel)) as rounds:
             for state in rounds:
                 if isinstance(state, Draws):
                     yield state
@@ -42,8 +45,8 @@ def sample(design: Design, cancel: Event, report: Callable[[int, int], None]) ->
     if design.models_treatment:
         compiler.start()
     with suppress(Cancelled):
-        planned = trial.refine(*trial.run(design, Effort(), cancel), cancel)
-        with closing(_rounds(planned, cancel)) as rounds:
+        proposal = pilot.refine(*pilot.run(design, Accuracy(), cancel), cancel)
+        with closing(_rounds(proposal, cancel)) as rounds:
             for state in rounds:
                 if isinstance(state, Draws):
                     return state
@@ -74,14 +77,14 @@ class _Tally:
         return Weighted.joined(self.batches, order)
 
 
-def _rounds(planned: Plan, cancel: Event) -> Generator["_Tally | Draws", None, None]:
+def _rounds(proposal: Proposal, cancel: Event) -> Generator["_Tally | Draws", None, None]:
     """Double the chains' length until the draws pass. Only whole rounds are judged."""
-    settings, tally = planned.design.settings, _Tally()
+    settings, tally = proposal.design.settings, _Tally()
     rng = np.random.default_rng(settings.seed)
     done, length = 0, settings.draws
     while True:
         tally.planned = settings.chains * (done + length)
-        with closing(_round(planned, length, rng, cancel)) as batches:
+        with closing(_round(proposal, length, rng, cancel)) as batches:
             for batch, weighted in batches:
                 chain, step = np.divmod(batch.position, length)
                 tally.batches.append(weighted)
@@ -90,7 +93,7 @@ def _rounds(planned: Plan, cancel: Event) -> Generator["_Tally | Draws", None, N
                 tally.divergences += batch.divergences
                 yield tally
         done += length
-        draws = _finish(planned, tally, rng.random())
+        draws = _finish(proposal, tally, rng.random())
         if done >= MOST_DRAWS or not draws.shortfalls():
             yield draws
             return
@@ -98,19 +101,19 @@ def _rounds(planned: Plan, cancel: Event) -> Generator["_Tally | Draws", None, N
 
 
 def _round(
-    planned: Plan, length: int, rng: np.random.Generator, cancel: Event
-) -> Generator[tuple[nuts.Batch, Weighted], None, None]:
-    count = planned.design.settings.chains * length
-    chance, seed = Chance.draw(rng, count), int(rng.integers(2**63))
-    with closing(_proposals(planned, length, seed, cancel)) as proposals:
+    proposal: Proposal, length: int, rng: np.random.Generator, cancel: Event
+) -> Generator[tuple[Batch, Weighted], None, None]:
+    count = proposal.design.settings.chains * length
+    numbers, seed = RandomNumbers.draw(rng, count), int(rng.integers(2**63))
+    with closing(_proposals(proposal, length, seed, cancel)) as proposals:
         for batch, proposed in proposals:
             for part in _parts(batch.position.size):
                 if cancel.is_set():
                     raise Cancelled
                 divergences = batch.divergences if part.start == 0 else 0
-                some = nuts.Batch(batch.position[part], batch.standard[part], divergences)
-                own = chance.of(some.position)
-                yield some, completion.complete(planned, some.standard, proposed[part], own)
+                some = Batch(batch.position[part], batch.standard[part], divergences)
+                own = numbers.of(some.position)
+                yield some, weights.weigh(proposal, some.standard, proposed[part], own)
     if cancel.is_set():
         raise Cancelled
 
@@ -120,23 +123,23 @@ def _parts(count: int) -> Iterator[slice]:
 
 
 def _proposals(
-    planned: Plan, length: int, seed: int, cancel: Event
-) -> Generator[tuple[nuts.Batch, Floats], None, None]:
+    proposal: Proposal, length: int, seed: int, cancel: Event
+) -> Generator[tuple[Batch, Floats], None, None]:
     """Standard vectors, and the log density that they were drawn with."""
-    chains = planned.design.settings.chains
-    if not planned.design.models_treatment:  # a sharp design has nothing for NUTS to move
+    chains = proposal.design.settings.chains
+    if not proposal.design.models_treatment:  # a sharp design has nothing for NUTS to move
         count = chains * length
-        yield nuts.Batch(np.arange(count), np.zeros((count, DIMENSION))), np.zeros(count)
+        yield Batch(np.arange(count), np.zeros((count, DIMENSION))), np.zeros(count)
         return
     compiled = compiler.compiled(cancel)
     if compiled is None:
         raise Cancelled
-    target = plan.target(planned)
+    target = nuts_target(proposal)
     always = np.ones(target.components.size)
-    with closing(nuts.run(compiled, target, chains, length, seed, cancel)) as batches:
+    with closing(run_chains(compiled, target, chains, length, seed, cancel)) as batches:
         for batch in batches:
-            no_chance = np.zeros((batch.position.size, 2))
-            yield batch, completion.sum_mixture(target, always, batch.standard, no_chance)[1]
+            unused = np.zeros((batch.position.size, 2))
+            yield batch, weights.sum_mixture(target, always, batch.standard, unused)[1]
 
 
 def _preview(weighted: Weighted, status: Status, planned: int) -> Draws:
@@ -145,8 +148,8 @@ def _preview(weighted: Weighted, status: Status, planned: int) -> Draws:
     return Draws(posterior, status, planned=planned)
 
 
-def _finish(planned: Plan, tally: _Tally, offset: float) -> Draws:
-    weighted, design = tally.weighted(), planned.design
+def _finish(proposal: Proposal, tally: _Tally, offset: float) -> Draws:
+    weighted, design = tally.weighted(), proposal.design
     weight, pareto_k = resampling.smoothed(weighted.log_weight)
     picks = resampling.systematic(weight, offset).reshape(design.settings.chains, -1)
     health = Health(
@@ -154,7 +157,7 @@ def _finish(planned: Plan, tally: _Tally, offset: float) -> Draws:
         pareto_k=pareto_k,
         heaviest=float(resampling.normalised(weighted.log_weight).max()),
         weight_efficiency=resampling.efficiency(weight),
-        dropped_mass=planned.dropped_mass,
+        dropped_mass=proposal.dropped_mass,
         unmatched=float(np.mean(weighted.outcome == -np.inf)) if design.variant == "cut" else 0.0,
     )
     posterior = {name: values[picks] for name, values in weighted.values.items()}

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
+from lotta_widgets.common import arguments
+from lotta_widgets.common.arrays import Score
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import arguments
-from lotta_widgets.model.arrays import Score
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,3 +100,11 @@ class CutoffPrior:
             "weights": repr(dict(self.points)),
         }
         return f"CutoffPrior.{self.kind}({inside[self.kind]})"
+
+
+def as_prior(cutoff: Any, convert: Callable[[Score], Score]) -> CutoffPrior:
+    """A known cutoff, an interval or a prior, with every score passed through `convert`."""
+    if isinstance(cutoff, CutoffPrior):
+        return cutoff._convert(convert)
+    ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
+    return CutoffPrior.uniform(*map(convert, ends))

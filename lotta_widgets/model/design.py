@@ -1,14 +1,17 @@
 """A study and its settings, prepared for the model."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lotta_widgets.model.arrays import Bools, Floats, Ints
+from lotta_widgets.common.arrays import Bools, Floats, Ints
+from lotta_widgets.data import Study
+from lotta_widgets.data.sample import Sample, within
+from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.model.families import Family, family_of
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.model.support import Support
+from lotta_widgets.model.support import Support, lay_out
 
 Variant: TypeAlias = Literal["joint", "treatment", "cut", "sharp"]
 
@@ -22,6 +25,15 @@ class Limits(NamedTuple):
     highest: float  # I2
     min_width: float  # d
 
+    @classmethod
+    def of(cls, score: Floats, n_min: int) -> "Limits":
+        """Of sorted scores, which take three values or more."""
+        gaps = np.diff(score)
+        gaps = gaps[gaps > 0]
+        inner_low, inner_high = np.quantile(score, [n_min / score.size, 1 - n_min / score.size])
+        min_width = np.quantile(np.maximum(gaps[1:], gaps[:-1]), 0.75)
+        return cls._make(map(float, (score[0], inner_low, inner_high, score[-1], min_width)))
+
 
 class Scale(NamedTuple):
     """The map between the user's units and the model's."""
@@ -29,8 +41,16 @@ class Scale(NamedTuple):
     offset: float
     unit: float
 
-    def to_model(self, values: Floats) -> Floats:
+    def to_model(self, values: Any) -> Any:
         return (values - self.offset) / self.unit
+
+
+class Scaling(NamedTuple):
+    """Each column's scale. The model's treatment is coded so that take-up rises at the cutoff."""
+
+    score: Scale
+    treatment: Scale
+    outcome: Scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,33 +59,68 @@ class Design:
 
     Attributes:
         settings: As given, but with the cutoff, model and seed that are really used.
-        score: The rows' scores, sorted.
-        treatment: The user's own 0/1 column. None in a sharp design.
-        outcome: None if the study has none. The treatment variant keeps it, for plots.
-        flipped: Treatment is given below the cutoff, so the model sees `1 - treatment`.
+        trim: The setting in numbers. Without one, its ends are infinite.
+        rows: Those within the trim. The treatment variant keeps their outcome, for plots.
         known: The user gave the cutoff as one value.
-        rows_key: Equal for designs whose rows are the same in the model's units.
     """
 
     settings: Settings
     variant: Variant
-    score: Floats
-    treatment: Floats | None
-    outcome: Floats | None
-    outcome_type: str | None
-    bounds: tuple[float, float] | None
-    flipped: bool
+    trim: tuple[float, float]
+    rows: Sample
+    family: Family
     ties_below: bool
     known: bool
     support: Support
     limits: Limits
-    score_scale: Scale
-    outcome_scale: Scale
-    rows_key: Hashable
+    scaling: Scaling
+
+    @classmethod
+    def of(
+        cls,
+        study: Study,
+        settings: Settings,
+        prior: CutoffPrior,
+        trim: tuple[float, float],
+        limits: Limits | None = None,
+    ) -> "Design":
+        """From settings that leave nothing open, and their cutoff and trim in numbers.
+
+        Saved fits are opened through this, so it must stay a plain calculation. Whatever is
+        chosen, rounded or refused belongs in `preparation`.
+        """
+        rows, priors = study.rows.where(within(study.rows.score, trim)), settings.priors
+        family = family_of(study.outcome_type, study.bounds)
+        limits = limits or Limits.of(rows.score, priors.n_min)
+        outcome_scale = Scale(0.0, 1.0)
+        if rows.outcome is not None and family.has_noise:
+            unit = priors.outcome_scale or float(rows.outcome.std(ddof=1))
+            outcome_scale = Scale(float(rows.outcome.mean()), unit)
+        return cls(
+            settings=settings,
+            variant="sharp" if study.treatment is None else settings.model,
+            trim=trim,
+            rows=rows,
+            family=family,
+            ties_below=study.ties == "below",
+            known=prior.low == prior.high,
+            support=lay_out(prior, study.axis),
+            limits=limits,
+            scaling=Scaling(
+                Scale(limits.lowest, priors.score_scale or limits.highest - limits.lowest),
+                Scale(1.0, -1.0) if study.treated == "below" else Scale(0.0, 1.0),
+                outcome_scale,
+            ),
+        )
 
     @property
     def n_rows(self) -> int:
-        return self.score.size
+        return self.rows.score.size
+
+    @property
+    def flipped(self) -> bool:
+        """Whether treatment is given below the cutoff, so that the model sees `1 - treatment`."""
+        return self.scaling.treatment.unit < 0
 
     @property
     def models_treatment(self) -> bool:
@@ -74,10 +129,6 @@ class Design:
     @property
     def models_outcome(self) -> bool:
         return self.variant != "treatment"
-
-    @property
-    def binary(self) -> bool:
-        return self.outcome_type == "binary"
 
     @property
     def estimands(self) -> tuple[str, ...]:
@@ -93,26 +144,21 @@ class Design:
     def model_limits(self) -> Limits:
         """The landmarks in the model's units."""
         *places, min_width = self.limits
-        scaled = self.score_scale.to_model(np.array(places))
-        return Limits._make([*scaled.tolist(), min_width / self.score_scale.unit])
+        scaled = self.scaling.score.to_model(np.array(places))
+        return Limits._make([*scaled.tolist(), min_width / self.scaling.score.unit])
 
     @property
     def model_treatment(self) -> Floats:
-        """The treatment, coded so that take-up rises at the cutoff."""
-        assert self.treatment is not None
-        return 1 - self.treatment if self.flipped else self.treatment
+        return np.asarray(self.scaling.treatment.to_model(self.rows.treatment))
 
     @property
     def model_outcome(self) -> Floats:
-        assert self.outcome is not None
-        return self.outcome_scale.to_model(self.outcome)
+        return np.asarray(self.scaling.outcome.to_model(self.rows.outcome))
 
     @property
     def model_bounds(self) -> tuple[float, float]:
         """The range of the outcome in the model's units; infinite if it has none."""
-        if self.binary:
-            return 0.0, 1.0
-        low, high = self.outcome_scale.to_model(np.array(self.bounds or (-np.inf, np.inf)))
+        low, high = self.scaling.outcome.to_model(np.array(self.family.bounds))
         return float(low), float(high)
 
     def is_right(self, score: Floats, cutoff: Floats | float) -> Bools:

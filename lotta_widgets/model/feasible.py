@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from lotta_widgets.common.arrays import Score
 from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.arrays import Floats, Score
 from lotta_widgets.model.design import Limits
 from lotta_widgets.model.settings import Priors
 
@@ -15,31 +16,24 @@ _INSET = 1e-9
 _MAX_GRID_VALUES = 5_000_000
 
 
-def kept_rows(study: Study, trim: tuple[Score, Score] | None) -> slice:
-    """The part of `study.rows` that lies within the trim."""
+def trim_ends(axis: ScoreAxis, trim: tuple[Score, Score] | None) -> tuple[float, float]:
+    """A trim in numbers. Without one the ends are infinite."""
     if trim is None:
-        return slice(None)
-    low, high = (study.axis.to_number(end, "trim") for end in trim)
+        return -math.inf, math.inf
+    low, high = (axis.to_number(end, "trim") for end in trim)
     if low >= high:
-        raise LottaError(
-            f"The trim {span(study.axis, low, high)} is empty. Put the lower end first."
-        )
-    score = study.rows.score
-    return slice(int(np.searchsorted(score, low)), int(np.searchsorted(score, high, "right")))
+        raise LottaError(f"The trim {span(axis, low, high)} is empty. Put the lower end first.")
+    return low, high
 
 
 def find_limits(study: Study, trim: tuple[Score, Score] | None, n_min: int) -> Limits:
-    """The landmarks of the scores within the trim."""
-    score = study.rows.score[kept_rows(study, trim)]
+    """The landmarks of the scores within the trim, unless those are too few."""
+    score = study.rows.score[within(study.rows.score, trim_ends(study.axis, trim))]
     if score.size <= 2 * n_min:
         raise _too_few(study, trim, f"has {score.size} rows, and needs more than {2 * n_min}")
-    gaps = np.diff(score)
-    gaps = gaps[gaps > 0]
-    if gaps.size < 2:
-        raise _too_few(study, trim, f"takes only {gaps.size + 1} distinct values")
-    inner_low, inner_high = np.quantile(score, [n_min / score.size, 1 - n_min / score.size])
-    min_width = np.quantile(np.maximum(gaps[1:], gaps[:-1]), 0.75)
-    return Limits._make(map(float, (score[0], inner_low, inner_high, score[-1], min_width)))
+    if (distinct := np.count_nonzero(score[1:] > score[:-1]) + 1) < 3:
+        raise _too_few(study, trim, f"takes only {distinct} distinct values")
+    return Limits.of(score, n_min)
 
 
 def feasible_range(
@@ -68,15 +62,15 @@ def usable_range(
     """`feasible_range`, for landmarks that are at hand."""
     low, high = open_range(limits)
     if study.axis.step is not None:
-        low, high = study.axis.grid_value(np.array(_grid_indices(study.axis, low, high)))
+        low, high = study.axis.grid_value(np.array(study.axis.indices_within(low, high)))
     if low > high:
         raise _too_few(study, trim, "has too few distinct values between its outermost rows")
     return float(low), float(high)
 
 
-def grid_between(axis: ScoreAxis, low: float, high: float) -> Floats:
-    """The grid's values from `low` to `high`."""
-    first, last = _grid_indices(axis, low, high)
+def check_grid(axis: ScoreAxis, low: float, high: float) -> None:
+    """Refuse a cutoff interval that holds none of the grid's values, or too many."""
+    first, last = axis.indices_within(low, high)
     if first > last:
         raise LottaError(
             f"The cutoff interval {span(axis, low, high)} holds no value of the score's grid, "
@@ -87,20 +81,11 @@ def grid_between(axis: ScoreAxis, low: float, high: float) -> Floats:
             f"The cutoff interval holds {last - first + 1:,} values of the score's grid. "
             "Narrow it, or treat the score as continuous with Study(..., grid=False)."
         )
-    return np.asarray(axis.grid_value(np.arange(first, last + 1)))
 
 
 def span(axis: ScoreAxis, low: float, high: float) -> str:
     """An interval of scores, in words."""
     return axis.format(low) if low == high else f"{axis.format(low)} to {axis.format(high)}"
-
-
-def _grid_indices(axis: ScoreAxis, low: float, high: float) -> tuple[int, int]:
-    assert axis.step is not None
-    # Division alone could land a hair off, so the grid's own values have the last word.
-    first, last = (round((end - axis.origin) / axis.step) for end in (low, high))
-    near_low, near_high = axis.grid_value(np.array([first, last]))
-    return first + int(near_low < low), last - int(near_high > high)
 
 
 def rounded_inward(low: float, high: float) -> tuple[float, float]:

@@ -1,12 +1,13 @@
 """LoTTA as a plain PyMC model, written to be read beside docs/model.md."""
 
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import curves
 from lotta_widgets.model.design import Design
@@ -15,13 +16,10 @@ from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.support import Support
 from lotta_widgets.model.units import SIDES
 
-if TYPE_CHECKING:
-    from lotta_widgets.data import Study
-
 _PYTENSOR = SimpleNamespace(where=pt.where, clip=pt.clip, expit=pt.sigmoid, logit=pm.math.logit)
 
 
-def pymc_model(study: "Study", **settings: Any) -> pm.Model:
+def pymc_model(study: Study, **settings: Any) -> pm.Model:
     """Return the model as a plain `pm.Model`, to inspect or extend.
 
     `effect`, `cutoff` and `compliance` are in the user's units. The other variables carry the
@@ -44,7 +42,7 @@ def pymc_model(study: "Study", **settings: Any) -> pm.Model:
         compliance = _treatment(design, rows, jump) if design.models_treatment else 1.0
         if jump is not None:
             sign = -1 if design.flipped else 1
-            pm.Deterministic("effect", sign * design.outcome_scale.unit * jump / compliance)
+            pm.Deterministic("effect", sign * design.scaling.outcome.unit * jump / compliance)
     return model
 
 
@@ -52,10 +50,10 @@ class _Rows:
     """The rows as seen from the cutoff, in the model's units."""
 
     def __init__(self, design: Design, cutoff: Any) -> None:
-        limits, scale = design.model_limits, design.score_scale
+        limits, scale = design.model_limits, design.scaling.score
         c = scale.to_model(cutoff)
-        self.right = (pt.gt if design.ties_below else pt.ge)(design.score, cutoff)
-        self.distance = pt.abs(scale.to_model(design.score) - c)
+        self.right = (pt.gt if design.ties_below else pt.ge)(design.rows.score, cutoff)
+        self.distance = pt.abs(scale.to_model(design.rows.score) - c)
         self.min_width = limits.min_width
         self.room = {"left": c - limits.inner_low, "right": limits.inner_high - c}
         self.reach = {"left": c - limits.lowest, "right": limits.highest - c}
@@ -95,58 +93,37 @@ def _treatment(design: Design, rows: _Rows, jump: Any) -> Any:
     p4 = pm.Uniform("p4", p3, 1)
     p5 = pm.Uniform("p5", p4, 1)
     heights = {"left": (p2, p1, p0), "right": (p3, p4, p5)}
-    takeup = {
-        side: curves.takeup_side(
-            rows.distance,
-            heights[side],
-            rows.width("k", side),
-            rows.reach[side],
-            _PYTENSOR,
-        )
-        for side in SIDES
-    }
+    takeup = {}
+    for side in SIDES:
+        k, reach = rows.width("k", side), rows.reach[side]
+        takeup[side] = curves.takeup_side(rows.distance, heights[side], k, reach, _PYTENSOR)
     pm.Bernoulli("treatment", rows.pick(takeup), observed=design.model_treatment.astype(int))
     return j
 
 
 def _outcome(design: Design, rows: _Rows) -> Any:
     """Add the outcome's model, and return its jump at the cutoff."""
-    priors = design.settings.priors
+    priors, family = design.settings.priors, design.family
     intercept, mean, precision = {}, {}, {}
     for side in SIDES:
         w = rows.width("w", side)
-        if design.outcome_type == "continuous":
-            gamma0 = pm.Normal(f"gamma0_{side}", 0, priors.coefficient_sd)
-        else:
+        if np.isfinite(family.bounds).all():
             gamma0 = pm.Uniform(f"gamma0_{side}", *design.model_bounds)
-        if design.binary:
-            low, high = curves.LINE_MARGIN, 1 - curves.LINE_MARGIN
-            gamma1 = pm.Uniform(f"gamma1_{side}", (low - gamma0) / w, (high - gamma0) / w)
         else:
-            gamma1 = pm.Normal(f"gamma1_{side}", 0, priors.coefficient_sd)
+            gamma0 = pm.Normal(f"gamma0_{side}", 0, priors.coefficient_sd)
+        gamma1 = family.slope_prior(pm, f"gamma1_{side}", gamma0, w, priors)
         gamma2 = pm.Normal(f"gamma2_{side}", 0, priors.coefficient_sd / pt.sqrt(w))
         gamma3 = pm.Normal(f"gamma3_{side}", 0, priors.coefficient_sd / pt.sqrt(w))
 
         opening = curves.gate(rows.distance, w, _PYTENSOR)
         intercept[side] = gamma0
-        mean[side] = curves.outcome_side(
-            rows.distance,
-            (gamma0, gamma1, gamma2, gamma3),
-            opening,
-            design.binary,
-            _PYTENSOR,
+        mean[side] = family.mean(
+            rows.distance, (gamma0, gamma1, gamma2, gamma3), opening, _PYTENSOR
         )
-        if not design.binary:
+        if family.has_noise:
             rho = pm.Gamma(f"rho_{side}", *np.array(priors.precision))
             precision[side] = rho * (1 - (1 - pm.Uniform(f"r_{side}", 0, 1)) * opening)
 
-    if design.binary:
-        pm.Bernoulli("outcome", rows.pick(mean), observed=design.model_outcome.astype(int))
-    else:
-        pm.Normal(
-            "outcome",
-            rows.pick(mean),
-            tau=rows.pick(precision),
-            observed=design.model_outcome,
-        )
+    noise = rows.pick(precision) if family.has_noise else None
+    family.observe(pm, "outcome", design.model_outcome, rows.pick(mean), noise)
     return intercept["right"] - intercept["left"]

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
-from lotta_widgets.model.arrays import Floats
-from lotta_widgets.model.cutoff_prior import CutoffPrior
-from lotta_widgets.model.design import Design, Limits, Scale, Variant
-from lotta_widgets.model.settings import Cutoff, Settings
-from lotta_widgets.model.support import Support, lay_out
+from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
+from lotta_widgets.model.design import Design, Limits
+from lotta_widgets.model.settings import Cutoff, Model, Settings
+from lotta_widgets.model.support import lay_out
 
 
 def prepare(study: Study, settings: Settings) -> Design:
@@ -22,49 +22,29 @@ def prepare(study: Study, settings: Settings) -> Design:
         LottaError: If the settings do not suit the study.
     """
     require_study(study)
-    variant = _variant(study, settings)
+    model = _model(study, settings)
     limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
     usable = feasible.usable_range(study, settings.trim, limits)
     prior, cutoff = _cutoff(study, settings, usable)
-    known = prior.low == prior.high
-    if variant == "sharp" and not known:
+    if study.treatment is None and prior.low != prior.high:
         raise LottaError(
             "Without a treatment column nothing locates the cutoff. Give the cutoff as one "
             "value, or name the treatment with Study(..., treatment=...)."
         )
-    support = _support(study, settings, prior, limits)
+    _check_support(study, settings, prior, limits)
 
-    kept = feasible.kept_rows(study, settings.trim)
-    treatment = _varying(study.rows.treatment, kept, study.treatment, needed=True)
-    outcome = _varying(study.rows.outcome, kept, study.outcome, needed=variant != "treatment")
-    trim = settings.trim and tuple(
-        study.axis.from_number(study.axis.to_number(end, "trim")) for end in settings.trim
-    )
+    trim = feasible.trim_ends(study.axis, settings.trim)
     used = replace(
         settings,
         cutoff=cutoff,
-        trim=trim,
-        model="joint" if variant == "sharp" else variant,
+        trim=settings.trim and (study.axis.from_number(trim[0]), study.axis.from_number(trim[1])),
+        model=model,
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
-    score_unit = settings.priors.score_scale or limits.highest - limits.lowest
-    return Design(
-        settings=used,
-        variant=variant,
-        score=study.rows.score[kept],
-        treatment=treatment,
-        outcome=outcome,
-        outcome_type=study.outcome_type,
-        bounds=study.bounds if study.outcome_type == "bounded" else None,
-        flipped=study.treated == "below",
-        ties_below=study.ties == "below",
-        known=known,
-        support=support,
-        limits=limits,
-        score_scale=Scale(limits.lowest, score_unit),
-        outcome_scale=_outcome_scale(study, outcome, settings),
-        rows_key=(study._fingerprint, kept.start, kept.stop, settings.priors),
-    )
+    design = Design.of(study, used, prior, trim, limits)
+    _check_varying(design.rows.treatment, study.treatment)
+    _check_varying(design.rows.outcome if design.models_outcome else None, study.outcome)
+    return design
 
 
 def require_study(study: object) -> None:
@@ -77,24 +57,19 @@ def require_study(study: object) -> None:
 
 def check_scores(study: Study, settings: Settings) -> None:
     """Refuse a cutoff or trim that is reversed, or of another type than the score."""
-    feasible.kept_rows(study, settings.trim)
-    cutoff = settings.cutoff
-    if isinstance(cutoff, CutoffPrior):
-        cutoff._convert(lambda value: study.axis.to_number(value, "cutoff"))
-    elif cutoff is not None:
-        ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
-        CutoffPrior.uniform(*(study.axis.to_number(end, "cutoff") for end in ends))
+    feasible.trim_ends(study.axis, settings.trim)
+    if settings.cutoff is not None:
+        as_prior(settings.cutoff, lambda value: study.axis.to_number(value, "cutoff"))
 
 
-def _variant(study: Study, settings: Settings) -> Variant:
+def _model(study: Study, settings: Settings) -> Model:
     if study.treatment is None:
         if study.outcome is None or settings.model != "joint":
             raise LottaError(
                 f"model={settings.model!r} needs a treatment column, and this study has none. "
                 "Name one with Study(..., treatment=...), or leave `model` out for a sharp design."
             )
-        return "sharp"
-    if study.outcome is None:
+    elif study.outcome is None:
         if settings.model == "cut":
             raise LottaError(
                 "model='cut' needs an outcome column, and this study has none. "
@@ -116,8 +91,8 @@ def _cutoff(
             )
         cutoff = study.guideline
     if isinstance(cutoff, CutoffPrior):
-        prior = cutoff._convert(lambda value: axis.to_number(value, "cutoff"))
-        return prior, prior._convert(axis.from_number)
+        prior = as_prior(cutoff, lambda value: axis.to_number(value, "cutoff"))
+        return prior, as_prior(prior, axis.from_number)
 
     ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
     low, high = usable if cutoff is None else (axis.to_number(end, "cutoff") for end in ends)
@@ -137,14 +112,15 @@ def _cutoff(
     return CutoffPrior.uniform(low, high), given
 
 
-def _support(study: Study, settings: Settings, prior: CutoffPrior, limits: Limits) -> Support:
+def _check_support(study: Study, settings: Settings, prior: CutoffPrior, limits: Limits) -> None:
     least, most = feasible.open_range(limits)
     spread = study.axis.step is not None and prior.kind != "weights" and prior.low < prior.high
     if limits.lowest <= prior.low and prior.high <= limits.highest:
-        grid = feasible.grid_between(study.axis, prior.low, prior.high) if spread else None
-        support = lay_out(prior, grid)
+        if spread:
+            feasible.check_grid(study.axis, prior.low, prior.high)
+        support = lay_out(prior, study.axis)
         if least <= support.low and support.high <= most:
-            return support
+            return
 
     what = "cutoff" if prior.low == prior.high else "cutoff interval"
     where = f"The {what} {feasible.span(study.axis, prior.low, prior.high)}"
@@ -164,19 +140,6 @@ def _advice(study: Study, usable: tuple[float, float]) -> str:
     return f"the feasible range, {feasible.span(study.axis, *ends)}"
 
 
-def _varying(column: Floats | None, kept: slice, name: str | None, needed: bool) -> Floats | None:
-    if column is None:
-        return None
-    values = column[kept]
-    if needed and np.ptp(values) == 0:
+def _check_varying(values: Floats | None, name: str | None) -> None:
+    if values is not None and np.ptp(values) == 0:
         raise LottaError(f"{name!r} is {values[0]:g} in every row within the trim. Widen the trim.")
-    return values
-
-
-def _outcome_scale(study: Study, outcome: Floats | None, settings: Settings) -> Scale:
-    if outcome is None or study.outcome_type == "binary":
-        return Scale(0.0, 1.0)
-    return Scale(
-        float(outcome.mean()),
-        settings.priors.outcome_scale or float(outcome.std(ddof=1)),
-    )

@@ -1,13 +1,16 @@
 """Everything that a fit depends on besides the study."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import partial
 from typing import Any, Literal, TypeAlias, get_args
 
+from lotta_widgets.common import arguments
+from lotta_widgets.common.arrays import Score
+from lotta_widgets.common.options import Options, declared, option
+from lotta_widgets.common.words import number_or_text
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import arguments
-from lotta_widgets.model.arrays import Score
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 
 Model: TypeAlias = Literal["joint", "treatment", "cut"]
@@ -16,8 +19,13 @@ Model: TypeAlias = Literal["joint", "treatment", "cut"]
 Cutoff: TypeAlias = Score | tuple[Score, Score] | CutoffPrior | None
 
 
+def _gamma(value: Any, name: str) -> tuple[float, ...]:
+    parts = arguments.pair(value, f"{name} (shape, rate)")
+    return tuple(arguments.positive(part, name) for part in parts)
+
+
 @dataclass(frozen=True)
-class Priors:
+class Priors(Options):
     """The constants of the model.
 
     Attributes:
@@ -29,56 +37,60 @@ class Priors:
             its standard deviation.
     """
 
-    coefficient_sd: float = 100
-    precision: tuple[float, float] = (0.01, 0.01)
-    n_min: int = 25
-    score_scale: float | None = None
-    outcome_scale: float | None = None
+    coefficient_sd: float = option(100, "", arguments.positive)
+    precision: tuple[float, float] = option((0.01, 0.01), "", _gamma)
+    n_min: int = option(25, "", partial(arguments.whole, least=1))
+    score_scale: float | None = option(None, "", arguments.positive)
+    outcome_scale: float | None = option(None, "", arguments.positive)
 
-    def __post_init__(self) -> None:
-        gamma = arguments.pair(self.precision, "precision (shape, rate)")
-        checked: dict[str, Any] = {
-            "coefficient_sd": arguments.positive(self.coefficient_sd, "coefficient_sd"),
-            "precision": tuple(arguments.positive(part, "precision") for part in gamma),
-            "n_min": arguments.whole(self.n_min, "n_min", 1),
-        }
-        for name in ("score_scale", "outcome_scale"):
-            if getattr(self, name) is not None:
-                checked[name] = arguments.positive(getattr(self, name), name)
-        _overwrite(self, checked)
+
+def _cutoff(value: Any, _: str) -> Cutoff:
+    interval = arguments.is_sequence(value)
+    return arguments.pair(value, "A cutoff interval (low, high)") if interval else value
+
+
+def _priors(value: Any, name: str) -> Priors:
+    if not isinstance(value, Priors | None):
+        raise LottaError(f"{name} must be a Priors(...) object, not {value!r}.")
+    return value or Priors()
+
+
+def _count(default: int | None, help: str, least: int) -> Any:
+    return option(default, help, partial(arguments.whole, least=least), type=int, metavar="N")
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Options):
     """The keyword arguments of `fit`, checked as far as is possible without the study."""
 
-    cutoff: Cutoff = None
-    eta: float = 0.2
-    trim: tuple[Score, Score] | None = None
-    model: Model = "joint"
-    priors: Priors = field(default_factory=Priors)
-    draws: int = 1000
-    chains: int = 4
-    seed: int | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.model, str) or self.model not in get_args(Model):
-            raise LottaError(f"model must be 'joint', 'treatment' or 'cut', not {self.model!r}.")
-        if not isinstance(self.priors, Priors | None):
-            raise LottaError(f"priors must be a Priors(...) object, not {self.priors!r}.")
-        checked: dict[str, Any] = {
-            "eta": arguments.fraction(self.eta, "eta, the lower bound on compliance,"),
-            "priors": self.priors or Priors(),
-            "draws": arguments.whole(self.draws, "draws", 10),
-            "chains": arguments.whole(self.chains, "chains", 1),
-        }
-        if arguments.is_sequence(self.cutoff):
-            checked["cutoff"] = arguments.pair(self.cutoff, "A cutoff interval (low, high)")
-        if self.trim is not None:
-            checked["trim"] = arguments.pair(self.trim, "trim (low, high)")
-        if self.seed is not None:
-            checked["seed"] = arguments.whole(self.seed, "seed", 0)
-        _overwrite(self, checked)
+    cutoff: Cutoff = option(
+        None,
+        "LOW HIGH, or one known value",
+        _cutoff,
+        nargs="+",
+        type=number_or_text,
+        gather=lambda ends: ends[0] if len(ends) == 1 else ends,
+        metavar="VALUE",
+    )
+    eta: float = option(
+        0.2,
+        "the smallest jump in take-up that counts",
+        lambda value, name: arguments.fraction(value, f"{name}, the lower bound on compliance,"),
+        type=float,
+    )
+    trim: tuple[Score, Score] | None = option(
+        None,
+        "keep only these scores",
+        lambda value, name: arguments.pair(value, f"{name} (low, high)"),
+        nargs=2,
+        type=number_or_text,
+        metavar=("LOW", "HIGH"),
+    )
+    model: Model = option("joint", "what the outcome informs", choices=get_args(Model))
+    priors: Priors = option(Priors, "", _priors)
+    draws: int = _count(1000, "the least draws per chain", least=10)
+    chains: int = _count(4, "how many to run", least=1)
+    seed: int | None = _count(None, "one seed gives one result", least=0)
 
     @classmethod
     def from_keywords(cls, **keywords: Any) -> "Settings":
@@ -88,7 +100,7 @@ class Settings:
 
     @classmethod
     def check_names(cls, names: Iterable[str]) -> None:
-        known = [entry.name for entry in fields(cls)]
+        known = list(declared(cls))
         for name in map(str, names):
             if name not in known:
                 near = get_close_matches(name, known, n=1)
@@ -97,9 +109,4 @@ class Settings:
 
     def keywords(self) -> dict[str, Any]:
         """The keywords that make `fit` repeat these settings."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
-
-
-def _overwrite(frozen: object, values: dict[str, Any]) -> None:
-    for name, value in values.items():
-        object.__setattr__(frozen, name, value)
+        return dict(vars(self))

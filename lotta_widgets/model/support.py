@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lotta_widgets.model.arrays import Floats
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data import ScoreAxis
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 
 
@@ -51,18 +52,20 @@ class Support:
         return mass
 
 
-def lay_out(prior: CutoffPrior, grid: Floats | None) -> Support:
-    """Spread a numeric prior over `grid`, the grid's values in its interval, if there is one."""
+def lay_out(prior: CutoffPrior, axis: ScoreAxis) -> Support:
+    """Spread a numeric prior over its interval or, on a grid, over the grid's values there."""
     if prior.kind == "weights":
         values, weights = np.array(prior.points).T
         return _normalised(values, np.log(weights))
     if prior.low == prior.high:
         return Support(np.array([prior.low]), np.zeros(1))
-    if grid is None:
+    if axis.step is None:
         slab = Slab(prior.low, prior.high, prior.a, prior.b, 1 - prior.mass)
         if prior.kind == "spike":
             return Support(np.array([prior.at]), np.log([prior.mass]), slab)
         return Support(np.empty(0), np.empty(0), slab)
+    first, last = axis.indices_within(prior.low, prior.high)
+    grid = axis.grid_value(np.arange(first, last + 1))
     if prior.kind == "spike":
         values = np.union1d(grid, [prior.at])
         rest = (1 - prior.mass) / max(values.size - 1, 1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotta_widgets.model.arrays import Floats
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.model.design import Design
 
 SIDES = ("left", "right")
@@ -41,7 +41,7 @@ def to_user_units(
     posterior = {}
     compliance = takeup[1].at_cutoff - takeup[0].at_cutoff if takeup else np.ones_like(cutoff)
     if outcome:
-        jump = (outcome[1].intercept - outcome[0].intercept) * design.outcome_scale.unit
+        jump = (outcome[1].intercept - outcome[0].intercept) * design.scaling.outcome.unit
         posterior["effect"] = (-jump if design.flipped else jump) / compliance
     posterior["cutoff"] = cutoff
     if takeup:
@@ -72,21 +72,21 @@ def _takeup(design: Design, side: TakeupDraws) -> dict[str, Floats]:
     }
     if design.flipped:
         heights = {name: 1 - height for name, height in heights.items()}
-    return heights | {"knot": side.knot * design.score_scale.unit}
+    return heights | {"knot": side.knot * design.scaling.score.unit}
 
 
 def _outcome(design: Design, side: OutcomeDraws, direction: int) -> dict[str, Floats]:
     # The model measures distance from the cutoff; users expect powers of score - cutoff.
-    step = direction * design.score_scale.unit
-    offset, unit = design.outcome_scale
+    step = direction * design.scaling.score.unit
+    offset, unit = design.scaling.outcome
     named = {
         "intercept": side.intercept * unit + offset,
         "slope": side.slope * unit / step,
         "quadratic": side.quadratic * unit / step**2,
         "cubic": side.cubic * unit / step**3,
-        "window": side.window * design.score_scale.unit,
+        "window": side.window * design.scaling.score.unit,
     }
-    if not design.binary:
+    if design.family.has_noise:
         named["noise_sd"] = unit / np.sqrt(side.precision)
         named["tail_noise_sd"] = unit / np.sqrt(side.precision * side.tail_ratio)
     return named

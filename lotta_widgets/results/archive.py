@@ -10,15 +10,19 @@ from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from lotta_widgets import __version__, datasets
+from lotta_widgets import datasets
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.common.options import declared
+from lotta_widgets.common.version import __version__
 from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.data.facts import Facts
-from lotta_widgets.data.files import READ_OPTIONS
-from lotta_widgets.data.study import OPTIONS, Origin
+from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.data.record import Origin, Record
+from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.inference.draws import Draws, Health, Mixing
 from lotta_widgets.model import units
-from lotta_widgets.model.arrays import Floats
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.results import literals
@@ -42,15 +46,17 @@ class Saved(NamedTuple):
 def write(fit: "Fit", file: BinaryIO) -> None:
     study = fit.study
     fits = {"fit": fit} | ({"treatment": fit.treatment_fit} if fit.treatment_fit else {})
-    arrays = {f"study/{place}": values for place, values in enumerate(study._numbers.values())}
+    arrays = {
+        f"study/{place}": values for place, values in enumerate(study.record.columns.values())
+    }
     for role, one in fits.items():
         arrays |= {f"{role}/{name}": values for name, values in one.draws.posterior.items()}
     index = {
         "format": "lotta",
         "format_version": FORMAT_VERSION,
         "written_by": __version__,
-        "study": asdict(study._facts)
-        | {"columns": list(study._numbers), "origin": asdict(study._origin)},
+        "study": asdict(study.record.facts)
+        | {"columns": list(study.record.columns), "origin": asdict(study.record.origin)},
         "fits": {role: _describe(one) for role, one in fits.items()},
     }
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -118,15 +124,18 @@ def _study(archive: zipfile.ZipFile, about: dict[str, Any]) -> Study:
         "bounds": about["bounds"] and tuple(about["bounds"]),
     }
     facts = Facts(**about | parts)
-    _require(names == [*facts.modelled, *facts.covariates], "columns that do not match")
+    _require(names == [*facts.roles.values(), *facts.covariates], "columns that do not match")
     _require(len({values.size for values in numbers.values()}) == 1, "columns of unequal length")
     # These names end up in generated code.
     example, keywords = origin["example"] or (datasets.__all__[0], {})
     _require(
         example in datasets.__all__ and keywords.keys() <= {"name", "n", "seed"}, "unknown example"
     )
-    _require(origin["options"].keys() <= {*OPTIONS, *READ_OPTIONS}, "unknown options")
-    return Study._assemble(facts, numbers, Origin(**origin))
+    _require(
+        origin["options"].keys() <= {*declared(StudyOptions), *declared(ReadOptions)},
+        "unknown options",
+    )
+    return from_record(Record(facts, numbers, Origin(**origin)))
 
 
 def _fit(

@@ -25,7 +25,7 @@ def script(fit: "Fit") -> str:
 
 
 def _study(study: Study) -> list[str]:
-    origin = study._origin
+    origin = study.record.origin
     if origin.example is not None:
         name, keywords = origin.example
         return [_call(f"study = lw.datasets.{name}", "", keywords)]

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from lotta_widgets.model.arrays import Floats
+from lotta_widgets.common.arrays import Floats
 
 Bounds: TypeAlias = tuple[float, float]
 

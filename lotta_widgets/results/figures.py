@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lotta_widgets.data.columns import listing
+from lotta_widgets.common.words import listing
 from lotta_widgets.errors import LottaError
 from lotta_widgets.results import palette, panels, wording
 

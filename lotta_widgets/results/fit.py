@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from lotta_widgets.atomic import replacing
+from lotta_widgets.common import arguments
+from lotta_widgets.common.atomic import replacing
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.draws import Draws, Status
-from lotta_widgets.model import arguments
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import (
     archive,
-    bands,
     checks,
     code,
+    curves,
     display,
     exports,
     inference_data,
@@ -102,12 +102,12 @@ class Fit:
         places = np.array([axis.to_number(score, "score") for score in given], dtype=float)
         slack = 1e-6 * (limits.highest - limits.lowest)
         fitted = (limits.lowest - slack <= places) & (places <= limits.highest + slack)
-        curves = {"treatment": "takeup"} | (
+        names = {"treatment": "takeup"} | (
             {"outcome": "outcome"} if self.design.models_outcome else {}
         )
         columns = {}
-        for prefix, name in curves.items():
-            rows = bands.quantiles(self.design, self.draws.posterior, name, places, prob)
+        for prefix, name in names.items():
+            rows = curves.quantiles(self.design, self.draws.posterior, name, places, prob)
             for end, row in zip(("low", "median", "high"), rows, strict=True):
                 # The model says nothing of scores beyond the rows that it was fitted to.
                 columns[f"{prefix}_{end}"] = np.where(fitted, row, np.nan)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lotta_widgets import stack
+from lotta_widgets.common import stack
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.model.design import Design
 

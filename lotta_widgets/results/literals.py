@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lotta_widgets.model import arguments
+from lotta_widgets.common import arguments
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 

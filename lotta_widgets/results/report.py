@@ -10,7 +10,7 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from lotta_widgets import __version__
+from lotta_widgets.common.version import __version__
 from lotta_widgets.data import card
 from lotta_widgets.results import display, figures, panels, wording
 
@@ -37,7 +37,7 @@ def render(fit: "Fit", tables: Mapping[str, pd.DataFrame]) -> str:
         prior=wording.prior(study.axis, fit.settings.cutoff),
         trim=fit.settings.trim and wording.span(study.axis, fit.settings.trim),
         concerns=[check.name for check in checks if check.status in ("warn", "fail")],
-        card=Markup(card.as_html(study)),
+        card=Markup(card.as_html(study.record)),
         estimates=Markup(display.html_table(display.estimate_rows(fit))),
         checks={s: Markup(display.html_checks(c for c in checks if c.step[0] == s)) for s in "123"},
         images={name: _image(fit, name) for name in panels.available(fit)},

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.inference.draws import Draws
-from lotta_widgets.model.arrays import Floats
 from lotta_widgets.model.design import Design
 from lotta_widgets.results import density
 
@@ -60,10 +60,8 @@ def bounds(design: Design, name: str) -> density.Bounds:
         return design.settings.eta, 1.0
     if name == "cutoff":
         return design.support.low, design.support.high
-    limits = (0.0, 1.0) if design.binary else design.bounds
-    if limits is None:
-        return density.UNBOUNDED
-    return limits[0] - limits[1], limits[1] - limits[0]
+    low, high = design.family.bounds
+    return low - high, high - low
 
 
 def table(estimates: dict[str, Estimate], axis: ScoreAxis) -> pd.DataFrame:

@@ -69,7 +69,7 @@ def meaning(fit: "Fit") -> str:
             f"is {cutoff}. This model leaves the outcome out, so it estimates no effect."
         )
     effect, interval = estimate(fit, "effect")
-    what = f"the chance of {study.outcome}" if fit.design.binary else study.outcome
+    what = fit.design.family.subject.format(study.outcome)
     who = "compliers at the cutoff, those whom crossing it moves into treatment"
     return (
         f"For {who if study.treatment else 'those at the cutoff'} ({study.score} of {cutoff}), "

@@ -9,9 +9,9 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 
+from lotta_widgets.common import arguments
 from lotta_widgets.data import scenarios
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import arguments
 from lotta_widgets.results import palette, panels
 from lotta_widgets.widgets.panels.chart import Chart, draw, draw_segments, key
 from lotta_widgets.widgets.view import button, close_parts, row, stylesheet, text

@@ -4,7 +4,7 @@ import secrets
 from contextlib import closing
 from functools import partial
 from threading import Condition, Event
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import traitlets
 
@@ -23,7 +23,19 @@ _STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
 _PAINT_SECONDS = 0.06
 
 
-class LiveFit(traitlets.HasTraits):
+if TYPE_CHECKING:
+
+    class _SettingTraits(traitlets.HasTraits):
+        def __getattr__(self, name: str) -> Any: ...
+        def __setattr__(self, name: str, value: Any) -> None: ...
+else:
+    _TRAITS = {name: traitlets.Any(value) for name, value in Settings().keywords().items()}
+    _SettingTraits = type(
+        "_SettingTraits", (traitlets.HasTraits,), _TRAITS | {"__module__": __name__}
+    )
+
+
+class LiveFit(_SettingTraits):
     """A study and its settings, which are refitted on a background thread whenever they change.
 
     Every setting of `fit` is a trait that you can assign. A value that can never be right is
@@ -42,15 +54,6 @@ class LiveFit(traitlets.HasTraits):
     """
 
     study: Any = traitlets.Any(None, read_only=True)
-    cutoff: Any = traitlets.Any(None)
-    eta: Any = traitlets.Any(Settings.eta)
-    trim: Any = traitlets.Any(None)
-    model: Any = traitlets.Any(Settings.model)
-    priors: Any = traitlets.Any(Settings().priors)
-    draws: Any = traitlets.Any(Settings.draws)
-    chains: Any = traitlets.Any(Settings.chains)
-    seed: Any = traitlets.Any(None)
-
     fit: Any = traitlets.Any(None, read_only=True)
     state = traitlets.Enum(["empty", *_STATES.values(), "error"], "empty", read_only=True)
     stale = traitlets.Bool(False, read_only=True)
@@ -100,7 +103,7 @@ class LiveFit(traitlets.HasTraits):
             fit = fit or (self.fit if self.state == "done" else None)
             if not isinstance(fit, Fit) or fit.status != "done":
                 raise LottaError("Only a finished fit can be pinned. Wait for it first.")
-            if fit.study._fingerprint != self.study._fingerprint:
+            if not fit.study.record.fits_as(self.study.record):
                 raise LottaError("That fit is of another study, so it cannot share these panels.")
             if any(pin.settings == fit.settings for pin in self.pins):
                 return

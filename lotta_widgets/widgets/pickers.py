@@ -7,8 +7,8 @@ from typing import Any
 import ipywidgets
 import pandas as pd
 
+from lotta_widgets.common.words import is_yes_or_no, number_or_text
 from lotta_widgets.data import columns, guesses
-from lotta_widgets.data.text import number_or_text
 from lotta_widgets.errors import LottaError
 from lotta_widgets.widgets.view import display_if
 
@@ -39,7 +39,7 @@ def _entry(label: str, hint: str) -> Any:
     return ipywidgets.Text(description=label, placeholder=hint, continuous_update=False)
 
 
-class ReadOptions(_Form):
+class ReadingForm(_Form):
     """The options of `read_table` that settle an ambiguous file."""
 
     def __init__(self, changed: Callable[[], None]) -> None:
@@ -129,9 +129,7 @@ class ColumnPickers(_Form):
         if name:
             with suppress(LottaError):  # the study will say what is wrong
                 values = columns.interpret(self._table[columns.find(self._table, name, role)])
-                if values.nunique() < 20 and not columns.is_yes_or_no(
-                    found := columns.levels(values)
-                ):
+                if values.nunique() < 20 and not is_yes_or_no(found := columns.levels(values)):
                     pair = [(str(value), value) for value in found.values()] * (len(found) == 2)
         if list(field.options) != pair:
             self._filling = True

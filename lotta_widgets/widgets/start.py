@@ -15,7 +15,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.results import display
 from lotta_widgets.results.fit import Fit
 from lotta_widgets.widgets import sources
-from lotta_widgets.widgets.pickers import ColumnPickers, ReadOptions
+from lotta_widgets.widgets.pickers import ColumnPickers, ReadingForm
 from lotta_widgets.widgets.view import button, display_if, row, text
 from lotta_widgets.widgets.worker import in_words
 from lotta_widgets.workflows import fitting
@@ -41,7 +41,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         self._path: Path | None = None
         self._uploads = sources.Uploads()
         self._message, self._preview, self._card = text(), text(classes="lotta-scroll"), text()
-        self._reading = ReadOptions(lambda: self._guard(self._read))
+        self._reading = ReadingForm(lambda: self._guard(self._read))
         self._pickers = ColumnPickers(lambda: self._guard(self._describe))
         self._go = button("Fit this study", lambda: self._guard(self._fit))
         self._go.button_style = "primary"
@@ -148,7 +148,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
     def _describe(self) -> None:
         self._card.value, self._go.disabled = "", True
         study = Study(self._table, **self._pickers.options(), **self._reading.spelling())
-        self._card.value = f"<h4>3. Check what was understood</h4>{card.as_html(study)}"
+        self._card.value = f"<h4>3. Check what was understood</h4>{card.as_html(study.record)}"
         if study.treatment is None and study.guideline is None:
             raise LottaError(
                 "Without a treatment column the design is sharp: enter its cutoff as the guideline."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.model.cutoff_prior import as_prior
 from lotta_widgets.model.feasible import feasible_range
 from lotta_widgets.model.settings import Settings
 
@@ -118,10 +118,8 @@ def cutoff_span(study: Study, settings: Settings) -> Span:
         cutoff = study.guideline
     if cutoff is None:
         return feasible_span(study, settings) or score_span(study)
-    if isinstance(cutoff, CutoffPrior):
-        cutoff = cutoff.low, cutoff.high
-    ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
-    return Span(*(study.axis.to_number(end, "cutoff") for end in ends))
+    prior = as_prior(cutoff, lambda value: study.axis.to_number(value, "cutoff"))
+    return Span(prior.low, prior.high)
 
 
 def as_scores(study: Study, span: Span) -> tuple[object, object]:

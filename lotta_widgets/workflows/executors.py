@@ -7,8 +7,8 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from lotta_widgets.common import arguments
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import arguments
 
 _CONNECT_SECONDS = 10
 

@@ -7,9 +7,10 @@ from contextlib import closing
 from threading import Event
 from typing import Any
 
+from lotta_widgets.common.arrays import Score
+from lotta_widgets.common.options import among
 from lotta_widgets.data import Study
 from lotta_widgets.inference.draws import Draws
-from lotta_widgets.model.arrays import Score
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Cutoff, Model, Priors, Settings
@@ -52,17 +53,7 @@ def fit(
     Raises:
         LottaError: If the settings do not suit the study.
     """
-    settings = Settings.from_keywords(
-        cutoff=cutoff,
-        eta=eta,
-        trim=trim,
-        model=model,
-        priors=priors,
-        draws=draws,
-        chains=chains,
-        seed=seed,
-        **misspelt,
-    )
+    settings = Settings.from_keywords(**among(locals(), Settings), **misspelt)
     result = finished(study, settings, show_progress=True)
     if faults := result.draws.faults():
         warnings.warn(f"Do not rely on this fit: {'; '.join(faults)}.", stacklevel=2)
@@ -126,7 +117,7 @@ def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Fit, No
 
 def is_compiled() -> bool:
     """Whether this process has its sampler ready. Until then a stream pauses after its sketch."""
-    from lotta_widgets.inference import compiler
+    from lotta_widgets.inference.s6_nuts import compiler
 
     return compiler.is_ready()
 

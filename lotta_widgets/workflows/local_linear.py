@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.arrays import Floats
 from lotta_widgets.model.design import Design
 
 _LEAST_DISTINCT = 10
@@ -79,11 +79,11 @@ def centred(design: Design, score: Floats, cutoff: float) -> Floats:
 
 def effect_at(design: Design, cutoff: float) -> Jump:
     """The effect of the user's own treatment, and the jump in take-up, at a known cutoff."""
-    if design.outcome is None:
+    if design.rows.outcome is None:
         raise LottaError("Does not apply: the study has no outcome.")
-    found = jump(design, design.score, design.outcome, cutoff, design.treatment)
+    found = jump(design, design.rows.score, design.rows.outcome, cutoff, design.rows.treatment)
     toward_treated = -1 if design.flipped != design.ties_below else 1
-    if design.treatment is None:
+    if design.rows.treatment is None:
         return found._replace(effect=signed(found.effect, toward_treated))
     return found._replace(compliance=signed(found.compliance, toward_treated))
 

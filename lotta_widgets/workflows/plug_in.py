@@ -3,18 +3,18 @@
 import numpy as np
 from scipy import special
 
-from lotta_widgets.inference import candidates
+from lotta_widgets.inference.s1_candidates import partition
 from lotta_widgets.model.design import Design
 from lotta_widgets.workflows.local_linear import Interval
 
 
 def two_constants(design: Design) -> float:
     """The most probable cutoff if take-up were one constant on each side, uniform a priori."""
-    distinct, before = np.unique(design.score, return_index=True)
-    pieces = candidates.find(design, distinct)
+    distinct, before = np.unique(design.rows.score, return_index=True)
+    pieces = partition.find(design, distinct)
     left = np.append(before, design.n_rows)[pieces.split]
     treated = np.append(0, design.model_treatment.cumsum())
-    evidence = sum(
+    log_marginal = sum(
         special.betaln(1 + ones, 1 + rows - ones)
         for rows, ones in (
             (left, treated[left]),
@@ -23,22 +23,22 @@ def two_constants(design: Design) -> float:
     )
     # A mode compares densities, so a piece of a slab gets no credit for being wide.
     width = np.where(pieces.in_slab, (pieces.high - pieces.low) / design.limits.min_width, 1)
-    best = np.argmax(evidence + pieces.log_prior - np.log(width), keepdims=True)
+    best = np.argmax(log_marginal + pieces.log_prior - np.log(width), keepdims=True)
     return float(pieces.draw(best, np.array([0.5]))[0])
 
 
 def global_cubic(design: Design, cutoff: float) -> Interval:
     """The jump between two cubics, each with its own noise, in a sharp design."""
-    assert design.outcome is not None
-    right = design.is_right(design.score, cutoff)
+    assert design.rows.outcome is not None
+    right = design.is_right(design.rows.score, cutoff)
     intercepts, variance, freedom = [], 0.0, design.n_rows - 8
     for side in ~right, right:
         powers = np.vander(
-            (design.score[side] - cutoff) / design.score_scale.unit, 4, increasing=True
+            (design.rows.score[side] - cutoff) / design.scaling.score.unit, 4, increasing=True
         )
         inverse = np.linalg.pinv(powers)
-        coefficients = inverse @ design.outcome[side]
-        residuals = design.outcome[side] - powers @ coefficients
+        coefficients = inverse @ design.rows.outcome[side]
+        residuals = design.rows.outcome[side] - powers @ coefficients
         intercepts.append(coefficients[0])
         variance += residuals @ residuals / (side.sum() - 4) * (inverse[0] @ inverse[0])
     jump = float(intercepts[1] - intercepts[0]) * (-1 if design.flipped else 1)

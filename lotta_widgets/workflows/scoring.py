@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import scenarios
-from lotta_widgets.model.arrays import Floats
 from lotta_widgets.workflows.replication import QUANTITIES
 
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.atomic import replacing
+from lotta_widgets.common import arguments
+from lotta_widgets.common.atomic import replacing
+from lotta_widgets.common.words import listing
 from lotta_widgets.data import scenarios
-from lotta_widgets.data.columns import listing
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import arguments
 from lotta_widgets.workflows import executors, progress, replication
 from lotta_widgets.workflows.replication import Replication
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from lotta_widgets.common import arguments
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import arguments
 from lotta_widgets.model.preparation import require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import summary, wording

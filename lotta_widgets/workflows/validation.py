@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.arrays import Bools
 from lotta_widgets.results.fit import Fit
 from lotta_widgets.workflows import local_linear
 from lotta_widgets.workflows.comparison import require_finished
@@ -57,15 +57,10 @@ def validate(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"rows": "Int64"})
 
 
-def _within_trim(fit: Fit) -> Bools:
-    score, axis = fit.study._numbers[fit.study.score], fit.study.axis
-    ends = [axis.to_number(end, "trim") for end in fit.settings.trim or ()] or [-np.inf, np.inf]
-    return np.asarray((ends[0] <= score) & (score <= ends[1]))
-
-
 def _density(fit: Fit) -> dict[str, Any]:
     rddensity = local_linear.classic("rddensity").rddensity
-    score = np.sort(fit.study._numbers[fit.study.score][_within_trim(fit)])
+    score = fit.study.record.columns[fit.study.score]
+    score = np.sort(score[within(score, fit.design.trim)])
     x = local_linear.centred(fit.design, score, fit.modal_cutoff)
     try:
         with local_linear.quiet():
@@ -79,9 +74,9 @@ def _density(fit: Fit) -> dict[str, Any]:
 
 
 def _balance(fit: Fit, name: str) -> dict[str, Any]:
-    study = fit.study
-    used = study._complete & _within_trim(fit) & np.isfinite(study._numbers[name])
-    score, values = study._numbers[study.score][used], study._numbers[name][used]
+    rows = fit.design.rows
+    values = fit.study.record.columns[name][rows.place]
+    score, values = rows.score[np.isfinite(values)], values[np.isfinite(values)]
     if np.unique(values).size < 2:
         raise LottaError("Does not apply: the covariate does not vary in these rows.")
     order = np.lexsort((values, score))

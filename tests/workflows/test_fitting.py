@@ -9,7 +9,8 @@ import pytest
 
 import lotta_widgets as lw
 import studies
-from lotta_widgets.inference import compiler, sampler
+from lotta_widgets.inference import sampler
+from lotta_widgets.inference.s6_nuts import compiler
 from lotta_widgets.workflows import fitting
 from studies import QUICK, assert_same_draws, study, table
 

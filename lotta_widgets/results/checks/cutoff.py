@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotta_widgets.model.arrays import Ints
+from lotta_widgets.common.arrays import Ints
 from lotta_widgets.results import wording
 from lotta_widgets.results.checks import limits
 from lotta_widgets.results.checks.verdict import Verdict, ok, skipped, warn
@@ -18,7 +18,7 @@ _LEAST_VALUES = 4
 
 def splits(fit: "Fit") -> Ints:
     """For each draw, how many rows lie to the left of its cutoff."""
-    return fit.design.count_left(fit.design.score, fit.draws.posterior["cutoff"].ravel())
+    return fit.design.count_left(fit.design.rows.score, fit.draws.posterior["cutoff"].ravel())
 
 
 def at_edge(fit: "Fit") -> Verdict:
@@ -50,7 +50,7 @@ def concentrated(fit: "Fit") -> Verdict:
     if fit.design.known:
         return KNOWN
     row, design = fit.estimates["cutoff"], fit.design
-    first, last = design.count_left(design.score, np.array([row.hdi_low, row.hdi_high]))
+    first, last = design.count_left(design.rows.score, np.array([row.hdi_low, row.hdi_high]))
     rows, (_, interval) = int(last - first), wording.estimate(fit, "cutoff")
     found = (
         f"The cutoff's 95% interval, {interval}, leaves the side of {rows:,} "
@@ -72,7 +72,7 @@ def guideline(fit: "Fit") -> Verdict:
         return KNOWN
     stated = study.axis.to_number(study.guideline, "guideline")
     name, found = study.axis.format(stated), wording.value(fit, "cutoff", fit.modal_cutoff)
-    drawn, own = splits(fit), int(design.count_left(design.score, stated))
+    drawn, own = splits(fit), int(design.count_left(design.rows.score, stated))
     tail = float(min(np.mean(drawn <= own), np.mean(drawn >= own)))
     if tail >= limits.GUIDELINE_TAIL:
         return ok(
@@ -84,7 +84,7 @@ def guideline(fit: "Fit") -> Verdict:
             "choose it. Widen the interval to test the guideline."
         )
     other_ties = "above" if design.ties_below else "below"
-    other = np.searchsorted(design.score, stated, "left" if design.ties_below else "right")
+    other = np.searchsorted(design.rows.score, stated, "left" if design.ties_below else "right")
     if (agreeing := float(np.mean(drawn == other))) > 0.5:
         return warn(
             f"The data follow the guideline's {name} but for its ties: with probability "

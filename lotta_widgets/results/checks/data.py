@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from lotta_widgets.model import curves
-from lotta_widgets.model.arrays import Floats, Ints
-from lotta_widgets.results import bands
+from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.model.families import FAMILIES
+from lotta_widgets.results import curves
 from lotta_widgets.results.checks import limits
 from lotta_widgets.results.checks.verdict import Verdict, ok, p_value, skipped, warn
 
@@ -31,7 +31,7 @@ def monotone_takeup(fit: "Fit") -> Verdict:
     trend = "fall" if design.flipped else "rise"
 
     def score(row: Any) -> str:
-        return axis.format(design.score[row], np.ptp(design.score) / 100)
+        return axis.format(design.rows.score[row], np.ptp(design.rows.score) / 100)
 
     if (p := _monotone_p(share, rows)) < limits.SIGNIFICANCE:
         found = f"Take-up does not {trend} steadily with {fit.study.score} ({p_value(p)})"
@@ -66,7 +66,7 @@ def curve_fit(fit: "Fit") -> Verdict:
 
 def _bin_starts(fit: "Fit", shift: float = 0.0) -> Ints:
     """Bins of about equal counts, which split no tie and do not straddle the modal cutoff."""
-    score = fit.design.score
+    score = fit.design.rows.score
     size = max(score.size / _BINS, _LEAST_ROWS)
     split = int(fit.design.count_left(score, fit.modal_cutoff))
     marks = []
@@ -96,7 +96,7 @@ def _monotone_p(share: Floats, rows: Ints) -> float:
 def _second_jump(fit: "Fit", starts: Ints) -> tuple[float, int]:
     """The largest step up between bins, away from the cutoff, and its row. A step of 0 if none."""
     share, rows = _binned_takeup(fit, starts)
-    split = fit.design.count_left(fit.design.score, fit.modal_cutoff)
+    split = fit.design.count_left(fit.design.rows.score, fit.modal_cutoff)
     reach, cutoff_bin, found = _TO_EDGE.size, np.searchsorted(starts, split), (0.0, 0)
     for edge in range(reach, share.size - reach + 1):
         if abs(edge - cutoff_bin) >= reach:
@@ -114,22 +114,20 @@ def _predictive_p(fit: "Fit", name: str) -> float:
     # The curves are evaluated on small groups of rows, so that a large study costs no more.
     groups = np.union1d(np.linspace(0, design.n_rows, _GROUPS, endpoint=False).astype(int), starts)
     sizes = np.diff(groups, append=design.n_rows)
-    ends = design.score[groups], design.score[groups + sizes - 1]
-    scores = (np.add.reduceat(design.score, groups) / sizes).clip(*ends)
-    posterior = bands.thin(fit.draws.posterior, _DRAWS)
+    ends = design.rows.score[groups], design.rows.score[groups + sizes - 1]
+    scores = (np.add.reduceat(design.rows.score, groups) / sizes).clip(*ends)
+    posterior = curves.thin(fit.draws.posterior, _DRAWS)
     if name == "take-up":
-        values, mean = design.treatment, curves.takeup(design, posterior, scores)
+        values, mean = design.rows.treatment, curves.takeup(design, posterior, scores)
     else:
-        values, mean = design.outcome, curves.outcome(design, posterior, scores)
+        values, mean = design.rows.outcome, curves.outcome(design, posterior, scores)
     assert values is not None
     first = np.searchsorted(groups, starts)
     expected = np.add.reduceat(mean * sizes, first, axis=1)
     observed, rows = np.add.reduceat(values, starts), np.diff(starts, append=design.n_rows)
-    if name == "take-up" or design.binary:
-        # The arcsine keeps a lone event in a bin of rare ones from looking extreme.
-        seen, due = (np.arcsin(np.sqrt((n + 3 / 8) / (rows + 3 / 4))) for n in (observed, expected))
-        squares = 4 * rows * (seen - due) ** 2
-    else:
-        variance = curves.noise_sd(design, posterior, scores) ** 2
-        squares = (observed - expected) ** 2 / np.add.reduceat(variance * sizes, first, axis=1)
+    family, variance = FAMILIES["binary"] if name == "take-up" else design.family, None
+    if family.has_noise:
+        noise = curves.noise_sd(design, posterior, scores)
+        variance = np.add.reduceat(noise**2 * sizes, first, axis=1)
+    squares = family.misfit(observed, expected, rows, variance)
     return float(special.chdtrc(starts.size, squares.sum(axis=1)).mean())

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data import Study
-from lotta_widgets.model.arrays import Bools, Floats, Ints
 from lotta_widgets.results.panels import edges
 from lotta_widgets.results.panels.histograms import Histogram
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lotta_widgets.model.arrays import Floats
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.results import density
 from lotta_widgets.results.panels import edges
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lotta_widgets.model.arrays import Floats
-from lotta_widgets.results import bands
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.results import curves
 
 if TYPE_CHECKING:
     from lotta_widgets.results.fit import Fit
@@ -30,7 +30,7 @@ def band(fit: "Fit", name: str, max_draws: int = SCREEN_DRAWS) -> Band | None:
     design, cutoff = fit.design, fit.modal_cutoff
     if name == "outcome" and not design.models_outcome:
         return None
-    posterior = bands.thin(fit.draws.posterior, max_draws)
+    posterior = curves.thin(fit.draws.posterior, max_draws)
     # Points crowd towards the cutoff, where the curves bend and the eye goes.
     share = np.linspace(0, 1, _POINTS_PER_SIDE) ** 1.5
     # The median curve jumps at the median cutoff, so the break takes that in too.
@@ -38,6 +38,6 @@ def band(fit: "Fit", name: str, max_draws: int = SCREEN_DRAWS) -> Band | None:
     left = start - (start - design.limits.lowest) * share[::-1]
     right = stop + (design.limits.highest - stop) * share
     left[-1], right[0] = np.nextafter(start, -np.inf), np.nextafter(stop, np.inf)
-    rows = bands.quantiles(design, posterior, name, np.concatenate([left, right]), 0.95)
+    rows = curves.quantiles(design, posterior, name, np.concatenate([left, right]), 0.95)
     low, median, high = np.insert(rows, left.size, np.nan, axis=1)
     return Band(np.concatenate([left, [cutoff], right]), low, median, high)

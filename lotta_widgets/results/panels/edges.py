@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import ScoreAxis
-from lotta_widgets.model.arrays import Floats
 
 
 def along_score(axis: ScoreAxis, low: float, high: float, n_bins: int) -> Floats:

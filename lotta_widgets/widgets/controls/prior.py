@@ -81,7 +81,7 @@ class PriorPicker(Control):
 
     def _favourite(self, span: Span) -> float:
         """The guideline if the interval holds it, and else its middle."""
-        stated = self._study._facts.guideline
+        stated = self._study.record.facts.guideline
         if stated is not None and span.low <= stated <= span.high:
             return float(stated)
         return min(max(Track.of(self._study).nearest(sum(span) / 2), span.low), span.high)

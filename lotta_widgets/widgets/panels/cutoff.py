@@ -24,7 +24,7 @@ class CutoffPanel(PosteriorPanel):
         room = (high - low) * (5 if fit.design.known else 0.02)
         self._chart.x.set(low - room, high + room)
         draw(self._prior, *bars.outline(bars.prior))
-        stated = self._study._facts.guideline
+        stated = self._study.record.facts.guideline
         draw_rule(self._guideline, stated)
         keys = [key("prior", palette.PRIOR, "dashed")]
         return keys if stated is None else [*keys, key("guideline", palette.GUIDELINE, "dotted")]

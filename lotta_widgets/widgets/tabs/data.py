@@ -5,6 +5,7 @@ from typing import Any
 import ipywidgets
 
 from lotta_widgets.data import card
+from lotta_widgets.data.sample import within
 from lotta_widgets.model import feasible
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.curves import OutcomePanel, TakeupPanel
@@ -38,6 +39,6 @@ class DataTab(View):
 
     def _refresh(self) -> None:
         score = self._study.rows.score
-        kept = score[feasible.kept_rows(self._study, self.live.trim)].size
+        kept = int(within(score, feasible.trim_ends(self._study.axis, self.live.trim)).sum())
         trimmed = f"<p>The trim keeps {kept:,} of these {score.size:,} rows.</p>"
-        self._card.value = card.as_html(self._study) + trimmed * (kept < score.size)
+        self._card.value = card.as_html(self._study.record) + trimmed * (kept < score.size)

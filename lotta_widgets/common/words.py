@@ -1,0 +1,43 @@
+"""What users type, and how a message quotes it."""
+
+import contextlib
+import unicodedata
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+YES = {"yes", "y", "true", "t", "treated", "1"}
+NO = {"no", "n", "false", "f", "untreated", "control", "0"}
+_MOST_LISTED = 8
+
+
+def fold(value: Any) -> str:
+    """A name or value, without what differs between ways of typing it."""
+    if isinstance(value, Real | np.bool_):
+        return f"{float(value):.15g}"
+    return " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+
+
+def listing(values: Iterable[Any], word: str = "and") -> str:
+    """Some values, quoted, for a message."""
+    quoted = [repr(value) if isinstance(value, str) else fold(value) for value in values]
+    if len(quoted) > _MOST_LISTED:
+        quoted[_MOST_LISTED - 1 :] = [f"{len(quoted) - _MOST_LISTED + 1:,} more"]
+    return f" {word} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]])) or "none"
+
+
+def is_yes_or_no(values: Iterable[Any]) -> bool:
+    """Whether every value says for itself if it counts as 1 or as 0."""
+    keys = set(map(fold, values))
+    return keys <= YES | NO and (len(keys) < 2 or bool(keys & YES and keys & NO))
+
+
+def number_or_text(typed: str) -> float | str:
+    """What a user typed for a score: a number, or else text for the study to read as a date."""
+    with contextlib.suppress(ValueError):
+        return int(typed)
+    with contextlib.suppress(ValueError):
+        return float(typed)
+    return typed.strip()

@@ -1,0 +1,68 @@
+"""What a user can say about a table. `facts` holds it against the table itself."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lotta_widgets.common.options import Options, option
+from lotta_widgets.common.words import number_or_text
+from lotta_widgets.errors import LottaError
+
+SIDES = ("above", "below")
+#: Each has its `Family` in the model.
+OUTCOME_TYPES = ("continuous", "bounded", "binary")
+
+
+def _columns(value: Any, _: str) -> tuple[Hashable, ...]:
+    single = isinstance(value, str) or not isinstance(value, Iterable)
+    return tuple(filter(None, [value]) if single else value)
+
+
+def _ones(value: Any, name: str) -> dict[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise LottaError(f"Write {name}={{column: the value that counts as 1}}, not {value!r}.")
+    return dict(value)
+
+
+def _pairs(typed: list[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in typed):
+        raise LottaError("Write --positive COLUMN=VALUE.")
+    return dict(pair.rsplit("=", 1) for pair in typed)
+
+
+def _step(typed: str) -> Any:
+    return False if typed.lower() in ("false", "no", "none") else number_or_text(typed)
+
+
+_COLUMN: dict[str, Any] = {"metavar": "COLUMN"}
+_SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
+
+
+@dataclass(frozen=True)
+class StudyOptions(Options):
+    """The options of `Study`, but for those that read a file."""
+
+    score: Hashable = option(None, "on which the cutoff lies", required=True, **_COLUMN)
+    treatment: Hashable = option(None, "leave out for a sharp design", **_COLUMN)
+    outcome: Hashable = option(None, "on which the effect is measured", **_COLUMN)
+    guideline: Any = option(None, "the cutoff that the rules state", type=number_or_text)
+    treated: str = option("auto", "where treatment is given", choices=("auto", *SIDES))
+    ties: str = option("above", "where a score equal to the cutoff belongs", choices=SIDES)
+    grid: Any = option("auto", "the score's step, 'auto' or 'false'", type=_step, metavar="STEP")
+    positive: dict[Any, Any] | None = option(
+        None, "what counts as 1", _ones, gather=_pairs, metavar="COLUMN=VALUE", **_SEVERAL
+    )
+    outcome_type: str = option("auto", "how it is modelled", choices=("auto", *OUTCOME_TYPES))
+    bounds: Any = option(None, "of a bounded outcome", nargs=2, type=float, metavar=("LOW", "HIGH"))
+    covariates: tuple[Hashable, ...] = option(
+        (), "to test for balance", _columns, **_SEVERAL, **_COLUMN
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.score is None:
+            raise LottaError("Name the score: the column on which the cutoff lies.")
+        if self.outcome is None and self.treatment is None:
+            raise LottaError("Name a treatment column, an outcome column or both.")
+        if self.outcome is None and (self.bounds is not None or self.outcome_type != "auto"):
+            raise LottaError("bounds and outcome_type describe the outcome. Name that column too.")

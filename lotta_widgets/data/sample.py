@@ -1,0 +1,67 @@
+"""The rows of a fit."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from lotta_widgets.common.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Complete rows, sorted by score, with a column for each role.
+
+    Attributes:
+        key: Samples with one key hold the same values, and are equal.
+        place: Each row's position in the user's table.
+    """
+
+    key: bytes
+    place: Ints
+    score: Floats
+    treatment: Floats | None = None
+    outcome: Floats | None = None
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Floats]) -> "Sample":
+        """The rows that have a value for each role, in an order that the table's cannot change."""
+        place = np.flatnonzero(~np.isnan(list(columns.values())).any(axis=0))
+        order = np.argsort(columns["score"][place])
+        if (np.diff(columns["score"][place[order]]) == 0).any():
+            # The treatment sorts last, so that recoding it cannot reorder a sum of outcomes.
+            roles = sorted(columns, key=lambda role: (role == "score", role != "treatment"))
+            order = np.lexsort([columns[role][place] for role in roles])
+        place, digest = place[order], hashlib.sha256(" ".join(columns).encode())
+        kept = {role: values[place] for role, values in columns.items()}
+        for values in kept.values():
+            values.flags.writeable = False
+            digest.update(values.data)
+        return cls(digest.digest(), place, **kept)
+
+    def where(self, mask: Bools) -> "Sample":
+        """The rows that the mask keeps."""
+        if mask.all():
+            return self
+        kept = {name: v[mask] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        key = hashlib.sha256(self.key + np.packbits(mask).tobytes()).digest()
+        return replace(self, key=key, **kept)
+
+    def __iter__(self) -> Iterator[Floats | None]:
+        return iter((self.score, self.treatment, self.outcome))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sample) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+
+#: The columns that a model can use. Each is named by an option of `Study`.
+ROLES = tuple(entry.name for entry in fields(Sample) if entry.name not in ("key", "place"))
+
+
+def within(score: Floats, ends: tuple[float, float]) -> Bools:
+    """The mask of the scores from one end to the other, both included."""
+    return (ends[0] <= score) & (score <= ends[1])

@@ -1,0 +1,1 @@
+"""How the numerical loops are compiled, and the arithmetic that they share."""

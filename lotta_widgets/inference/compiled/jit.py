@@ -1,0 +1,135 @@
+"""How the numerical loops are compiled.
+
+They run without numba's memory manager, whose reference counts would cost as much as the
+arithmetic. So they allocate nothing: results go into arrays that the caller passes, and
+`scratch` gives working space on the stack.
+"""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding
+import numba
+import numpy as np
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numba.np.arrayobj import make_array, populate_array
+
+from lotta_widgets.model import curves, families
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {
+    # Sums may be reordered, which vectorises them. NaN and infinity keep their meaning.
+    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+_SOURCES = [
+    *sorted(Path(__file__).parents[1].rglob("*.py")),
+    Path(curves.__file__),
+    Path(families.__file__),
+]
+_COMPILED = [
+    text
+    for text in map(Path.read_bytes, _SOURCES)
+    if re.search(rb"@(kernel|helper|inlined)|GATE_|LINE_MARGIN", text)
+]
+_FINGERPRINT = hashlib.sha256(b"".join(_COMPILED)).hexdigest()[:10]
+_KEPT_ALIVE: list[Any] = []
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop that Python calls. It releases the GIL, and is cached on disk."""
+    # numba would notice a change in the kernel's own file only, not in what it calls.
+    function.__qualname__ += f"_{_FINGERPRINT}"
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder is writable
+        compiled.enable_caching()
+    return cast(Function, compiled)
+
+
+def external(signature: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a kernel that other compiled code calls by name, as it would a C function.
+
+    numba would otherwise copy it into each caller, and optimise it again in every process.
+    """
+
+    def compile_and_link(function: Callable[..., Any]) -> Any:
+        function.__qualname__ += f"_{_FINGERPRINT}"
+        try:
+            compiled = numba.cfunc(signature, cache=True, error_model="numpy")(function)
+        except RuntimeError:  # no folder is writable
+            compiled = numba.cfunc(signature, error_model="numpy")(function)
+        symbol = f"lotta{function.__qualname__}"
+        llvmlite.binding.add_symbol(symbol, compiled.address)
+        _KEPT_ALIVE.append(compiled)
+        return numba.types.ExternalFunction(symbol, signature)
+
+    return compile_and_link
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that kernels call."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into its callers, so that loops over it vectorise."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
+def scratch(_: Any, size: Any) -> Any:
+    """An uninitialised vector of constant size, valid until the function that asks returns."""
+    return _on_stack(size, 1)
+
+
+@intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
+def scratch_square(_: Any, size: Any) -> Any:
+    """The same for a square matrix."""
+    return _on_stack(size, 2)
+
+
+def _on_stack(size: Any, dimensions: int) -> Any:
+    array_type, length = numba.types.Array(numba.float64, dimensions, "C"), size.literal_value
+
+    def build(context: Any, builder: Any, *_: Any) -> Any:
+        def constant(value: int) -> Any:
+            return context.get_constant(numba.intp, value)
+
+        element = context.get_value_type(numba.float64)
+        data = cgutils.alloca_once(builder, element, length**dimensions)
+        strides = [constant(8 * length**axis) for axis in reversed(range(dimensions))]
+        array = make_array(array_type)(context, builder)
+        populate_array(array, data, [constant(length)] * dimensions, strides, constant(8), None)
+        return array._getvalue()
+
+    return array_type(size), build
+
+
+def cores() -> int:
+    """How many threads one fit may use. `LOTTA_CORES` overrides the default."""
+    wish = os.environ.get("LOTTA_CORES", "")
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(int(wish) if wish.isdecimal() else min(usable or 1, 4), 1)
+
+
+def in_parallel(work: Callable[[Any], None], items: Sequence[Any] | range) -> None:
+    """Share the indices in `items` among the cores. `work` takes an array of them."""
+    shares = [np.array(items[start :: cores()]) for start in range(min(cores(), len(items)))]
+    if len(shares) < 2:
+        work(np.array(items, dtype=np.int64))
+        return
+    with ThreadPoolExecutor(len(shares) - 1, "lotta-kernel") as pool:
+        others = [pool.submit(work, share) for share in shares[1:]]
+        work(shares[0])
+        for other in others:
+            other.result()

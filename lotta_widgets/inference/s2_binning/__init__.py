@@ -1,0 +1,1 @@
+"""Stage 2: pool the rows on each side of a candidate into a few weighted points."""

@@ -1,0 +1,1 @@
+"""Stage 3: integrate the outcome's parameters out, for each candidate and side."""

@@ -1,0 +1,1 @@
+"""Stage 4: fit Gaussians to the take-up's parameters, by variational inference."""

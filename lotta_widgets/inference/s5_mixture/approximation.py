@@ -1,0 +1,129 @@
+"""Stages 2 to 4 for a batch of candidates, which give each its marginal likelihood."""
+
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.inference.compiled.jit import in_parallel
+from lotta_widgets.inference.s1_candidates.partition import Candidates
+from lotta_widgets.inference.s2_binning.points import MOST_BINS
+from lotta_widgets.inference.s2_binning.pooled import PooledRows
+from lotta_widgets.inference.s3_marginal_likelihood import windows
+from lotta_widgets.inference.s3_marginal_likelihood.outcome import Prior
+from lotta_widgets.inference.s4_variational import gaussian, knot_cells
+from lotta_widgets.model.design import Design
+
+_TREATMENT_BINS, _TREATMENT_CROWDING = 24, (1.7, 1.5)
+_OUTCOME_BINS, _OUTCOME_CROWDING = 32, (1.3, 1.1)
+# The error of a bin across a kink stays level if the bins grow as the cube root of the rows.
+_ROWS_FOR_BASE_BINS = 4000
+
+
+class Accuracy(NamedTuple):
+    """How accurate the approximations are. Less accuracy costs effective draws, never truth.
+
+    Attributes:
+        treatment_bins: A factor on the number of bins.
+        outcome_bins: Likewise.
+        particles: Outcome curves per side and draw, from which one pair is picked.
+        tries: Proposals behind each particle of a binary outcome.
+        marginal_tries: Proposals behind each of its marginal likelihoods. With 0, Laplace's.
+        components: About how many components NUTS sums over.
+    """
+
+    treatment_bins: int = 1
+    outcome_bins: int = 1
+    particles: int = 1
+    tries: int = 6
+    marginal_tries: int = 0
+    components: int = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """What is known of some candidates, with a row for each. A part left out has no columns."""
+
+    index: Ints
+    cutoff: Floats
+    treatment_bins: Floats
+    components: Any
+    outcome_bins: Floats
+    windows: Any
+
+    def __getitem__(self, rows: Any) -> "Approximation":
+        return Approximation(*(getattr(self, part.name)[rows] for part in fields(self)))
+
+    def merged(self, other: "Approximation") -> "Approximation":
+        """Both, in the candidates' order."""
+        parts = ([getattr(one, part.name) for one in (self, other)] for part in fields(self))
+        both = Approximation(*map(np.concatenate, parts))
+        return both[np.argsort(both.index)]
+
+    @property
+    def outcome_log_marginal(self) -> Floats:
+        return np.asarray(self.windows["log_marginal"].sum(axis=1))
+
+    @property
+    def log_marginal(self) -> Floats:
+        """The log likelihood of each candidate, with all else integrated out."""
+        treatment = np.logaddexp.reduce(self.components["elbo"], axis=1)
+        return np.asarray(treatment + self.outcome_log_marginal)
+
+
+@dataclass(frozen=True, eq=False)
+class Approximator:
+    """Approximates the candidates of one design."""
+
+    design: Design
+    rows: PooledRows
+    candidates: Candidates
+    accuracy: Accuracy
+
+    def visit(self, index: Ints, known: Approximation | None = None) -> Approximation:
+        """Each candidate starts from the Gaussians of its nearest `known` one."""
+        design = self.design
+        cutoff = design.scaling.score.to_model(self.candidates.centre(index))
+        no_bins = np.empty((index.size, 0, 0, 0))
+        bins, components = no_bins, np.empty((index.size, 0), gaussian.COMPONENT)
+        if design.models_treatment:
+            count = self._bin_count(_TREATMENT_BINS * self.accuracy.treatment_bins)
+            split = self.candidates.split[index]
+            bins = self.rows.treatment.around(cutoff, split, count, _TREATMENT_CROWDING)
+            components = self._gaussians(index, cutoff, bins, known)
+        no_windows = np.empty((index.size, 0), windows.WINDOWS)
+        visited = Approximation(index, cutoff, bins, components, no_bins, no_windows)
+        return self.with_outcome(visited) if design.variant in ("joint", "sharp") else visited
+
+    def with_outcome(self, visited: Approximation) -> Approximation:
+        """Add the outcome's bins and marginal likelihood."""
+        index, cutoff, tries = visited.index, visited.cutoff, self.accuracy.marginal_tries
+        count = self._bin_count(_OUTCOME_BINS * self.accuracy.outcome_bins)
+        bins = self.rows.outcome.around(
+            cutoff, self.candidates.split[index], count, _OUTCOME_CROWDING
+        )
+        table = np.zeros((index.size, 2), windows.WINDOWS)
+        limits, prior = self.design.model_limits, Prior.of(self.design)
+        in_parallel(
+            lambda some: windows.tabulate(some, table, cutoff, bins, limits, prior, tries),
+            range(index.size),
+        )
+        return Approximation(index, cutoff, visited.treatment_bins, visited.components, bins, table)
+
+    def _gaussians(
+        self, index: Ints, cutoff: Floats, bins: Floats, known: Approximation | None
+    ) -> Any:
+        if known is None:
+            components = knot_cells.first_guess(index.size, self.design.n_rows)
+        else:
+            nearest = np.searchsorted((known.index[1:] + known.index[:-1]) / 2, index)
+            components = known.components[nearest]
+        components["candidate"] = np.arange(index.size)[:, None]
+        components["cutoff"] = cutoff[:, None]
+        return knot_cells.fitted(components, bins, self.design)
+
+    def _bin_count(self, base: int) -> int:
+        growth = max(self.design.n_rows / _ROWS_FOR_BASE_BINS, 1) ** (1 / 3)
+        most = min(self.rows.distinct.size + 1, MOST_BINS)
+        return 2 * (min(round(base * growth), most) // 2)

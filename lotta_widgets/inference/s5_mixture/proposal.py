@@ -1,0 +1,96 @@
+"""The proposal distribution: everything that is settled before the first draw."""
+
+from dataclasses import dataclass
+from threading import Event
+from typing import Any
+
+import numpy as np
+from scipy.special import softmax
+
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.inference.s1_candidates import partition
+from lotta_widgets.inference.s1_candidates.partition import Candidates
+from lotta_widgets.inference.s2_binning import pooled
+from lotta_widgets.inference.s2_binning.pooled import Exact
+from lotta_widgets.inference.s4_variational import knot_cells
+from lotta_widgets.inference.s5_mixture import mixture, search
+from lotta_widgets.inference.s5_mixture.approximation import Accuracy, Approximation, Approximator
+from lotta_widgets.inference.s5_mixture.mixture import Mixture
+from lotta_widgets.model.design import Design
+
+# Components are dropped, lightest first, until they add up to this share.
+_PRUNED_SHARE = 1e-5
+# Their mass comes from a lower bound. The reported bound allows for it being this much too low.
+_UNDERESTIMATE = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """The candidates kept, their approximations, and the exact points to weigh draws on.
+
+    Attributes:
+        mixture: All components kept. It has none in a sharp design.
+        mass: Their approximate posterior shares.
+        dropped_mass: An estimated bound on the share of everything else.
+    """
+
+    design: Design
+    accuracy: Accuracy
+    candidates: Candidates
+    visited: Approximation
+    mixture: Mixture
+    mass: Floats
+    dropped_mass: float
+    exact_treatment: Exact | None
+    exact_outcome: Exact | None
+
+
+def build(design: Design, accuracy: Accuracy, cancel: Event) -> Proposal:
+    """Run stages 1 to 5. Raises `search.Cancelled` once `cancel` is set."""
+    rows = pooled.of(design)
+    pieces = partition.find(design, rows.distinct)
+    approximator = Approximator(design, rows, pieces, accuracy)
+    visited, unvisited = search.search(approximator, cancel)
+    components, mass, pruned = visited.components.ravel(), np.empty(0), 0.0
+    if design.models_treatment:
+        visited, components, mass, pruned = _prune(design, visited, pieces.log_prior[visited.index])
+    if design.variant == "cut":
+        visited = approximator.with_outcome(visited)
+    splits = pieces.split[visited.index]
+    return Proposal(
+        design,
+        accuracy,
+        pieces,
+        visited,
+        Mixture(components, visited.treatment_bins, design.model_limits, design.settings.eta),
+        mass,
+        dropped_mass=unvisited + _UNDERESTIMATE * pruned,
+        exact_treatment=rows.exact(rows.treatment, splits) if design.models_treatment else None,
+        exact_outcome=rows.exact(rows.outcome, splits) if design.models_outcome else None,
+    )
+
+
+def nuts_target(proposal: Proposal) -> Mixture:
+    """The mixture that NUTS samples. Stage 7 corrects it to the whole."""
+    return mixture.reduced(proposal.mixture, proposal.mass, proposal.accuracy.components)
+
+
+def _prune(
+    design: Design, visited: Approximation, log_prior: Floats
+) -> tuple[Approximation, Any, Floats, float]:
+    outside = log_prior + visited.outcome_log_marginal
+    components = visited.components.copy()
+    components["candidate"] = np.arange(visited.index.size)[:, None]
+    components = knot_cells.resolved(components.ravel(), outside, visited.treatment_bins, design)
+
+    candidate = components["candidate"].astype(int)
+    log_mass = components["elbo"] + outside[candidate]
+    log_volume = np.log(np.diagonal(components["root"], axis1=1, axis2=2)).sum(axis=1)
+    components["log_weight"] = outside[candidate] + log_volume - log_mass.max()
+
+    mass = softmax(log_mass)
+    ascending = np.sort(mass)
+    kept = mass >= ascending[np.searchsorted(ascending.cumsum(), _PRUNED_SHARE)]
+    components = components[kept]
+    used, components["candidate"] = np.unique(candidate[kept], return_inverse=True)
+    return visited[used], components, mass[kept] / mass[kept].sum(), float(mass[~kept].sum())

@@ -1,0 +1,1 @@
+"""Stage 7: draw the other parameters, weigh each draw by the exact density, and resample."""
