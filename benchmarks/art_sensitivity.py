@@ -1,7 +1,7 @@
 """The paper's analyses of the ART study: python benchmarks/art_sensitivity.py"""
 
 import lotta_widgets as lw
-from lotta_widgets.results import wording
+from lotta_widgets.results import digits
 from lotta_widgets.workflows import local_linear
 
 MAIN = {"cutoff": (300, 399), "trim": (50, 950), "draws": 4000, "seed": 1}
@@ -22,7 +22,7 @@ def main() -> None:
         fit = lw.fit(study, **MAIN | changes)
         print(
             name,
-            *(" ".join([one, *wording.estimate(fit, one)]) for one in fit.estimates),
+            *(" ".join([one, *digits.estimate(fit.result, one)]) for one in fit.estimates),
             sep=" | ",
         )
     deferred = study.data.assign(art_6m=lambda rows: 1 - rows["art_6m"])

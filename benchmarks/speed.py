@@ -23,7 +23,7 @@ from rdrobust import rdrobust
 
 import lotta_widgets as lw
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.workflows import fitting
+from lotta_widgets.workflows import sampling
 
 Row = tuple[str, str, str]
 ART = {"cutoff": (300, 399), "trim": (50, 950)}
@@ -38,8 +38,8 @@ nutpie.compile_pymc_model(model)
 FIRST_FIT = f"import lotta_widgets as lw; lw.fit(lw.datasets.art(), seed=1, **{ART})"
 FIRST_SKETCH = f"""
 import threading, lotta_widgets as lw
-from lotta_widgets.workflows import fitting
-next(fitting.stream(lw.datasets.art(), fitting.Settings(**{ART}), threading.Event()))
+from lotta_widgets.workflows import fitting, sampling
+next(sampling.stream(lw.datasets.art(), sampling.Settings(**{ART}), threading.Event()))
 """
 AT_SCALE = """
 import resource, sys, time, lotta_widgets as lw
@@ -93,7 +93,7 @@ def warm_rows() -> Iterator[Row]:
     yield "Finished fit, scenario 3C", f"{took / call(hard, 0):.0f} calls ({took:.1f} s)", "120"
 
     def move(step: int) -> None:  # of the trim, after which nothing can be reused
-        next(fitting.stream(art, Settings(**ART | {"trim": (40 + step, 950)}), Event()))
+        next(sampling.stream(art, Settings(**ART | {"trim": (40 + step, 950)}), Event()))
 
     took = seconds(move, 15)
     yield "Sketch after a slider move, ART", f"{took / one_call:.1f} calls ({took:.2f} s)", "5"

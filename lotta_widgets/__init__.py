@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from lotta_widgets.model.cutoff_prior import CutoffPrior
     from lotta_widgets.model.plain import pymc_model
     from lotta_widgets.model.settings import Priors
-    from lotta_widgets.results.fit import Fit
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
+    from lotta_widgets.workflows.fit import Fit
     from lotta_widgets.workflows.fitting import fit, load
     from lotta_widgets.workflows.scoring import simulation_summary
     from lotta_widgets.workflows.simulation import simulate
@@ -46,7 +46,7 @@ __all__ = [
 _HOMES = {
     "CutoffPrior": "model.cutoff_prior",
     "Explorer": "widgets",
-    "Fit": "results.fit",
+    "Fit": "workflows.fit",
     "Priors": "model.settings",
     "Study": "data",
     "compare": "workflows.comparison",

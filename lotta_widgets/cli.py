@@ -130,7 +130,7 @@ def _given(options: argparse.Namespace, group: dict[str, "Option"]) -> dict[str,
 def _fit(options: argparse.Namespace) -> None:
     from lotta_widgets.model.preparation import prepare
     from lotta_widgets.model.settings import Settings
-    from lotta_widgets.workflows import fitting
+    from lotta_widgets.workflows import sampling
 
     for output in filter(None, (options.report, options.save)):
         _check_output(Path(output), Path(options.file))
@@ -138,7 +138,7 @@ def _fit(options: argparse.Namespace) -> None:
     study = lw.Study(options.file, **columns, **reading)
     design = prepare(study, Settings(**settings))
     print(f"Fitting {design.n_rows:,} rows. The sampler compiles first.", file=sys.stderr)
-    fit = fitting.finished(study, design.settings, show_progress=True)
+    fit = lw.Fit(sampling.finished(study, design.settings, show_progress=True))
     fit.checks()
     print(_as_json(fit) if options.json else f"{study}\n\n{fit}")
     if options.save:

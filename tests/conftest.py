@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import lotta_widgets as lw
 import studies
-from lotta_widgets.workflows import fitting
+from lotta_widgets.workflows import sampling
 
 settings.register_profile(
     "seeded",
@@ -39,4 +39,4 @@ def fit():
 
 @pytest.fixture(scope="session")
 def sketch(fit):
-    return next(fitting.stream(fit.study, fit.settings, Event()))
+    return lw.Fit(next(sampling.stream(fit.study, fit.settings, Event())))

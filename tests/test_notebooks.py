@@ -59,9 +59,10 @@ assert placebo.hdi_low < 0 < placebo.hdi_high
 """,
     "07": "assert study.guideline == 350 and live.state != 'error'; live.close()",
     "08": """
-import time
-while len(demo.table) < 6:
-    time.sleep(0.1)
+import threading
+third = threading.Event()
+demo._progress.observe(lambda _: len(demo.table) >= 6 and third.set(), "value")
+assert len(demo.table) >= 6 or third.wait(300), demo._progress.value
 demo.stop()
 assert demo.table["effect"].notna().all()
 """,

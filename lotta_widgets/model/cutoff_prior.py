@@ -108,3 +108,11 @@ def as_prior(cutoff: Any, convert: Callable[[Score], Score]) -> CutoffPrior:
         return cutoff._convert(convert)
     ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
     return CutoffPrior.uniform(*map(convert, ends))
+
+
+def as_setting(prior: CutoffPrior, given: Any, convert: Callable[[Score], Score]) -> Any:
+    """The way back from `as_prior`, to the form in which the cutoff was `given`."""
+    shown = prior._convert(convert)
+    if isinstance(given, CutoffPrior):
+        return shown
+    return shown.low if prior.low == prior.high else (shown.low, shown.high)

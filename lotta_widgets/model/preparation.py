@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
-from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
+from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior, as_setting
 from lotta_widgets.model.design import Design, Limits
 from lotta_widgets.model.settings import Cutoff, Model, Settings
 from lotta_widgets.model.support import lay_out
@@ -25,7 +26,7 @@ def prepare(study: Study, settings: Settings) -> Design:
     model = _model(study, settings)
     limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
     usable = feasible.usable_range(study, settings.trim, limits)
-    prior, cutoff = _cutoff(study, settings, usable)
+    prior = _prior(study, settings.cutoff, usable)
     if study.treatment is None and prior.low != prior.high:
         raise LottaError(
             "Without a treatment column nothing locates the cutoff. Give the cutoff as one "
@@ -36,7 +37,7 @@ def prepare(study: Study, settings: Settings) -> Design:
     trim = feasible.trim_ends(study.axis, settings.trim)
     used = replace(
         settings,
-        cutoff=cutoff,
+        cutoff=as_setting(prior, settings.cutoff, study.axis.from_number),
         trim=settings.trim and (study.axis.from_number(trim[0]), study.axis.from_number(trim[1])),
         model=model,
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
@@ -79,37 +80,25 @@ def _model(study: Study, settings: Settings) -> Model:
     return settings.model
 
 
-def _cutoff(
-    study: Study, settings: Settings, usable: tuple[float, float]
-) -> tuple[CutoffPrior, Cutoff]:
-    """The prior in numbers, and the cutoff setting in the form that it was given."""
-    axis, cutoff = study.axis, settings.cutoff
+def _prior(study: Study, cutoff: Cutoff, usable: tuple[float, float]) -> CutoffPrior:
+    """The cutoff setting as a prior, in numbers."""
+    axis = study.axis
+    number = partial(axis.to_number, name="cutoff")
     if cutoff is None and study.treatment is None:
-        if study.guideline is None:
+        if (cutoff := study.guideline) is None:
             raise LottaError(
                 "A sharp design needs its cutoff. Give cutoff=..., or Study(..., guideline=...)."
             )
-        cutoff = study.guideline
-    if isinstance(cutoff, CutoffPrior):
-        prior = as_prior(cutoff, lambda value: axis.to_number(value, "cutoff"))
-        return prior, as_prior(prior, axis.from_number)
-
-    ends = cutoff if isinstance(cutoff, tuple) else (cutoff, cutoff)
-    low, high = usable if cutoff is None else (axis.to_number(end, "cutoff") for end in ends)
-    if low > high:
+    elif cutoff is None:
+        # Dates are coarser than floats, and the saved setting must give this very prior again.
+        rough = axis.is_date and axis.step is None
+        cutoff = tuple(map(axis.from_number, feasible.rounded_inward(*usable) if rough else usable))
+    if isinstance(cutoff, tuple) and (ends := [*map(number, cutoff)]) != sorted(ends):
         raise LottaError(
-            f"The cutoff interval {feasible.span(axis, low, high)} is reversed. Put the lower "
+            f"The cutoff interval {feasible.span(axis, *ends)} is reversed. Put the lower "
             f"end first, within {_advice(study, usable)}."
         )
-    if low == high:
-        return CutoffPrior.uniform(low, high), axis.from_number(low)
-    given = axis.from_number(low), axis.from_number(high)
-    if cutoff is None and axis.is_date:
-        # Dates are coarser than floats, and the saved setting must give this very prior again.
-        low, high = feasible.rounded_inward(low, high) if axis.step is None else (low, high)
-        given = axis.from_number(low), axis.from_number(high)
-        low, high = (axis.to_number(end, "cutoff") for end in given)
-    return CutoffPrior.uniform(low, high), given
+    return as_prior(cutoff, number)
 
 
 def _check_support(study: Study, settings: Settings, prior: CutoffPrior, limits: Limits) -> None:

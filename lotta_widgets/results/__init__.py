@@ -1,1 +1,1 @@
-"""A fit and what is read off it: summary, bands, checks, figures, archive and report."""
+"""Numbers that are read off draws: estimates, curves, checks and the marks of each panel."""

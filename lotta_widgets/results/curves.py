@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data.sample import within
 from lotta_widgets.model.curves import gate, takeup_side
 from lotta_widgets.model.design import Design
 
 _CELLS_AT_ONCE = 500_000
+_ENDS = ("low", "median", "high")
 
 
 def takeup(design: Design, posterior: Mapping[str, Floats], scores: Floats) -> Floats:
@@ -68,11 +70,24 @@ def thin(posterior: Mapping[str, Floats], most: int) -> dict[str, Floats]:
     return {name: values.ravel()[chosen] for name, values in posterior.items()}
 
 
+def bands(
+    design: Design, posterior: Mapping[str, Floats], scores: Floats, prob: float
+) -> dict[str, Floats]:
+    """The columns of `Fit.bands`. The model says nothing of scores beyond its rows."""
+    limits, columns = design.limits, dict[str, Floats]()
+    slack = 1e-6 * (limits.highest - limits.lowest)
+    fitted = within(scores, (limits.lowest - slack, limits.highest + slack))
+    for role in ("treatment", "outcome")[: 1 + design.models_outcome]:
+        rows = np.where(fitted, quantiles(design, posterior, role, scores, prob), np.nan)
+        columns |= {f"{role}_{end}": row for end, row in zip(_ENDS, rows, strict=True)}
+    return columns
+
+
 def quantiles(
-    design: Design, posterior: Mapping[str, Floats], name: str, scores: Floats, prob: float
+    design: Design, posterior: Mapping[str, Floats], role: str, scores: Floats, prob: float
 ) -> Floats:
-    """The low, median and high rows of the `takeup` or `outcome` curve, a column per score."""
-    curve = takeup if name == "takeup" else outcome
+    """The low, median and high rows of the `treatment` or `outcome` curve, a column per score."""
+    curve = takeup if role == "treatment" else outcome
     levels = [(1 - prob) / 2, 0.5, (1 + prob) / 2]
     pieces = 1 + scores.size * posterior["cutoff"].size // _CELLS_AT_ONCE
     return np.hstack(

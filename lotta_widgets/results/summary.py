@@ -29,8 +29,12 @@ class Estimate(NamedTuple):
     r_hat: float
 
 
-def estimate(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
-    """Summarise the draws of one quantity."""
+def estimates(design: Design, draws: Draws, prob: float) -> dict[str, Estimate]:
+    """Summarise the draws of each quantity that the design estimates."""
+    return {name: _estimate(design, draws, name, prob) for name in design.estimands}
+
+
+def _estimate(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
     ordered = np.sort(draws.posterior[name], axis=None)
     constant = ordered[0] == ordered[-1]
     if name == "cutoff" and design.support.slab is None:

@@ -14,12 +14,13 @@ from lotta_widgets.widgets.controls.trim import TrimSlider
 from lotta_widgets.widgets.coverage import CoverageDemo
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.boxes import EffectByCutoffPanel
-from lotta_widgets.widgets.panels.compliance import CompliancePanel
-from lotta_widgets.widgets.panels.curves import OutcomePanel, TakeupPanel
-from lotta_widgets.widgets.panels.cutoff import CutoffPanel
-from lotta_widgets.widgets.panels.effect import EffectPanel
-from lotta_widgets.widgets.panels.score import ScorePanel
+from lotta_widgets.widgets.panels.data import OutcomePanel, ScorePanel, TakeupPanel
+from lotta_widgets.widgets.panels.posteriors import (
+    CompliancePanel,
+    CutoffPanel,
+    EffectByCutoffPanel,
+    EffectPanel,
+)
 from lotta_widgets.widgets.panels.sweep import SweepPanel
 from lotta_widgets.widgets.pins import PinTable
 from lotta_widgets.widgets.status import ChecksTable, Estimates, StatusLine

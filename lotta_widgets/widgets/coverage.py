@@ -12,8 +12,8 @@ import pandas as pd
 from lotta_widgets.common import arguments
 from lotta_widgets.data import scenarios
 from lotta_widgets.errors import LottaError
-from lotta_widgets.results import palette, panels
-from lotta_widgets.widgets.panels.chart import Chart, draw, draw_segments, key
+from lotta_widgets.results.panels import Plot, marks
+from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.view import button, close_parts, row, stylesheet, text
 from lotta_widgets.widgets.worker import Worker, in_words
 from lotta_widgets.workflows import replication
@@ -50,7 +50,10 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
             options=_SCENARIOS, value=scenario, description="Scenario", layout={"width": "150px"}
         )
         self._scenario.observe(lambda _: self.start(), "value")
-        self._charts = {name: _Intervals(title, self._count) for name, title in _ESTIMATORS.items()}
+        self._charts = {
+            name: Chart(title, "Simulated study", "Effect", None, 6)
+            for name, title in _ESTIMATORS.items()
+        }
         controls = row(
             self._scenario, button("Run", self.start), button("Stop", self.stop), self._progress
         )
@@ -97,43 +100,18 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
             self._progress.value = escape(in_words(error))
 
     def _plot(self, scenario: str, rows: list[dict[str, Any]]) -> None:
-        self.table = pd.DataFrame(rows)
+        self.table, truth = pd.DataFrame(rows), scenarios.find(scenario)[1].effect
         for name, chart in self._charts.items():
-            chart.show(
-                scenarios.find(scenario)[1].effect, [r for r in rows if r["estimator"] == name]
-            )
+            chart.draw(_intervals([r for r in rows if r["estimator"] == name], truth, self._count))
 
 
-class _Intervals(Chart):
-    def __init__(self, title: str, count: int) -> None:
-        super().__init__(panels.Labels(title, "Simulated study", "Effect"))
-        self.x.set(0, count + 1)
-        self._truth = self.line(palette.DATA, "dashed", 1.5)
-        self._hits, self._misses = (
-            self.line(palette.FIT, width=1.5),
-            self.line(palette.GUIDELINE, width=3),
-        )
-        self._dots = (
-            self.dots(palette.FIT, default_size=20),
-            self.dots(palette.GUIDELINE, marker="cross", default_size=45),
-        )
-
-    def show(self, truth: float, rows: list[dict[str, Any]]) -> None:
-        names = "replication", "effect", "effect_low", "effect_high"
-        x, effect, low, high = (
-            np.array([row[name] for row in rows], dtype=float) for name in names
-        )
-        self.y.set(truth - 1.5, truth + 1.5)
-        draw(self._truth, self.x.ends, [truth, truth])
-        hit, miss = (low <= truth) & (truth <= high), (truth < low) | (high < truth)
-        for lines, dots, some in zip(
-            (self._hits, self._misses), self._dots, (hit, miss), strict=True
-        ):
-            draw_segments(lines, [x[some] + 1] * 2, [low[some], high[some]])
-            draw(dots, x[some] + 1, effect[some])
-        tally = f"{hit.sum()} of {hit.sum() + miss.sum()} cover the truth" if rows else ""
-        self.caption(
-            key("truth", palette.DATA, "dashed"),
-            key("miss (thick)", palette.GUIDELINE, "solid"),
-            note=tally,
-        )
+def _intervals(rows: list[dict[str, Any]], truth: float, count: int) -> Plot:
+    names = "replication", "effect", "effect_low", "effect_high"
+    x, effect, low, high = (np.array([row[name] for row in rows], dtype=float) for name in names)
+    hit, miss = (low <= truth) & (truth <= high), (truth < low) | (high < truth)
+    found = {"truth": marks.line("reference", [0, count + 1], [truth, truth], "truth")}
+    for role, some, label in ("fit", hit, ""), ("miss", miss, "miss (thick)"):
+        found[role] = marks.segments(role, [x[some] + 1] * 2, [low[some], high[some]], label)
+        found[f"{role} estimates"] = marks.points(role, x[some] + 1, effect[some])
+    tally = f"{hit.sum()} of {hit.sum() + miss.sum()} cover the truth" if rows else ""
+    return Plot(found, (0, count + 1), (truth - 1.5, truth + 1.5), tally)

@@ -9,7 +9,6 @@ import ipywidgets
 
 from lotta_widgets.data import Study
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.results.fit import Fit
 from lotta_widgets.widgets.controls.cutoff import CutoffSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.trim import TrimSlider
@@ -29,6 +28,7 @@ from lotta_widgets.widgets.view import (
     views,
 )
 from lotta_widgets.workflows import fitting
+from lotta_widgets.workflows.fit import Fit
 
 _TABS: dict[str, Callable[[LiveFit], Any]] = {
     "Overview": overview.build,

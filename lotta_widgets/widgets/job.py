@@ -6,11 +6,11 @@ from threading import Event
 from typing import Any
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.results import display
-from lotta_widgets.results.fit import Fit
+from lotta_widgets.outputs import display
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.view import SETTINGS, View, text
 from lotta_widgets.widgets.worker import Worker, in_words
+from lotta_widgets.workflows.fit import Fit
 
 
 class JobView(View):

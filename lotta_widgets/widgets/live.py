@@ -12,10 +12,10 @@ from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import check_scores, prepare, require_study
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.results import palette
-from lotta_widgets.results.fit import Fit
+from lotta_widgets.outputs import palette
 from lotta_widgets.widgets.worker import Worker, in_words
-from lotta_widgets.workflows import fitting
+from lotta_widgets.workflows import sampling
+from lotta_widgets.workflows.fit import Fit
 
 SETTINGS = tuple(Settings().keywords())
 _STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
@@ -107,7 +107,7 @@ class LiveFit(_SettingTraits):
                 raise LottaError("That fit is of another study, so it cannot share these panels.")
             if any(pin.settings == fit.settings for pin in self.pins):
                 return
-            if len(self.pins) == len(palette.PINS):
+            if len(self.pins) == palette.MOST_PINS:
                 raise LottaError(f"Only {len(self.pins)} fits can be pinned. Remove one first.")
             self.set_trait("pins", (*self.pins, fit))
 
@@ -200,8 +200,8 @@ class LiveFit(_SettingTraits):
 
     def _work(self, study: Study, settings: Settings, cancel: Event) -> None:
         try:
-            with closing(fitting.stream(study, settings, cancel)) as fits:
-                for fit in fits:
+            with closing(sampling.stream(study, settings, cancel)) as results:
+                for fit in map(Fit, results):
                     if fit.status == "done":
                         fit.known_checks()  # not while a slider waits for the lock
                     with self._changed:
@@ -224,9 +224,10 @@ class LiveFit(_SettingTraits):
             with self._changed:
                 if not cancel.is_set():
                     self._result_version += 1
+                    self._changed.notify_all()
 
     def _request_comparison(self) -> None:
-        """For a fit that was opened or pinned without its second fit."""
+        """As `Fit.checks` would, for a fit that was opened or pinned without its second fit."""
         with self._changed:
             if self.state == "done" and self.fit.awaits_treatment_fit and self._worker.is_idle:
                 self._worker.submit(self._compare_models)

@@ -7,13 +7,15 @@ from html import escape
 from itertools import zip_longest
 from typing import Any
 
-from lotta_widgets.results import palette, wording
-from lotta_widgets.results.fit import Fit
+from lotta_widgets.outputs import palette, wording
+from lotta_widgets.results import digits
+from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.chart import key, pin_key
+from lotta_widgets.widgets.panels.chart import key
 from lotta_widgets.widgets.view import PINS, RESULT, display_if, row, text
-from lotta_widgets.workflows import fitting, sensitivity
+from lotta_widgets.workflows import sampling, sensitivity
+from lotta_widgets.workflows.fit import Fit
 
 
 class PinTable(JobView):
@@ -34,7 +36,7 @@ class PinTable(JobView):
         ]
         self._prior_button = tries[2] if len(tries) > 2 else None
         self._present = text()
-        self._lines = [text(classes="lotta-grow") for _ in palette.PINS]
+        self._lines = [text(classes="lotta-grow") for _ in range(palette.MOST_PINS)]
         self._rows = [
             row(
                 line,
@@ -46,11 +48,13 @@ class PinTable(JobView):
         buttons = self._starter("Pin this fit", live.pin), text("or fit and pin:"), *tries
         self._show(row(*buttons, self._cancel, self._progress), self._present, *self._rows)
 
-    def _try(self, change: Callable[[Fit], dict[str, Any]]) -> None:
+    def _try(self, change: Callable[[Result], dict[str, Any]]) -> None:
         fit = self._finished_fit()
-        settings = replace(fit.settings, **change(fit))
+        settings = replace(fit.settings, **change(fit.result))
         self._run(
-            "Fitting…", lambda cancel: [fitting.run(fit.study, settings, cancel)], self.live.pin
+            "Fitting…",
+            lambda cancel: [sampling.run(fit.study, settings, cancel)],
+            lambda result: self.live.pin(Fit(result)),
         )
 
     def _restore(self, place: int) -> None:
@@ -64,11 +68,12 @@ class PinTable(JobView):
     def _refresh(self) -> None:
         super()._refresh()
         live = self.live
-        found = _describe(live.fit) if live.state == "done" else "not finished"
-        self._present.value = f"{key('now', palette.FIT, 'solid')} &nbsp;{found}"
+        found = _describe(live.fit.result) if live.state == "done" else "not finished"
+        self._present.value = f"{key('now', 'fit')} &nbsp;{found}"
         for place, (box, line, pin) in enumerate(zip_longest(self._rows, self._lines, live.pins)):
             display_if(box, pin)
-            line.value = f"{pin_key(place)} &nbsp;{_describe(pin)}" if pin else ""
+            name = f"pin {place + 1}"
+            line.value = f"{key(name, name)} &nbsp;{_describe(pin.result)}" if pin else ""
         if self._prior_button is not None:
             informative = getattr(live.cutoff, "kind", "uniform") != "uniform"
             self._prior_button.description = (
@@ -76,8 +81,8 @@ class PinTable(JobView):
             )
 
 
-def _describe(fit: Fit) -> str:
-    medians = ", ".join(f"{name} {wording.median(fit, name)}" for name in fit.estimates)
+def _describe(fit: Result) -> str:
+    medians = ", ".join(f"{name} {digits.median(fit, name)}" for name in fit.estimates)
     settings = wording.settings(fit.study.axis, fit.settings, sharp=fit.study.treatment is None)
     muted = f'<span class="lotta-muted">· {escape(settings)}</span>'
     return f"Median {escape(medians)} {muted} {escape(wording.caution(fit))}"

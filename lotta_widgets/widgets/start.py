@@ -12,13 +12,13 @@ from lotta_widgets import datasets
 from lotta_widgets.data import Study, card, read_table
 from lotta_widgets.data.study import as_frame
 from lotta_widgets.errors import LottaError
-from lotta_widgets.results import display
-from lotta_widgets.results.fit import Fit
+from lotta_widgets.outputs import display
 from lotta_widgets.widgets import sources
 from lotta_widgets.widgets.pickers import ColumnPickers, ReadingForm
 from lotta_widgets.widgets.view import button, display_if, row, text
 from lotta_widgets.widgets.worker import in_words
 from lotta_widgets.workflows import fitting
+from lotta_widgets.workflows.fit import Fit
 
 _ART = {"cutoff": (300, 399), "trim": (50, 950)}
 _EXAMPLES: dict[str, tuple[Callable[[], Study], dict[str, Any]]] = {

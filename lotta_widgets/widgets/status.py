@@ -2,10 +2,11 @@
 
 from html import escape
 
-from lotta_widgets.results import checks, display, wording
+from lotta_widgets.outputs import display, wording
+from lotta_widgets.results import checks, digits
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.view import NOTICE, RESULT, View, text
-from lotta_widgets.workflows import fitting
+from lotta_widgets.workflows import sampling
 
 _PROGRESS_BLOCKS = 8
 
@@ -27,7 +28,7 @@ class Estimates(View):
             else "<span>Cutoff <b>…</b></span>"
         ]
         if fit is not None:
-            found = {name: wording.estimate(fit, name) for name in fit.estimates}
+            found = {name: digits.estimate(fit.result, name) for name in fit.estimates}
             parts = [
                 f"<span>{name.title()} {rough}<b>{escape(mode)}</b> {escape(interval)}</span>"
                 for name, (mode, interval) in found.items()
@@ -79,9 +80,9 @@ class StatusLine(View):
             return "", "Updating. The fit below belongs to the earlier settings."
         if live.state == "sampling":
             return "", "Sampling. The numbers are not final yet."
-        waits = live.fit.design.models_treatment and not fitting.is_compiled()
+        waits = live.fit.design.models_treatment and not sampling.is_compiled()
         next_step = "The model is compiling, once per kernel." if waits else "Sampling starts now."
-        return "", f"{wording.caution(live.fit)} {next_step}"
+        return "", f"{wording.caution(live.fit.result)} {next_step}"
 
     def _verdict(self) -> tuple[str, str]:
         found = self.live.fit.known_checks()
@@ -98,7 +99,7 @@ class StatusLine(View):
 
 
 class ChecksTable(View):
-    """All nine checks of the finished fit."""
+    """All checks of the finished fit. Like `Fit.checks`, it runs the second fit if that lacks."""
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)

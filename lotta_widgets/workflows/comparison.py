@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.results import wording
-from lotta_widgets.results.fit import Fit
-from lotta_widgets.workflows import fitting, local_linear, plug_in
+from lotta_widgets.outputs import wording
+from lotta_widgets.workflows import local_linear, plug_in, sampling
+from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.local_linear import Interval
 
 Row = dict[str, Any]
@@ -61,13 +61,13 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
     study, axis, known = fit.study, fit.study.axis, fit.design.known
 
     def guideline() -> float:
-        if study.guideline is None:
+        if study.record.facts.guideline is None:
             raise LottaError("The study states no guideline.")
-        return axis.to_number(study.guideline, "guideline")
+        return study.record.facts.guideline
 
     def treatment_mode() -> float:
         fit.fit_treatment_model(cancel)
-        return (fit.treatment_fit or fit).modal_cutoff
+        return (fit.result.treatment_only or fit).modal_cutoff
 
     def lotta_at(cutoff: Callable[[], float], note: str) -> Row:
         return _lotta(fit, cancel, note, model="joint", cutoff=axis.from_number(cutoff()))
@@ -99,7 +99,7 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
 
 def _lotta(fit: Fit, cancel: Event, note: str, **changes: Any) -> Row:
     settings = replace(fit.settings, **changes)
-    other = fit if settings == fit.settings else fitting.run(fit.study, settings, cancel)
+    other = fit.result if settings == fit.settings else sampling.run(fit.study, settings, cancel)
     if other is None:
         return {}
     effect, compliance = (

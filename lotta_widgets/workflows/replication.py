@@ -13,8 +13,8 @@ from lotta_widgets.model import feasible
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Model, Priors, Settings
-from lotta_widgets.results.fit import Fit
-from lotta_widgets.workflows import fitting, local_linear, plug_in
+from lotta_widgets.results.result import Result
+from lotta_widgets.workflows import local_linear, plug_in, sampling
 from lotta_widgets.workflows.local_linear import Interval
 
 QUANTITIES = ("effect", "cutoff", "compliance")
@@ -77,7 +77,7 @@ class _Analysis:
         self._task = task
         seeds = np.random.SeedSequence([task.seed, task.replication]).generate_state(2)
         self._data_seed, self._fit_seed = map(int, seeds)
-        self._fits: dict[str, Fit] = {}
+        self._fits: dict[str, Result] = {}
         self.clipped = False
 
     def estimate(self, estimator: str) -> tuple[dict[str, Interval], str]:
@@ -116,9 +116,9 @@ class _Analysis:
     def _design(self, kind: str) -> Design:
         return prepare(self._study, self._settings(kind))
 
-    def _fit(self, kind: str) -> Fit:
+    def _fit(self, kind: str) -> Result:
         if kind not in self._fits:
-            self._fits[kind] = fitting.finished(self._study, self._settings(kind))
+            self._fits[kind] = sampling.finished(self._study, self._settings(kind))
         return self._fits[kind]
 
     def _local_linear(self, cutoff: float) -> dict[str, Interval]:
@@ -126,7 +126,7 @@ class _Analysis:
         return {"effect": found.effect, "compliance": found.compliance}
 
 
-def _read(fit: Fit, names: tuple[str, ...]) -> tuple[dict[str, Interval], str]:
+def _read(fit: Result, names: tuple[str, ...]) -> tuple[dict[str, Interval], str]:
     rows = {name: row for name, row in fit.estimates.items() if name in names}
     found = {name: Interval(row.map, row.hdi_low, row.hdi_high) for name, row in rows.items()}
     return found, "; ".join(fit.draws.faults())

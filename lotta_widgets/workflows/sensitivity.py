@@ -6,48 +6,48 @@ from typing import Any
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
-from lotta_widgets.results.checks.posterior import lower_eta
-from lotta_widgets.results.fit import Fit
+from lotta_widgets.results.checks.compliance import lower_eta
+from lotta_widgets.results.result import Result
 
 _GUIDELINE_MASS = 0.9
 _TRIM_STEPS = (0.35, 0.5, 0.7, 0.85)
 _ETAS = (0.05, 0.1, 0.15, 0.2, 0.3)
 
 
-def narrower_trim(fit: Fit) -> dict[str, Any]:
+def narrower_trim(result: Result) -> dict[str, Any]:
     """The narrowest of `trims`."""
-    return {"trim": trims(fit)[0]}
+    return {"trim": trims(result)[0]}
 
 
-def smaller_eta(fit: Fit) -> dict[str, Any]:
-    if not fit.design.models_treatment:
+def smaller_eta(result: Result) -> dict[str, Any]:
+    if not result.design.models_treatment:
         raise LottaError("A sharp design has no η.")
-    return {"eta": lower_eta(fit.settings.eta)}
+    return {"eta": lower_eta(result.settings.eta)}
 
 
-def other_prior(fit: Fit) -> dict[str, Any]:
+def other_prior(result: Result) -> dict[str, Any]:
     """Nine tenths on the guideline or, if the prior is already informative, a uniform one."""
-    study, support = fit.study, fit.design.support
-    if fit.design.known:
+    study, support = result.study, result.design.support
+    if result.design.known:
         raise LottaError("The cutoff is known, so it has no prior to vary.")
     ends = study.axis.from_number(support.low), study.axis.from_number(support.high)
-    if getattr(fit.settings.cutoff, "kind", "uniform") != "uniform":
+    if getattr(result.settings.cutoff, "kind", "uniform") != "uniform":
         return {"cutoff": ends}
     if study.guideline is None or not ends[0] <= study.guideline <= ends[1]:
         raise LottaError("This needs a guideline within the cutoff interval.")
     return {"cutoff": CutoffPrior.spike(*ends, at=study.guideline, mass=_GUIDELINE_MASS)}
 
 
-def trims(fit: Fit) -> list[tuple[Any, Any]]:
+def trims(result: Result) -> list[tuple[Any, Any]]:
     """Ever wider trims that keep a share of the range on each side of the cutoff interval."""
-    study, limits, support = fit.study, fit.design.limits, fit.design.support
+    study, limits, support = result.study, result.design.limits, result.design.support
     found = []
     for share in _TRIM_STEPS:
         low = support.low - share * (support.low - limits.lowest)
         high = support.high + share * (limits.highest - support.high)
         trim = tuple(study.axis.from_number(_round(end, high - low)) for end in (low, high))
         try:
-            least, most = feasible.feasible_range(study, (trim[0], trim[1]), fit.settings.priors)
+            least, most = feasible.feasible_range(study, (trim[0], trim[1]), result.settings.priors)
         except LottaError:
             continue
         if least <= support.low and support.high <= most:
@@ -57,15 +57,15 @@ def trims(fit: Fit) -> list[tuple[Any, Any]]:
     return found
 
 
-def sweep_values(fit: Fit, name: str) -> list[Any]:
+def sweep_values(result: Result, name: str) -> list[Any]:
     """A sensible range for one setting, which includes its present value."""
-    settings = fit.settings
+    settings = result.settings
     if name == "trim":
-        return list(dict.fromkeys([*trims(fit), settings.trim]))
+        return list(dict.fromkeys([*trims(result), settings.trim]))
     if name == "cutoff":
-        return [settings.cutoff, other_prior(fit)["cutoff"]]
+        return [settings.cutoff, other_prior(result)["cutoff"]]
     if name == "eta":
-        return sorted({*_ETAS, settings.eta, smaller_eta(fit)["eta"]})
+        return sorted({*_ETAS, settings.eta, smaller_eta(result)["eta"]})
     return ["joint", "cut"]
 
 

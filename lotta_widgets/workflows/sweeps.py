@@ -15,8 +15,9 @@ from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import require_study
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.results import summary, wording
-from lotta_widgets.workflows import executors, fitting, progress
+from lotta_widgets.outputs import wording
+from lotta_widgets.results import summary
+from lotta_widgets.workflows import executors, progress, sampling
 
 Row = dict[str, Any]
 
@@ -84,12 +85,12 @@ def fit_rows(
     """The rows of one combination."""
     start = {name: keywords[name] for name in swept}
     try:
-        fit = fitting.run(study, Settings(**keywords), cancel)
+        fit = sampling.run(study, Settings(**keywords), cancel)
     except LottaError as refusal:
         return [start | {"seed": keywords["seed"], "note": str(refusal)}]
     if fit is None:
         return []
-    end = {"n_rows": fit.n_rows, "seed": fit.settings.seed, "note": wording.caution(fit)}
+    end = {"n_rows": fit.design.n_rows, "seed": fit.settings.seed, "note": wording.caution(fit)}
     rows = summary.records(fit.estimates, study.axis)
     return [start | {"quantity": name} | row | end for name, row in rows.items()]
 

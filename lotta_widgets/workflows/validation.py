@@ -10,9 +10,9 @@ import pandas as pd
 
 from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
-from lotta_widgets.results.fit import Fit
 from lotta_widgets.workflows import local_linear
 from lotta_widgets.workflows.comparison import require_finished
+from lotta_widgets.workflows.fit import Fit
 
 _LEVEL = 0.05
 _COLUMNS = [

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import expit, logit, logsumexp, softmax
 
 import lotta_widgets as lw
+from lotta_widgets.inference import sampler
 
 SCORES = np.arange(16) / 15
 CUTOFFS = {SCORES[7]: 1, SCORES[8]: 2, SCORES[9]: 1}
@@ -128,7 +129,13 @@ def brute_force(binary, model):
 
 
 @pytest.mark.parametrize("model", ["joint", "cut"])
-@pytest.mark.parametrize("binary", [False, True], ids=["bounded", "binary"])
+@pytest.mark.parametrize(
+    "binary",  # one worker takes both models of a kind, so that `parts` runs once
+    [
+        pytest.param(k == "binary", id=k, marks=pytest.mark.xdist_group(k))
+        for k in ("bounded", "binary")
+    ],
+)
 def test_the_posterior_agrees_with_brute_force(binary, model):
     study = lw.Study(
         rows(binary), score="x", treatment="t", outcome="y", bounds=None if binary else BOUNDS
@@ -145,7 +152,8 @@ def test_the_posterior_agrees_with_brute_force(binary, model):
             assert np.mean(draws <= mark) == pytest.approx(expected, abs=0.03), name
 
 
-def test_a_cut_fit_owns_up_when_the_outcome_jumps_by_more_than_take_up():
+def test_a_cut_fit_owns_up_when_the_outcome_jumps_by_more_than_take_up(monkeypatch):
+    monkeypatch.setattr(sampler, "MOST_DRAWS", 500)  # more would mend nothing
     table = rows(False).assign(y=lambda table: table["y"] / 3 + 1.3 * (table["x"] > 0.5))
     study = lw.Study(table, score="x", treatment="t", outcome="y", bounds=BOUNDS)
     with pytest.warns(UserWarning, match="outcome jumps by more than take-up"):

@@ -18,12 +18,13 @@ from lotta_widgets.inference.s4_variational import takeup
 from lotta_widgets.inference.s5_mixture import proposal
 from lotta_widgets.inference.s5_mixture.approximation import Accuracy, Approximator
 from lotta_widgets.inference.s7_importance import exact
+from lotta_widgets.model.families import FAMILIES
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 from studies import study, table
 
 PRIORS = lw.Priors(coefficient_sd=3, precision=(3, 2))
-OUTCOMES = {"continuous": {}, "bounded": {"bounds": (-1, 2)}, "binary": {}}
+OPTIONS = {"bounded": {"bounds": (-1, 2)}}
 
 
 def stage_7_density(design, point):
@@ -56,13 +57,15 @@ def stage_7_density(design, point):
     return total + np.log(exact.compliance_factor(jump, j, eta, prior))
 
 
-@pytest.mark.parametrize("kind", OUTCOMES)
+@pytest.mark.parametrize("kind", FAMILIES)
 def test_the_exact_density_equals_that_of_the_plain_model(kind):
     import pymc as pm
     import pytensor
     from pymc.model.transform.conditioning import remove_value_transforms
 
-    found = study(table(binary=kind == "binary"), ties="below", **OUTCOMES[kind])
+    found = study(
+        table(binary=kind == "binary"), ties="below", outcome_type=kind, **OPTIONS.get(kind, {})
+    )
     settings = {"cutoff": lw.CutoffPrior.beta(40, 60, 2, 3), "priors": PRIORS, "eta": 0.15}
     design = prepare(found, Settings(**settings))
     with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):

@@ -20,10 +20,8 @@ def with_draws(fit, **values):
     """The fit with some draws replaced, to reach posteriors that are hard to come by."""
     shape = fit.draws.posterior["cutoff"].shape
     posterior = fit.draws.posterior | {name: np.resize(v, shape) for name, v in values.items()}
-    other = lw.Fit(fit.study, fit.design, replace(fit.draws, posterior=posterior), refit=None)
     fit.checks()
-    other.treatment_fit = fit.treatment_fit
-    return other
+    return lw.Fit(replace(fit.result, draws=replace(fit.draws, posterior=posterior)))
 
 
 def test_a_sound_design_passes_all_nine(fit):

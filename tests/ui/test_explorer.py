@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from gestures import CUTOFF, ETA, TRIM, click, drag, expect_finished, handle
 
 QUICK_START = Path(__file__).parents[2] / "notebooks/00-quick-start.ipynb"
-TABS = ["Overview", "1 Data", "2 Cutoff", "3 Sensitivity", "4 Report"]
+TABS = {"Overview": 5, "1 Data": 3, "2 Cutoff": 2, "3 Sensitivity": 3, "4 Report": 1}
 RECORD_PROGRESS = """() => {
     window.seen = [];
     window.recorder?.disconnect();
@@ -41,12 +41,22 @@ LAYOUT_FAULTS = """() => {
             faults.push("unlabelled axis");
     return faults;
 }"""
+# bqplot lays itself out after a pause. It has done so once each axis spans its figure.
+LAID_OUT = """() => [...document.querySelectorAll(".lotta-explorer .bqplot")]
+    .filter((figure) => figure.checkVisibility({visibilityProperty: true}))
+    .every((figure) => [...figure.querySelectorAll(".axis .domain")].some((axis) =>
+        Math.abs(figure.clientWidth - axis.getBBox().width - 58 - 16) < 2))"""
 FIT_AND_INTERRUPT = """async () => {
     const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
     const running = kernel.requestExecute({code: "lw.fit(study, cutoff=(300, 399), draws=99_000)"});
-    setTimeout(() => kernel.interrupt(), 2000);
+    running.onIOPub = ({content}) => {
+        if (!content.text?.includes("Fitting")) return;  // the progress bar
+        running.onIOPub = () => {};
+        kernel.interrupt();
+    };
     return (await running.done).content.ename;
 }"""
+AT_REST = """() => ![...document.querySelectorAll(".bqplot *")].some((part) => part.__transition)"""
 
 
 @pytest.fixture(scope="module")
@@ -164,9 +174,11 @@ def test_no_tab_is_clipped_overlapping_or_unlabelled(tab, width, theme):
     """Set LOTTA_SCREENSHOTS to a folder to keep the pictures."""
     tab.set_theme(theme)
     tab.page.set_viewport_size({"width": width, "height": 1500})
-    for name in TABS:
+    for name, figures in TABS.items():
         click(tab.page, name)
-        tab.page.wait_for_timeout(700)  # bqplot lays itself out after a pause
+        expect(tab.page.locator(".bqplot:visible")).to_have_count(figures)
+        tab.page.wait_for_function(LAID_OUT)
+        tab.page.wait_for_function(AT_REST)
         if folder := os.environ.get("LOTTA_SCREENSHOTS"):
             tab.page.locator(".lotta-explorer").screenshot(
                 path=f"{folder}/{width}-{theme}-{name}.png"

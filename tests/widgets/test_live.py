@@ -1,6 +1,5 @@
 import gc
 import threading
-import time
 
 import ipywidgets
 import psutil
@@ -38,7 +37,7 @@ def test_the_explorer_streams_to_the_same_result_as_fit(explorer, fit):
         lambda change: seen.append((change.new.status, change.new.settings.eta, explorer.eta)),
         "fit",
     )
-    explorer.update(eta=0.3, draws=1000)
+    explorer.update(eta=0.3, draws=1000)  # over three batches, however fast they come
     assert (explorer.state, explorer.stale) == ("sketch", True)
     assert explorer.wait().settings.eta == 0.3
     statuses = [entry[0] for entry in seen]
@@ -90,7 +89,7 @@ def test_hidden_tabs_do_no_work(explorer, monkeypatch):
     explorer._turn_to("1 Data")
     drawn = []
     for panel in widgets.EffectPanel, widgets.EffectByCutoffPanel:
-        monkeypatch.setattr(panel, "_draw", lambda self, fit: drawn.append(type(self)) or [])
+        monkeypatch.setattr(panel, "_refresh", lambda self: drawn.append(type(self)))
     explorer.eta = 0.3
     explorer.wait()
     assert drawn == []
@@ -150,14 +149,20 @@ def test_waiting_ends_when_there_will_be_no_fit():
 
 
 def test_500_moves_leave_memory_threads_and_widgets_flat(explorer, fit):
+    def until(condition):
+        with explorer._changed:
+            assert explorer._changed.wait_for(condition, 300)
+
     def drag(count):
         for step in range(count):
             explorer.update(eta=0.1 + step % 37 / 100, trim=(step % 11, 99))
-            time.sleep(0.25 if step % 25 == 0 else 0.004)
+            if step % 25 == 0:  # far enough for NUTS to be cancelled too
+                until(lambda: explorer.state != "sketch")
+            elif step % 5 == 0:
+                until(lambda: not explorer.stale)
         explorer.update(eta=0.2, trim=None)
         assert_same_draws(explorer.wait(), fit)
-        while not explorer._worker.is_idle:
-            time.sleep(0.05)
+        until(lambda: not explorer.fit.awaits_treatment_fit)
         gc.collect()
         return psutil.Process().memory_info().rss / 1e6, threading.active_count(), open_widgets()
 

@@ -93,6 +93,8 @@ def test_without_the_extra_the_rows_say_how_to_get_it(monkeypatch):
 
 
 def test_the_papers_sensitivity_analyses(fit):
-    assert sensitivity.smaller_eta(fit) == {"eta": 0.05}
-    assert sensitivity.other_prior(fit) == {"cutoff": lw.CutoffPrior.spike(40, 60, at=50, mass=0.9)}
-    assert sensitivity.narrower_trim(fit) == {"trim": (26, 74)}
+    assert sensitivity.smaller_eta(fit.result) == {"eta": 0.05}
+    assert sensitivity.other_prior(fit.result) == {
+        "cutoff": lw.CutoffPrior.spike(40, 60, at=50, mass=0.9)
+    }
+    assert sensitivity.narrower_trim(fit.result) == {"trim": (26, 74)}

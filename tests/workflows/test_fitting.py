@@ -2,7 +2,8 @@ import _thread
 import signal
 import subprocess
 import sys
-from threading import Event, Timer
+from itertools import count
+from threading import Event
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import lotta_widgets as lw
 import studies
 from lotta_widgets.inference import sampler
 from lotta_widgets.inference.s6_nuts import compiler
-from lotta_widgets.workflows import fitting
+from lotta_widgets.workflows import sampling
 from studies import QUICK, assert_same_draws, study, table
 
 
@@ -35,7 +36,7 @@ def test_one_seed_gives_one_result(fit, monkeypatch):
     monkeypatch.setenv("LOTTA_CORES", "1")
     monkeypatch.setattr(sampler, "_BATCH", 170)
     fits = list(
-        fitting.stream(study(table().sample(frac=1, random_state=2)), fit.settings, Event())
+        sampling.stream(study(table().sample(frac=1, random_state=2)), fit.settings, Event())
     )
     assert [fits[0].status, *{one.status for one in fits[1:-1]}, fits[-1].status] == [
         "sketch",
@@ -149,10 +150,17 @@ def test_too_few_draws_are_topped_up_or_else_owned_up_to(monkeypatch):
     assert poor.checks().loc["sampler", "status"] == "fail"
 
 
-def test_an_interrupt_gives_no_result_and_the_next_fit_works(fit):
+def test_an_interrupt_gives_no_result_and_the_next_fit_works(fit, monkeypatch):
     # A shell that starts the tests in the background has them ignore interrupts.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    Timer(0.5, _thread.interrupt_main).start()
+    weigh, batches = sampler.weights.weigh, count()
+
+    def interrupt_once_sampling(*given):
+        if next(batches) == 5:  # the pilot weighs at most four
+            _thread.interrupt_main()
+        return weigh(*given)
+
+    monkeypatch.setattr(sampler.weights, "weigh", interrupt_once_sampling)
     with pytest.raises(KeyboardInterrupt):
         lw.fit(study(), **QUICK | {"draws": 200_000})
     assert_same_draws(lw.fit(study(), **QUICK), fit)
@@ -160,7 +168,7 @@ def test_an_interrupt_gives_no_result_and_the_next_fit_works(fit):
 
 def test_cancelling_ends_a_stream_short_of_a_result(fit):
     cancel, seen = Event(), []
-    for one in fitting.stream(fit.study, fitting.Settings(cutoff=(40, 60), draws=9000), cancel):
+    for one in sampling.stream(fit.study, sampling.Settings(cutoff=(40, 60), draws=9000), cancel):
         seen.append(one.status)
         if one.status == "partial":
             cancel.set()
@@ -171,8 +179,8 @@ def test_neither_the_import_nor_a_sketch_loads_pymc():
     script = """
 import sys, threading, lotta_widgets as lw
 assert not {"pandas", "numba"} & sys.modules.keys()
-from lotta_widgets.workflows import fitting
-next(fitting.stream(lw.datasets.scenario("2A"), fitting.Settings(), threading.Event()))
+from lotta_widgets.workflows import fitting, sampling
+next(sampling.stream(lw.datasets.scenario("2A"), sampling.Settings(), threading.Event()))
 lw.Explorer
 print({"pymc", "nutpie"} & sys.modules.keys())
 """

@@ -1,7 +1,5 @@
 import os
 import signal
-import time
-from threading import Thread
 
 import numpy as np
 import pandas as pd
@@ -9,7 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import lotta_widgets as lw
-from lotta_widgets.workflows import replication
+from lotta_widgets.workflows import replication, simulation
 from studies import study
 
 SHARP = {"scenario": "1A", "seed": 3, "draws": 200}
@@ -50,8 +48,8 @@ def test_a_file_of_other_work_is_refused_and_kept(tmp_path):
     assert path.read_text() == "my,data\n1,2\n"
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(tmp_path):
-    path, killed_after = tmp_path / "rows.csv", []
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, monkeypatch):
+    path, add, killed = tmp_path / "rows.csv", simulation._Journal.add, []
     options = {
         "n_workers": 2,
         "threads_per_worker": 1,
@@ -61,17 +59,18 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(tmp_path):
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
 
-        def kill_midway():
-            while not path.exists() or len(path.read_text().splitlines()) < 7:
-                time.sleep(0.01)
-            os.kill(victim, signal.SIGKILL)
-            killed_after.append(len(path.read_text().splitlines()))
+        def add_then_kill(journal, rows):
+            add(journal, rows)
+            if len(path.read_text().splitlines()) == 7:
+                os.kill(victim, signal.SIGKILL)
+                killed.append(victim)
 
-        Thread(target=kill_midway, daemon=True).start()
+        monkeypatch.setattr(simulation._Journal, "add", add_then_kill)
         found = lw.simulate(replications=16, executor=client.get_executor(), path=path, **SHARP)
         sweep = {"study": study(treatment=None), "over": {"cutoff": [45, 50]}, "seed": 1}
         pd.testing.assert_frame_equal(lw.sweep(executor=client, **sweep), lw.sweep(**sweep))
-    assert killed_after[0] < len(found)
+    monkeypatch.undo()
+    assert killed == [victim]
     pd.testing.assert_frame_equal(found, lw.simulate(replications=16, **SHARP))
 
 

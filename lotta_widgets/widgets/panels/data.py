@@ -1,15 +1,16 @@
-"""What the panels along the whole score share: shading, and brushing."""
+"""The panels along the whole score, across which the cutoff or the trim can be brushed."""
 
+from dataclasses import replace
 from typing import Any
 
 import bqplot.interacts
 import traitlets
 
-from lotta_widgets.results import palette, panels
+from lotta_widgets.outputs import palette
+from lotta_widgets.results.panels import Scene
 from lotta_widgets.widgets import moves, track
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.base import Panel
-from lotta_widgets.widgets.panels.chart import draw_rule, draw_shade, key
+from lotta_widgets.widgets.panels.posteriors import Panel
 from lotta_widgets.widgets.track import Span, Track
 from lotta_widgets.widgets.view import PINS, RESULT, SETTINGS
 
@@ -23,48 +24,16 @@ class DataPanel(Panel):
             leaves the pointer free to hover over bins.
     """
 
-    bins = traitlets.Int(panels.DEFAULT_BINS, min=2, max=1000)
+    bins = traitlets.Int(Scene.n_bins, min=2, max=1000)
     brush = traitlets.Enum(["cutoff", "trim"], None, allow_none=True)
 
     _follows = (RESULT, PINS, SETTINGS)
 
-    def __init__(self, live: LiveFit, name: str) -> None:
-        super().__init__(live, name, x_ticks=8)
-        chart, (low, high) = self._chart, track.score_span(live.study)
-        chart.x.set(low - 0.01 * (high - low), high + 0.01 * (high - low))
-        self._trimmed = chart.shade(palette.TRIMMED, 2 * palette.SHADE_OPACITY)
-        self._interval = chart.shade(palette.PRIOR, 1.4 * palette.SHADE_OPACITY)
-        self._known = chart.rule(palette.PRIOR, "dashed")
-        self._shading: list[str] = []
-        self._shaded: Any = None
-
-    def _draw_rows(self, trim: Span) -> None:
-        raise NotImplementedError
-
-    def _refresh(self) -> None:
-        live = self.live
-        state = live.cutoff, live.trim, self.bins, live.fit and live.fit.modal_cutoff
-        if state != self._shaded:
-            self._shaded, settings = state, live.settings
-            cutoff, trim = (
-                track.cutoff_span(self._study, settings),
-                track.trim_span(self._study, settings),
-            )
-            (low, high), known = self._chart.x.ends or trim, cutoff.low == cutoff.high
-            draw_shade(self._interval, [cutoff])
-            draw_rule(self._known, cutoff.low if known else None)
-            draw_shade(self._trimmed, [(low, trim.low), (trim.high, high)] if live.trim else [])
-            self._draw_rows(trim)
-            self._shading = [
-                key("cutoff", palette.PRIOR, "dashed")
-                if known
-                else key("cutoff interval", palette.PRIOR, "area"),
-                *([key("trimmed", palette.TRIMMED, "area")] if live.trim else []),
-            ]
-        super()._refresh()
-
-    def _extra_keys(self) -> list[str]:
-        return self._shading
+    def _scene(self) -> Scene:
+        study, settings = self._study, self.live.settings
+        trim = settings.trim and track.trim_span(study, settings)
+        span, cutoff = track.score_span(study), track.cutoff_span(study, settings)
+        return replace(super()._scene(), span=span, cutoff=cutoff, trim=trim, n_bins=self.bins)
 
     @traitlets.observe("bins")
     def _on_bins(self, _: Any) -> None:
@@ -76,7 +45,7 @@ class DataPanel(Panel):
         earlier, selector = self.figure.interaction, None
         if self.brush is not None:
             selector = bqplot.interacts.BrushIntervalSelector(
-                scale=self._chart.x.scale, color=palette.PRIOR
+                scale=self._chart.x.scale, color=palette.STYLES["prior"].colour
             )
             selector.observe(self._on_brushed, "brushing")
         self.figure.interaction = selector
@@ -90,3 +59,24 @@ class DataPanel(Panel):
             move = moves.move_cutoff if self.brush == "cutoff" else moves.move_trim
             self._attempt(lambda: move(self.live, goal))
             selector.selected = None
+
+
+class TakeupPanel(DataPanel):
+    """The share treated along the score. With `fitted=False`, the bins alone."""
+
+    def __init__(self, live: LiveFit, *, fitted: bool = True) -> None:
+        super().__init__(live, "takeup", wide=True, fitted=fitted)
+
+
+class OutcomePanel(DataPanel):
+    """The mean outcome along the score. With `fitted=False`, the bins alone."""
+
+    def __init__(self, live: LiveFit, *, fitted: bool = True) -> None:
+        super().__init__(live, "outcome", wide=True, fitted=fitted)
+
+
+class ScorePanel(DataPanel):
+    """How many rows lie where. A heap next to the cutoff suggests that scores were steered."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live, "score", wide=True, fitted=False)

@@ -6,10 +6,12 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 
-from lotta_widgets.results import display, palette, panels, wording
+from lotta_widgets.outputs import display, wording
+from lotta_widgets.results import digits
+from lotta_widgets.results.panels import Plot, marks
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.chart import Chart, draw, draw_segments, key
+from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.view import reveal_if, row, text
 from lotta_widgets.workflows import sensitivity, sweeps
 
@@ -33,12 +35,7 @@ class SweepPanel(JobView):
             description="Sweep over",
             layout={"width": "210px"},
         )
-        self._chart = chart = Chart(panels.Labels("Sweep", "Setting", "Estimate"))
-        self._present = chart.line(palette.DATA, "dotted", 1.5)
-        self._intervals, self._medians = (
-            chart.line(palette.FIT),
-            chart.dots(palette.FIT, default_size=50),
-        )
+        self._chart = chart = Chart("Sweep", "Setting", "Estimate", None, 6)
         self._forest = text(classes="lotta-grow lotta-scroll")
         plot = ipywidgets.VBox(chart.parts).add_class("lotta-panel").add_class("lotta-wide")
         self._results = row(plot, self._forest, classes="lotta-top")
@@ -48,44 +45,43 @@ class SweepPanel(JobView):
 
     def _start(self) -> None:
         fit, name = self._finished_fit(), self._choice.value
-        values, settings = sensitivity.sweep_values(fit, name), fit.settings.keywords()
+        values, settings = sensitivity.sweep_values(fit.result, name), fit.settings.keywords()
         labels = [wording.short_setting(self._study.axis, name, value) for value in values]
         quantity = "effect" if "effect" in fit.estimates or name == "model" else "compliance"
         self._clear()
         chart = self._chart
         chart.x.set(-0.5, len(values) - 0.5, {float(n): label for n, label in enumerate(labels)})
-        chart.x.widget.label, chart.y.widget.label, chart.y.ends = (
-            _NAMES[name],
-            quantity.title(),
-            None,
-        )
-        chart.caption(
-            key("median, 95% interval", palette.FIT, "dot"),
-            key("present fit", palette.DATA, "dotted"),
-        )
-        present = fit.estimates.get(quantity)
-        draw(self._present, *((chart.x.ends, [present.median] * 2) if present else ()))
+        chart.x.widget.label, chart.y.widget.label = _NAMES[name], quantity.title()
+        present = [row.median for row in [fit.estimates.get(quantity)] if row]
         self._run(
             f"Fitting 1 of {len(values)}…",
             lambda cancel: sweeps.stream(fit.study, {name: values}, settings, cancel),
-            lambda table: self._plot(table, name, quantity, labels),
+            lambda table: self._plot(table, name, quantity, labels, present),
         )
 
-    def _plot(self, table: pd.DataFrame, name: str, quantity: str, labels: list[str]) -> None:
+    def _plot(
+        self, table: pd.DataFrame, name: str, quantity: str, labels: list[str], present: list[float]
+    ) -> None:
         self.table = table
         rows = table[table["quantity"].isna() | (table["quantity"] == quantity)]
         low, median, high = (rows[c].to_numpy(float) for c in ("hdi_low", "median", "hdi_high"))
         x, found = np.arange(len(rows)), np.isfinite(median)
-        if found.any():
-            self._chart.y.cover(low[found].min(), high[found].max(), (0.2, 0.2), may_zoom=False)
-        draw_segments(self._intervals, [x, x], [low, high])
-        draw(self._medians, x[found], median[found])
+        drawn = {
+            "intervals": marks.segments("fit", [x, x], [low, high]),
+            "medians": marks.points("fit", x[found], median[found], "median, 95% interval"),
+            "present": marks.segments(
+                "reference", [-0.5, len(labels)], [present] * 2, "present fit"
+            ),
+        }
+        ends = np.array([*low[found], *high[found], *present] or [0.0])
+        room = 0.2 * np.ptp(ends)
+        self._chart.draw(Plot(drawn, y=(ends.min() - room, ends.max() + room)))
         lines: list[Any] = [(_NAMES[name], f"Median {quantity}", "95% interval", "Rows", "")]
         for label, (_, one) in zip(labels, rows.iterrows(), strict=False):
             cells = "", "", ""
             if pd.notna(one["median"]):
                 width = one["hdi_high"] - one["hdi_low"]
-                shown = [wording.number(one[c], width) for c in ("median", "hdi_low", "hdi_high")]
+                shown = [digits.number(one[c], width) for c in ("median", "hdi_low", "hdi_high")]
                 cells = shown[0], f"[{shown[1]}, {shown[2]}]", f"{one['n_rows']:,}"
             lines.append((label, *cells, one["note"]))
         self._forest.value = display.html_table(lines)

@@ -7,8 +7,7 @@ import ipywidgets
 from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.compliance import CompliancePanel
-from lotta_widgets.widgets.panels.cutoff import CutoffPanel
+from lotta_widgets.widgets.panels.posteriors import CompliancePanel, CutoffPanel
 from lotta_widgets.widgets.status import ChecksTable
 from lotta_widgets.widgets.view import row
 

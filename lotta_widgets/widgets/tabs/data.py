@@ -8,9 +8,7 @@ from lotta_widgets.data import card
 from lotta_widgets.data.sample import within
 from lotta_widgets.model import feasible
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.curves import OutcomePanel, TakeupPanel
-from lotta_widgets.widgets.panels.data import DataPanel
-from lotta_widgets.widgets.panels.score import ScorePanel
+from lotta_widgets.widgets.panels.data import DataPanel, OutcomePanel, ScorePanel, TakeupPanel
 from lotta_widgets.widgets.view import SETTINGS, View, row, text
 
 _POINTER = {"Hover over bins": "", "Drag the cutoff interval": "cutoff", "Drag the trim": "trim"}

@@ -5,10 +5,8 @@ from typing import Any
 import ipywidgets
 
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.compliance import CompliancePanel
-from lotta_widgets.widgets.panels.curves import OutcomePanel, TakeupPanel
-from lotta_widgets.widgets.panels.cutoff import CutoffPanel
-from lotta_widgets.widgets.panels.effect import EffectPanel
+from lotta_widgets.widgets.panels.data import OutcomePanel, TakeupPanel
+from lotta_widgets.widgets.panels.posteriors import CompliancePanel, CutoffPanel, EffectPanel
 from lotta_widgets.widgets.view import row
 
 

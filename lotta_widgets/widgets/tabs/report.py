@@ -10,13 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.results import archive, display, exports, wording
-from lotta_widgets.results.fit import Fit
+from lotta_widgets.outputs import display, exports, wording
+from lotta_widgets.outputs.archive import container
+from lotta_widgets.results import digits
+from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.boxes import EffectByCutoffPanel
+from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
 from lotta_widgets.widgets.view import row, text
 from lotta_widgets.workflows import comparison, validation
+from lotta_widgets.workflows.fit import Fit
 
 _FILES = {
     "Report": "lotta-report.html",
@@ -58,7 +61,8 @@ class ReportTab(JobView):
 
     def _refresh(self) -> None:
         super()._refresh()
-        if (fit := self.live.fit) is not None:
+        if self.live.fit is not None:
+            fit = self.live.fit.result
             notes = wording.caution(fit), wording.meaning(fit), wording.description(fit)
             self._estimates.value = display.html_table(display.estimate_rows(fit)) + (
                 "<p><b>{}</b> {}</p><p class='lotta-muted'>{}</p>".format(*map(escape, notes))
@@ -102,16 +106,16 @@ def _content(fit: Fit, name: str, tables: dict[str, pd.DataFrame], _: Event) -> 
     elif kind == "py":
         yield fit.code().encode()
     elif kind == "lotta":
-        archive.write(fit, buffer := io.BytesIO())
+        container.write(fit.result, buffer := io.BytesIO())
         yield buffer.getvalue()
     else:
-        yield exports.content(fit, kind)
+        yield exports.content(fit.result, kind)
 
 
 def _medians(fits: tuple[Fit, ...]) -> pd.DataFrame:
-    def cells(fit: Fit) -> dict[str, Any]:
+    def cells(fit: Result) -> dict[str, Any]:
         return {"settings": f"{wording.description(fit)} {wording.caution(fit)}"} | {
-            f"median {name}": wording.median(fit, name) for name in fit.estimates
+            f"median {name}": digits.median(fit, name) for name in fit.estimates
         }
 
-    return pd.DataFrame(map(cells, fits))
+    return pd.DataFrame(cells(fit.result) for fit in fits)

@@ -1,0 +1,1 @@
+"""A result in words, HTML, figures, code and files."""

@@ -1,0 +1,96 @@
+"""A result as an index and arrays, and back.
+
+Opening takes what was stored. No table is read, no score snapped, no default chosen and no
+design refused, so later rules for any of these cannot change an old fit.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.data.record import Record
+from lotta_widgets.data.study import from_record
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.model import units
+from lotta_widgets.model.cutoff_prior import as_prior, as_setting
+from lotta_widgets.model.design import Design
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.outputs.archive import schema
+from lotta_widgets.outputs.archive.schema import require, written
+from lotta_widgets.results.result import Result
+
+#: Gives the array of this name and number of dimensions.
+Arrays: TypeAlias = Callable[[str, int], Floats]
+
+_MILLISECONDS_PER_DAY = 86_400_000
+
+
+def take_apart(result: Result) -> tuple[dict[str, Any], dict[str, Floats]]:
+    record, fits = result.study.record, {}
+    study = {"columns": list(record.columns), "origin": written(record.origin)}
+    arrays = {f"study/{place}": values for place, values in enumerate(record.columns.values())}
+    for role, one in ("fit", result), ("treatment", result.treatment_only):
+        if one is not None:
+            arrays |= {f"{role}/{name}": values for name, values in one.draws.posterior.items()}
+            fits[role] = {
+                "settings": written(one.settings),
+                "variables": list(one.draws.posterior),
+                "health": written(one.draws.health),
+                "mixing": {name: written(row) for name, row in one.draws.mixing.items()},
+            }
+    return {"study": written(record.facts) | study, "fits": fits}, arrays
+
+
+def put_together(index: dict[str, Any], arrays: Arrays) -> Result:
+    study = _study(index["study"], arrays)
+    fits = {role: _result(study, role, about, arrays) for role, about in index["fits"].items()}
+    return replace(fits["fit"], treatment_only=fits.get("treatment"))
+
+
+def _study(about: dict[str, Any], arrays: Arrays) -> Study:
+    names, origin = about.pop("columns"), schema.ORIGIN(about.pop("origin"))
+    columns = {name: arrays(f"study/{place}", 1) for place, name in enumerate(names)}
+    facts = schema.FACTS(about)
+    require(names == [*facts.roles.values(), *facts.covariates], "columns that do not match")
+    require(len({values.size for values in columns.values()}) == 1, "columns of unequal length")
+    return from_record(Record(facts, columns, origin))
+
+
+def _result(study: Study, role: str, about: dict[str, Any], arrays: Arrays) -> Result:
+    design = _design(study, schema.SETTINGS(about["settings"]))
+    require(about["variables"] == units.variables(design), "variables that do not match")
+    posterior = {name: arrays(f"{role}/{name}", 2) for name in about["variables"]}
+    shape = posterior["cutoff"].shape
+    sound = (values.shape == shape and np.isfinite(values).all() for values in posterior.values())
+    require(all(sound) and min(shape) > 0, "broken draws")
+    draws = Draws(posterior, "done", schema.HEALTH(about["health"]), math.prod(shape))
+    names = [name for name in ("effect", "cutoff", "compliance") if name in posterior]
+    vars(draws)["mixing"] = {name: schema.MIXING(about["mixing"][name]) for name in names}
+    return Result(study, design, draws)
+
+
+def _design(study: Study, stored: Settings) -> Design:
+    axis, number = study.axis, partial(_number, study.axis)
+    prior = as_prior(stored.cutoff, number)
+    low, high = map(number, stored.trim) if stored.trim else (-math.inf, math.inf)
+    cutoff = as_setting(prior, stored.cutoff, axis.from_number)
+    trim = stored.trim and (axis.from_number(low), axis.from_number(high))
+    design = Design.of(study, replace(stored, cutoff=cutoff, trim=trim), prior, (low, high))
+    rows, support = design.limits, design.support
+    require(rows.lowest < support.low <= support.high < rows.highest, "a cutoff beyond the rows")
+    return design
+
+
+def _number(axis: ScoreAxis, stored: Any) -> float:
+    """A stored score. Dates were rounded to the millisecond, which a grid's value need not be."""
+    if not axis.is_date:
+        return float(stored)
+    days = float(np.datetime64(stored, "ms").astype(np.int64) / _MILLISECONDS_PER_DAY)
+    nearest = float(axis.grid_value(round((days - axis.origin) / axis.step))) if axis.step else days
+    return nearest if abs(nearest - days) * _MILLISECONDS_PER_DAY <= 1 else days

@@ -1,0 +1,138 @@
+"""Every field that a saved file's index holds, each with the function that reads it back.
+
+A field that is not listed here is not stored. Where an older file lacks one, its class's default
+stands in, so that default must mean what the older release did.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from lotta_widgets import datasets
+from lotta_widgets.common.options import declared
+from lotta_widgets.data import ScoreAxis
+from lotta_widgets.data.facts import Facts
+from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.data.record import Origin
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.inference.draws import Health, Mixing
+from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.model.settings import Priors, Settings
+from lotta_widgets.outputs.literals import plain
+
+FORMAT_VERSION = 1
+
+Reader: TypeAlias = Callable[[Any], Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A class as a JSON object. Calling it reads one."""
+
+    kind: type
+    fields: Mapping[str, Reader]
+
+    def __call__(self, stored: Mapping[str, Any]) -> Any:
+        return self.kind(**{name: self.fields[name](value) for name, value in stored.items()})
+
+
+def written(value: Any) -> Any:
+    """A value in strict JSON, which has no NaN or infinity, so they are spelt out."""
+    if table := next((table for table in _TABLES if type(value) is table.kind), None):
+        return {name: written(getattr(value, name)) for name in table.fields}
+    if isinstance(value := plain(value), dict):
+        return {key: written(entry) for key, entry in value.items()}
+    if isinstance(value, tuple):
+        return [written(entry) for entry in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def require(condition: bool, otherwise: str) -> None:
+    if not condition:
+        raise ValueError(otherwise)
+
+
+def _as_is(value: Any) -> Any:
+    return value
+
+
+def _optional(read: Reader) -> Reader:
+    return lambda value: None if value is None else read(value)
+
+
+def _example(stored: list[Any]) -> tuple[str, Any]:
+    """Its names end up in generated code, as those of the options do."""
+    name, keywords = stored
+    require(name in datasets.__all__ and set(keywords) <= {"name", "n", "seed"}, "unknown example")
+    return name, keywords
+
+
+def _options(stored: dict[str, Any]) -> dict[str, Any]:
+    require(set(stored) <= {*declared(StudyOptions), *declared(ReadOptions)}, "unknown options")
+    return stored
+
+
+AXIS = Table(
+    ScoreAxis,
+    {"is_date": bool, "step": _optional(float), "origin": float, "decimals": _optional(int)},
+)
+FACTS = Table(
+    Facts,
+    {
+        "score": str,
+        "treatment": _optional(str),
+        "outcome": _optional(str),
+        "covariates": tuple,
+        "axis": AXIS,
+        "guideline": _optional(float),
+        "treated": str,
+        "ties": str,
+        "outcome_type": _optional(str),
+        "bounds": _optional(tuple),
+    },
+)
+ORIGIN = Table(
+    Origin,
+    {
+        "path": _optional(str),
+        "options": _options,
+        "example": _optional(_example),
+        "note": _optional(str),
+    },
+)
+CUTOFF_PRIOR = Table(
+    CutoffPrior,
+    {
+        "kind": str,
+        "low": _as_is,
+        "high": _as_is,
+        "a": float,
+        "b": float,
+        "at": _as_is,
+        "mass": float,
+        "points": lambda pairs: tuple(map(tuple, pairs)),
+    },
+)
+# Declared options check themselves.
+PRIORS = Table(Priors, dict.fromkeys(declared(Priors), _as_is))
+SETTINGS = Table(
+    Settings,
+    dict.fromkeys(declared(Settings), _as_is)
+    | {"cutoff": lambda v: CUTOFF_PRIOR(v) if isinstance(v, dict) else v, "priors": PRIORS},
+)
+HEALTH = Table(
+    Health,
+    {
+        "divergences": int,
+        "pareto_k": float,
+        "heaviest": float,
+        "weight_efficiency": float,
+        "dropped_mass": float,
+        "unmatched": float,
+    },
+)
+# Kept, so that another version of ArviZ cannot change a saved fit's summary.
+MIXING = Table(Mixing, {"ess": float, "r_hat": float, "mcse": float})
+
+_TABLES = AXIS, FACTS, ORIGIN, CUTOFF_PRIOR, PRIORS, SETTINGS, HEALTH, MIXING

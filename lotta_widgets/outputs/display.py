@@ -1,0 +1,137 @@
+"""A fit as a table of text, as plain text and as HTML."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.outputs import palette, wording
+from lotta_widgets.results import digits
+from lotta_widgets.results.checks import CHECKS, Check
+from lotta_widgets.results.result import Result
+
+#: These classes keep MathJax from reading a user's $x$ as a formula.
+VERBATIM = "tex2jax_ignore mathjax_ignore"
+_CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 4px"
+_HEADINGS = ("", "Mode", "95% interval", "Median", "Effective draws", "R-hat")
+
+
+def estimate_rows(result: Result) -> list[Sequence[str]]:
+    """The headings, and then the estimates, rounded."""
+    rows: list[Sequence[str]] = [_HEADINGS]
+    for name, row in result.estimates.items():
+        ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
+        median = digits.value(result, name, row.median)
+        rows.append(
+            (
+                name.title(),
+                *digits.estimate(result, name),
+                median,
+                ess,
+                digits.number(row.r_hat, 0.01),
+            )
+        )
+    return rows
+
+
+def frame_rows(table: pd.DataFrame) -> list[Sequence[str]]:
+    """The headings, and then any data frame's cells, as short text."""
+    flat = table.reset_index(drop=not any(table.index.names))
+    headings = [str(name).replace("_", " ").capitalize() for name in flat.columns]
+    return [headings, *([_cell(value) for value in row] for row in flat.to_numpy(object))]
+
+
+def html_table(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of text, of which the first holds the headings."""
+    lines = (
+        "".join(f'<{tag} style="{_CELL}">{escape(cell)}</{tag}>' for cell in row)
+        for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)
+    )
+    return _table(lines)
+
+
+def html_frame(table: pd.DataFrame) -> str:
+    """Any data frame, made narrow: an interval takes one column, and notes go beneath."""
+    table, notes = _with_intervals(table), []
+    if "note" in table:
+        said = [_cell(note) for note in table["note"]]
+        notes = list(dict.fromkeys(filter(None, said)))
+        table = table.assign(note=[f"({notes.index(n) + 1})" if n else "" for n in said])
+    beneath = "<br>".join(f"({place}) {escape(note)}" for place, note in enumerate(notes, 1))
+    return f'{html_table(frame_rows(table))}<p class="lotta-notes {VERBATIM}">{beneath}</p>'
+
+
+def html_mark(status: str) -> str:
+    colour, mark = palette.STATUS_COLOURS[status], palette.STATUS_MARKS[status]
+    return f'<b style="color:{colour}" title="{status}">{mark}</b>'
+
+
+def html_checks(checks: Iterable[Check]) -> str:
+    return _table(
+        f'<td style="{_CELL};white-space:nowrap">{html_mark(check.status)} {check.status}</td>'
+        f'<td style="{_CELL};white-space:nowrap" title="{escape(CHECKS[check.name].title)}">'
+        f"{check.step} {check.name}</td>"
+        f'<td style="{_CELL}">{escape(check.message)}</td>'
+        for check in checks
+    )
+
+
+def as_html(result: Result, checks: list[Check]) -> str:
+    caution = wording.caution(result)
+    parts = [
+        f"<p>{html_mark('fail')} <b>{escape(caution)}</b></p>" if caution else "",
+        html_table(estimate_rows(result)),
+        f"<p>{escape(wording.meaning(result))}</p>",
+        html_checks(checks) if result.status == "done" else "",
+        f"<p><small>{escape(wording.description(result))}</small></p>",
+    ]
+    return f'<div class="lotta-fit {VERBATIM}">{"".join(parts)}</div>'
+
+
+def as_text(result: Result, checks: list[Check]) -> str:
+    rows = estimate_rows(result)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    verdicts = (
+        textwrap.fill(
+            f"{check.status:<8}{check.name}: {check.message}", 100, subsequent_indent=" " * 8
+        )
+        for check in checks
+    )
+    parts = [
+        textwrap.fill(wording.caution(result), 100),
+        "\n".join(table),
+        textwrap.fill(wording.meaning(result), 100),
+        "\n".join(verdicts) if result.status == "done" else "",
+        textwrap.fill(wording.description(result), 100),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
+    """Join `x_low` and `x_high` to the column `x`, if there is one."""
+    for name in table.columns:
+        if set(ends := [f"{name}_low", f"{name}_high"]) <= set(table.columns):
+            joined = [
+                _cell(value) + ("" if pd.isna(low) else f" [{_cell(low)}, {_cell(high)}]")
+                for value, low, high in table[[name, *ends]].to_numpy(object)
+            ]
+            table = table.drop(columns=ends).assign(**{name: joined})
+    return table
+
+
+def _table(rows: Iterable[str]) -> str:
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    style = "table-layout:auto;margin-left:0"
+    return f'<table class="lotta-table {VERBATIM}" style="{style}">{body}</table>'
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+    return str(value).removesuffix(" 00:00:00")

@@ -1,0 +1,107 @@
+"""The panels in matplotlib, for print."""
+
+import io
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.common.words import listing
+from lotta_widgets.errors import LottaError
+from lotta_widgets.outputs import palette, ticks, wording
+from lotta_widgets.results.panels import PANELS, Scene, available
+from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
+from lotta_widgets.results.result import Result
+
+OVERVIEW = "overview"
+_PANEL_INCHES = (5.0, 3.3)
+_PRINT_DPI, _SCREEN_DPI = 300, 110
+_OVERVIEW_ROWS = ("takeup", "outcome"), ("cutoff", "compliance", "effect")
+_POINTS_PER_PIXEL = 0.75
+
+
+class _Figure(Figure):
+    """Shows in a notebook even though pyplot, with its global state, never hears of it."""
+
+    def _repr_png_(self) -> bytes:
+        return image(self, "png", _SCREEN_DPI)
+
+
+def plot(result: Result, name: str, ax: Any = None) -> Figure:
+    """Draw one panel, or the overview."""
+    offered = available(result)
+    if name == OVERVIEW and ax is None:
+        return _overview(result)
+    if name not in offered:
+        raise LottaError(
+            f"This fit has no panel {name!r}{' for one Axes' * (name == OVERVIEW)}. "
+            f"Choose from {listing([*offered, OVERVIEW], 'or')}."
+        )
+    if ax is None:
+        ax = _Figure(_PANEL_INCHES, layout="constrained").add_subplot()
+    _draw(result, name, ax)
+    return ax.figure  # type: ignore[no-any-return]
+
+
+def image(figure: Figure, kind: str, dpi: int = _PRINT_DPI) -> bytes:
+    """A figure as the bytes of a PNG, SVG or PDF file."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=dpi, facecolor="white")
+    return buffer.getvalue()
+
+
+def _overview(result: Result) -> Figure:
+    figure = _Figure((10, 6.2), layout="constrained")
+    for names, part in zip(_OVERVIEW_ROWS, figure.subfigures(2, squeeze=False)[:, 0], strict=True):
+        row = [name for name in names if name in available(result)]
+        for name, ax in zip(row, part.subplots(1, len(row), squeeze=False)[0], strict=True):
+            _draw(result, name, ax)
+    return figure
+
+
+def _draw(result: Result, name: str, ax: Axes) -> None:
+    panel, axis = PANELS[name], result.study.axis
+    found = panel.plot(Scene.of(result))
+    for mark_name, mark in found.marks.items():
+        _add(mark, ax, gid=mark_name, label=mark.label, zorder=KINDS.index(mark.kind) / len(KINDS))
+    # A screen keeps its axes still, even if that clips a mark. Print has no reason to.
+    drawn = [mark for mark in found.marks.values() if mark.kind not in FULL_HEIGHT]
+    ax.set_xlim(_extent(found.x, [mark.x for mark in drawn]))
+    ax.set_ylim(_extent(found.y, [mark.y for mark in drawn]))
+    if panel.on_score:
+        places = ticks.score_ticks(axis, *ax.get_xlim(), 5 if axis.is_date else 7)
+        ax.set_xticks(list(places), list(places.values()))
+    x, y = panel.labels(result.study)
+    ax.set_title(panel.title, loc="left", fontsize=11, fontweight="bold")
+    ax.set_xlabel(x, parse_math=False, usetex=False)
+    ax.set_ylabel(y, parse_math=False, usetex=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    if any(mark.label for mark in found.marks.values()):
+        ax.legend(fontsize=8, frameon=False)
+    if caution := wording.caution(result):
+        ax.set_title(caution.partition(":")[0], loc="right", color=palette.STATUS_COLOURS["fail"])
+
+
+def _extent(ends: tuple[float, float] | None, values: list[Floats]) -> tuple[float, float]:
+    every = np.concatenate([ends or (), *values])
+    return (np.nanmin(every), np.nanmax(every)) if every.size else (0, 1)
+
+
+def _add(mark: Mark, ax: Axes, **options: Any) -> None:
+    style, width = palette.STYLES[mark.role], palette.STYLES[mark.role].width * _POINTS_PER_PIXEL
+    options["color"] = style.colour
+    if mark.kind in FULL_HEIGHT:
+        options["transform"] = ax.get_xaxis_transform()
+    if mark.kind == "points":
+        ax.plot(mark.x, mark.y, "o" if style.marker == "circle" else "P", ms=4, mew=0, **options)
+    elif mark.kind in FILLED:
+        # One path for all pieces, so that no seam shows between neighbours.
+        outline = Path(np.column_stack([mark.x, mark.y])).cleaned(remove_nans=True)
+        ax.add_patch(PathPatch(outline, alpha=style.opacity, lw=0, **options))
+    else:
+        dashes = [length / style.width for length in palette.DASHES[style.dashes]]
+        ax.plot(mark.x, mark.y, lw=width, dashes=dashes, solid_capstyle="butt", **options)

@@ -1,0 +1,93 @@
+"""A fit in plain words. Everything here is text, to be escaped by whatever shows it."""
+
+from typing import Any
+
+from lotta_widgets.data import ScoreAxis
+from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.results import digits
+from lotta_widgets.results.result import Result
+
+CITATION = (
+    "Kowalska, van de Wiel and van der Pas. Bayesian regression discontinuity design with "
+    "unknown cutoff. arXiv:2406.11585."
+)
+
+
+def caution(result: Result) -> str:
+    """Why these numbers are no result. Empty for a finished, well-mixed fit."""
+    if result.status == "sketch":
+        return "Preview only: a rough sketch, not a result."
+    if result.status == "partial":
+        return "Unfinished: sampling had not ended, so this is not a result."
+    faults = result.draws.faults()
+    return f"Do not rely on this fit: {'; '.join(faults)}." if faults else ""
+
+
+def meaning(result: Result) -> str:
+    """What was estimated, and for whom."""
+    study, cutoff = result.study, digits.value(result, "cutoff", result.modal_cutoff)
+    if "effect" not in result.estimates:
+        jump, interval = digits.estimate(result, "compliance")
+        return (
+            f"The share with {study.treatment} jumps by {jump} {interval} where {study.score} "
+            f"is {cutoff}. This model leaves the outcome out, so it estimates no effect."
+        )
+    effect, interval = digits.estimate(result, "effect")
+    what = result.design.family.subject.format(study.outcome)
+    who = "compliers at the cutoff, those whom crossing it moves into treatment"
+    return (
+        f"For {who if study.treatment else 'those at the cutoff'} ({study.score} of {cutoff}), "
+        f"{study.treatment or 'treatment'} changes {what} by {effect} on average, with 95% "
+        f"interval {interval}. It is not the effect in the whole population."
+    )
+
+
+def span(axis: ScoreAxis, ends: tuple[object, object]) -> str:
+    """A pair of scores, as a setting holds them."""
+    low, high = (axis.to_number(end, "score") for end in ends)
+    return " to ".join(axis.format(end, (high - low) / 100) for end in (low, high))
+
+
+def prior(axis: ScoreAxis, cutoff: object) -> str:
+    """A cutoff setting."""
+    if cutoff is None:
+        return "uniform on the feasible range"
+    if isinstance(cutoff, tuple):
+        return f"uniform on {span(axis, cutoff)}"
+    if not isinstance(cutoff, CutoffPrior):
+        return f"known to be {axis.format(axis.to_number(cutoff, 'cutoff'))}"
+    ends = span(axis, (cutoff.low, cutoff.high))
+    if cutoff.kind == "spike":
+        at = axis.format(axis.to_number(cutoff.at, "cutoff"))
+        return f"{100 * cutoff.mass:.4g}% on {at}, else uniform on {ends}"
+    if cutoff.kind == "beta":
+        return f"Beta({cutoff.a:g}, {cutoff.b:g}) on {ends}"
+    if cutoff.kind == "weights":
+        return f"weighted over {len(cutoff.points)} values from {ends}"
+    return f"uniform on {ends}"
+
+
+def short_setting(axis: ScoreAxis, name: str, setting: Any) -> str:
+    """One setting's value, short enough for an axis."""
+    if name == "trim":
+        return "none" if setting is None else span(axis, setting).replace(" to ", "–")
+    return str(getattr(setting, "kind", "uniform") if name == "cutoff" else setting)
+
+
+def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:
+    """The settings that a reader needs, in one line."""
+    parts = [
+        "sharp design" if sharp else f"{used.model} model",
+        f"cutoff {prior(axis, used.cutoff)}",
+        "" if sharp else f"η = {used.eta:g}",
+        "no trim" if used.trim is None else f"trim {span(axis, used.trim)}",
+    ]
+    return "; ".join(filter(None, parts))
+
+
+def description(result: Result) -> str:
+    """The settings, rows, draws and seed."""
+    used = settings(result.study.axis, result.settings, sharp=result.study.treatment is None)
+    counts = f"{result.design.n_rows:,} rows; {result.draws.count:,} draws"
+    return f"{used}; {counts}; seed {result.settings.seed}"

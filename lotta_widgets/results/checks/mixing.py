@@ -1,0 +1,24 @@
+"""Whether the sampler did its work. Its limits are in `draws`, since they also end the sampling."""
+
+import math
+
+from lotta_widgets.results.checks.registry import Verdict, check, ok
+from lotta_widgets.results.result import Result
+
+
+@check("2.2", "Did the sampler mix well?")
+def sampler(result: Result) -> Verdict:
+    draws = result.draws
+    if faults := draws.faults():
+        return Verdict(
+            "fail",
+            f"Do not rely on this fit: {'; '.join(faults)}. Trim to the scores around the "
+            "cutoff, narrow its interval, or ask for more draws.",
+        )
+    mixing = [row for name, row in draws.mixing.items() if name != "cutoff"]
+    shape = draws.health.pareto_k
+    return ok(
+        f"The sampler gave at least {min(row.ess for row in mixing):,.0f} effective draws, with "
+        f"R-hat at most {max(row.r_hat for row in mixing):.3f}, {draws.health.divergences:,} "
+        f"divergences and {f'Pareto k {shape:.2f}' if math.isfinite(shape) else 'equal weights'}."
+    )

@@ -1,0 +1,74 @@
+"""What a check is, how it is registered, and how all are run."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+from lotta_widgets.results.result import Result
+
+
+class Verdict(NamedTuple):
+    """A status, and a sentence with the number behind it and what to do next."""
+
+    status: str
+    message: str
+
+
+class Check(NamedTuple):
+    """A row of `Fit.checks()`."""
+
+    name: str
+    step: str
+    status: str
+    message: str
+
+
+Judge: TypeAlias = Callable[[Result], Verdict]
+
+
+class Question(NamedTuple):
+    step: str
+    title: str
+    judge: Judge
+
+
+CHECKS: dict[str, Question] = {}
+
+
+def check(step: str, title: str) -> Callable[[Judge], Judge]:
+    """Register a function under its name, with its step in the paper and what it asks."""
+
+    def register(judge: Judge) -> Judge:
+        CHECKS[judge.__name__] = Question(step, title, judge)
+        return judge
+
+    return register
+
+
+def run(result: Result, earlier: list[Check] | None = None) -> list[Check]:
+    """Every check, in the order of the steps. Of `earlier` ones, only the skipped are redone."""
+    settled = {one.name: one for one in earlier or [] if one.status != "skipped"}
+    unfinished = skipped("This fit is unfinished, and only a finished one is checked.")
+    found = [
+        settled.get(name)
+        or Check(name, step, *(judge(result) if result.status == "done" else unfinished))
+        for name, (step, _, judge) in CHECKS.items()
+    ]
+    return sorted(found, key=lambda one: one.step)
+
+
+def worst_first(checks: list[Check]) -> list[Check]:
+    """The checks that fail or warn. Those on the cutoff come before those on the curves."""
+    found = [one for one in checks if one.status in ("fail", "warn")]
+    return sorted(found, key=lambda one: (one.status != "fail", one.step[0] != "2"))
+
+
+def ok(message: str) -> Verdict:
+    return Verdict("ok", message)
+
+
+def warn(message: str) -> Verdict:
+    return Verdict("warn", message)
+
+
+def skipped(message: str) -> Verdict:
+    return Verdict("skipped", message)

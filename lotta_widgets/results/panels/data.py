@@ -1,0 +1,101 @@
+"""The panels along the whole score: the binned rows, and the curves fitted to them."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data.sample import within
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.results import curves
+from lotta_widgets.results.panels import marks
+from lotta_widgets.results.panels.bins import LEAST_ROWS, along_score, binned
+from lotta_widgets.results.panels.marks import Mark
+from lotta_widgets.results.panels.registry import Plot, Range, Scene, panel
+from lotta_widgets.results.result import Result
+
+_POINTS_PER_SIDE = 40
+_BREAK = (0.25, 0.75)
+_PREVIEW_DRAWS, _FINISHED_DRAWS = 400, 4000
+# Every move of a slider draws the pins and the last fit again.
+_BANDS: WeakKeyDictionary[Draws, dict[str, Floats]] = WeakKeyDictionary()
+
+
+@panel("Take-up", 3, "{score}", "Share {treated}", "treatment")
+def takeup(scene: Scene) -> Plot:
+    return _along_score(scene, _curve(scene, "treatment"), (-0.03, 1.03))
+
+
+@panel("Outcome", 3, "{score}", "Mean {outcome}", "outcome")
+def outcome(scene: Scene) -> Plot:
+    assert scene.study.rows.outcome is not None
+    means = binned(scene, scene.study.rows.outcome, steady=True).mean  # so the axis holds still
+    room = 0.2 * np.ptp(means) if means.size else 0.0
+    y = (means.min() - room, means.max() + room) if means.size else None
+    return _along_score(scene, _curve(scene, "outcome"), y)
+
+
+@panel("Score", 1, "{score}", "Rows")
+def score(scene: Scene) -> Plot:
+    scores = scene.study.rows.score
+    most_bins = max(int(within(scores, scene.span).sum()) // (2 * LEAST_ROWS), 2)
+    edges = along_score(scene.study.axis, *scene.span, min(scene.n_bins, most_bins))
+    left, right, rows = edges[:-1], edges[1:], np.diff(np.searchsorted(scores, edges))
+    rows[-1] += np.count_nonzero(scores == edges[-1])
+    few = rows < LEAST_ROWS
+    found = {"rows": marks.bars("data", left[~few], right[~few], 0, rows[~few])}
+    if few.any():  # all at one height, which says nothing of how many there are
+        label = f"under {LEAST_ROWS} rows"
+        found["few"] = marks.bars("withheld", left[few], right[few], 0, LEAST_ROWS, label)
+    return _along_score(scene, found, (0, 1.08 * max(rows.max(), LEAST_ROWS)))
+
+
+def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
+    """Adds where the cutoff may lie, and which rows are trimmed."""
+    (low, high), cutoff = scene.span, scene.cutoff
+    low, high = low - 0.01 * (high - low), high + 0.01 * (high - low)
+    if cutoff[0] == cutoff[1]:
+        found["cutoff"] = marks.rule("prior", cutoff[0], "cutoff")
+    else:
+        found["interval"] = marks.shade("prior", [cutoff], "cutoff interval")
+    if trim := scene.trim:
+        found["trimmed"] = marks.shade("trimmed", [(low, trim[0]), (trim[1], high)], "trimmed")
+    return Plot(found, (low, high), y)
+
+
+def _curve(scene: Scene, role: str) -> dict[str, Mark]:
+    bins, axis = binned(scene, getattr(scene.study.rows, role)), scene.study.axis
+    fine = (scene.span[1] - scene.span[0]) / 100
+    notes = [
+        f"{axis.format(low, fine)} to {axis.format(high, fine)}: {rows:,} rows, mean {mean:.3g}"
+        for low, high, _, rows, mean in zip(*bins, strict=True)
+    ]
+    found = {"bins": marks.points("data", bins.score, bins.mean, "bins", notes)}
+    for name, result in [("fit", scene.result), *scene.pinned()] * scene.fitted:
+        if result is not None and (role == "treatment" or result.design.models_outcome):
+            x, low, median, high = _band(result, role)
+            label = "median, 95% band" if name == "fit" else name
+            found[name] = marks.segments(name, [*x.T], [*median.T], label)
+            if name == "fit":
+                found["band"] = marks.band("band", x, low, high)
+    return found
+
+
+def _band(result: Result, role: str) -> Floats:
+    """Scores, and the curve's low, median and high there. Each has a row per side."""
+    known = _BANDS.setdefault(result.draws, {})
+    if role not in known:
+        limits, done = result.design.limits, result.status == "done"
+        posterior = curves.thin(result.draws.posterior, _FINISHED_DRAWS if done else _PREVIEW_DRAWS)
+        # Points crowd towards the cutoff, where the curves bend and the eye goes.
+        share = np.linspace(0, 1, _POINTS_PER_SIDE) ** 1.5
+        # The median curve jumps at the median cutoff, so the break takes that in too.
+        places = [result.modal_cutoff, *np.quantile(posterior["cutoff"], _BREAK)]
+        start, stop = min(places), max(places)
+        left = start - (start - limits.lowest) * share[::-1]
+        right = stop + (limits.highest - stop) * share
+        left[-1], right[0] = np.nextafter(start, -np.inf), np.nextafter(stop, np.inf)
+        x = np.concatenate([left, right])
+        rows = curves.quantiles(result.design, posterior, role, x, 0.95)
+        known[role] = np.vstack([x, rows]).reshape(4, 2, -1)
+    return known[role]

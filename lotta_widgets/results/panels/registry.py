@@ -1,0 +1,127 @@
+"""What a panel is given, what it returns, and how it is registered."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from lotta_widgets.data import Study
+from lotta_widgets.results.panels import marks
+from lotta_widgets.results.panels.marks import Mark
+from lotta_widgets.results.result import Result
+
+Range: TypeAlias = tuple[float, float]
+
+# An axis stays put until what it shows fills less than this share of it.
+_LEAST_FILL = 0.35
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that a panel may show.
+
+    Attributes:
+        span: The scores to show.
+        cutoff: The cutoff interval to shade. On a screen it may be ahead of the result's.
+        trim: Likewise.
+        fitted: Whether the curves go over the binned data.
+        both_models: Whether to overlay the fit of take-up alone.
+        x: The range that the horizontal axis has now, if it is on a screen.
+        y: That of the vertical one.
+    """
+
+    study: Study
+    result: Result | None
+    pins: tuple[Result, ...] = ()
+    span: Range = (0.0, 0.0)
+    cutoff: Range = (0.0, 0.0)
+    trim: Range | None = None
+    n_bins: int = 50
+    fitted: bool = True
+    both_models: bool = False
+    x: Range | None = field(default=None, compare=False)
+    y: Range | None = field(default=None, compare=False)
+
+    @classmethod
+    def of(cls, result: Result) -> "Scene":
+        """A result by itself, over the rows that it was fitted to."""
+        limits, support = result.design.limits, result.design.support
+        span, cutoff = (limits.lowest, limits.highest), (support.low, support.high)
+        return cls(result.study, result, (), span, cutoff, both_models=bool(result.treatment_only))
+
+    def pinned(self) -> Iterator[tuple[str, Result]]:
+        """Each pin's name, which is also its role and its label."""
+        return ((f"pin {place}", pin) for place, pin in enumerate(self.pins, 1))
+
+    def cover(self, held: Range | None, low: float, high: float, room: Range) -> Range:
+        """A range that shows `low` to `high`: the one held if it will do, or one with `room`."""
+        if held and held[0] <= low and high <= held[1]:
+            sampling = self.result is not None and self.result.status == "partial"
+            if sampling or high - low > _LEAST_FILL * (held[1] - held[0]):
+                return held
+        return low - room[0] * (high - low), high + room[1] * (high - low)
+
+
+class Plot(NamedTuple):
+    """Marks by name, the ranges of the axes, and a remark."""
+
+    marks: dict[str, Mark]
+    x: Range | None = None
+    y: Range | None = None
+    note: str = ""
+
+
+Plotter: TypeAlias = Callable[[Scene], Plot]
+
+
+class Panel(NamedTuple):
+    """What `panel` was told."""
+
+    title: str
+    step: int
+    x: str
+    y: str
+    needs: set[str]
+    plotter: Plotter
+
+    @property
+    def on_score(self) -> bool:
+        return "{score}" in self.x
+
+    def labels(self, study: Study) -> tuple[str, str]:
+        """Of the axes, as plain text that holds the user's column names as they are."""
+        treated = f"with {study.treatment}" if study.treatment else "treated"
+        names = {"score": study.score, "treated": treated, "outcome": study.outcome or "outcome"}
+        return self.x.format(**names), self.y.format(**names)
+
+    def plot(self, scene: Scene) -> Plot:
+        plot, stated = self.plotter(scene), scene.study.record.facts.guideline
+        if self.on_score and stated is not None and plot.x and plot.x[0] <= stated <= plot.x[1]:
+            plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
+        return plot
+
+
+PANELS: dict[str, Panel] = {}
+
+
+def panel(title: str, step: int, x: str, y: str, *needs: str) -> Callable[[Plotter], Plotter]:
+    """Register a function under its name.
+
+    Args:
+        title: In plain words.
+        step: The section of the report that shows it.
+        x: The axis's label, in which `{score}`, `{treated}` and `{outcome}` are filled in.
+        y: Likewise.
+        *needs: The roles of the columns, and the estimands, without which it shows nothing.
+    """
+
+    def register(plotter: Plotter) -> Plotter:
+        PANELS[plotter.__name__] = Panel(title, step, x, y, set(needs), plotter)
+        return plotter
+
+    return register
+
+
+def available(result: Result) -> list[str]:
+    """The panels that have something to show for this result."""
+    there = {*result.study.record.facts.roles, *result.design.estimands}
+    return [name for name, one in PANELS.items() if one.needs <= there]

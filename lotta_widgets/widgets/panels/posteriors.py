@@ -1,0 +1,83 @@
+"""A panel of a live fit, and those that show its posterior."""
+
+from dataclasses import replace
+from typing import Any
+
+from lotta_widgets.data.sample import ROLES
+from lotta_widgets.errors import LottaError
+from lotta_widgets.results.panels import PANELS, Scene
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels.chart import Chart
+from lotta_widgets.widgets.view import PINS, RESULT, View
+
+_REMARKS = {"sketch": "preview", "partial": "sampling"}
+
+
+class Panel(View):
+    """Any registered panel, drawn from the live fit and its pins. `choices` go to its `Scene`.
+
+    Attributes:
+        figure: The bqplot figure.
+    """
+
+    _follows: tuple[str, ...] = (RESULT, PINS)
+
+    def __init__(self, live: LiveFit, name: str, *, wide: bool = False, **choices: Any) -> None:
+        super().__init__(live)
+        self._panel, self._choices = PANELS[name], choices
+        if (self._panel.needs & set(ROLES)) - live.study.record.facts.roles.keys():
+            raise LottaError(f"This study has no column for a panel of the {name}.")
+        score = live.study.axis if self._panel.on_score else None
+        ticks = 8 if name in ("takeup", "outcome", "score", "effect") else 6
+        self._chart = Chart(self._panel.title, *self._panel.labels(live.study), score, ticks)
+        self.figure = self._chart.figure
+        self._drawn: Scene | None = None
+        self._show(*self._chart.parts, classes="lotta-panel" + " lotta-wide" * wide)
+
+    def _scene(self) -> Scene:
+        fit, pins = self.live.fit, tuple(pin.result for pin in self.live.pins)
+        return Scene(self._study, fit and fit.result, pins, **self._choices)
+
+    def _refresh(self) -> None:
+        chart, scene = self._chart, self._scene()
+        remark = self._remark() if scene.fitted else ""  # the data alone are never out of date
+        if scene != self._drawn:
+            self._drawn = scene
+            chart.draw(self._panel.plot(replace(scene, x=chart.x.ends, y=chart.y.ends)), remark)
+        chart.remark(remark)
+        if scene.fitted:
+            self._mark_stale(self.figure)
+
+    def _remark(self) -> str:
+        fit = self.live.fit
+        if fit is None or self.live.stale:
+            return "out of date" if fit else ""
+        return _REMARKS.get(fit.status) or ("unreliable" if fit.draws.faults() else "")
+
+
+class CutoffPanel(Panel):
+    """The cutoff's histogram, with its prior. `both_models` overlays the treatment-only model."""
+
+    def __init__(self, live: LiveFit, *, both_models: bool = False) -> None:
+        super().__init__(live, "cutoff", both_models=both_models)
+
+
+class CompliancePanel(Panel):
+    """The compliance's histogram, with η. `both_models` overlays the treatment-only model."""
+
+    def __init__(self, live: LiveFit, *, both_models: bool = False) -> None:
+        super().__init__(live, "compliance", both_models=both_models)
+
+
+class EffectPanel(Panel):
+    """The effect's histogram and 95% interval."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live, "effect")
+
+
+class EffectByCutoffPanel(Panel):
+    """Box plots of the effect at each plausible cutoff, over the cutoff's histogram."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live, "effect_by_cutoff", wide=True)

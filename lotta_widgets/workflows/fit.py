@@ -1,0 +1,185 @@
+"""The result of fitting LoTTA to a study."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lotta_widgets.common import arguments
+from lotta_widgets.common.atomic import replacing
+from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.draws import Status
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.outputs import code, display, exports, inference_data, wording
+from lotta_widgets.outputs.archive import container
+from lotta_widgets.results import checks, curves, summary
+from lotta_widgets.results.checks import Check
+from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import Estimate
+from lotta_widgets.workflows import sampling
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Fit:
+    """A posterior, with the study and settings that gave it. `fit` and `load` return one.
+
+    Attributes:
+        study: The data.
+    """
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.study, self.design, self.draws = result.study, result.design, result.draws
+        self._checks: list[Check] | None = None
+
+    @property
+    def settings(self) -> Settings:
+        """The settings, with the cutoff, model and seed that were really used."""
+        return self.design.settings
+
+    @property
+    def n_rows(self) -> int:
+        """How many rows lie within the trim."""
+        return self.design.n_rows
+
+    @property
+    def status(self) -> Status:
+        """`"sketch"` for a preview, `"partial"` while sampling, and then `"done"`."""
+        return self.draws.status
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """The rows of `summary()` as named tuples, with dates as numbers of days."""
+        return self.result.estimates
+
+    @property
+    def modal_cutoff(self) -> float:
+        """The most probable cutoff, or the known one, as a number."""
+        return self.result.modal_cutoff
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws for ArviZ, equally weighted and in the user's units."""
+        return inference_data.build(self.design, self.draws, dates=self.study.axis.is_date)
+
+    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+        """The estimates, with a row for each of effect, cutoff and compliance that is estimated.
+
+        `map` is the posterior mode, and `hdi_low` to `hdi_high` the shortest interval that
+        holds `prob`. Modes are noisier than medians, so compare fits by their medians.
+        """
+        estimates = summary.estimates(self.design, self.draws, arguments.fraction(prob, "prob"))
+        return self._marked(summary.table(estimates, self.study.axis))
+
+    def bands(self, scores: Any, prob: float = 0.95) -> pd.DataFrame:
+        """The curves' pointwise medians and equal-tailed intervals, with a row per score."""
+        prob = arguments.fraction(prob, "prob")
+        given = list(scores) if arguments.is_sequence(scores) else [scores]
+        places = np.array([self.study.axis.to_number(one, "score") for one in given], dtype=float)
+        columns = curves.bands(self.design, self.draws.posterior, places, prob)
+        return self._marked(pd.DataFrame(columns, index=pd.Index(given, name=self.study.score)))
+
+    def checks(self) -> pd.DataFrame:
+        """The checks, each with its `step`, `status` and `message`.
+
+        The first call fits the treatment model alone, to compare the two. That fit is kept.
+        """
+        self.fit_treatment_model()
+        return pd.DataFrame(self.known_checks()).set_index("name")
+
+    def plot(self, name: str, ax: "Axes | None" = None) -> "Figure":
+        """Draw a panel with matplotlib, on `ax` or on a new figure, and return the figure.
+
+        Args:
+            name: `"takeup"`, `"outcome"`, `"score"`, `"cutoff"`, `"compliance"`, `"effect"`,
+                `"effect_by_cutoff"`, or `"overview"` for the explorer's first screen.
+            ax: Where to draw.
+        """
+        from lotta_widgets.outputs import figures  # matplotlib is slow to import
+
+        return figures.plot(self.result, name, ax)
+
+    def code(self) -> str:
+        """Python that repeats this fit, from the study's file or else a frame called `data`."""
+        self._require_finished("exported")
+        return code.script(self.result)
+
+    def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
+        """Write the estimates to `.csv` or `.tex`, or a panel to `.png`, `.svg` or `.pdf`."""
+        self._require_finished("exported")
+        content = exports.content(self.result, Path(path).suffix.lower().lstrip("."), panel)
+        with replacing(path) as file:
+            file.write(content)
+
+    def report(
+        self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
+    ) -> None:
+        """Write one offline HTML file with the figures, estimates, checks and methods.
+
+        Args:
+            path: Where to write it. It holds no rows of the data.
+            tables: More tables by title, such as those of `sweep`, `compare` and `validate`.
+        """
+        content = self.report_html(tables or {}).encode()
+        with replacing(path) as file:
+            file.write(content)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the study's columns, the settings and the draws to a file that `load` opens."""
+        self._require_finished("saved")
+        with replacing(path) as file:
+            container.write(self.result, file)
+
+    def __repr__(self) -> str:
+        return display.as_text(self.result, self.known_checks())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self.result, self.known_checks())
+
+    def report_html(self, tables: Mapping[str, pd.DataFrame]) -> str:
+        self._require_finished("reported")
+        from lotta_widgets.outputs import report  # matplotlib is slow to import
+
+        self.fit_treatment_model()
+        return report.render(self.result, self.known_checks(), tables)
+
+    def known_checks(self) -> list[Check]:
+        """The checks as far as they go without another fit."""
+        self._checks = checks.run(self.result, self._checks)
+        return self._checks
+
+    @property
+    def treatment_fit(self) -> "Fit | None":
+        """The fit of take-up alone, once `checks` has run it."""
+        return Fit(self.result.treatment_only) if self.result.treatment_only else None
+
+    @property
+    def awaits_treatment_fit(self) -> bool:
+        """Whether `models_agree` applies, and lacks its second fit."""
+        comparable = self.design.variant == "joint" and not self.design.known
+        return comparable and self.status == "done" and self.result.treatment_only is None
+
+    def fit_treatment_model(self, cancel: Event | None = None) -> None:
+        if self.awaits_treatment_fit:
+            alone = sampling.run(self.study, replace(self.settings, model="treatment"), cancel)
+            if alone is not None:
+                self.result = replace(self.result, treatment_only=alone)
+
+    def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table whose corner says so if its numbers are no result."""
+        return table.rename_axis(columns=wording.caution(self.result).partition(":")[0] or None)
+
+    def _require_finished(self, action: str) -> None:
+        if self.status != "done":
+            raise LottaError(
+                f"An unfinished fit cannot be {action}. Use fit(), or the explorer's wait()."
+            )

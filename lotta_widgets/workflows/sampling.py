@@ -1,0 +1,57 @@
+"""Run the sampler on a study: to the end, or as a stream of ever better results."""
+
+from collections.abc import Generator
+from contextlib import closing
+from threading import Event
+
+from lotta_widgets.data import Study
+from lotta_widgets.model.preparation import prepare
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.results.result import Result
+from lotta_widgets.workflows import progress
+
+
+def finished(study: Study, settings: Settings, *, show_progress: bool = False) -> Result:
+    """`run`, for callers who never cancel."""
+    result = run(study, settings, show_progress=show_progress)
+    assert result is not None
+    return result
+
+
+def run(
+    study: Study, settings: Settings, cancel: Event | None = None, *, show_progress: bool = False
+) -> Result | None:
+    """The finished fit, without warnings, or None if `cancel` was set first."""
+    design = prepare(study, settings)
+    from lotta_widgets.inference import sampler  # after the refusals, which need no numba
+
+    planned = settings.chains * settings.draws
+    with progress.bar("Fitting", "draws", planned, shown=show_progress) as shown:
+
+        def report(count: int, planned: int) -> None:
+            shown.total = planned
+            shown.update(count - shown.n)
+
+        draws = sampler.sample(design, cancel or Event(), report)
+    return None if draws is None else Result(study, design, draws)
+
+
+def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Result, None, None]:
+    """Yield a sketch, which needs no PyMC, then partial fits, and last the fit that `run` returns.
+
+    Once `cancel` is set the stream ends, even while it waits for the model to compile.
+    One thread must consume it.
+    """
+    design = prepare(study, settings)
+    from lotta_widgets.inference import sampler
+
+    with closing(sampler.stream(design, cancel)) as batches:
+        for draws in batches:
+            yield Result(study, design, draws)
+
+
+def is_compiled() -> bool:
+    """Whether this process has its sampler ready. Until then a stream pauses after its sketch."""
+    from lotta_widgets.inference.s6_nuts import compiler
+
+    return compiler.is_ready()

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lotta_widgets as lw
+from lotta_widgets.results.panels import PANELS, Scene
+from lotta_widgets.results.panels.bins import binned
+from studies import study, table
+
+
+def with_cutoff(fit, cutoff):
+    posterior = fit.draws.posterior | {
+        "cutoff": np.full_like(fit.draws.posterior["cutoff"], cutoff)
+    }
+    return replace(fit.result, draws=replace(fit.draws, posterior=posterior))
+
+
+@given(n_bins=st.integers(2, 150), cutoff=st.floats(5, 95))
+def test_bins_hold_every_row_and_never_straddle_the_cutoff(fit, n_bins, cutoff):
+    scene = replace(Scene.of(with_cutoff(fit, cutoff)), n_bins=n_bins, trim=(2, 97))
+    bins = binned(scene, fit.study.rows.treatment)
+    assert bins.rows.sum() == 600
+    assert bins.rows @ bins.mean == pytest.approx(fit.study.data["t"].sum())
+    for wall in cutoff, 2, 97.5:
+        assert not ((bins.low < wall) & (wall <= bins.high)).any()
+
+
+@given(
+    n=st.integers(20, 600),
+    grid=st.booleans(),
+    n_bins=st.integers(2, 200),
+    trim=st.tuples(st.floats(0, 40), st.floats(60, 100)),
+)
+def test_no_bin_holds_fewer_than_five_rows(n, grid, n_bins, trim):
+    rows = table(n, grid=grid).assign(x=lambda rows: (rows["x"] ** 3 / 1e4).round(0 if grid else 9))
+    found = study(rows)
+    scene = Scene(found, None, span=(rows["x"].min(), rows["x"].max()), trim=trim, n_bins=n_bins)
+    bins = binned(scene, found.rows.outcome)
+    assert bins.rows.min() >= 5
+    assert bins.rows.sum() >= n - 8  # only what a trim cuts off at either end can be too few
+    for mark in PANELS["score"].plot(scene).marks.values():
+        assert mark.kind != "bars" or not ((mark.y > 0) & (mark.y < 5)).any()
+
+
+def test_the_printed_histogram_of_400_scores_shows_no_small_bar():
+    fit = lw.fit(lw.datasets.scenario("1A", n=400), draws=200, seed=1)
+    patches = fit.plot("score").axes[0].patches
+    corners = {patch.get_gid(): patch.get_path().vertices for patch in patches}
+    assert set(corners["few"][:, 1]) == {0, 5}
+    left, right = np.sort(
+        corners["rows"][corners["rows"][:, 1] > 0].reshape(-1, 2, 2), axis=1
+    ).transpose(1, 2, 0)
+    counts = [
+        fit.study.data["x"].between(a, b).sum() for a, b in zip(left[0], right[0], strict=True)
+    ]
+    assert counts == left[1].tolist()
+    assert min(counts) >= 5
+    assert sum(counts) > 350
+
+
+def test_an_axis_holds_still_until_it_no_longer_serves(fit):
+    def axis(held):
+        return PANELS["effect"].plot(replace(Scene.of(fit.result), x=held)).x
+
+    low, high = fresh = axis(None)
+    assert axis((low - 0.01, high)) == (low - 0.01, high)
+    assert axis((low + 10, high + 10)) == axis((low - 10, high + 10)) == fresh

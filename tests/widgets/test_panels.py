@@ -1,0 +1,58 @@
+from html import escape
+
+import numpy as np
+import pytest
+
+import lotta_widgets as lw
+from lotta_widgets import widgets
+from lotta_widgets.results.panels import PANELS
+from lotta_widgets.widgets.panels.data import DataPanel
+from lotta_widgets.widgets.panels.posteriors import Panel
+from lotta_widgets.workflows import sampling
+
+
+def corners(x, y):
+    return np.column_stack([x, y])[np.isfinite(y)]
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_the_screen_and_the_report_draw_the_same_marks(fit, name):
+    fit.checks()
+    live = widgets.LiveFit(fit)
+    kind = DataPanel if PANELS[name].x == "{score}" else Panel
+    panel, ax = kind(live, name, both_models=True), fit.plot(name).axes[0]
+    screen = {key[1]: corners(mark.x, mark.y) for key, mark in panel._chart._marks.items()}
+    paper = {line.get_gid(): corners(*line.get_data()) for line in ax.lines}
+    paper |= {one.get_gid(): one.get_path().vertices[:-1] for one in ax.patches}
+    assert len(panel.figure.marks) == len(screen) > 1
+    assert screen.keys() == paper.keys()
+    for mark in screen:
+        np.testing.assert_array_equal(screen[mark], paper[mark], err_msg=mark)
+    assert all(escape(text.get_text()) in panel.children[1].value for text in ax.get_legend().texts)
+    panel.close()
+    live.close()
+
+
+def test_only_the_checks_start_the_second_fit(fit, monkeypatch, tmp_path):
+    started, run = [], sampling.run
+    monkeypatch.setattr(sampling, "run", lambda *given: started.append(given) or run(*given))
+    alone = lw.Fit(type(fit.result)(fit.study, fit.design, fit.draws))
+    live = widgets.LiveFit(alone)
+    views = [widgets.CutoffPanel(live, both_models=True), widgets.StatusLine(live)]
+    repr(alone), alone._repr_html_(), alone.summary(), alone.plot("overview"), alone.code()
+    alone.save(tmp_path / "fit.lotta")
+    assert (started, live._worker.is_idle) == ([], True)
+
+    views.append(widgets.ChecksTable(live))
+    with live._changed:
+        assert live._changed.wait_for(lambda: "take-up alone" in views[0].children[1].value, 300)
+    assert len(started) == 1
+    for part in *views, live:
+        part.close()
+
+
+def test_a_panel_refuses_a_study_without_its_column(fit):
+    live = widgets.LiveFit(lw.Study(fit.study.data, score="x", outcome="y", guideline=50))
+    with pytest.raises(lw.LottaError, match="no column"):
+        widgets.TakeupPanel(live)
+    live.close()
