@@ -38,7 +38,7 @@ nutpie.compile_pymc_model(model)
 FIRST_FIT = f"import lotta_widgets as lw; lw.fit(lw.datasets.art(), seed=1, **{ART})"
 FIRST_SKETCH = f"""
 import threading, lotta_widgets as lw
-from lotta_widgets.workflows import fitting, sampling
+from lotta_widgets.workflows import sampling
 next(sampling.stream(lw.datasets.art(), sampling.Settings(**{ART}), threading.Event()))
 """
 AT_SCALE = """

@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from lotta_widgets.model.settings import Priors
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
-    from lotta_widgets.workflows.fit import Fit
-    from lotta_widgets.workflows.fitting import fit, load
+    from lotta_widgets.workflows.fit import Fit, fit, load
     from lotta_widgets.workflows.scoring import simulation_summary
     from lotta_widgets.workflows.simulation import simulate
     from lotta_widgets.workflows.sweeps import sweep
@@ -50,8 +49,8 @@ _HOMES = {
     "Priors": "model.settings",
     "Study": "data",
     "compare": "workflows.comparison",
-    "fit": "workflows.fitting",
-    "load": "workflows.fitting",
+    "fit": "workflows.fit",
+    "load": "workflows.fit",
     "pymc_model": "model.plain",
     "read_table": "data",
     "simulate": "workflows.simulation",

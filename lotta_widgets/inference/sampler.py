@@ -1,6 +1,6 @@
 """The stages in order: a sketch, then rounds of NUTS until the draws are good enough."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from threading import Event
@@ -107,19 +107,15 @@ def _round(
     numbers, seed = RandomNumbers.draw(rng, count), int(rng.integers(2**63))
     with closing(_proposals(proposal, length, seed, cancel)) as proposals:
         for batch, proposed in proposals:
-            for part in _parts(batch.position.size):
+            for start in range(0, batch.position.size, _BATCH):
                 if cancel.is_set():
                     raise Cancelled
-                divergences = batch.divergences if part.start == 0 else 0
+                part, divergences = slice(start, start + _BATCH), 0 if start else batch.divergences
                 some = Batch(batch.position[part], batch.standard[part], divergences)
                 own = numbers.of(some.position)
                 yield some, weights.weigh(proposal, some.standard, proposed[part], own)
     if cancel.is_set():
         raise Cancelled
-
-
-def _parts(count: int) -> Iterator[slice]:
-    return (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
 
 
 def _proposals(

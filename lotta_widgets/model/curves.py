@@ -1,11 +1,11 @@
-"""The take-up curve, and the gate between the outcome's line and its tail.
+"""The curves' parameters, the take-up's formula, and the gate to the outcome's tail.
 
 The formulas take NumPy arrays or PyTensor variables, so that the plain PyMC
 model and the posterior's bands share them.
 """
 
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,6 +13,28 @@ from scipy import special
 GATE_STEEPNESS = 100.0
 
 NUMPY = SimpleNamespace(where=np.where, clip=np.clip, expit=special.expit, logit=special.logit)
+
+
+class TakeupCurve(NamedTuple):
+    """One side's three heights, and how far from the cutoff the last two lie. Floats or draws."""
+
+    at_cutoff: Any
+    at_knot: Any
+    at_end: Any
+    knot: Any
+    reach: Any
+
+
+class OutcomeCurve(NamedTuple):
+    """One side's γ0 to γ3, w, ρ and r, as floats or draws. Only noise uses the last two."""
+
+    intercept: Any
+    slope: Any
+    quadratic: Any
+    cubic: Any
+    window: Any
+    precision: Any
+    tail_ratio: Any
 
 
 def takeup_side(distance: Any, heights: Any, knot: Any, reach: Any, ops: Any = NUMPY) -> Any:

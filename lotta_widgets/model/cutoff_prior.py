@@ -40,13 +40,7 @@ class CutoffPrior:
     @classmethod
     def beta(cls, low: Score, high: Score, a: float, b: float) -> "CutoffPrior":
         """A Beta(a, b) stretched from `low` to `high`; on a grid, a beta-binomial."""
-        return cls(
-            "beta",
-            low,
-            high,
-            a=arguments.positive(a, "a"),
-            b=arguments.positive(b, "b"),
-        )
+        return cls("beta", low, high, a=arguments.positive(a, "a"), b=arguments.positive(b, "b"))
 
     @classmethod
     def spike(cls, low: Score, high: Score, *, at: Score, mass: float) -> "CutoffPrior":

@@ -77,12 +77,7 @@ class Design:
 
     @classmethod
     def of(
-        cls,
-        study: Study,
-        settings: Settings,
-        prior: CutoffPrior,
-        trim: tuple[float, float],
-        limits: Limits | None = None,
+        cls, study: Study, settings: Settings, prior: CutoffPrior, trim: tuple[float, float]
     ) -> "Design":
         """From settings that leave nothing open, and their cutoff and trim in numbers.
 
@@ -91,7 +86,7 @@ class Design:
         """
         rows, priors = study.rows.where(within(study.rows.score, trim)), settings.priors
         family = family_of(study.outcome_type, study.bounds)
-        limits = limits or Limits.of(rows.score, priors.n_min)
+        limits = Limits.of(rows.score, priors.n_min)
         outcome_scale = Scale(0.0, 1.0)
         if rows.outcome is not None and family.has_noise:
             unit = priors.outcome_scale or float(rows.outcome.std(ddof=1))

@@ -52,7 +52,7 @@ class Family(ABC):
         """Add the likelihood to a PyMC model."""
 
     @abstractmethod
-    def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Any) -> Floats:
+    def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Floats) -> Floats:
         """The squared, standardised residuals of sums over bins."""
 
 
@@ -72,7 +72,7 @@ class Normal(Family):
     def observe(self, pm: Any, name: str, values: Floats, mean: Any, precision: Any) -> None:
         pm.Normal(name, mean, tau=precision, observed=values)
 
-    def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Any) -> Floats:
+    def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Floats) -> Floats:
         return np.asarray((observed - expected) ** 2 / variance)
 
 
@@ -95,7 +95,7 @@ class Bernoulli(Family):
     def observe(self, pm: Any, name: str, values: Floats, mean: Any, precision: Any) -> None:
         pm.Bernoulli(name, mean, observed=values.astype(int))
 
-    def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Any) -> Floats:
+    def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Floats) -> Floats:
         # The arcsine keeps a lone event in a bin of rare ones from looking extreme.
         seen, due = (np.arcsin(np.sqrt((n + 3 / 8) / (rows + 3 / 4))) for n in (observed, expected))
         return np.asarray(4 * rows * (seen - due) ** 2)

@@ -42,7 +42,7 @@ def prepare(study: Study, settings: Settings) -> Design:
         model=model,
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
-    design = Design.of(study, used, prior, trim, limits)
+    design = Design.of(study, used, prior, trim)
     _check_varying(design.rows.treatment, study.treatment)
     _check_varying(design.rows.outcome if design.models_outcome else None, study.outcome)
     return design
@@ -114,13 +114,9 @@ def _check_support(study: Study, settings: Settings, prior: CutoffPrior, limits:
     what = "cutoff" if prior.low == prior.high else "cutoff interval"
     where = f"The {what} {feasible.span(study.axis, prior.low, prior.high)}"
     advice = _advice(study, feasible.usable_range(study, settings.trim, limits))
-    if settings.trim is None:
-        raise LottaError(
-            f"{where} leaves too few rows of {study.score!r} on one side. Keep it within {advice}."
-        )
+    way = f", given the trim. Widen the trim, or keep the {what}" if settings.trim else ". Keep it"
     raise LottaError(
-        f"{where} leaves too few rows of {study.score!r} on one side, given the trim. "
-        f"Widen the trim, or keep the {what} within {advice}."
+        f"{where} leaves too few rows of {study.score!r} on one side{way} within {advice}."
     )
 
 

@@ -1,41 +1,16 @@
 """Parameters in the model's units become a posterior in the user's."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.model.curves import OutcomeCurve, TakeupCurve
 from lotta_widgets.model.design import Design
 
 SIDES = ("left", "right")
 
 
-class TakeupDraws(NamedTuple):
-    """One side's take-up curve in the model's units, a value per draw."""
-
-    at_cutoff: Floats
-    at_knot: Floats
-    at_end: Floats
-    knot: Floats
-
-
-class OutcomeDraws(NamedTuple):
-    """One side's outcome curve in the model's units, a value per draw."""
-
-    intercept: Floats
-    slope: Floats
-    quadratic: Floats
-    cubic: Floats
-    window: Floats
-    precision: Floats
-    tail_ratio: Floats
-
-
 def to_user_units(
-    design: Design,
-    cutoff: Floats,
-    takeup: list[TakeupDraws],
-    outcome: list[OutcomeDraws],
+    design: Design, cutoff: Floats, takeup: list[TakeupCurve], outcome: list[OutcomeCurve]
 ) -> dict[str, Floats]:
     """Name and rescale the draws. Each list holds the left and right side, or is empty."""
     posterior = {}
@@ -57,14 +32,12 @@ def to_user_units(
 def variables(design: Design) -> list[str]:
     """The names in a design's posterior."""
     one = np.ones(1)
-    takeup = [
-        TakeupDraws(one * height, one, one, one) for height in (0, 1)
-    ] * design.models_treatment
-    outcome = [OutcomeDraws(*[one] * len(OutcomeDraws._fields))] * 2 * design.models_outcome
+    takeup = [TakeupCurve(one * at, *[one] * 4) for at in (0, 1)] * design.models_treatment
+    outcome = [OutcomeCurve(*[one] * len(OutcomeCurve._fields))] * 2 * design.models_outcome
     return list(to_user_units(design, one, takeup, outcome))
 
 
-def _takeup(design: Design, side: TakeupDraws) -> dict[str, Floats]:
+def _takeup(design: Design, side: TakeupCurve) -> dict[str, Floats]:
     heights = {
         "takeup_at_cutoff": side.at_cutoff,
         "takeup_at_knot": side.at_knot,
@@ -75,7 +48,7 @@ def _takeup(design: Design, side: TakeupDraws) -> dict[str, Floats]:
     return heights | {"knot": side.knot * design.scaling.score.unit}
 
 
-def _outcome(design: Design, side: OutcomeDraws, direction: int) -> dict[str, Floats]:
+def _outcome(design: Design, side: OutcomeCurve, direction: int) -> dict[str, Floats]:
     # The model measures distance from the cutoff; users expect powers of score - cutoff.
     step = direction * design.scaling.score.unit
     offset, unit = design.scaling.outcome

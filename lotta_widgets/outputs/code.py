@@ -35,11 +35,8 @@ def _study(study: Study) -> list[str]:
 def _call(function: str, first: str, keywords: Any) -> str:
     parts = [first] * bool(first) + [f"{name}={_literal(v)}" for name, v in keywords.items()]
     short = f"{function}({', '.join(parts)})"
-    return (
-        short
-        if len(short) <= 88
-        else "\n".join([f"{function}(", *(f"    {p}," for p in parts), ")"])
-    )
+    long = "\n".join([f"{function}(", *(f"    {part}," for part in parts), ")"])
+    return short if len(short) <= 88 else long
 
 
 def _literal(value: Any) -> str:

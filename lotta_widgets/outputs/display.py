@@ -24,16 +24,8 @@ def estimate_rows(result: Result) -> list[Sequence[str]]:
     rows: list[Sequence[str]] = [_HEADINGS]
     for name, row in result.estimates.items():
         ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
-        median = digits.value(result, name, row.median)
-        rows.append(
-            (
-                name.title(),
-                *digits.estimate(result, name),
-                median,
-                ess,
-                digits.number(row.r_hat, 0.01),
-            )
-        )
+        median, r_hat = digits.value(result, name, row.median), digits.number(row.r_hat, 0.01)
+        rows.append((name.title(), *digits.estimate(result, name), median, ess, r_hat))
     return rows
 
 

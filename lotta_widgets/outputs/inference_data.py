@@ -1,4 +1,4 @@
-"""Draws in the container that the installed ArviZ works on."""
+"""Draws as an `InferenceData` under ArviZ 0, and as a `DataTree` from ArviZ 1 on."""
 
 from typing import Any
 
@@ -11,6 +11,8 @@ from lotta_widgets.model.design import Design
 
 def build(design: Design, draws: Draws, *, dates: bool) -> Any:
     """The posterior, without a cutoff that is known."""
+    stack.quiet_arviz()
+    import arviz
     import xarray
 
     chains, length = draws.posterior["cutoff"].shape
@@ -25,4 +27,6 @@ def build(design: Design, draws: Draws, *, dates: bool) -> Any:
     )
     if dates and "cutoff" in posterior:
         posterior["cutoff"].attrs["units"] = "days since 1970-01-01"
-    return stack.inference_data(posterior)
+    if arviz.__version__.startswith("0."):
+        return arviz.InferenceData(posterior=posterior)
+    return xarray.DataTree.from_dict({"posterior": posterior})

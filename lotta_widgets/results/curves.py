@@ -1,7 +1,6 @@
 """The posterior's take-up and outcome curves, and their pointwise quantiles."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -9,58 +8,47 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
 from lotta_widgets.model.curves import gate, takeup_side
 from lotta_widgets.model.design import Design
+from lotta_widgets.model.units import SIDES
 
 _CELLS_AT_ONCE = 500_000
 _ENDS = ("low", "median", "high")
 
 
-def takeup(design: Design, posterior: Mapping[str, Floats], scores: Floats) -> Floats:
-    """The share treated, with a row per draw and a column per score."""
-    draws = _Columns(posterior)
-    right = design.is_right(scores, draws["cutoff"])
-    if not design.models_treatment:
-        return np.asarray(right != design.flipped, dtype=float)
-    heights = [draws.sided(f"takeup_at_{place}", right) for place in ("cutoff", "knot", "end")]
-    end = np.where(right, design.limits.highest, design.limits.lowest)
-    distance, reach = np.abs(scores - draws["cutoff"]), np.abs(end - draws["cutoff"])
-    return np.asarray(takeup_side(distance, heights, draws.sided("knot", right), reach))
+class Curves:
+    """A posterior's curves at some scores. Each has a row per draw and a column per score."""
 
+    def __init__(self, design: Design, posterior: Mapping[str, Floats], scores: Floats) -> None:
+        self._design, self._posterior = design, posterior
+        self._cutoff = posterior["cutoff"].reshape(-1, 1)
+        self._offset, self._right = scores - self._cutoff, design.is_right(scores, self._cutoff)
 
-def outcome(design: Design, posterior: Mapping[str, Floats], scores: Floats) -> Floats:
-    """The mean outcome, with a row per draw and a column per score."""
-    draws = _Columns(posterior)
-    right = design.is_right(scores, draws["cutoff"])
-    coefficients = [draws.sided(n, right) for n in ("intercept", "slope", "quadratic", "cubic")]
-    opening = _opening(design, draws, scores)
-    return np.asarray(design.family.mean(scores - draws["cutoff"], coefficients, opening))
+    def treatment(self) -> Floats:
+        design, right = self._design, self._right
+        if not design.models_treatment:
+            return np.asarray(right != design.flipped, dtype=float)
+        heights = [self._sided(f"takeup_at_{place}") for place in ("cutoff", "knot", "end")]
+        reach = np.abs(np.where(right, design.limits.highest, design.limits.lowest) - self._cutoff)
+        return np.asarray(takeup_side(np.abs(self._offset), heights, self._sided("knot"), reach))
 
+    def outcome(self) -> Floats:
+        coefficients = map(self._sided, ("intercept", "slope", "quadratic", "cubic"))
+        return np.asarray(self._design.family.mean(self._offset, coefficients, self._opening()))
 
-def noise_sd(design: Design, posterior: Mapping[str, Floats], scores: Floats) -> Floats:
-    """The scatter of an outcome that has noise around its mean, shaped as `outcome`."""
-    draws = _Columns(posterior)
-    right = design.is_right(scores, draws["cutoff"])
-    opening = _opening(design, draws, scores)
-    inner, outer = draws.sided("noise_sd", right), draws.sided("tail_noise_sd", right)
-    return np.asarray(((1 - opening) / inner**2 + opening / outer**2) ** -0.5)
+    def noise_sd(self) -> Floats:
+        inner, outer, opening = (
+            self._sided("noise_sd"),
+            self._sided("tail_noise_sd"),
+            self._opening(),
+        )
+        return np.asarray(((1 - opening) / inner**2 + opening / outer**2) ** -0.5)
 
+    def _sided(self, name: str) -> Floats:
+        left, right = (self._posterior[f"{name}_{side}"].reshape(-1, 1) for side in SIDES)
+        return np.where(self._right, right, left)
 
-class _Columns:
-    """A posterior's draws as columns, to broadcast against a row of scores."""
-
-    def __init__(self, posterior: Mapping[str, Floats]) -> None:
-        self._posterior = posterior
-
-    def __getitem__(self, name: str) -> Floats:
-        return self._posterior[name].reshape(-1, 1)
-
-    def sided(self, name: str, right: Any) -> Floats:
-        return np.where(right, self[f"{name}_right"], self[f"{name}_left"])
-
-
-def _opening(design: Design, draws: _Columns, scores: Floats) -> Floats:
-    window = draws.sided("window", design.is_right(scores, draws["cutoff"]))
-    unit = design.scaling.score.unit
-    return np.asarray(gate(np.abs(scores - draws["cutoff"]) / unit, window / unit))
+    def _opening(self) -> Floats:
+        unit = self._design.scaling.score.unit
+        return np.asarray(gate(np.abs(self._offset) / unit, self._sided("window") / unit))
 
 
 def thin(posterior: Mapping[str, Floats], most: int) -> dict[str, Floats]:
@@ -87,15 +75,10 @@ def quantiles(
     design: Design, posterior: Mapping[str, Floats], role: str, scores: Floats, prob: float
 ) -> Floats:
     """The low, median and high rows of the `treatment` or `outcome` curve, a column per score."""
-    curve = takeup if role == "treatment" else outcome
     levels = [(1 - prob) / 2, 0.5, (1 + prob) / 2]
-    pieces = 1 + scores.size * posterior["cutoff"].size // _CELLS_AT_ONCE
-    return np.hstack(
-        [
-            _column_quantiles(curve(design, posterior, part), levels)
-            for part in np.array_split(scores, pieces)
-        ]
-    )
+    parts = np.array_split(scores, 1 + scores.size * posterior["cutoff"].size // _CELLS_AT_ONCE)
+    curves = (getattr(Curves(design, posterior, part), role)() for part in parts)
+    return np.hstack([_column_quantiles(values, levels) for values in curves])
 
 
 def _column_quantiles(values: Floats, levels: list[float]) -> Floats:

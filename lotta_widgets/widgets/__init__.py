@@ -6,11 +6,10 @@ Make a `LiveFit`, hand it to any controls and panels, and lay them out with ipyw
     ipywidgets.VBox([StatusLine(live), EtaSlider(live), EffectPanel(live)])
 """
 
-from lotta_widgets.widgets.controls.cutoff import CutoffSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
-from lotta_widgets.widgets.controls.trim import TrimSlider
+from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.coverage import CoverageDemo
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.live import LiveFit

@@ -9,13 +9,12 @@ import ipywidgets
 
 from lotta_widgets.data import Study
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.widgets.controls.cutoff import CutoffSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
-from lotta_widgets.widgets.controls.trim import TrimSlider
+from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.start import StartScreen
 from lotta_widgets.widgets.status import Estimates, StatusLine
-from lotta_widgets.widgets.tabs import cutoff, overview, sensitivity
+from lotta_widgets.widgets.tabs import layouts
 from lotta_widgets.widgets.tabs.data import DataTab
 from lotta_widgets.widgets.tabs.report import ReportTab
 from lotta_widgets.widgets.view import (
@@ -27,14 +26,13 @@ from lotta_widgets.widgets.view import (
     stylesheet,
     views,
 )
-from lotta_widgets.workflows import fitting
-from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.fit import Fit, load
 
 _TABS: dict[str, Callable[[LiveFit], Any]] = {
-    "Overview": overview.build,
+    "Overview": layouts.overview,
     "1 Data": DataTab,
-    "2 Cutoff": cutoff.build,
-    "3 Sensitivity": sensitivity.build,
+    "2 Cutoff": layouts.cutoff,
+    "3 Sensitivity": layouts.sensitivity,
     "4 Report": ReportTab,
 }
 
@@ -57,7 +55,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         self._pages: dict[str, Any] = {}
         Settings.from_keywords(**settings)
         if isinstance(study, str | os.PathLike) and os.fspath(study).lower().endswith(".lotta"):
-            study = fitting.load(study)
+            study = load(study)
         ipywidgets.VBox.__init__(self, _dom_classes=["lotta", "lotta-explorer"])
         self._main = ipywidgets.VBox()
         try:

@@ -4,7 +4,7 @@ import secrets
 from contextlib import closing
 from functools import partial
 from threading import Condition, Event
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import traitlets
 
@@ -23,19 +23,11 @@ _STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
 _PAINT_SECONDS = 0.06
 
 
-if TYPE_CHECKING:
-
-    class _SettingTraits(traitlets.HasTraits):
-        def __getattr__(self, name: str) -> Any: ...
-        def __setattr__(self, name: str, value: Any) -> None: ...
-else:
-    _TRAITS = {name: traitlets.Any(value) for name, value in Settings().keywords().items()}
-    _SettingTraits = type(
-        "_SettingTraits", (traitlets.HasTraits,), _TRAITS | {"__module__": __name__}
-    )
+_TRAITS = {name: traitlets.Any(value) for name, value in Settings().keywords().items()}
+_Settings: Any = type("_Settings", (traitlets.HasTraits,), _TRAITS | {"__module__": __name__})
 
 
-class LiveFit(_SettingTraits):
+class LiveFit(_Settings):  # type: ignore[misc]
     """A study and its settings, which are refitted on a background thread whenever they change.
 
     Every setting of `fit` is a trait that you can assign. A value that can never be right is
@@ -166,11 +158,8 @@ class LiveFit(_SettingTraits):
         if self.study is not None:
             check_scores(self.study, settings)
         # A fixed seed keeps noise from passing for sensitivity.
-        return (
-            secrets.randbelow(2**31)
-            if name == "seed" and value is None
-            else getattr(settings, name)
-        )
+        unseeded = name == "seed" and value is None
+        return secrets.randbelow(2**31) if unseeded else getattr(settings, name)
 
     @traitlets.validate(*SETTINGS)
     def _validate_setting(self, proposal: Any) -> Any:
@@ -237,12 +226,7 @@ class LiveFit(_SettingTraits):
     ) -> None:
         try:
             with self.hold_trait_notifications():
-                values = {
-                    "fit": fit,
-                    "stale": stale and fit is not None,
-                    "error": error,
-                    "state": state,
-                }
+                values = {"fit": fit, "stale": stale and bool(fit), "error": error, "state": state}
                 for name, value in values.items():
                     self.set_trait(name, value)
             self._result_version += 1

@@ -17,8 +17,7 @@ from lotta_widgets.widgets import sources
 from lotta_widgets.widgets.pickers import ColumnPickers, ReadingForm
 from lotta_widgets.widgets.view import button, display_if, row, text
 from lotta_widgets.widgets.worker import in_words
-from lotta_widgets.workflows import fitting
-from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.fit import Fit, load
 
 _ART = {"cutoff": (300, 399), "trim": (50, 950)}
 _EXAMPLES: dict[str, tuple[Callable[[], Study], dict[str, Any]]] = {
@@ -118,7 +117,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
 
     def _choose(self, path: Path) -> None:
         if path.suffix.lower() == ".lotta":
-            self._open(fitting.load(path), {})
+            self._open(load(path), {})
             return
         self._path = path
         self._reading.reset(path.suffix.lower())

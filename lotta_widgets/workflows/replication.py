@@ -53,20 +53,13 @@ def run(task: Replication) -> list[dict[str, Any]]:
             found, note = analysis.estimate(estimator)
         except LottaError as error:
             found, note = {}, str(error)
-        row: dict[str, Any] = {
-            name: value for name, value in vars(task).items() if name != "estimators"
-        }
-        row["estimator"] = estimator
+        row = vars(task) | {"estimator": estimator}
+        del row["estimators"]
         for name in QUANTITIES:
             columns = name, f"{name}_low", f"{name}_high"
             row |= dict(zip(columns, found.get(name, Interval()), strict=True))
-        rows.append(
-            row
-            | {
-                "clipped": estimator in _USE_PRIOR and analysis.clipped,
-                "note": " ".join(note.split()),
-            }
-        )
+        clipped = estimator in _USE_PRIOR and analysis.clipped
+        rows.append(row | {"clipped": clipped, "note": " ".join(note.split())})
     return rows
 
 

@@ -17,17 +17,8 @@ from lotta_widgets.workflows import executors, progress, replication
 from lotta_widgets.workflows.replication import Replication
 
 _ESTIMATES = [name + end for name in replication.QUANTITIES for end in ("", "_low", "_high")]
-_COLUMNS = [
-    "scenario",
-    "n",
-    "seed",
-    "draws",
-    "replication",
-    "estimator",
-    *_ESTIMATES,
-    "clipped",
-    "note",
-]
+_TASK = ["scenario", "n", "seed", "draws", "replication", "estimator"]
+_COLUMNS = [*_TASK, *_ESTIMATES, "clipped", "note"]
 _HEADER = ",".join(_COLUMNS) + "\n"
 
 

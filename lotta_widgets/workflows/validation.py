@@ -15,18 +15,7 @@ from lotta_widgets.workflows.comparison import require_finished
 from lotta_widgets.workflows.fit import Fit
 
 _LEVEL = 0.05
-_COLUMNS = [
-    "test",
-    "variable",
-    "cutoff",
-    "rows",
-    "jump",
-    "low",
-    "high",
-    "p_value",
-    "status",
-    "note",
-]
+_FINDINGS = ["rows", "jump", "low", "high", "p_value", "status", "note"]
 
 
 def validate(fit: Fit) -> pd.DataFrame:
@@ -54,7 +43,8 @@ def validate(fit: Fit) -> pd.DataFrame:
             found = {"status": "skipped", "note": str(refusal)}
         cutoff = fit.study.axis.from_number(fit.modal_cutoff)
         rows.append({"test": test, "variable": variable, "cutoff": cutoff} | found)
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"rows": "Int64"})
+    table = pd.DataFrame(rows, columns=["test", "variable", "cutoff", *_FINDINGS])
+    return table.astype({"rows": "Int64"})
 
 
 def _density(fit: Fit) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from lotta_widgets.inference.s4_variational import takeup
 from lotta_widgets.inference.s5_mixture import proposal
 from lotta_widgets.inference.s5_mixture.approximation import Accuracy, Approximator
 from lotta_widgets.inference.s7_importance import exact
+from lotta_widgets.model.curves import OutcomeCurve
 from lotta_widgets.model.families import FAMILIES
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
@@ -50,7 +51,7 @@ def stage_7_density(design, point):
             0
         ]
         names = "gamma0", "gamma1", "gamma2", "gamma3", "w", "rho", "r"
-        curve = outcome.Curve(*(float(point.get(f"{part}_{name}", 1)) for part in names))
+        curve = OutcomeCurve(*(float(point.get(f"{part}_{name}", 1)) for part in names))
         total += likelihoods.log_density(outcome_rows, curve, prior)
         total -= 2 * np.log(room)  # the uniform priors of the knot and the window
     jump = point["gamma0_right"] - point["gamma0_left"]

@@ -179,7 +179,7 @@ def test_neither_the_import_nor_a_sketch_loads_pymc():
     script = """
 import sys, threading, lotta_widgets as lw
 assert not {"pandas", "numba"} & sys.modules.keys()
-from lotta_widgets.workflows import fitting, sampling
+from lotta_widgets.workflows import sampling
 next(sampling.stream(lw.datasets.scenario("2A"), sampling.Settings(), threading.Event()))
 lw.Explorer
 print({"pymc", "nutpie"} & sys.modules.keys())

@@ -22,12 +22,8 @@ from lotta_widgets.inference.compiled.numerics import (
 )
 from lotta_widgets.inference.s2_binning.points import Side, distance
 from lotta_widgets.inference.s3_marginal_likelihood import outcome
-from lotta_widgets.inference.s3_marginal_likelihood.outcome import (
-    COEFFICIENTS,
-    MOST_POINTS,
-    Curve,
-    Prior,
-)
+from lotta_widgets.inference.s3_marginal_likelihood.outcome import COEFFICIENTS, MOST_POINTS, Prior
+from lotta_widgets.model.curves import OutcomeCurve
 from lotta_widgets.model.families import LINE_MARGIN, PROBABILITY_FLOOR
 
 _END_RANGE = 1 - 2 * LINE_MARGIN
@@ -38,7 +34,7 @@ _DEFENSIVE_SHARE = 0.3
 
 
 @inlined
-def _means(s: float, gate: float, curve: Curve, logit: float) -> tuple[float, float]:
+def _means(s: float, gate: float, curve: OutcomeCurve, logit: float) -> tuple[float, float]:
     """The chance of an event, and that under the tail's curve alone."""
     slope = curve.slope / (curve.intercept * (1 - curve.intercept))
     tail = expit(logit + s * (slope + s * (curve.quadratic + s * curve.cubic)))
@@ -57,12 +53,12 @@ def _logit(share: float) -> float:
 
 
 @inlined
-def _log_prior(curve: Curve, prior: Prior) -> float:
+def _log_prior(curve: OutcomeCurve, prior: Prior) -> float:
     return log(curve.window / _END_RANGE) + outcome.log_tail_prior(curve, prior)
 
 
 @helper
-def log_density(side: Side, curve: Curve, prior: Prior) -> float:
+def log_density(side: Side, curve: OutcomeCurve, prior: Prior) -> float:
     """The joint density of the curve and the outcomes, given the window."""
     total, logit = _log_prior(curve, prior), _logit(curve.intercept)
     for i in range(side.score.size):
@@ -85,7 +81,7 @@ def first_guess(side: Side, z: Floats) -> None:
 @helper
 def propose(
     side: Side, window: float, prior: Prior, mode: Floats, tries: int
-) -> tuple[Curve, float, float]:
+) -> tuple[OutcomeCurve, float, float]:
     """Move `mode` to the posterior's mode, and pick a curve from among `tries` around it.
 
     Returns:
@@ -120,9 +116,9 @@ def _share(logit: float) -> float:
 
 
 @inlined
-def _curve(z: Floats, window: float) -> Curve:
+def _curve(z: Floats, window: float) -> OutcomeCurve:
     intercept, end = _share(z[0]), LINE_MARGIN + _END_RANGE * _share(z[1])
-    return Curve(intercept, (end - intercept) / window, z[2], z[3], window, 1.0, 1.0)
+    return OutcomeCurve(intercept, (end - intercept) / window, z[2], z[3], window, 1.0, 1.0)
 
 
 @inlined
@@ -248,7 +244,7 @@ def _log_proposal(
     factor: Floats,
     log_determinant: float,
     spreads: tuple[float, float],
-    curve: Curve,
+    curve: OutcomeCurve,
     prior: Prior,
 ) -> float:
     norm = 0.0

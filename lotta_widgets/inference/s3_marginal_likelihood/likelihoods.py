@@ -5,7 +5,8 @@ from lotta_widgets.inference.compiled.jit import helper, scratch
 from lotta_widgets.inference.compiled.numerics import copy
 from lotta_widgets.inference.s2_binning.points import Side
 from lotta_widgets.inference.s3_marginal_likelihood import bernoulli, normal
-from lotta_widgets.inference.s3_marginal_likelihood.outcome import COEFFICIENTS, Curve, Prior
+from lotta_widgets.inference.s3_marginal_likelihood.outcome import COEFFICIENTS, Prior
+from lotta_widgets.model.curves import OutcomeCurve
 from lotta_widgets.model.families import BERNOULLI
 
 
@@ -20,7 +21,7 @@ def log_marginal(bins: Side, window: float, prior: Prior, mode: Floats, tries: i
 @helper
 def propose(
     bins: Side, window: float, prior: Prior, start: Floats, tries: int
-) -> tuple[Curve, float]:
+) -> tuple[OutcomeCurve, float]:
     """A curve from near its posterior given the window, and the log density of drawing it."""
     if prior.likelihood == BERNOULLI:
         mode = scratch(COEFFICIENTS)
@@ -30,7 +31,7 @@ def propose(
 
 
 @helper
-def log_density(rows: Side, curve: Curve, prior: Prior) -> float:
+def log_density(rows: Side, curve: OutcomeCurve, prior: Prior) -> float:
     """The joint density of the curve and the outcomes, given the window."""
     if prior.likelihood == BERNOULLI:
         return bernoulli.log_density(rows, curve, prior)

@@ -20,13 +20,9 @@ from lotta_widgets.inference.compiled.numerics import (
 )
 from lotta_widgets.inference.s2_binning.points import Side, distance
 from lotta_widgets.inference.s3_marginal_likelihood import outcome, quadrature
-from lotta_widgets.inference.s3_marginal_likelihood.outcome import (
-    COEFFICIENTS,
-    MOST_POINTS,
-    Curve,
-    Prior,
-)
+from lotta_widgets.inference.s3_marginal_likelihood.outcome import COEFFICIENTS, MOST_POINTS, Prior
 from lotta_widgets.inference.s3_marginal_likelihood.quadrature import LogLinear
+from lotta_widgets.model.curves import OutcomeCurve
 
 _FIRST_LOG_RATIOS = (-35.0, -8.0, -3.0, -1.3, -0.5, 0.0)
 _MOST_NODES = 40
@@ -50,7 +46,7 @@ class _Sums(NamedTuple):
 
 
 @helper
-def log_density(side: Side, curve: Curve, prior: Prior) -> float:
+def log_density(side: Side, curve: OutcomeCurve, prior: Prior) -> float:
     """The joint density of the curve and the outcomes, given the window."""
     if not prior.low < curve.intercept < prior.high:
         return -math.inf
@@ -66,14 +62,14 @@ def log_density(side: Side, curve: Curve, prior: Prior) -> float:
 
 
 @helper
-def propose(side: Side, window: float, prior: Prior, sample: bool) -> tuple[Curve, float]:
+def propose(side: Side, window: float, prior: Prior, sample: bool) -> tuple[OutcomeCurve, float]:
     """A curve and the log density of drawing it or, without `sample`, log p(y | c, w)."""
     inside = scratch_square(_COLUMNS)
     tail = scratch_square(_COLUMNS)
     sums = _sum_up(side, window, scratch(MOST_POINTS), inside, tail)
     ratios = _ratio_density(sums, prior, scratch(_MOST_NODES), scratch(_MOST_NODES))
     if not sample:
-        return Curve(0.0, 0.0, 0.0, 0.0, window, 1.0, 1.0), quadrature.log_integral(ratios)
+        return OutcomeCurve(0.0, 0.0, 0.0, 0.0, window, 1.0, 1.0), quadrature.log_integral(ratios)
 
     log_ratio, density, _ = quadrature.draw(ratios)
     ratio = exp(log_ratio)
@@ -89,7 +85,7 @@ def propose(side: Side, window: float, prior: Prior, sample: bool) -> tuple[Curv
         gamma[k] += noise
         density += outcome.log_normal(noise, 1.0)
     solve_upper(factor, COEFFICIENTS, gamma)
-    return Curve(gamma[0], gamma[1], gamma[2], gamma[3], window, precision, ratio), density
+    return OutcomeCurve(gamma[0], gamma[1], gamma[2], gamma[3], window, precision, ratio), density
 
 
 @inlined
@@ -98,7 +94,7 @@ def _log_gamma(value: float, shape: float, rate: float) -> float:
 
 
 @inlined
-def _log_prior(curve: Curve, prior: Prior) -> float:
+def _log_prior(curve: OutcomeCurve, prior: Prior) -> float:
     precision, span = prior.coefficient_sd**-2, prior.high - prior.low
     intercept = -log(span) if span < math.inf else outcome.log_normal(curve.intercept, precision)
     line = intercept + outcome.log_normal(curve.slope, precision)

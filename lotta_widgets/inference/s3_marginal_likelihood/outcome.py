@@ -6,7 +6,7 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.inference.compiled.jit import helper, inlined
 from lotta_widgets.inference.compiled.numerics import LOG_TWO_PI, expit, log
 from lotta_widgets.inference.s2_binning.points import MOST_BINS, Side, distance
-from lotta_widgets.model.curves import GATE_STEEPNESS
+from lotta_widgets.model.curves import GATE_STEEPNESS, OutcomeCurve
 from lotta_widgets.model.design import Design
 
 COEFFICIENTS = 4
@@ -27,18 +27,6 @@ class Prior(NamedTuple):
     def of(cls, design: Design) -> "Prior":
         likelihood, priors = design.family.likelihood, design.settings.priors
         return cls(likelihood, *design.model_bounds, priors.coefficient_sd, *priors.precision)
-
-
-class Curve(NamedTuple):
-    """One side's parameters: γ0 to γ3, w, ρ and r. A binary outcome uses neither ρ nor r."""
-
-    intercept: float
-    slope: float
-    quadratic: float
-    cubic: float
-    window: float
-    precision: float
-    tail_ratio: float
 
 
 @inlined
@@ -64,6 +52,6 @@ def tail_precision(window: float, prior: Prior) -> float:
 
 
 @inlined
-def log_tail_prior(curve: Curve, prior: Prior) -> float:
+def log_tail_prior(curve: OutcomeCurve, prior: Prior) -> float:
     precision = tail_precision(curve.window, prior)
     return log_normal(curve.quadratic, precision) + log_normal(curve.cubic, precision)

@@ -71,10 +71,7 @@ def add_node(spline: LogLinear, tolerance: float) -> int:
     if spline.nodes == spline.place.size or worst < tolerance * _total(spline, peak, 1.0):
         return 0
     for node in range(spline.nodes, chosen - 1, -1):
-        spline.place[node], spline.height[node] = (
-            spline.place[node - 1],
-            spline.height[node - 1],
-        )
+        spline.place[node], spline.height[node] = spline.place[node - 1], spline.height[node - 1]
     spline.place[chosen] = (spline.place[chosen - 1] + spline.place[chosen + 1]) / 2
     return chosen
 

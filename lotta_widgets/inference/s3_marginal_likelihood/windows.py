@@ -9,11 +9,7 @@ from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.compiled.jit import helper, inlined, kernel
 from lotta_widgets.inference.compiled.numerics import copy
 from lotta_widgets.inference.s2_binning.points import Side, binned_side, room
-from lotta_widgets.inference.s3_marginal_likelihood import (
-    bernoulli,
-    likelihoods,
-    quadrature,
-)
+from lotta_widgets.inference.s3_marginal_likelihood import bernoulli, likelihoods, quadrature
 from lotta_widgets.inference.s3_marginal_likelihood.outcome import COEFFICIENTS, Prior
 from lotta_widgets.inference.s3_marginal_likelihood.quadrature import LogLinear
 from lotta_widgets.model.design import Limits

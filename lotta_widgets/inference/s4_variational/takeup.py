@@ -13,6 +13,7 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.inference.compiled.jit import helper, inlined, scratch
 from lotta_widgets.inference.compiled.numerics import TINY, exp, log
 from lotta_widgets.inference.s2_binning.points import LEFT, Side, binned_side, distance, room
+from lotta_widgets.model.curves import TakeupCurve
 from lotta_widgets.model.design import Limits
 
 DIMENSION = 8
@@ -37,16 +38,6 @@ FIRST_KNOT = len(_BREAKS)
 _PRIOR_ORDER = (OUTER_RIGHT, INNER_RIGHT, INNER_LEFT, FLOOR, OUTER_LEFT)
 
 
-class Curve(NamedTuple):
-    """One side's take-up: its three heights, and how far from the cutoff the last two lie."""
-
-    at_cutoff: float
-    at_knot: float
-    at_end: float
-    knot: float
-    reach: float
-
-
 class Cell(NamedTuple):
     """What the treatment model is conditioned on: a candidate, and a cell for each knot.
 
@@ -63,7 +54,7 @@ class Cell(NamedTuple):
 
 
 @helper
-def log_likelihood(side: Side, curve: Curve) -> tuple[float, Curve]:
+def log_likelihood(side: Side, curve: TakeupCurve) -> tuple[float, TakeupCurve]:
     """Of one side's points, with its derivatives by the curve's heights and knot."""
     at_cutoff, at_knot, at_end, knot, reach = curve
     inner_slope, outer_slope = (at_knot - at_cutoff) / knot, (at_end - at_knot) / (reach - knot)
@@ -81,7 +72,7 @@ def log_likelihood(side: Side, curve: Curve) -> tuple[float, Curve]:
         outer_moment += by_takeup * max(past, 0.0)
     by_cutoff, by_end = -inner_moment / knot, outer_moment / (reach - knot)
     by_knot = inner_slope * (by_cutoff - inner_pull) + outer_slope * (by_end + inner_pull - pull)
-    return total, Curve(by_cutoff, pull - by_cutoff - by_end, by_end, by_knot, 0.0)
+    return total, TakeupCurve(by_cutoff, pull - by_cutoff - by_end, by_end, by_knot, 0.0)
 
 
 @inlined
@@ -101,15 +92,19 @@ def log_prior(gaps: Floats, eta: float, gradient: Floats) -> float:
 
 
 @inlined
-def curve_of(gaps: Floats, knot_share: float, cutoff: float, side: int, limits: Limits) -> Curve:
+def curve_of(
+    gaps: Floats, knot_share: float, cutoff: float, side: int, limits: Limits
+) -> TakeupCurve:
     """One side's curve, with its knot at a share of its range."""
     knot = limits.min_width + knot_share * room(limits, cutoff, side)
     if side == LEFT:
         at_knot = gaps[FLOOR] + gaps[OUTER_LEFT]
-        return Curve(at_knot + gaps[INNER_LEFT], at_knot, gaps[FLOOR], knot, cutoff - limits.lowest)
+        return TakeupCurve(
+            at_knot + gaps[INNER_LEFT], at_knot, gaps[FLOOR], knot, cutoff - limits.lowest
+        )
     at_end = 1 - gaps[CEILING]
     at_knot = at_end - gaps[OUTER_RIGHT]
-    return Curve(at_knot - gaps[INNER_RIGHT], at_knot, at_end, knot, limits.highest - cutoff)
+    return TakeupCurve(at_knot - gaps[INNER_RIGHT], at_knot, at_end, knot, limits.highest - cutoff)
 
 
 @inlined

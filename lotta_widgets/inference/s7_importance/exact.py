@@ -8,22 +8,20 @@ from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.compiled.jit import helper, inlined, kernel, scratch, scratch_square
 from lotta_widgets.inference.compiled.numerics import exp
 from lotta_widgets.inference.s2_binning.points import LEFT, RIGHT, binned_side, exact_side, room
-from lotta_widgets.inference.s3_marginal_likelihood import (
-    likelihoods,
-    quadrature,
-)
-from lotta_widgets.inference.s3_marginal_likelihood.outcome import Curve, Prior
+from lotta_widgets.inference.s3_marginal_likelihood import likelihoods, quadrature
+from lotta_widgets.inference.s3_marginal_likelihood.outcome import Prior
 from lotta_widgets.inference.s3_marginal_likelihood.windows import density_of
 from lotta_widgets.inference.s4_variational import takeup
 from lotta_widgets.inference.s4_variational.gaussian import unwhiten
 from lotta_widgets.inference.s4_variational.takeup import DIMENSION, FIRST_KNOT, PIECES
 from lotta_widgets.inference.s5_mixture.mixture import Mixture
+from lotta_widgets.model.curves import OutcomeCurve
 from lotta_widgets.model.design import Limits
 
 MOST_PARTICLES = 32
 _BOTH_SIDES = 2 * MOST_PARTICLES
-_INTERCEPT = Curve._fields.index("intercept")
-_CURVE_SIZE = len(Curve._fields)
+_INTERCEPT = OutcomeCurve._fields.index("intercept")
+_CURVE_SIZE = len(OutcomeCurve._fields)
 # A pick from only a few allowed pairs would lean towards the largest jump that j allows.
 _ENOUGH_ALLOWED = 0.9
 
@@ -121,7 +119,9 @@ def draw_outcome(
 
 
 @helper
-def _particle(model: OutcomeModel, places: Places, draw: int, side: int) -> tuple[Curve, float]:
+def _particle(
+    model: OutcomeModel, places: Places, draw: int, side: int
+) -> tuple[OutcomeCurve, float]:
     candidate, cutoff = places.candidate[draw], places.cutoff[draw]
     windows = model.windows[candidate, side]
     share, window_density, node = quadrature.draw(density_of(windows))

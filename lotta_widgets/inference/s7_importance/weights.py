@@ -10,11 +10,11 @@ from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.compiled.jit import in_parallel
 from lotta_widgets.inference.s2_binning.pooled import Exact
 from lotta_widgets.inference.s3_marginal_likelihood import outcome
-from lotta_widgets.inference.s4_variational.takeup import Curve as TakeupCurve
 from lotta_widgets.inference.s5_mixture import mixture
 from lotta_widgets.inference.s5_mixture.proposal import Proposal
 from lotta_widgets.inference.s7_importance import exact
 from lotta_widgets.model import units
+from lotta_widgets.model.curves import OutcomeCurve, TakeupCurve
 
 # Each draw is weighed against about this many components, or all if there are fewer.
 COMPONENTS_PER_DRAW = 40
@@ -74,8 +74,8 @@ def weigh(
     design, count = proposal.design, len(standard)
     candidate, compliance = np.zeros(count, dtype=np.int64), np.ones(count)
     by_mixture = by_takeup = by_outcome = np.zeros(count)
-    takeup: list[units.TakeupDraws] = []
-    outcomes: list[units.OutcomeDraws] = []
+    takeup: list[TakeupCurve] = []
+    outcomes: list[OutcomeCurve] = []
     if design.models_treatment:
         inclusion = mixture.inclusion_chances(proposal.mass, budget)
         chosen, log_total = sum_mixture(
@@ -117,7 +117,7 @@ def sum_mixture(
 
 def _takeup(
     proposal: Proposal, standard: Floats, chosen: Ints, places: exact.Places
-) -> tuple[list[units.TakeupDraws], Floats]:
+) -> tuple[list[TakeupCurve], Floats]:
     count = len(standard)
     curves, log_weight = np.empty((2, len(TakeupCurve._fields), count)), np.empty(count)
     in_parallel(
@@ -126,13 +126,12 @@ def _takeup(
         ),
         range(count),
     )
-    kept = len(units.TakeupDraws._fields)
-    return [units.TakeupDraws(*side[:kept]) for side in curves], log_weight
+    return [TakeupCurve(*side) for side in curves], log_weight
 
 
 def _outcome(
     proposal: Proposal, numbers: RandomNumbers, compliance: Floats, places: exact.Places
-) -> tuple[list[units.OutcomeDraws], Floats]:
+) -> tuple[list[OutcomeCurve], Floats]:
     design, count, seeds = proposal.design, compliance.size, numbers.for_outcome
     model = exact.OutcomeModel(
         proposal.visited.windows,
@@ -144,9 +143,9 @@ def _outcome(
         tries=proposal.accuracy.tries,
         attempts=_CUT_ATTEMPTS if design.variant == "cut" else 1,
     )
-    curves, log_weight = np.empty((2, len(outcome.Curve._fields), count)), np.empty(count)
+    curves, log_weight = np.empty((2, len(OutcomeCurve._fields), count)), np.empty(count)
     in_parallel(
         lambda some: exact.draw_outcome(some, seeds, compliance, model, places, curves, log_weight),
         range(count),
     )
-    return [units.OutcomeDraws(*side) for side in curves], log_weight
+    return [OutcomeCurve(*side) for side in curves], log_weight

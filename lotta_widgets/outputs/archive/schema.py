@@ -6,7 +6,6 @@ stands in, so that default must mean what the older release did.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from lotta_widgets import datasets
@@ -26,12 +25,11 @@ FORMAT_VERSION = 1
 Reader: TypeAlias = Callable[[Any], Any]
 
 
-@dataclass(frozen=True)
 class Table:
     """A class as a JSON object. Calling it reads one."""
 
-    kind: type
-    fields: Mapping[str, Reader]
+    def __init__(self, kind: type, /, **fields: Reader) -> None:
+        self.kind, self.fields = kind, fields
 
     def __call__(self, stored: Mapping[str, Any]) -> Any:
         return self.kind(**{name: self.fields[name](value) for name, value in stored.items()})
@@ -73,66 +71,50 @@ def _options(stored: dict[str, Any]) -> dict[str, Any]:
     return stored
 
 
-AXIS = Table(
-    ScoreAxis,
-    {"is_date": bool, "step": _optional(float), "origin": float, "decimals": _optional(int)},
-)
+_text, _number = _optional(str), _optional(float)
+
+AXIS = Table(ScoreAxis, is_date=bool, step=_number, origin=float, decimals=_optional(int))
 FACTS = Table(
     Facts,
-    {
-        "score": str,
-        "treatment": _optional(str),
-        "outcome": _optional(str),
-        "covariates": tuple,
-        "axis": AXIS,
-        "guideline": _optional(float),
-        "treated": str,
-        "ties": str,
-        "outcome_type": _optional(str),
-        "bounds": _optional(tuple),
-    },
+    score=str,
+    treatment=_text,
+    outcome=_text,
+    covariates=tuple,
+    axis=AXIS,
+    guideline=_number,
+    treated=str,
+    ties=str,
+    outcome_type=_text,
+    bounds=_optional(tuple),
 )
-ORIGIN = Table(
-    Origin,
-    {
-        "path": _optional(str),
-        "options": _options,
-        "example": _optional(_example),
-        "note": _optional(str),
-    },
-)
+ORIGIN = Table(Origin, path=_text, options=_options, example=_optional(_example), note=_text)
 CUTOFF_PRIOR = Table(
     CutoffPrior,
-    {
-        "kind": str,
-        "low": _as_is,
-        "high": _as_is,
-        "a": float,
-        "b": float,
-        "at": _as_is,
-        "mass": float,
-        "points": lambda pairs: tuple(map(tuple, pairs)),
-    },
+    kind=str,
+    low=_as_is,
+    high=_as_is,
+    a=float,
+    b=float,
+    at=_as_is,
+    mass=float,
+    points=lambda pairs: tuple(map(tuple, pairs)),
 )
 # Declared options check themselves.
-PRIORS = Table(Priors, dict.fromkeys(declared(Priors), _as_is))
-SETTINGS = Table(
-    Settings,
-    dict.fromkeys(declared(Settings), _as_is)
-    | {"cutoff": lambda v: CUTOFF_PRIOR(v) if isinstance(v, dict) else v, "priors": PRIORS},
+PRIORS = Table(Priors, **dict.fromkeys(declared(Priors), _as_is))
+SETTINGS = Table(Settings, **dict.fromkeys(declared(Settings), _as_is))
+SETTINGS.fields.update(
+    cutoff=lambda v: CUTOFF_PRIOR(v) if isinstance(v, dict) else v, priors=PRIORS
 )
 HEALTH = Table(
     Health,
-    {
-        "divergences": int,
-        "pareto_k": float,
-        "heaviest": float,
-        "weight_efficiency": float,
-        "dropped_mass": float,
-        "unmatched": float,
-    },
+    divergences=int,
+    pareto_k=float,
+    heaviest=float,
+    weight_efficiency=float,
+    dropped_mass=float,
+    unmatched=float,
 )
 # Kept, so that another version of ArviZ cannot change a saved fit's summary.
-MIXING = Table(Mixing, {"ess": float, "r_hat": float, "mcse": float})
+MIXING = Table(Mixing, ess=float, r_hat=float, mcse=float)
 
 _TABLES = AXIS, FACTS, ORIGIN, CUTOFF_PRIOR, PRIORS, SETTINGS, HEALTH, MIXING

@@ -1,6 +1,7 @@
 """What a check is, how it is registered, and how all are run."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from lotta_widgets.results.result import Result
@@ -11,6 +12,9 @@ class Verdict(NamedTuple):
 
     status: str
     message: str
+
+
+ok, warn, skipped = (partial(Verdict, status) for status in ("ok", "warn", "skipped"))
 
 
 class Check(NamedTuple):
@@ -60,15 +64,3 @@ def worst_first(checks: list[Check]) -> list[Check]:
     """The checks that fail or warn. Those on the cutoff come before those on the curves."""
     found = [one for one in checks if one.status in ("fail", "warn")]
     return sorted(found, key=lambda one: (one.status != "fail", one.step[0] != "2"))
-
-
-def ok(message: str) -> Verdict:
-    return Verdict("ok", message)
-
-
-def warn(message: str) -> Verdict:
-    return Verdict("warn", message)
-
-
-def skipped(message: str) -> Verdict:
-    return Verdict("skipped", message)

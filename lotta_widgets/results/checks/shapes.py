@@ -123,18 +123,16 @@ def _predictive_p(result: Result, name: str) -> float:
     sizes = np.diff(groups, append=design.n_rows)
     ends = design.rows.score[groups], design.rows.score[groups + sizes - 1]
     scores = (np.add.reduceat(design.rows.score, groups) / sizes).clip(*ends)
-    posterior = curves.thin(result.draws.posterior, _DRAWS)
+    drawn = curves.Curves(design, curves.thin(result.draws.posterior, _DRAWS), scores)
     if name == "take-up":
-        values, mean = design.rows.treatment, curves.takeup(design, posterior, scores)
+        values, mean, family = design.rows.treatment, drawn.treatment(), FAMILIES["binary"]
     else:
-        values, mean = design.rows.outcome, curves.outcome(design, posterior, scores)
+        values, mean, family = design.rows.outcome, drawn.outcome(), design.family
     assert values is not None
     first = np.searchsorted(groups, starts)
     expected = np.add.reduceat(mean * sizes, first, axis=1)
     observed, rows = np.add.reduceat(values, starts), np.diff(starts, append=design.n_rows)
-    family, variance = FAMILIES["binary"] if name == "take-up" else design.family, None
-    if family.has_noise:
-        noise = curves.noise_sd(design, posterior, scores)
-        variance = np.add.reduceat(noise**2 * sizes, first, axis=1)
+    noise = drawn.noise_sd() if family.has_noise else np.zeros_like(mean)
+    variance = np.add.reduceat(noise**2 * sizes, first, axis=1)
     squares = family.misfit(observed, expected, rows, variance)
     return float(special.chdtrc(starts.size, squares.sum(axis=1)).mean())

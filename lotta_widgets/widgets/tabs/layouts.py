@@ -1,0 +1,43 @@
+"""The tabs that only lay out controls and panels."""
+
+from typing import Any
+
+import ipywidgets
+
+from lotta_widgets.widgets.controls.model import ModelPicker
+from lotta_widgets.widgets.controls.prior import PriorPicker
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels.data import OutcomePanel, TakeupPanel
+from lotta_widgets.widgets.panels.posteriors import CompliancePanel, CutoffPanel, EffectPanel
+from lotta_widgets.widgets.panels.sweep import SweepPanel
+from lotta_widgets.widgets.pins import PinTable
+from lotta_widgets.widgets.status import ChecksTable
+from lotta_widgets.widgets.view import row
+
+
+def overview(live: LiveFit) -> Any:
+    histograms = _posteriors(live)  # built first, so that each update redraws them first
+    columns = (TakeupPanel, live.study.treatment), (OutcomePanel, live.study.outcome)
+    curves = (panel(live) for panel, column in columns if column is not None)
+    return ipywidgets.VBox([row(*curves, classes="lotta-bottom"), histograms])
+
+
+def cutoff(live: LiveFit) -> Any:
+    """Step 2: is there a cutoff, and where?"""
+    if live.study.treatment is None:
+        return ChecksTable(live)
+    panels = CutoffPanel(live, both_models=True), CompliancePanel(live, both_models=True)
+    choices = row(ModelPicker(live), PriorPicker(live))
+    return ipywidgets.VBox([choices, row(*panels, classes="lotta-bottom"), ChecksTable(live)])
+
+
+def sensitivity(live: LiveFit) -> Any:
+    """Step 3: do the results hold under other settings?"""
+    return ipywidgets.VBox([PinTable(live), _posteriors(live), SweepPanel(live)])
+
+
+def _posteriors(live: LiveFit) -> Any:
+    """The histograms of whatever the study can estimate."""
+    fuzzy = [] if live.study.treatment is None else [CutoffPanel(live), CompliancePanel(live)]
+    effect = None if live.study.outcome is None else EffectPanel(live)
+    return row(*fuzzy, effect, classes="lotta-bottom")
