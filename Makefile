@@ -2,9 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 TESTS ?=
+BYTECODE ?= --compile-bytecode
 
 BIN := $(abspath $(VENV))/bin
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+INSTALL := $(BIN)/uv pip install --quiet $(BYTECODE) --python $(BIN)/python
 export PATH := $(BIN):$(PATH)
 
 .PHONY: lab test lint docs install requirements test-lowest

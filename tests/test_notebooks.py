@@ -2,6 +2,8 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_client import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
@@ -11,6 +13,14 @@ def refuse(event, arguments):
     if event == "socket.connect" and arguments[1][0] not in ("127.0.0.1", "/"):
         raise OSError("The notebooks must run offline.")
 sys.addaudithook(refuse)
+"""
+AFRESH = """
+import ipywidgets, os
+from lotta_widgets.workflows import progress
+ipywidgets.Widget.close_all()
+progress._SECONDS_BEFORE_SHOWING = 0
+os.chdir({folder!r})
+%reset -f
 """
 # What each notebook's prose tells the reader that they will see.
 CLAIMS = {
@@ -69,18 +79,34 @@ assert demo.table["effect"].notna().all()
 }
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One for all notebooks, since each new one would compile the model again."""
+    manager = AsyncKernelManager()
+    yield manager
+    run_sync(manager.shutdown_kernel)(now=True)
+
+
 @pytest.mark.notebooks
+@pytest.mark.xdist_group("notebooks")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_runs_offline_without_warnings_and_its_prose_holds(path, tmp_path):
+def test_a_notebook_runs_offline_without_warnings_and_its_prose_holds(path, kernel, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells)
     assert "**simulated**" in "".join(cell.source for cell in notebook.cells)
     assert "<details>" in "".join(cell.source for cell in notebook.cells)
-    extra = (nbformat.v4.new_code_cell(code) for code in (OFFLINE, CLAIMS[path.name[:2]]))
+    afresh = OFFLINE + AFRESH.format(folder=str(tmp_path))
+    extra = (nbformat.v4.new_code_cell(code) for code in (afresh, CLAIMS[path.name[:2]]))
     notebook.cells = [next(extra), *notebook.cells, next(extra)]
-    NotebookClient(notebook, timeout=400, resources={"metadata": {"path": tmp_path}}).execute()
+    client = NotebookClient(notebook, km=kernel, timeout=400)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert "Warning" not in "".join(output.get("text", "") for output in outputs)
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert "Warning" not in printed
+    assert "%|" in printed or not path.name.startswith("03"), "its sweep has a progress bar"
     errors = "".join(output.text for output in outputs if output.get("name") == "stderr")
     assert "%|" not in errors, "a progress bar would leave a red stripe"
     assert not list(tmp_path.iterdir())

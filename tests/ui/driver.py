@@ -23,6 +23,7 @@ SCREEN = (1440, 900)
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 OFFLINE_SERVER = {
+    "LanguageServerManager": {"autodetect": False},
     "LabApp": {
         "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
         "expose_app_in_browser": True,
@@ -172,6 +173,19 @@ class Tab:
             "index => { jupyterapp.shell.currentWidget.content.activeCellIndex = index }", index
         )
         self.command("notebook:run-cell")
+
+    @contextmanager
+    def scratch_cell(self, source):
+        """Run code in a new first cell, give its output's locator, and then delete the cell."""
+        cells = "jupyterapp.shell.currentWidget.model.sharedModel"
+        self.page.evaluate(
+            f"source => {{ {cells}.insertCell(0, {{cell_type: 'code', source}}) }}", source
+        )
+        try:
+            self.run_cell(0)
+            yield self.output(0)
+        finally:
+            self.page.evaluate(f"{cells}.deleteCell(0)")
 
     def output(self, index):
         """The locator of a cell's output."""

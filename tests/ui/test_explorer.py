@@ -194,16 +194,15 @@ def test_a_kernel_interrupt_loses_nothing(tab):
     )
 
 
-def test_controls_stacked_in_a_dashboard_leave_no_gaps(jupyter):
+def test_controls_stacked_in_a_dashboard_leave_no_gaps(tab):
     dashboard = """
-import ipywidgets, lotta_widgets as lw
+import ipywidgets
 w = lw.widgets
 live = w.LiveFit(lw.datasets.clinic())
 ipywidgets.VBox([part(live) for part in (w.CutoffSlider, w.EtaSlider, w.TakeupPanel)])
 """
-    with jupyter.notebook(dashboard) as tab:
-        tab.run_all()
-        parts = tab.page.locator(".lotta-control, .lotta-panel")
+    with tab.scratch_cell(dashboard) as output:
+        parts = output.locator(".lotta-control, .lotta-panel")
         expect(parts).to_have_count(3)
         cutoff, eta, panel = (part.bounding_box()["height"] for part in parts.all())
         assert max(cutoff, eta) < 50

@@ -158,7 +158,7 @@ def test_500_moves_leave_memory_threads_and_widgets_flat(explorer, fit):
             explorer.update(eta=0.1 + step % 37 / 100, trim=(step % 11, 99))
             if step % 25 == 0:  # far enough for NUTS to be cancelled too
                 until(lambda: explorer.state != "sketch")
-            elif step % 5 == 0:
+            elif step % 25 == 12:
                 until(lambda: not explorer.stale)
         explorer.update(eta=0.2, trim=None)
         assert_same_draws(explorer.wait(), fit)
