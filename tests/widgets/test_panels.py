@@ -1,5 +1,6 @@
 from html import escape
 
+import bqplot
 import numpy as np
 import pytest
 
@@ -55,4 +56,16 @@ def test_a_panel_refuses_a_study_without_its_column(fit):
     live = widgets.LiveFit(lw.Study(fit.study.data, score="x", outcome="y", guideline=50))
     with pytest.raises(lw.LottaError, match="no column"):
         widgets.TakeupPanel(live)
+    live.close()
+
+
+def test_a_users_own_mark_stays_on_the_figure(fit):
+    live = widgets.LiveFit(fit)
+    panel = widgets.EffectPanel(live)
+    own = bqplot.Lines(scales=panel.figure.marks[0].scales)
+    panel.figure.marks = before = [*panel.figure.marks, own]
+    live.pin()
+    assert len(panel.figure.marks) == len(before) + 1
+    assert panel.figure.marks[-1] is own
+    panel.close()
     live.close()

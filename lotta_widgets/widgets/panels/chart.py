@@ -77,12 +77,13 @@ class Chart:
             if ends is not None:
                 axis.set(*ends)
         wanted = {(mark.kind, name): mark for name, mark in plot.marks.items()}
-        self._marks |= {key: self._new(m) for key, m in wanted.items() if key not in self._marks}
+        new = {name: self._new(mark) for name, mark in wanted.items() if name not in self._marks}
+        self._marks |= new
         for name, widget in self._marks.items():
             _fill(widget, wanted.get(name))
-        if len(self._marks) > len(self.figure.marks):
-            order = sorted(self._marks, key=lambda name: KINDS.index(name[0]))
-            self.figure.marks = [self._marks[name] for name in order]
+        if new:
+            ours = [self._marks[n] for n in sorted(self._marks, key=lambda n: KINDS.index(n[0]))]
+            self.figure.marks = ours + [mark for mark in self.figure.marks if mark not in ours]
         keys = [key(m.label, m.role, m.kind) for m in plot.marks.values() if m.label]
         self._keys = " ".join(keys) + _aside(plot.note)
         self.remark(remark)
