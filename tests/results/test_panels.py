@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lotta_widgets as lw
+from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.panels import PANELS, Scene
 from lotta_widgets.results.panels.bins import binned
+from lotta_widgets.workflows import sampling
 from studies import study, table
 
 
@@ -68,3 +70,13 @@ def test_an_axis_holds_still_until_it_no_longer_serves(fit):
     low, high = fresh = axis(None)
     assert axis((low - 0.01, high)) == (low - 0.01, high)
     assert axis((low + 10, high + 10)) == axis((low - 10, high + 10)) == fresh
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_study_too_small_for_any_bin_still_plots():
+    rows = {"x": np.arange(8.0), "y": [0.1, 0.3, 0.2, 0.4, 1.2, 1.1, 1.4, 1.3]}
+    found = lw.Study(rows, score="x", outcome="y")
+    result = sampling.finished(found, Settings(cutoff=3.5, priors=lw.Priors(n_min=1), seed=1))
+    for name, marks in ("score", {"few", "cutoff"}), ("outcome", {"fit", "band", "cutoff"}):
+        assert PANELS[name].plot(Scene.of(result)).marks.keys() == marks
+        assert lw.Fit(result).plot(name)._repr_png_()

@@ -97,7 +97,7 @@ class Panel(NamedTuple):
         plot, stated = self.plotter(scene), scene.study.record.facts.guideline
         if self.on_score and stated is not None and plot.x and plot.x[0] <= stated <= plot.x[1]:
             plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
-        return plot
+        return plot._replace(marks={name: one for name, one in plot.marks.items() if one.x.size})
 
 
 PANELS: dict[str, Panel] = {}

@@ -52,16 +52,13 @@ class SweepPanel(JobView):
         chart = self._chart
         chart.x.set(-0.5, len(values) - 0.5, {float(n): label for n, label in enumerate(labels)})
         chart.x.widget.label, chart.y.widget.label = _NAMES[name], quantity.title()
-        present = [row.median for row in [fit.estimates.get(quantity)] if row]
         self._run(
             f"Fitting 1 of {len(values)}…",
             lambda cancel: sweeps.stream(fit.study, {name: values}, settings, cancel),
-            lambda table: self._plot(table, name, quantity, labels, present),
+            lambda table: self._plot(table, name, quantity, labels),
         )
 
-    def _plot(
-        self, table: pd.DataFrame, name: str, quantity: str, labels: list[str], present: list[float]
-    ) -> None:
+    def _plot(self, table: pd.DataFrame, name: str, quantity: str, labels: list[str]) -> None:
         self.table = table
         rows = table[table["quantity"].isna() | (table["quantity"] == quantity)]
         low, median, high = (rows[c].to_numpy(float) for c in ("hdi_low", "median", "hdi_high"))
@@ -69,11 +66,12 @@ class SweepPanel(JobView):
         drawn = {
             "intervals": marks.segments("fit", [x, x], [low, high]),
             "medians": marks.points("fit", x[found], median[found], "median, 95% interval"),
-            "present": marks.segments(
-                "reference", [-0.5, len(labels)], [present] * 2, "present fit"
-            ),
         }
-        ends = np.array([*low[found], *high[found], *present] or [0.0])
+        if now := self.live.fit.estimates.get(quantity):
+            drawn["now"] = marks.line(
+                "reference", [-1, len(labels)], [now.median] * 2, "present fit"
+            )
+        ends = np.array([*low[found], *high[found], now.median if now else 0.0])
         room = 0.2 * np.ptp(ends)
         self._chart.draw(Plot(drawn, y=(ends.min() - room, ends.max() + room)))
         lines: list[Any] = [(_NAMES[name], f"Median {quantity}", "95% interval", "Rows", "")]
