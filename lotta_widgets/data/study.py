@@ -66,10 +66,8 @@ class Study:
         **read_options: Any,
     ) -> None:
         _check_keywords(read_options)
-        options, reading = (
-            StudyOptions(**among(locals(), StudyOptions)),
-            ReadOptions(**read_options),
-        )
+        options = StudyOptions(**among(locals(), StudyOptions))
+        reading = ReadOptions(**read_options)
         path = os.fspath(data) if isinstance(data, str | os.PathLike) else None
         if path is None:
             table = as_frame(data)

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
-from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import listing
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import palette, ticks, wording
@@ -66,15 +66,19 @@ def _overview(result: Result) -> Figure:
 def _draw(result: Result, name: str, ax: Axes) -> None:
     panel, axis = PANELS[name], result.study.axis
     found = panel.plot(Scene.of(result))
+    earlier = [ax.axis()[:2], ax.axis()[2:]] if ax.has_data() else [(), ()]
     for mark_name, mark in found.marks.items():
-        _add(mark, ax, gid=mark_name, label=mark.label, zorder=KINDS.index(mark.kind) / len(KINDS))
+        _add(mark, ax, gid=mark_name, label=mark.label, zorder=1 + KINDS.index(mark.kind) / 4)
     # A screen keeps its axes still, even if that clips a mark. Print has no reason to.
     drawn = [mark for mark in found.marks.values() if mark.kind not in FULL_HEIGHT]
-    ax.set_xlim(_extent(found.x, [mark.x for mark in drawn]))
-    ax.set_ylim(_extent(found.y, [mark.y for mark in drawn]))
-    if panel.on_score:
-        places = ticks.score_ticks(axis, *ax.get_xlim(), 5 if axis.is_date else 7)
+    ax.set_xlim(_extent(earlier[0], found.x or (), *(mark.x for mark in drawn)))
+    ax.set_ylim(_extent(earlier[1], found.y or (), *(mark.y for mark in drawn)))
+    if panel.on_score and axis.is_date:
+        places = ticks.score_ticks(axis, *ax.get_xlim(), 5)
         ax.set_xticks(list(places), list(places.values()))
+    elif panel.on_score:
+        whole = axis.step is not None and float(axis.step).is_integer()
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
     x, y = panel.labels(result.study)
     ax.set_title(panel.title, loc="left", fontsize=11, fontweight="bold")
     ax.set_xlabel(x, parse_math=False, usetex=False)
@@ -86,13 +90,13 @@ def _draw(result: Result, name: str, ax: Axes) -> None:
         ax.set_title(caution.partition(":")[0], loc="right", color=palette.STATUS_COLOURS["fail"])
 
 
-def _extent(ends: tuple[float, float] | None, values: list[Floats]) -> tuple[float, float]:
-    every = np.concatenate([ends or (), *values])
+def _extent(*values: Any) -> tuple[float, float]:
+    every = np.concatenate(values)
     return (np.nanmin(every), np.nanmax(every)) if every.size else (0, 1)
 
 
 def _add(mark: Mark, ax: Axes, **options: Any) -> None:
-    style, width = palette.STYLES[mark.role], palette.STYLES[mark.role].width * _POINTS_PER_PIXEL
+    style = palette.STYLES[mark.role]
     options["color"] = style.colour
     if mark.kind in FULL_HEIGHT:
         options["transform"] = ax.get_xaxis_transform()
@@ -104,4 +108,5 @@ def _add(mark: Mark, ax: Axes, **options: Any) -> None:
         ax.add_patch(PathPatch(outline, alpha=style.opacity, lw=0, **options))
     else:
         dashes = [length / style.width for length in palette.DASHES[style.dashes]]
+        width = style.width * _POINTS_PER_PIXEL
         ax.plot(mark.x, mark.y, lw=width, dashes=dashes, solid_capstyle="butt", **options)

@@ -4,6 +4,7 @@ import base64
 import platform
 from collections.abc import Mapping
 from importlib import metadata, resources
+from itertools import groupby
 
 import jinja2
 import pandas as pd
@@ -25,7 +26,7 @@ def render(result: Result, checks: list[Check], tables: Mapping[str, pd.DataFram
     template: jinja2.Template = jinja2.Template(
         source, autoescape=True, undefined=jinja2.StrictUndefined
     )
-    study = result.study
+    study, by_step = result.study, groupby(checks, lambda check: check.step[0])
     versions = {"lotta-widgets": __version__, "Python": platform.python_version()}
     return template.render(
         fit=result,
@@ -39,7 +40,7 @@ def render(result: Result, checks: list[Check], tables: Mapping[str, pd.DataFram
         concerns=[check.name for check in checks if check.status in ("warn", "fail")],
         card=Markup(card.as_html(study.record)),
         estimates=Markup(display.html_table(display.estimate_rows(result))),
-        checks={s: Markup(display.html_checks(c for c in checks if c.step[0] == s)) for s in "123"},
+        checks={step: Markup(display.html_checks(some)) for step, some in by_step},
         figures=[_figure(result, name) for name in available(result)],
         tables={title: Markup(display.html_frame(t)) for title, t in tables.items()},
         versions=versions | {name: metadata.version(name) for name in _PACKAGES},

@@ -139,3 +139,12 @@ def test_a_reported_table_joins_intervals_and_lists_each_note_once(fit, tmp_path
     assert ">0.5 [0.1, 0.9]<" in page
     assert ">0.6<" in page
     assert page.count("&lt;i&gt;") == 1
+
+
+def test_a_users_own_axes_keep_what_they_held_and_can_be_zoomed(fit):
+    ax = Figure().add_subplot()
+    ax.plot([-50, 0], [0, 3])
+    fit.plot("takeup", ax)
+    assert ax.axis() == pytest.approx((-52.5, 100, -0.15, 3.15), abs=0.1)
+    ax.set_xlim(48, 52)
+    assert ax.get_xticks().tolist() == [48, 49, 50, 51, 52]
