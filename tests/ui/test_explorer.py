@@ -41,11 +41,12 @@ LAYOUT_FAULTS = """() => {
             faults.push("unlabelled axis");
     return faults;
 }"""
-# bqplot lays itself out after a pause. It has done so once each axis spans its figure.
-LAID_OUT = """() => [...document.querySelectorAll(".lotta-explorer .bqplot")]
-    .filter((figure) => figure.checkVisibility({visibilityProperty: true}))
-    .every((figure) => [...figure.querySelectorAll(".axis .domain")].some((axis) =>
-        Math.abs(figure.clientWidth - axis.getBBox().width - 58 - 16) < 2))"""
+# bqplot lays a figure out after a pause, and only in sight. Then an axis spans all but the margins.
+LAID_OUT = """(figure) => {
+    figure.scrollIntoView({block: "nearest"});
+    return [...figure.querySelectorAll(".axis .domain")].some(
+        (axis) => Math.abs(figure.clientWidth - axis.getBBox().width - 58 - 16) < 2);
+}"""
 FIT_AND_INTERRUPT = """async () => {
     const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
     const running = kernel.requestExecute({code: "lw.fit(study, cutoff=(300, 399), draws=99_000)"});
@@ -177,7 +178,8 @@ def test_no_tab_is_clipped_overlapping_or_unlabelled(tab, width, theme):
     for name, figures in TABS.items():
         click(tab.page, name)
         expect(tab.page.locator(".bqplot:visible")).to_have_count(figures)
-        tab.page.wait_for_function(LAID_OUT)
+        for figure in tab.page.locator(".bqplot:visible").element_handles():
+            tab.page.wait_for_function(LAID_OUT, arg=figure)
         tab.page.wait_for_function(AT_REST)
         if folder := os.environ.get("LOTTA_SCREENSHOTS"):
             tab.page.locator(".lotta-explorer").screenshot(
