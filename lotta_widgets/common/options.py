@@ -67,7 +67,7 @@ def changed(options: "Options") -> dict[str, Any]:
 
 def among(arguments: Mapping[str, Any], options: "type[Options]") -> dict[str, Any]:
     """Those of a function's arguments that are options of this class."""
-    return {name: arguments[name] for name in declared(options) if name in arguments}
+    return {name: arguments[name] for name in declared(options)}
 
 
 @dataclass(frozen=True)

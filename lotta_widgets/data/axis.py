@@ -17,7 +17,7 @@ from lotta_widgets.errors import LottaError
 GRID_TOLERANCE = 0.01
 
 _EPOCH = pd.Timestamp("1970-01-01").as_unit("ms")
-_MILLISECONDS_PER_DAY = 86_400_000
+MILLISECONDS_PER_DAY = 86_400_000
 
 
 @dataclass(frozen=True)
@@ -63,12 +63,12 @@ class ScoreAxis:
     def from_number(self, number: float) -> Any:
         """A number as the user would write it: an int, a float or a date."""
         if self.is_date:
-            return _EPOCH + np.timedelta64(round(number * _MILLISECONDS_PER_DAY), "ms")
+            return _EPOCH + np.timedelta64(round(number * MILLISECONDS_PER_DAY), "ms")
         return int(number) if float(number).is_integer() and abs(number) < 1e15 else float(number)
 
     def dates(self, numbers: Any) -> Any:
         """An array of numbers as an array of dates."""
-        return np.rint(np.asarray(numbers) * _MILLISECONDS_PER_DAY).astype("datetime64[ms]")
+        return np.rint(np.asarray(numbers) * MILLISECONDS_PER_DAY).astype("datetime64[ms]")
 
     def format(self, number: float, precision: float | None = None) -> str:
         """A score in words. Differences far below `precision` are rounded away."""
@@ -104,4 +104,4 @@ class ScoreAxis:
 def days(dates: "pd.Series[Any]") -> Any:
     """Dates as days since 1970 by the local clock, with NaN for a missing one."""
     moments = dates.dt.tz_localize(None).to_numpy("datetime64[ms]")
-    return np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / _MILLISECONDS_PER_DAY)
+    return np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / MILLISECONDS_PER_DAY)

@@ -24,6 +24,11 @@ class Sample:
     treatment: Floats | None = None
     outcome: Floats | None = None
 
+    def __post_init__(self) -> None:
+        for values in vars(self).values():
+            if isinstance(values, np.ndarray):  # or the key could outlive them
+                values.flags.writeable = False
+
     @classmethod
     def of(cls, columns: Mapping[str, Floats]) -> "Sample":
         """The rows that have a value for each role, in an order that the table's cannot change."""
@@ -36,7 +41,6 @@ class Sample:
         place, digest = place[order], hashlib.sha256(" ".join(columns).encode())
         kept = {role: values[place] for role, values in columns.items()}
         for values in kept.values():
-            values.flags.writeable = False
             digest.update(values.data)
         return cls(digest.digest(), place, **kept)
 

@@ -8,10 +8,9 @@ import numpy as np
 from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data import Study
 from lotta_widgets.data.sample import Sample, within
-from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.families import Family, family_of
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.model.support import Support, lay_out
+from lotta_widgets.model.support import Support
 
 Variant: TypeAlias = Literal["joint", "treatment", "cut", "sharp"]
 
@@ -77,16 +76,21 @@ class Design:
 
     @classmethod
     def of(
-        cls, study: Study, settings: Settings, prior: CutoffPrior, trim: tuple[float, float]
+        cls,
+        study: Study,
+        settings: Settings,
+        trim: tuple[float, float],
+        limits: Limits,
+        support: Support,
+        known: bool,
     ) -> "Design":
-        """From settings that leave nothing open, and their cutoff and trim in numbers.
+        """From settings that leave nothing open, and what their trim and cutoff come to.
 
         Saved fits are opened through this, so it must stay a plain calculation. Whatever is
         chosen, rounded or refused belongs in `preparation`.
         """
         rows, priors = study.rows.where(within(study.rows.score, trim)), settings.priors
         family = family_of(study.outcome_type, study.bounds)
-        limits = Limits.of(rows.score, priors.n_min)
         outcome_scale = Scale(0.0, 1.0)
         if rows.outcome is not None and family.has_noise:
             unit = priors.outcome_scale or float(rows.outcome.std(ddof=1))
@@ -98,8 +102,8 @@ class Design:
             rows=rows,
             family=family,
             ties_below=study.ties == "below",
-            known=prior.low == prior.high,
-            support=lay_out(prior, study.axis),
+            known=known,
+            support=support,
             limits=limits,
             scaling=Scaling(
                 Scale(limits.lowest, priors.score_scale or limits.highest - limits.lowest),

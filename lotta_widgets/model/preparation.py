@@ -13,7 +13,7 @@ from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior, as_setting
 from lotta_widgets.model.design import Design, Limits
 from lotta_widgets.model.settings import Cutoff, Model, Settings
-from lotta_widgets.model.support import lay_out
+from lotta_widgets.model.support import Support, lay_out
 
 
 def prepare(study: Study, settings: Settings) -> Design:
@@ -27,12 +27,13 @@ def prepare(study: Study, settings: Settings) -> Design:
     limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
     usable = feasible.usable_range(study, settings.trim, limits)
     prior = _prior(study, settings.cutoff, usable)
-    if study.treatment is None and prior.low != prior.high:
+    known = prior.low == prior.high
+    if study.treatment is None and not known:
         raise LottaError(
             "Without a treatment column nothing locates the cutoff. Give the cutoff as one "
             "value, or name the treatment with Study(..., treatment=...)."
         )
-    _check_support(study, settings, prior, limits)
+    support = _support(study, settings, prior, limits)
 
     trim = feasible.trim_ends(study.axis, settings.trim)
     used = replace(
@@ -42,7 +43,7 @@ def prepare(study: Study, settings: Settings) -> Design:
         model=model,
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
-    design = Design.of(study, used, prior, trim)
+    design = Design.of(study, used, trim, limits, support, known)
     _check_varying(design.rows.treatment, study.treatment)
     _check_varying(design.rows.outcome if design.models_outcome else None, study.outcome)
     return design
@@ -101,7 +102,7 @@ def _prior(study: Study, cutoff: Cutoff, usable: tuple[float, float]) -> CutoffP
     return as_prior(cutoff, number)
 
 
-def _check_support(study: Study, settings: Settings, prior: CutoffPrior, limits: Limits) -> None:
+def _support(study: Study, settings: Settings, prior: CutoffPrior, limits: Limits) -> Support:
     least, most = feasible.open_range(limits)
     spread = study.axis.step is not None and prior.kind != "weights" and prior.low < prior.high
     if limits.lowest <= prior.low and prior.high <= limits.highest:
@@ -109,7 +110,7 @@ def _check_support(study: Study, settings: Settings, prior: CutoffPrior, limits:
             feasible.check_grid(study.axis, prior.low, prior.high)
         support = lay_out(prior, study.axis)
         if least <= support.low and support.high <= most:
-            return
+            return support
 
     what = "cutoff" if prior.low == prior.high else "cutoff interval"
     where = f"The {what} {feasible.span(study.axis, prior.low, prior.high)}"

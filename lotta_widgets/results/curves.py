@@ -35,11 +35,8 @@ class Curves:
         return np.asarray(self._design.family.mean(self._offset, coefficients, self._opening()))
 
     def noise_sd(self) -> Floats:
-        inner, outer, opening = (
-            self._sided("noise_sd"),
-            self._sided("tail_noise_sd"),
-            self._opening(),
-        )
+        inner, outer = self._sided("noise_sd"), self._sided("tail_noise_sd")
+        opening = self._opening()
         return np.asarray(((1 - opening) / inner**2 + opening / outer**2) ** -0.5)
 
     def _sided(self, name: str) -> Floats:

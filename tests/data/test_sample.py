@@ -12,6 +12,7 @@ masks = st.lists(st.booleans(), min_size=68, max_size=68).map(np.array)
 def test_a_selection_remembers_its_places_in_the_table(mask):
     kept = study(ROWS).rows.where(mask)
     assert kept.place.size == mask.sum()
+    assert not any(column.flags.writeable for column in kept)
     np.testing.assert_array_equal(ROWS.to_numpy()[kept.place].T, list(kept))
 
 

@@ -32,16 +32,10 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
-_SOURCES = [
-    *sorted(Path(__file__).parents[1].rglob("*.py")),
-    Path(curves.__file__),
-    Path(families.__file__),
-]
-_COMPILED = [
-    text
-    for text in map(Path.read_bytes, _SOURCES)
-    if re.search(rb"@(kernel|helper|inlined)|GATE_|LINE_MARGIN", text)
-]
+_SOURCES = map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py")))
+_COMPILED = [text for text in _SOURCES if re.search(rb"@(kernel|helper|inlined)", text)]
+# Kernels also take in the options above, and the model's constants.
+_COMPILED += [Path(file).read_bytes() for file in (__file__, curves.__file__, families.__file__)]
 _FINGERPRINT = hashlib.sha256(b"".join(_COMPILED)).hexdigest()[:10]
 _KEPT_ALIVE: list[Any] = []
 

@@ -14,21 +14,22 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.data.axis import MILLISECONDS_PER_DAY
 from lotta_widgets.data.record import Record
+from lotta_widgets.data.sample import within
 from lotta_widgets.data.study import from_record
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.model import units
 from lotta_widgets.model.cutoff_prior import as_prior, as_setting
-from lotta_widgets.model.design import Design
+from lotta_widgets.model.design import Design, Limits
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.support import lay_out
 from lotta_widgets.outputs.archive import schema
 from lotta_widgets.outputs.archive.schema import require, written
 from lotta_widgets.results.result import Result
 
 #: Gives the array of this name and number of dimensions.
 Arrays: TypeAlias = Callable[[str, int], Floats]
-
-_MILLISECONDS_PER_DAY = 86_400_000
 
 
 def take_apart(result: Result) -> tuple[dict[str, Any], dict[str, Floats]]:
@@ -81,16 +82,18 @@ def _design(study: Study, stored: Settings) -> Design:
     low, high = map(number, stored.trim) if stored.trim else (-math.inf, math.inf)
     cutoff = as_setting(prior, stored.cutoff, axis.from_number)
     trim = stored.trim and (axis.from_number(low), axis.from_number(high))
-    design = Design.of(study, replace(stored, cutoff=cutoff, trim=trim), prior, (low, high))
-    rows, support = design.limits, design.support
-    require(rows.lowest < support.low <= support.high < rows.highest, "a cutoff beyond the rows")
-    return design
+    limits = Limits.of(study.rows.score[within(study.rows.score, (low, high))], stored.priors.n_min)
+    support, known = lay_out(prior, axis), prior.low == prior.high
+    inside = limits.lowest < support.low <= support.high < limits.highest
+    require(inside, "a cutoff beyond the rows")
+    settings = replace(stored, cutoff=cutoff, trim=trim)
+    return Design.of(study, settings, (low, high), limits, support, known)
 
 
 def _number(axis: ScoreAxis, stored: Any) -> float:
     """A stored score. Dates were rounded to the millisecond, which a grid's value need not be."""
     if not axis.is_date:
         return float(stored)
-    days = float(np.datetime64(stored, "ms").astype(np.int64) / _MILLISECONDS_PER_DAY)
+    days = float(np.datetime64(stored, "ms").astype(np.int64) / MILLISECONDS_PER_DAY)
     nearest = float(axis.grid_value(round((days - axis.origin) / axis.step))) if axis.step else days
-    return nearest if abs(nearest - days) * _MILLISECONDS_PER_DAY <= 1 else days
+    return nearest if abs(nearest - days) * MILLISECONDS_PER_DAY <= 1 else days

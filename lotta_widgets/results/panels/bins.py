@@ -33,16 +33,16 @@ def along_score(axis: ScoreAxis, low: float, high: float, n_bins: int) -> Floats
     return np.asarray(axis.origin + axis.step * index, dtype=float)
 
 
-def binned(scene: Scene, values: Floats, *, steady: bool = False) -> Bins:
+def binned(scene: Scene, values: Floats) -> Bins:
     """A column in bins of the scene's span. Sparse bins are joined, or else left out.
 
-    Unless `steady`, no bin straddles the modal cutoff or an end of the trim. Only the nearest
-    edge moves to each, so the other bins hold still while a slider moves.
+    No bin straddles the modal cutoff or an end of the trim. Only the nearest edge moves to each,
+    so the other bins hold still while a slider moves.
     """
     score, breaks = scene.study.rows.score, list[tuple[float, int]]()
-    if scene.trim and not steady:
+    if scene.trim:
         breaks += zip(scene.trim, _rows_within(score, scene.trim), strict=True)
-    if scene.result and not steady:
+    if scene.result:
         cutoff = scene.result.modal_cutoff
         breaks.append((cutoff, int(scene.result.design.count_left(score, cutoff))))
     first, last = _rows_within(score, scene.span)

@@ -1,5 +1,6 @@
 """The panels along the whole score: the binned rows, and the curves fitted to them."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -29,7 +30,8 @@ def takeup(scene: Scene) -> Plot:
 @panel("Outcome", 3, "{score}", "Mean {outcome}", "outcome")
 def outcome(scene: Scene) -> Plot:
     assert scene.study.rows.outcome is not None
-    means = binned(scene, scene.study.rows.outcome, steady=True).mean  # so the axis holds still
+    steady = replace(scene, result=None, trim=None)  # so that no slider moves the axis
+    means = binned(steady, scene.study.rows.outcome).mean
     room = 0.2 * np.ptp(means) if means.size else 0.0
     y = (means.min() - room, means.max() + room) if means.size else None
     return _along_score(scene, _curve(scene, "outcome"), y)
@@ -40,13 +42,11 @@ def score(scene: Scene) -> Plot:
     scores = scene.study.rows.score
     most_bins = max(int(within(scores, scene.span).sum()) // (2 * LEAST_ROWS), 2)
     edges = along_score(scene.study.axis, *scene.span, min(scene.n_bins, most_bins))
-    left, right, rows = edges[:-1], edges[1:], np.diff(np.searchsorted(scores, edges))
-    rows[-1] += np.count_nonzero(scores == edges[-1])
+    left, right, rows = edges[:-1], edges[1:], np.histogram(scores, edges)[0]
     few = rows < LEAST_ROWS
     found = {"rows": marks.bars("data", left[~few], right[~few], 0, rows[~few])}
-    if few.any():  # all at one height, which says nothing of how many there are
-        label = f"under {LEAST_ROWS} rows"
-        found["few"] = marks.bars("withheld", left[few], right[few], 0, LEAST_ROWS, label)
+    label = f"under {LEAST_ROWS} rows"  # all at one height, which says nothing of their number
+    found["few"] = marks.bars("withheld", left[few], right[few], 0, LEAST_ROWS, label)
     return _along_score(scene, found, (0, 1.08 * max(rows.max(), LEAST_ROWS)))
 
 

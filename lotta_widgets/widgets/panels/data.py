@@ -28,12 +28,16 @@ class DataPanel(Panel):
     brush = traitlets.Enum(["cutoff", "trim"], None, allow_none=True)
 
     _follows = (RESULT, PINS, SETTINGS)
+    _ticks = 8
+    _placed_for: object = None
 
     def _scene(self) -> Scene:
         study, settings = self._study, self.live.settings
-        trim = settings.trim and track.trim_span(study, settings)
-        span, cutoff = track.score_span(study), track.cutoff_span(study, settings)
-        return replace(super()._scene(), span=span, cutoff=cutoff, trim=trim, n_bins=self.bins)
+        if settings != self._placed_for:  # a default cutoff takes a pass over the rows
+            self._placed_for, trim = settings, settings.trim and track.trim_span(study, settings)
+            span, cutoff = track.score_span(study), track.cutoff_span(study, settings)
+            self._choices.update(span=span, cutoff=cutoff, trim=trim)
+        return replace(super()._scene(), n_bins=self.bins)
 
     @traitlets.observe("bins")
     def _on_bins(self, _: Any) -> None:

@@ -21,6 +21,7 @@ class Panel(View):
     """
 
     _follows: tuple[str, ...] = (RESULT, PINS)
+    _ticks = 6
 
     def __init__(self, live: LiveFit, name: str, *, wide: bool = False, **choices: Any) -> None:
         super().__init__(live)
@@ -28,8 +29,7 @@ class Panel(View):
         if (self._panel.needs & set(ROLES)) - live.study.record.facts.roles.keys():
             raise LottaError(f"This study has no column for a panel of the {name}.")
         score = live.study.axis if self._panel.on_score else None
-        ticks = 8 if name in ("takeup", "outcome", "score", "effect") else 6
-        self._chart = Chart(self._panel.title, *self._panel.labels(live.study), score, ticks)
+        self._chart = Chart(self._panel.title, *self._panel.labels(live.study), score, self._ticks)
         self.figure = self._chart.figure
         self._drawn: Scene | None = None
         self._show(*self._chart.parts, classes="lotta-panel" + " lotta-wide" * wide)
@@ -71,6 +71,8 @@ class CompliancePanel(Panel):
 
 class EffectPanel(Panel):
     """The effect's histogram and 95% interval."""
+
+    _ticks = 8
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live, "effect")
