@@ -99,6 +99,7 @@ def _add_simulate(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=1, metavar="N")
     add("--draws", type=int, default=1000, metavar="N")
     add("--estimators", nargs="+", metavar="NAME")
+    add("--curves", choices=("paper", "flexible"), help="'flexible' adds that estimator")
     add("--path", "--output", help="a CSV file for the rows; an interrupted run resumes from it")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="processes on this machine")
@@ -137,7 +138,8 @@ def _fit(options: argparse.Namespace) -> None:
     columns, reading, settings = (_given(options, group) for group in _option_groups().values())
     study = lw.Study(options.file, **columns, **reading)
     design = prepare(study, Settings(**settings))
-    print(f"Fitting {design.n_rows:,} rows. The sampler compiles first.", file=sys.stderr)
+    wait = " The sampler compiles first." * (design.needs_sampler or design.suits_paper)
+    print(f"Fitting {design.n_rows:,} rows.{wait}", file=sys.stderr)
     fit = lw.Fit(sampling.finished(study, design.settings, show_progress=True))
     fit.checks()
     print(_as_json(fit) if options.json else f"{study}\n\n{fit}")
@@ -161,14 +163,19 @@ def _as_json(fit: "lw.Fit") -> str:
             return value if math.isfinite(value) else None
         return value.isoformat()
 
-    summary = {
-        name: {column: strict(value) for column, value in row.items()}
-        for name, row in fit.summary().to_dict("index").items()
-    }
+    def rows(table: Any) -> dict[str, Any]:
+        return {
+            name: {column: strict(value) for column, value in row.items()}
+            for name, row in table.to_dict("index").items()
+        }
+
+    effects = fit.effects().groupby(level=0, sort=False) if fit.design.models_outcome else ()
     result = {
         "rows": fit.n_rows,
         "seed": fit.settings.seed,
-        "summary": summary,
+        "curves": fit.design.curves,
+        "summary": rows(fit.summary()),
+        "effects": {curves: rows(table.droplevel(0)) for curves, table in effects},
         "checks": fit.checks().to_dict("index"),
     }
     return json.dumps(result, indent=2, allow_nan=False)
@@ -183,7 +190,7 @@ def _simulate(options: argparse.Namespace) -> None:
             executor = stack.enter_context(executors.dask_client(options.scheduler))
         elif options.workers is not None:
             executor = stack.enter_context(executors.process_pool(options.workers))
-        names = ("replications", "n", "seed", "draws", "estimators", "path")
+        names = ("replications", "n", "seed", "draws", "estimators", "path", "curves")
         given = {name: getattr(options, name) for name in names}
         results = lw.simulate(options.scenario, executor=executor, **given)
     print(

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -13,7 +13,7 @@ import pandas as pd
 
 from lotta_widgets.errors import LottaError
 
-#: A score within this share of a step of a grid's value counts as that value.
+#: Scores lie on a grid if each is within this share of a step of one of its values.
 GRID_TOLERANCE = 0.01
 
 _EPOCH = pd.Timestamp("1970-01-01").as_unit("ms")
@@ -28,12 +28,15 @@ class ScoreAxis:
         step: The grid's step. None for a continuous score.
         origin: One of the grid's values.
         decimals: Rounding to this many decimals clears a grid value of floating-point noise.
+        rounding: The most by which storage has moved a score off the grid. Studies that were
+            saved in format 1 have None, and allow all of `GRID_TOLERANCE`.
     """
 
     is_date: bool = False
     step: float | None = None
     origin: float = 0.0
     decimals: int | None = None
+    rounding: float | None = field(default=None, compare=False)
 
     def grid_value(self, index: Any) -> Any:
         """The grid's value or values at a whole number of steps from the origin."""
@@ -49,11 +52,15 @@ class ScoreAxis:
         return first + int(near_low < low), last - int(near_high > high)
 
     def snap(self, scores: Any) -> Any:
-        """Move the scores that are nearly on the grid onto it."""
+        """Undo the rounding of stored scores. One that is off the grid on purpose stays."""
         if self.step is None:
             return scores
         nearest = self.grid_value(np.rint((scores - self.origin) / self.step))
-        return np.where(np.abs(nearest - scores) <= GRID_TOLERANCE * self.step, nearest, scores)
+        gap, most = np.abs(nearest - scores), GRID_TOLERANCE * self.step
+        with np.errstate(over="ignore"):
+            in_single_precision = (np.float32(nearest).astype(float) == scores) & (gap <= most)
+        rounded = gap <= (most if self.rounding is None else self.rounding)
+        return np.where(rounded | in_single_precision, nearest, scores)
 
     def to_number(self, value: Any, name: str) -> float:
         """A setting called `name`, such as a cutoff, as a number."""

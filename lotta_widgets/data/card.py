@@ -22,6 +22,9 @@ def lines(record: Record) -> dict[str, str]:
         "Outcome": _outcome(facts),
         "Guideline": None if facts.guideline is None else axis.format(facts.guideline),
         "Ties": _ties(record),
+        "Clusters": _clusters(record),
+        "Weights": _weights(record),
+        "Adjusted": ", ".join(n + " (categories)" * (n in facts.categorical) for n in facts.adjust),
         "Covariates": ", ".join(facts.covariates),
     }
     return {label: text for label, text in entries.items() if text}
@@ -43,7 +46,11 @@ def as_html(record: Record) -> str:
 
 def _rows(record: Record) -> str:
     dropped = record.columns[record.facts.score].size - record.rows.score.size
-    reasons = ", ".join(f"{count:,} lack {name}" for name, count in record.dropped.items() if count)
+    reasons = ", ".join(
+        f"{count:,} lack {name}{' or weigh 0' * (name == record.facts.weights)}"
+        for name, count in record.dropped.items()
+        if count
+    )
     kept = f"{record.rows.score.size:,} kept"
     return f"{kept}, {dropped:,} dropped ({reasons})" if dropped else f"{kept}, none dropped"
 
@@ -61,6 +68,18 @@ def _outcome(facts: Facts) -> str:
         return "none, so only the cutoff and the compliance can be estimated"
     within = "" if facts.bounds is None else " from {:g} to {:g}".format(*facts.bounds)
     return f"{facts.outcome}: {facts.outcome_type}{within}"
+
+
+def _clusters(record: Record) -> str | None:
+    if (cluster := record.rows.cluster) is None:
+        return None
+    return f"{record.facts.cluster}: {cluster.max() + 1:,.0f} clusters"
+
+
+def _weights(record: Record) -> str | None:
+    if (weights := record.rows.weights) is None:
+        return None
+    return f"{record.facts.weights}: from {weights.min():.4g} to {weights.max():.4g}"
 
 
 def _ties(record: Record) -> str:

@@ -10,21 +10,30 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import is_yes_or_no, listing
-from lotta_widgets.data import columns
+from lotta_widgets.data import columns, extras
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.grid import find_axis
 from lotta_widgets.data.options import OUTCOME_TYPES, SIDES, StudyOptions
-from lotta_widgets.data.sample import ROLES
+from lotta_widgets.data.sample import MODELLED, ROLES
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.text import Column
 
 Numbers: TypeAlias = dict[str, Floats]
+_SHARING = [
+    {"cluster", "score"},
+    {"covariate", "adjustment"},
+    *({one, other} for one in ("cluster", "weights") for other in ("covariate", "adjustment")),
+]
 
 
 @dataclass(frozen=True)
 class Facts:
-    """A study's options, with nothing left to "auto". The guideline is a number."""
+    """A study's options, with nothing left to "auto". The guideline is a number.
+
+    Attributes:
+        categorical: Those of `adjust` whose numbers stand for categories.
+    """
 
     score: str
     treatment: str | None
@@ -36,6 +45,10 @@ class Facts:
     ties: str
     outcome_type: str | None
     bounds: tuple[float, float] | None
+    cluster: str | None = None
+    weights: str | None = None
+    adjust: tuple[str, ...] = ()
+    categorical: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         types = OUTCOME_TYPES if self.outcome is not None else (None,)
@@ -44,8 +57,18 @@ class Facts:
 
     @property
     def roles(self) -> dict[str, str]:
-        """By role, the columns without which a row is dropped."""
+        """By role, the single columns of a fit."""
         return named_roles(self)
+
+    @property
+    def required(self) -> list[str]:
+        """The columns without which a row is dropped."""
+        return list(dict.fromkeys([*self.roles.values(), *self.adjust]))
+
+    @property
+    def columns(self) -> list[str]:
+        """Every column named, once."""
+        return list(dict.fromkeys([*self.required, *self.covariates]))
 
 
 def named_roles(source: Facts | StudyOptions) -> dict[str, Any]:
@@ -58,10 +81,17 @@ def settle(
     """Check the options against the table. Returns every row, with NaN where a value lacks."""
     labels = _labels(table, options)
     names = {role: str(label) for role, label in labels.items()}
-    score, treatment, outcome = (names.get(role) for role in ("score", "treatment", "outcome"))
+    score, treatment, outcome, cluster, weights = map(names.get, ROLES)
     assert score is not None
-    covariates = tuple(name for role, name in names.items() if role.startswith("covariate"))
-    values = {str(label): columns.interpret(table[label], reading) for label in labels.values()}
+    covariates, adjust = (
+        tuple(name for role, name in names.items() if role.startswith(kind))
+        for kind in ("covariate", "adjustment")
+    )
+    values = {
+        str(label): columns.interpret(table[label], reading)
+        for role, label in labels.items()
+        if role != "cluster"
+    }
     positive = _positive(table, options.positive, values.keys() - {score})
 
     numbers = {score: columns.as_numbers(values[score], score, dates=True)}
@@ -76,12 +106,25 @@ def settle(
             numbers[outcome] = columns.as_binary(values[outcome], outcome, positive.get(outcome))
         else:
             numbers[outcome] = columns.as_numbers(values[outcome], outcome)
-    complete = _complete_rows(numbers)
-    if outcome is not None and outcome_type == "bounded":
-        bounds = _bounds(options.bounds, numbers[outcome][complete], outcome)
+    modelled, categorical = list(numbers), []
     for name in covariates:
         numbers[name] = _covariate(values[name], name, positive.get(name))
-
+    for role, label in labels.items():
+        name, column = str(label), table[label]
+        if role == "weights":
+            numbers[name] = extras.weights(values[name], name)
+        elif role.startswith("adjustment") and name not in positive:
+            categorical += [name] * extras.is_categorical(column, values[name])
+            if name not in numbers:
+                numbers[name] = extras.adjustment(values[name], name, name in categorical)
+        elif role.startswith("adjustment"):
+            numbers[name] = columns.as_binary(values[name], name, positive[name])
+    if cluster is not None and cluster not in numbers:
+        numbers[cluster] = extras.labels(table[labels["cluster"]])
+    required = dict.fromkeys([*modelled, *filter(None, [cluster, weights]), *adjust])
+    complete = _complete_rows({name: numbers[name] for name in required}, modelled)
+    if outcome is not None and outcome_type == "bounded":
+        bounds = _bounds(options.bounds, numbers[outcome][complete], outcome)
     is_date = values[score].dtype.kind == "M"
     axis = find_axis(numbers[score][complete], options.grid, is_date=is_date, name=score)
     numbers[score] = axis.snap(numbers[score])
@@ -92,23 +135,53 @@ def settle(
         )
         treated = "below" if falls else "above"
     guideline = _guideline(options.guideline, axis, numbers[score][complete])
-    ties = options.ties
     facts = Facts(
-        score, treatment, outcome, covariates, axis, guideline, treated, ties, outcome_type, bounds
+        score=score,
+        treatment=treatment,
+        outcome=outcome,
+        covariates=covariates,
+        axis=axis,
+        guideline=guideline,
+        treated=treated,
+        ties=options.ties,
+        outcome_type=outcome_type,
+        bounds=bounds,
+        cluster=cluster,
+        weights=weights,
+        adjust=adjust,
+        categorical=tuple(categorical),
     )
-    return facts, numbers
+    if cluster is not None:
+        extras.check_clusters(numbers[cluster][complete], cluster)
+    if adjust:
+        extras.check_adjustment(
+            {
+                role: (name, numbers[name][complete])
+                for role, name in names.items()
+                if role in MODELLED
+            },
+            {name: numbers[name][complete] for name in adjust},
+            facts.categorical,
+        )
+    return facts, {name: numbers[name] for name in facts.columns}
 
 
 def _labels(table: pd.DataFrame, options: StudyOptions) -> dict[str, Any]:
+    """By role, the table's label for each column. Only some roles can share a column."""
     asked = named_roles(options)
-    asked |= {f"covariate {n}": name for n, name in enumerate(options.covariates, 1)}
+    for kind, names in ("covariate", options.covariates), ("adjustment", options.adjust):
+        asked |= {f"{kind} {n}": name for n, name in enumerate(names, 1) if name is not None}
     labels: dict[str, Any] = {}
+    kinds: dict[Any, list[str]] = {}
     for role, name in asked.items():
-        if name is not None:
-            label = columns.find(table, name, role.rstrip(" 0123456789"))
-            if label in labels.values():
+        kind = role.rstrip(" 0123456789")
+        label = labels[role] = columns.find(table, name, kind)
+        for other in kinds.setdefault(label, []):
+            if kind == "adjustment" and other in MODELLED:
+                raise extras.not_a_covariate(str(label), f"is the {other} itself")
+            if {kind, other} not in _SHARING:
                 raise LottaError(f"Column {label!r} is named twice. Give each role its own column.")
-            labels[role] = label
+        kinds[label].append(kind)
     return labels
 
 
@@ -140,13 +213,13 @@ def _outcome_type(values: Column, options: StudyOptions, has_positive: bool) -> 
     return asked
 
 
-def _complete_rows(numbers: Numbers) -> Bools:
+def _complete_rows(numbers: Numbers, varying: list[str]) -> Bools:
     complete = ~np.isnan(list(numbers.values())).any(axis=0)
     if not complete.any():
         counts = ", ".join(f"{n!r} has {np.isfinite(v).sum():,}" for n, v in numbers.items())
         raise LottaError(f"No row has all of its values: {counts}. Check the columns named.")
-    for name, values in numbers.items():
-        if np.ptp(values[complete]) == 0:
+    for name in varying:
+        if np.ptp(numbers[name][complete]) == 0:
             raise LottaError(
                 f"Column {name!r} has the same value in all {complete.sum():,} complete rows, so "
                 "nothing can be learnt from it. Check that it is the right column."

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.data.axis import GRID_TOLERANCE, ScoreAxis
+from lotta_widgets.data.axis import GRID_TOLERANCE, MILLISECONDS_PER_DAY, ScoreAxis
 from lotta_widgets.errors import LottaError
 
 # A finer grid than this is the rounding of a continuous score.
@@ -69,5 +69,16 @@ def _axis(distinct: Floats, step: float, is_date: bool) -> ScoreAxis | None:
         short = {"step": round(step, decimals), "origin": round(plain.origin, decimals)}
         axis = replace(plain, decimals=decimals, **short)  # type: ignore[arg-type]
         if error(axis) <= min(noise, GRID_TOLERANCE * step):
-            return axis
-    return plain
+            return _with_rounding(axis, distinct, index)
+    return _with_rounding(plain, distinct, index)
+
+
+def _with_rounding(axis: ScoreAxis, distinct: Floats, index: Floats) -> ScoreAxis:
+    """Storage rounds most values a little. What moves a few much further was done on purpose."""
+    assert axis.step is not None
+    errors, largest = np.sort(np.abs(axis.grid_value(index) - distinct)), np.abs(distinct).max()
+    usual = 16 * errors[(errors.size - 1) // 2]
+    if (np.diff(index) == 0).any():  # to write one value in few digits gives one result
+        usual = min(usual, 4 * np.finfo(np.float32).eps * largest)
+    least = max(64 * np.spacing(largest), axis.is_date * 0.6 / MILLISECONDS_PER_DAY)
+    return replace(axis, rounding=float(min(max(usual, least), GRID_TOLERANCE * axis.step)))

@@ -58,11 +58,19 @@ class StudyOptions(Options):
         (), "to test for balance", _columns, **_SEVERAL, **_COLUMN
     )
 
+    cluster: Hashable = option(None, "labels of rows that share their noise", **_COLUMN)
+    weights: Hashable = option(None, "sampling weights", **_COLUMN)
+    adjust: tuple[Hashable, ...] = option(
+        (), "covariates to adjust for", _columns, **_SEVERAL, **_COLUMN
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.score is None:
             raise LottaError("Name the score: the column on which the cutoff lies.")
         if self.outcome is None and self.treatment is None:
             raise LottaError("Name a treatment column, an outcome column or both.")
+        if self.outcome is None and self.adjust:
+            raise LottaError("adjust takes covariates out of the outcome. Name that column too.")
         if self.outcome is None and (self.bounds is not None or self.outcome_type != "auto"):
             raise LottaError("bounds and outcome_type describe the outcome. Name that column too.")

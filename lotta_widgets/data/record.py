@@ -41,11 +41,12 @@ class Record:
 
     @cached_property
     def rows(self) -> Sample:
-        return Sample.of({role: self.columns[name] for role, name in self.facts.roles.items()})
+        roles = {role: self.columns[name] for role, name in self.facts.roles.items()}
+        return Sample.of(roles, [self.columns[name] for name in self.facts.adjust])
 
     @property
     def dropped(self) -> dict[str, int]:
-        return {name: int(np.isnan(self.columns[name]).sum()) for name in self.facts.roles.values()}
+        return {name: int(np.isnan(self.columns[name]).sum()) for name in self.facts.required}
 
     def fits_as(self, other: "Record") -> bool:
         """Whether the two give equal fits."""

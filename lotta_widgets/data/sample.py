@@ -1,7 +1,7 @@
 """The rows of a fit."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -16,6 +16,8 @@ class Sample:
     Attributes:
         key: Samples with one key hold the same values, and are equal.
         place: Each row's position in the user's table.
+        cluster: The number of each row's cluster, from 0.
+        adjust: A column for each covariate that is adjusted for.
     """
 
     key: bytes
@@ -23,6 +25,9 @@ class Sample:
     score: Floats
     treatment: Floats | None = None
     outcome: Floats | None = None
+    cluster: Floats | None = None
+    weights: Floats | None = None
+    adjust: Floats | None = None
 
     def __post_init__(self) -> None:
         for values in vars(self).values():
@@ -30,16 +35,21 @@ class Sample:
                 values.flags.writeable = False
 
     @classmethod
-    def of(cls, columns: Mapping[str, Floats]) -> "Sample":
-        """The rows that have a value for each role, in an order that the table's cannot change."""
-        place = np.flatnonzero(~np.isnan(list(columns.values())).any(axis=0))
+    def of(cls, columns: Mapping[str, Floats], adjust: Sequence[Floats] = ()) -> "Sample":
+        """The rows that have every value, in an order that the table's cannot change."""
+        place = np.flatnonzero(~np.isnan([*columns.values(), *adjust]).any(axis=0))
         order = np.argsort(columns["score"][place])
         if (np.diff(columns["score"][place[order]]) == 0).any():
             # The treatment sorts last, so that recoding it cannot reorder a sum of outcomes.
             roles = sorted(columns, key=lambda role: (role == "score", role != "treatment"))
-            order = np.lexsort([columns[role][place] for role in roles])
-        place, digest = place[order], hashlib.sha256(" ".join(columns).encode())
+            order = np.lexsort([v[place] for v in (*adjust, *(columns[role] for role in roles))])
+        place = place[order]
         kept = {role: values[place] for role, values in columns.items()}
+        if "cluster" in kept:
+            kept["cluster"] = np.unique(kept["cluster"], return_inverse=True)[1].astype(float)
+        if adjust:
+            kept["adjust"] = np.column_stack([values[place] for values in adjust])
+        digest = hashlib.sha256(" ".join(kept).encode())
         for values in kept.values():
             digest.update(values.data)
         return cls(digest.digest(), place, **kept)
@@ -62,8 +72,12 @@ class Sample:
         return hash(self.key)
 
 
-#: The columns that a model can use. Each is named by an option of `Study`.
-ROLES = tuple(entry.name for entry in fields(Sample) if entry.name not in ("key", "place"))
+#: The single columns that a model can use. Each is named by an option of `Study`.
+ROLES = tuple(
+    entry.name for entry in fields(Sample) if entry.name not in ("key", "place", "adjust")
+)
+#: Those that the paper's model uses.
+MODELLED = ROLES[:3]
 
 
 def within(score: Floats, ends: tuple[float, float]) -> Bools:

@@ -24,7 +24,8 @@ from lotta_widgets.files.reading import read
 class Study:
     """A table with its score, treatment and outcome named. It never changes.
 
-    Rows that lack the score, the treatment or the outcome are dropped, and counted.
+    Rows that lack a value in any column but those of `covariates` are dropped, and counted. A
+    study with `cluster`, `weights` or `adjust` is fitted with flexible curves.
 
     Args:
         data: A pandas, Polars or Arrow table, or the path of a file that `read_table` reads.
@@ -40,6 +41,10 @@ class Study:
         outcome_type: `"continuous"`, `"bounded"` or `"binary"`.
         bounds: The lowest and highest value that a bounded outcome can take.
         covariates: Columns to test for balance. They play no part in the fit.
+        cluster: A column of labels, for rows that share their noise. It may be the score.
+        weights: A column of sampling weights. Rows that weigh 0 are dropped.
+        adjust: Covariates to adjust the outcome for. One that holds words, or is a pandas
+            categorical, becomes dummies.
         **read_options: As for `read_table`.
 
     Raises:
@@ -63,6 +68,9 @@ class Study:
         outcome_type: str = "auto",
         bounds: tuple[float, float] | None = None,
         covariates: Iterable[Hashable] = (),
+        cluster: Hashable | None = None,
+        weights: Hashable | None = None,
+        adjust: Iterable[Hashable] = (),
         **read_options: Any,
     ) -> None:
         _check_keywords(read_options)
@@ -98,6 +106,21 @@ class Study:
         return self.record.facts.covariates
 
     @property
+    def cluster(self) -> str | None:
+        """The clusters' column, if there is one."""
+        return self.record.facts.cluster
+
+    @property
+    def weights(self) -> str | None:
+        """The weights' column, if there is one."""
+        return self.record.facts.weights
+
+    @property
+    def adjust(self) -> tuple[str, ...]:
+        """The columns that the outcome is adjusted for."""
+        return self.record.facts.adjust
+
+    @property
     def guideline(self) -> Any:
         """The cutoff that the rules state, if there is one."""
         number = self.record.facts.guideline
@@ -130,7 +153,10 @@ class Study:
 
     @property
     def data(self) -> pd.DataFrame:
-        """A copy of the complete rows, as numbers or dates, under the user's column names."""
+        """A copy of the complete rows, as numbers or dates, under the user's column names.
+
+        Labels and categories that were words are numbered from 0, in alphabetical order.
+        """
         kept = np.sort(self.rows.place)
         table = pd.DataFrame({name: values[kept] for name, values in self.record.columns.items()})
         if self.axis.is_date:
@@ -139,7 +165,7 @@ class Study:
 
     @property
     def dropped(self) -> dict[str, int]:
-        """For the score, treatment and outcome, how many rows lack it."""
+        """For each column that a fit needs, how many rows lack it."""
         return self.record.dropped
 
     @property

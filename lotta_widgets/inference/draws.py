@@ -58,12 +58,15 @@ class Draws:
     Attributes:
         posterior: Always holds `cutoff`, even a known one. `model.units` gives the other names.
         planned: How many draws, over all chains, the sampler means to reach for now.
+        rests_on: None for the sampler's own draws. For those of a closed form, which cannot mix
+            poorly by themselves, any of the sampler's that went into them.
     """
 
     posterior: dict[str, Floats]
     status: Status
     health: Health = field(default_factory=Health)
     planned: int = 0
+    rests_on: "tuple[Draws, ...] | None" = None
 
     @property
     def count(self) -> int:
@@ -73,9 +76,11 @@ class Draws:
     def mixing(self) -> dict[str, Mixing]:
         """Diagnostics of effect, cutoff and compliance. Only finished draws have any."""
         names = [name for name in ("effect", "cutoff", "compliance") if name in self.posterior]
-        if self.status != "done":
-            return dict.fromkeys(names, Mixing())
-        return {name: _mixing(self.posterior[name]) for name in names}
+        return {name: self.mixing_of(self.posterior[name]) for name in names}
+
+    def mixing_of(self, values: Floats) -> Mixing:
+        """The same for any function of these draws."""
+        return _mixing(values) if self.status == "done" else Mixing()
 
     def shortfalls(self) -> list[str]:
         """What more draws could mend, as phrases."""
@@ -94,6 +99,8 @@ class Draws:
 
     def faults(self) -> list[str]:
         """Every reason not to trust finished draws, as phrases. Empty if there is none."""
+        if self.rests_on is not None:
+            return [fault for draws in self.rests_on for fault in draws.faults()]
         found = self.shortfalls()
         if (dropped := self.health.dropped_mass) > MAX_DROPPED_MASS:
             found.append(f"cutoffs that were left out may hold {dropped:.1%} of the posterior")

@@ -1,15 +1,17 @@
 """A study and its settings, prepared for the model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data import Study
+from lotta_widgets.data.extras import regressors
 from lotta_widgets.data.sample import Sample, within
 from lotta_widgets.model.families import Family, family_of
-from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.settings import CurveKind, Settings
 from lotta_widgets.model.support import Support
 
 Variant: TypeAlias = Literal["joint", "treatment", "cut", "sharp"]
@@ -61,6 +63,7 @@ class Design:
         trim: The setting in numbers. Without one, its ends are infinite.
         rows: Those within the trim. The treatment variant keeps their outcome, for plots.
         known: The user gave the cutoff as one value.
+        adjust: The covariates' names, and whether each is categorical.
     """
 
     settings: Settings
@@ -73,6 +76,7 @@ class Design:
     support: Support
     limits: Limits
     scaling: Scaling
+    adjust: Mapping[str, bool]
 
     @classmethod
     def of(
@@ -110,6 +114,7 @@ class Design:
                 Scale(1.0, -1.0) if study.treated == "below" else Scale(0.0, 1.0),
                 outcome_scale,
             ),
+            adjust={name: name in study.record.facts.categorical for name in study.adjust},
         )
 
     @property
@@ -128,6 +133,36 @@ class Design:
     @property
     def models_outcome(self) -> bool:
         return self.variant != "treatment"
+
+    @property
+    def curves(self) -> CurveKind:
+        """The outcome model that results follow. Take-up alone has only the paper's."""
+        return (self.settings.curves or "paper") if self.models_outcome else "paper"
+
+    @property
+    def suits_paper(self) -> bool:
+        """Whether the paper's outcome model applies."""
+        return not beyond_paper(self.rows, self.settings)
+
+    @property
+    def for_sampler(self) -> "Design":
+        """Where the paper's outcome model does not apply, take-up alone locates the cutoff."""
+        return self if self.suits_paper else replace(self, variant="treatment")
+
+    @property
+    def needs_sampler(self) -> bool:
+        """Flexible curves at a known cutoff do without, unless the paper's fuzzy fit goes too."""
+        if self.curves == "paper" or not self.known:
+            return True
+        return self.suits_paper and self.models_treatment
+
+    @property
+    def covariates(self) -> dict[str, list[Floats]]:
+        """The regressors of each covariate that the outcome is adjusted for."""
+        if self.rows.adjust is None:
+            return {}
+        values = dict(zip(self.adjust, self.rows.adjust.T, strict=True))
+        return regressors(values, [name for name in values if self.adjust[name]])
 
     @property
     def estimands(self) -> tuple[str, ...]:
@@ -168,3 +203,19 @@ class Design:
         """How many of the scores lie on the left of each cutoff."""
         side: Literal["left", "right"] = "right" if self.ties_below else "left"
         return np.asarray(np.searchsorted(sorted_scores, cutoff, side=side))
+
+    def outside_donut(self, score: Floats, cutoff: float) -> tuple[int, int]:
+        """Where the sorted scores left of the donut end, and where those right of it start."""
+        split = int(self.count_left(score, cutoff))
+        if not (radius := self.settings.donut):
+            return split, split
+        # A row on the rim stays, however the subtraction rounds.
+        radius -= min(16 * np.spacing(abs(cutoff) + radius), radius / 2)
+        left = np.searchsorted(score, cutoff - radius, "right")
+        return min(int(left), split), max(int(np.searchsorted(score, cutoff + radius)), split)
+
+
+def beyond_paper(rows: Sample, settings: Settings) -> list[str]:
+    """The options in use that the paper's outcome model has no place for."""
+    columns = [name for name in ("cluster", "weights", "adjust") if getattr(rows, name) is not None]
+    return columns + ["donut"] * bool(settings.donut)

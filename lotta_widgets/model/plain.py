@@ -31,6 +31,11 @@ def pymc_model(study: Study, **settings: Any) -> pm.Model:
         **settings: As for `fit`. The cut variant is no single model, and is refused.
     """
     design = prepare(study, Settings.from_keywords(**settings))
+    if design.curves == "flexible":
+        raise LottaError(
+            "Flexible curves are found in closed form, so they have no PyMC model. Leave out "
+            "curves, cluster, weights, adjust and donut, or use model='treatment'."
+        )
     if design.variant == "cut":
         raise LottaError(
             "The cut variant is two models in sequence, so it has no single PyMC model. "

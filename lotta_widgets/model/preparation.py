@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.data import Study
+from lotta_widgets.common.words import listing
+from lotta_widgets.data import Study, extras
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior, as_setting
-from lotta_widgets.model.design import Design, Limits
+from lotta_widgets.model.design import Design, Limits, beyond_paper
 from lotta_widgets.model.settings import Cutoff, Model, Settings
 from lotta_widgets.model.support import Support, lay_out
 
@@ -23,7 +24,14 @@ def prepare(study: Study, settings: Settings) -> Design:
         LottaError: If the settings do not suit the study.
     """
     require_study(study)
-    model = _model(study, settings)
+    model, curves = _model(study, settings), settings.curves
+    if model != "treatment" and (beyond := beyond_paper(study.rows, settings)):
+        if curves == "paper":
+            raise LottaError(
+                f"The paper's curves cannot use {listing(beyond, 'or')}. Choose "
+                "curves='flexible', or fit without."
+            )
+        model, curves = "joint" if study.treatment is None else "cut", "flexible"
     limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
     usable = feasible.usable_range(study, settings.trim, limits)
     prior = _prior(study, settings.cutoff, usable)
@@ -41,11 +49,14 @@ def prepare(study: Study, settings: Settings) -> Design:
         cutoff=as_setting(prior, settings.cutoff, study.axis.from_number),
         trim=settings.trim and (study.axis.from_number(trim[0]), study.axis.from_number(trim[1])),
         model=model,
+        curves=curves,
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
     design = Design.of(study, used, trim, limits, support, known)
     _check_varying(design.rows.treatment, study.treatment)
     _check_varying(design.rows.outcome if design.models_outcome else None, study.outcome)
+    if design.models_outcome:
+        _check_extras(study, design)
     return design
 
 
@@ -129,3 +140,26 @@ def _advice(study: Study, usable: tuple[float, float]) -> str:
 def _check_varying(values: Floats | None, name: str | None) -> None:
     if values is not None and np.ptp(values) == 0:
         raise LottaError(f"{name!r} is {values[0]:g} in every row within the trim. Widen the trim.")
+
+
+def _check_extras(study: Study, design: Design) -> None:
+    """What only the trim, the cutoff or the donut brings to light."""
+    rows, support = design.rows, design.support
+    if study.cluster is not None and rows.cluster is not None:
+        extras.check_clusters(rows.cluster, study.cluster)
+    for name, values in zip(
+        study.adjust, () if rows.adjust is None else rows.adjust.T, strict=True
+    ):
+        split = design.count_left(rows.score, support.low)
+        if np.ptp(values) == 0:
+            raise extras.not_a_covariate(name, "is constant within the trim")
+        if design.known and np.ptp(values[:split]) == np.ptp(values[split:]) == 0:
+            what = "the treatment itself" if study.treatment is None else "the side of the cutoff"
+            raise extras.not_a_covariate(name, f"is {what}")
+    below = design.outside_donut(rows.score, support.high)[0]
+    above = design.outside_donut(rows.score, support.low)[1]
+    if below == 0 or above == design.n_rows:
+        raise LottaError(
+            f"A donut of {design.settings.donut:g} leaves no rows {'above' if below else 'below'} "
+            "the cutoff. It is a distance in the score's own units: make it smaller."
+        )

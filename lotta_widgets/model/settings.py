@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 from difflib import get_close_matches
 from functools import partial
 from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
 
 from lotta_widgets.common import arguments
 from lotta_widgets.common.arrays import Score
@@ -15,6 +18,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 
 Model: TypeAlias = Literal["joint", "treatment", "cut"]
 
+CurveKind: TypeAlias = Literal["paper", "flexible"]
 #: A known cutoff, a `(low, high)` pair, a `CutoffPrior`, or None for the default.
 Cutoff: TypeAlias = Score | tuple[Score, Score] | CutoffPrior | None
 
@@ -55,6 +59,14 @@ def _priors(value: Any, name: str) -> Priors:
     return value or Priors()
 
 
+def _radius(value: Any, name: str) -> float:
+    if isinstance(value, timedelta | np.timedelta64):
+        value = value / np.timedelta64(1, "D")
+    if arguments.number(value, f"{name}, a distance from the cutoff,") < 0:
+        raise LottaError(f"{name} is a distance from the cutoff, so 0 or more, not {value!r}.")
+    return float(value) + 0.0
+
+
 def _count(default: int | None, help: str, least: int) -> Any:
     return option(default, help, partial(arguments.whole, least=least), type=int, metavar="N")
 
@@ -91,6 +103,12 @@ class Settings(Options):
     draws: int = _count(1000, "the least draws per chain", least=10)
     chains: int = _count(4, "how many to run", least=1)
     seed: int | None = _count(None, "one seed gives one result", least=0)
+    curves: CurveKind | None = option(
+        None, "the outcome model that the summary follows", choices=get_args(CurveKind)
+    )
+    donut: float = option(
+        0.0, "leave out rows nearer the cutoff than this", _radius, type=float, metavar="RADIUS"
+    )
 
     @classmethod
     def from_keywords(cls, **keywords: Any) -> "Settings":

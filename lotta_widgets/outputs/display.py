@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.outputs import palette, wording
-from lotta_widgets.results import digits
+from lotta_widgets.results import digits, summary
 from lotta_widgets.results.checks import CHECKS, Check
 from lotta_widgets.results.result import Result
 
@@ -22,10 +22,28 @@ _HEADINGS = ("", "Mode", "95% interval", "Median", "Effective draws", "R-hat")
 def estimate_rows(result: Result) -> list[Sequence[str]]:
     """The headings, and then the estimates, rounded."""
     rows: list[Sequence[str]] = [_HEADINGS]
-    for name, row in result.estimates.items():
+    effects = [
+        (f"Effect, {wording.curves_label(one)}", one, "effect") for one in result.by_curves.values()
+    ]
+    others = [(name.title(), result, name) for name in result.estimates if name != "effect"]
+    for title, one, name in effects + others:
+        row = one.estimates[name]
         ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
-        median, r_hat = digits.value(result, name, row.median), digits.number(row.r_hat, 0.01)
-        rows.append((name.title(), *digits.estimate(result, name), median, ess, r_hat))
+        median, r_hat = digits.value(one, name, row.median), digits.number(row.r_hat, 0.01)
+        rows.append((title, *digits.estimate(one, name), median, ess, r_hat))
+    return rows
+
+
+def jump_rows(result: Result) -> list[Sequence[str]]:
+    """The same for the outcome's own jump."""
+    rows: list[Sequence[str]] = [_HEADINGS[:4]]
+    for one in result.by_curves.values():
+        row = summary.jump(one.design, one.draws, 0.95)
+        places = row.map, row.hdi_low, row.hdi_high, row.median
+        mode, low, high, median = (digits.number(p, row.hdi_high - row.hdi_low) for p in places)
+        rows.append(
+            (f"Jump in the outcome, {wording.curves_label(one)}", mode, f"[{low}, {high}]", median)
+        )
     return rows
 
 
@@ -76,7 +94,7 @@ def as_html(result: Result, checks: list[Check]) -> str:
     parts = [
         f"<p>{html_mark('fail')} <b>{escape(caution)}</b></p>" if caution else "",
         html_table(estimate_rows(result)),
-        f"<p>{escape(wording.meaning(result))}</p>",
+        *(f"<p>{escape(say(result))}</p>" for say in (wording.choice, wording.meaning)),
         html_checks(checks) if result.status == "done" else "",
         f"<p><small>{escape(wording.description(result))}</small></p>",
     ]
@@ -96,7 +114,7 @@ def as_text(result: Result, checks: list[Check]) -> str:
     parts = [
         textwrap.fill(wording.caution(result), 100),
         "\n".join(table),
-        textwrap.fill(wording.meaning(result), 100),
+        *(textwrap.fill(say(result), 100) for say in (wording.choice, wording.meaning)),
         "\n".join(verdicts) if result.status == "done" else "",
         textwrap.fill(wording.description(result), 100),
     ]

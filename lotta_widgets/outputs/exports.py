@@ -40,7 +40,8 @@ def _titles(result: Result) -> dict[str, str]:
     """Each starts with our own words, so no spreadsheet takes a column's name for a formula."""
     study = result.study
     return {
-        "effect": f"Effect of {study.treatment or 'treatment'} on {study.outcome}",
+        "effect": f"Effect of {study.treatment or 'treatment'} on {study.outcome}"
+        + ", flexible curves" * (result.design.curves == "flexible"),
         "cutoff": f"Cutoff in {study.score}",
         "compliance": f"Compliance: jump in {study.treatment}",
     }
@@ -58,11 +59,14 @@ def _latex(result: Result) -> str:
     def text(words: str) -> str:
         return words.translate(str.maketrans(_LATEX))
 
-    def figures(name: str) -> str:
-        as_date = name == "cutoff" and result.study.axis.is_date
-        return " & ".join(
-            c if as_date else c.replace("-", "$-$") for c in digits.estimate(result, name)
-        )
+    def row(one: Result, name: str, title: str) -> str:
+        as_date = name == "cutoff" and one.study.axis.is_date
+        cells = (c if as_date else c.replace("-", "$-$") for c in digits.estimate(one, name))
+        return " & ".join([text(title), *cells]) + r" \\"
+
+    rows = [row(result, name, _titles(result)[name]) for name in result.estimates]
+    if other := result.other:
+        rows.insert(1, row(other, "effect", f"The same by {wording.curves_label(other)}"))
 
     note = f"{wording.caution(result)} LoTTA, {wording.description(result)}.".strip()
     lines = [
@@ -72,7 +76,7 @@ def _latex(result: Result) -> str:
         r"\hline",
         r" & Posterior mode & 95\% highest-density interval \\",
         r"\hline",
-        *(rf"{text(_titles(result)[name])} & {figures(name)} \\" for name in result.estimates),
+        *rows,
         r"\hline",
         r"\end{tabular}",
         rf"\caption{{{text(note)}}}",

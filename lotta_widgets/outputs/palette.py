@@ -6,6 +6,7 @@ The hues are Okabe and Ito's, which people with any common colour blindness can 
 from typing import NamedTuple
 
 _GREY, _BLUE, _GREEN, _RED = "#808890", "#2B8CCB", "#009E73", "#D55E00"
+_ORANGE = "#E69F00"
 _PINS = ("#CC79A7", "#A58B00", "#8C6BD1", "#56B4E9", "#A0674B", "#6FA83C")
 MOST_PINS = len(_PINS)
 #: The lengths of dash and gap, in pixels.
@@ -27,13 +28,17 @@ STYLES = {
     "data": Style(_GREY),
     "withheld": Style("#C2B280", opacity=0.5),
     "trimmed": Style("#999999", opacity=0.24),
+    "donut": Style("#A0674B", opacity=0.3),
+    "error": Style("#A4AAB0", width=0.8),
     "reference": Style(_GREY, "dotted", 1.5),
     "fit": Style(_BLUE),
     "band": Style(_BLUE, opacity=0.25),
     "box": Style(_BLUE, opacity=0.4),
     "whisker": Style(_BLUE, width=1),
     "interval": Style(_BLUE, width=4),
-    "take-up alone": Style("#E69F00", width=1.6),
+    "take-up alone": Style(_ORANGE, width=1.6),  # orange is a second opinion
+    "other curves": Style(_ORANGE, "dashed", 1.8),
+    "other interval": Style(_ORANGE, width=4),
     "prior": Style(_GREEN, "dashed", 1.5, 0.17),  # whatever the user assumed
     "guideline": Style(_RED, "dotted", 1.5),
     "miss": Style(_RED, width=3, marker="cross"),

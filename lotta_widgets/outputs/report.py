@@ -13,6 +13,7 @@ from markupsafe import Markup
 from lotta_widgets.common.version import __version__
 from lotta_widgets.data import card
 from lotta_widgets.outputs import code, display, figures, wording
+from lotta_widgets.results import digits
 from lotta_widgets.results.checks import Check
 from lotta_widgets.results.panels import PANELS, available
 from lotta_widgets.results.result import Result
@@ -27,6 +28,7 @@ def render(result: Result, checks: list[Check], tables: Mapping[str, pd.DataFram
         source, autoescape=True, undefined=jinja2.StrictUndefined
     )
     study, by_step = result.study, groupby(checks, lambda check: check.step[0])
+    other = result.other
     versions = {"lotta-widgets": __version__, "Python": platform.python_version()}
     return template.render(
         fit=result,
@@ -34,6 +36,10 @@ def render(result: Result, checks: list[Check], tables: Mapping[str, pd.DataFram
         study=study,
         caution=wording.caution(result),
         meaning=wording.meaning(result),
+        curves=wording.CURVES[result.design.curves],
+        second=other and (wording.curves_label(other), *digits.estimate(other, "effect")),
+        choice=wording.choice(result),
+        jumps=Markup(display.html_table(display.jump_rows(result))),
         description=wording.description(result),
         prior=wording.prior(study.axis, result.settings.cutoff),
         trim=result.settings.trim and wording.span(study.axis, result.settings.trim),

@@ -4,6 +4,7 @@ from typing import Any
 
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.model.design import beyond_paper
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import digits
 from lotta_widgets.results.result import Result
@@ -12,6 +13,8 @@ CITATION = (
     "Kowalska, van de Wiel and van der Pas. Bayesian regression discontinuity design with "
     "unknown cutoff. arXiv:2406.11585."
 )
+
+CURVES = {"paper": "the paper's curves", "flexible": "flexible curves"}
 
 
 def caution(result: Result) -> str:
@@ -39,8 +42,37 @@ def meaning(result: Result) -> str:
     return (
         f"For {who if study.treatment else 'those at the cutoff'} ({study.score} of {cutoff}), "
         f"{study.treatment or 'treatment'} changes {what} by {effect} on average, with 95% "
-        f"interval {interval}. It is not the effect in the whole population."
+        f"interval {interval}, by {CURVES[result.design.curves]}. It is not the effect in the "
+        "whole population."
     )
+
+
+def choice(result: Result) -> str:
+    """How to choose between the two estimates of the effect, or why there is only one."""
+    if result.other is not None:
+        return (
+            "The paper's curves take the outcome to be straight near the cutoff; flexible curves "
+            "allow for bends. If the two differ, or you have thousands of rows, report the "
+            "flexible one."
+        )
+    if result.awaits_paper:
+        return "The paper's curves need a second fit, which effects() and checks() run."
+    if result.design.curves == "flexible":
+        return f"The paper's curves do not apply: they cannot use {_beyond_paper(result)}."
+    return result.no_flexible and f"There is no second estimate. {result.no_flexible}"
+
+
+def _beyond_paper(result: Result) -> str:
+    """What a fit uses that only flexible curves can."""
+    names = {"cluster": "clusters", "adjust": "covariates", "donut": "a donut"}
+    used = beyond_paper(result.design.rows, result.settings)
+    return " or ".join(names.get(name, name) for name in used)
+
+
+def curves_label(result: Result) -> str:
+    """The outcome model, with a warning if its draws cannot be trusted."""
+    doubtful = result.status == "done" and result.draws.faults()
+    return CURVES[result.design.curves] + (" (unreliable)" if doubtful else "")
 
 
 def span(axis: ScoreAxis, ends: tuple[object, object]) -> str:
@@ -72,6 +104,8 @@ def short_setting(axis: ScoreAxis, name: str, setting: Any) -> str:
     """One setting's value, short enough for an axis."""
     if name == "trim":
         return "none" if setting is None else span(axis, setting).replace(" to ", "–")
+    if name == "donut":
+        return f"{setting:g}"
     return str(getattr(setting, "kind", "uniform") if name == "cutoff" else setting)
 
 
@@ -82,6 +116,8 @@ def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:
         f"cutoff {prior(axis, used.cutoff)}",
         "" if sharp else f"η = {used.eta:g}",
         "no trim" if used.trim is None else f"trim {span(axis, used.trim)}",
+        "flexible curves" * (used.curves == "flexible"),
+        f"donut {used.donut:g}" * bool(used.donut),
     ]
     return "; ".join(filter(None, parts))
 
@@ -89,5 +125,13 @@ def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:
 def description(result: Result) -> str:
     """The settings, rows, draws and seed."""
     used = settings(result.study.axis, result.settings, sharp=result.study.treatment is None)
+    study = result.study
+    if result.design.models_outcome:
+        columns = {
+            "clustered by": study.cluster,
+            "weighted by": study.weights,
+            "adjusted for": ", ".join(study.adjust),
+        }
+        used += "".join(f"; {how} {names}" for how, names in columns.items() if names)
     counts = f"{result.design.n_rows:,} rows; {result.draws.count:,} draws"
     return f"{used}; {counts}; seed {result.settings.seed}"

@@ -1,11 +1,13 @@
 """The posterior's take-up and outcome curves, and their pointwise quantiles."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.inference.flexible.bands import FlexibleCurve
 from lotta_widgets.model.curves import gate, takeup_side
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.units import SIDES
@@ -55,26 +57,28 @@ def thin(posterior: Mapping[str, Floats], most: int) -> dict[str, Floats]:
     return {name: values.ravel()[chosen] for name, values in posterior.items()}
 
 
-def bands(
-    design: Design, posterior: Mapping[str, Floats], scores: Floats, prob: float
-) -> dict[str, Floats]:
+def bands(design: Design, draws: Draws, scores: Floats, prob: float) -> dict[str, Floats]:
     """The columns of `Fit.bands`. The model says nothing of scores beyond its rows."""
     limits, columns = design.limits, dict[str, Floats]()
     slack = 1e-6 * (limits.highest - limits.lowest)
     fitted = within(scores, (limits.lowest - slack, limits.highest + slack))
     for role in ("treatment", "outcome")[: 1 + design.models_outcome]:
-        rows = np.where(fitted, quantiles(design, posterior, role, scores, prob), np.nan)
+        rows = np.where(fitted, quantiles(design, draws, role, scores, prob, draws.count), np.nan)
         columns |= {f"{role}_{end}": row for end, row in zip(_ENDS, rows, strict=True)}
     return columns
 
 
 def quantiles(
-    design: Design, posterior: Mapping[str, Floats], role: str, scores: Floats, prob: float
+    design: Design, draws: Draws, role: str, scores: Floats, prob: float, most: int
 ) -> Floats:
-    """The low, median and high rows of the `treatment` or `outcome` curve, a column per score."""
-    levels = [(1 - prob) / 2, 0.5, (1 + prob) / 2]
-    parts = np.array_split(scores, 1 + scores.size * posterior["cutoff"].size // _CELLS_AT_ONCE)
-    curves = (getattr(Curves(design, posterior, part), role)() for part in parts)
+    """The low, median and high rows of the `treatment` or `outcome` curve, from `most` draws."""
+    levels, count = [(1 - prob) / 2, 0.5, (1 + prob) / 2], min(most, draws.count)
+    parts = np.array_split(scores, 1 + scores.size * count // _CELLS_AT_ONCE)
+    if design.curves == "flexible" and getattr(design.rows, role) is not None:
+        curves: Iterable[Floats] = map(FlexibleCurve(design, draws, role, count), parts)
+    else:
+        posterior = thin(draws.posterior, count)
+        curves = (getattr(Curves(design, posterior, part), role)() for part in parts)
     return np.hstack([_column_quantiles(values, levels) for values in curves])
 
 

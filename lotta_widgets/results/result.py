@@ -1,12 +1,12 @@
 """Draws, with the study and design that gave them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lotta_widgets.data import Study
 from lotta_widgets.inference.draws import Draws, Status
 from lotta_widgets.model.design import Design
-from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.settings import CurveKind, Settings
 from lotta_widgets.results import summary
 from lotta_widgets.results.summary import Estimate
 
@@ -16,12 +16,17 @@ class Result:
     """The value behind a `Fit`. Nothing that is done with one can start the sampler.
 
     Attributes:
+        sampled: The sampler's draws, of `design.for_sampler`. None if it has not been needed.
+        flexible: The draws under flexible curves.
+        no_flexible: Why there are none, if the rows cannot carry such curves.
         treatment_only: The fit of take-up alone that `models_agree` needs, once it has been run.
     """
 
     study: Study
     design: Design
-    draws: Draws
+    sampled: Draws | None
+    flexible: Draws | None = None
+    no_flexible: str = ""
     treatment_only: "Result | None" = None
 
     @property
@@ -29,8 +34,35 @@ class Result:
         return self.design.settings
 
     @property
+    def draws(self) -> Draws:
+        """Those of the outcome model that the design follows."""
+        found = self.flexible if self.design.curves == "flexible" else self.sampled
+        assert found is not None
+        return found
+
+    @property
     def status(self) -> Status:
         return self.draws.status
+
+    @cached_property
+    def other(self) -> "Result | None":
+        """The same fit as the other outcome model has it, if that is at hand."""
+        design = self.design
+        if self.flexible is None or self.sampled is None or not design.suits_paper:
+            return None
+        curves: CurveKind = "paper" if design.curves == "flexible" else "flexible"
+        return replace(self, design=replace(design, settings=replace(self.settings, curves=curves)))
+
+    @property
+    def by_curves(self) -> dict[str, "Result"]:
+        """The fit under each outcome model that is at hand, the paper's first."""
+        found = {one.design.curves: one for one in (self, self.other) if one is not None}
+        return dict(sorted(found.items(), reverse=True)) if self.design.models_outcome else {}
+
+    @property
+    def awaits_paper(self) -> bool:
+        """Whether the paper's curves apply, but have not been fitted."""
+        return self.sampled is None and self.design.suits_paper
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:

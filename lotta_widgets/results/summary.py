@@ -7,7 +7,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import ScoreAxis
-from lotta_widgets.inference.draws import Draws
+from lotta_widgets.inference.draws import Draws, Mixing
 from lotta_widgets.model.design import Design
 from lotta_widgets.results import density
 
@@ -31,11 +31,22 @@ class Estimate(NamedTuple):
 
 def estimates(design: Design, draws: Draws, prob: float) -> dict[str, Estimate]:
     """Summarise the draws of each quantity that the design estimates."""
-    return {name: _estimate(design, draws, name, prob) for name in design.estimands}
+    return {
+        name: _estimate(design, name, draws.posterior[name], draws.mixing[name], prob)
+        for name in design.estimands
+    }
 
 
-def _estimate(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
-    ordered = np.sort(draws.posterior[name], axis=None)
+def jump(design: Design, draws: Draws, prob: float) -> Estimate:
+    """The outcome's own jump, from the untreated side to the treated: the intention to treat."""
+    values = draws.posterior.get("jump")
+    if values is None:
+        values = draws.posterior["effect"] * draws.posterior.get("compliance", 1.0)
+    return _estimate(design, "jump", values, draws.mixing_of(values), prob)
+
+
+def _estimate(design: Design, name: str, values: Floats, mixing: Mixing, prob: float) -> Estimate:
+    ordered = np.sort(values, axis=None)
     constant = ordered[0] == ordered[-1]
     if name == "cutoff" and design.support.slab is None:
         mode, median = density.most_frequent(ordered), ordered[(ordered.size - 1) // 2]
@@ -44,7 +55,6 @@ def _estimate(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
         if name == "cutoff":
             mode = _spike_or(mode, ordered, design.support.points)
     low, high = density.hdi(ordered, prob)
-    mixing = draws.mixing[name]
     return Estimate(
         map=float(np.clip(mode, ordered[0], ordered[-1])),
         hdi_low=low,

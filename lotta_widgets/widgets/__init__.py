@@ -6,6 +6,7 @@ Make a `LiveFit`, hand it to any controls and panels, and lay them out with ipyw
     ipywidgets.VBox([StatusLine(live), EtaSlider(live), EffectPanel(live)])
 """
 
+from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
@@ -28,8 +29,10 @@ __all__ = [
     "ChecksTable",
     "CompliancePanel",
     "CoverageDemo",
+    "CurvesPicker",
     "CutoffPanel",
     "CutoffSlider",
+    "DonutSlider",
     "EffectByCutoffPanel",
     "EffectPanel",
     "Estimates",

@@ -9,6 +9,7 @@ import ipywidgets
 
 from lotta_widgets.data import Study
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.live import LiveFit
@@ -46,7 +47,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     Args:
         study: A `Study`, or a `Fit` to show without sampling. Given a table, the path of a
             file or nothing, the explorer asks for what is missing.
-        **settings: As for `fit`: `cutoff`, `eta`, `trim`, `model`, `seed` and the others.
+        **settings: As for `fit`: `cutoff`, `eta`, `trim`, `curves`, `donut`, `seed` and the others.
     """
 
     def __init__(self, study: Any = None, **settings: Any) -> None:
@@ -101,12 +102,12 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             back = self._start and button("Change data", lambda: self._switch(choosing=True))
             self._page_box = ipywidgets.VBox()
             self._turn_to(tabs.value)
-            sliders = row(CutoffSlider(self), EtaSlider(self), TrimSlider(self))
+            sliders = row(CutoffSlider(self), EtaSlider(self), TrimSlider(self), DonutSlider(self))
             self._main.children = [
                 Estimates(self),
                 StatusLine(self),
                 sliders,
-                row(tabs, back),
+                row(tabs, CurvesPicker(self), back),
                 self._page_box,
             ]
             close_parts(earlier)

@@ -208,8 +208,8 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def _compare_models(self, cancel: Event) -> None:
         """Run the second fit that the checks need, once the first is on show."""
         fit = self.fit
-        if not cancel.is_set() and fit.awaits_treatment_fit:
-            fit.fit_treatment_model(cancel)
+        if not cancel.is_set() and fit.awaits_second_fit:
+            fit.run_second_fit(cancel)
             with self._changed:
                 if not cancel.is_set():
                     self._result_version += 1
@@ -218,7 +218,7 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def _request_comparison(self) -> None:
         """As `Fit.checks` would, for a fit that was opened or pinned without its second fit."""
         with self._changed:
-            if self.state == "done" and self.fit.awaits_treatment_fit and self._worker.is_idle:
+            if self.state == "done" and self.fit.awaits_second_fit and self._worker.is_idle:
                 self._worker.submit(self._compare_models)
 
     def _publish(

@@ -13,6 +13,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.widgets.view import display_if
 
 _ROLES = ("score", "treatment", "outcome")
+_OPTIONAL = ("cluster", "weights")
 
 
 class _Form(ipywidgets.Box):  # type: ignore[misc]
@@ -91,8 +92,12 @@ class ColumnPickers(_Form):
             ties=_choice("Ties count", {"as above the cutoff": "", "as below the cutoff": "below"}),
             treatment_one=_choice("Treated is", {}),
             outcome_one=_choice("Event is", {}),
+            **{role: _choice(role.title(), {}) for role in _OPTIONAL},
             covariates=ipywidgets.SelectMultiple(
                 description="Covariates", rows=3, tooltip="To test for balance"
+            ),
+            adjust=ipywidgets.SelectMultiple(
+                description="Adjust for", rows=3, tooltip="Covariates to take out of the outcome"
             ),
         )
         self._table = pd.DataFrame()
@@ -104,10 +109,11 @@ class ColumnPickers(_Form):
         earlier = {role: self._fields[role].value for role in _ROLES}
         kept = all(name == "" or name in names for name in earlier.values()) and earlier["score"]
         chosen = earlier if kept else guesses.columns_of(table)
-        for role in _ROLES:
+        chosen |= {role: name for role in _OPTIONAL if (name := self._fields[role].value) in names}
+        for role in *_ROLES, *_OPTIONAL:
             self._fields[role].options = [("none", ""), *((name, name) for name in names)]
             self._fields[role].value = chosen.get(role, "")
-        self._fields["covariates"].options = names
+        self._fields["covariates"].options = self._fields["adjust"].options = names
         self._filling = False
 
     def options(self) -> dict[str, Any]:

@@ -4,7 +4,9 @@ from html import escape
 
 from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import checks, digits
+from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels.chart import key
 from lotta_widgets.widgets.view import NOTICE, RESULT, View, text
 from lotta_widgets.workflows import sampling
 
@@ -12,7 +14,7 @@ _PROGRESS_BLOCKS = 8
 
 
 class Estimates(View):
-    """The mode and 95% interval of effect, cutoff and compliance, and how far sampling is."""
+    """The mode and 95% interval of both effects, cutoff and compliance, and how far sampling is."""
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
@@ -28,13 +30,18 @@ class Estimates(View):
             else "<span>Cutoff <b>…</b></span>"
         ]
         if fit is not None:
-            found = {name: digits.estimate(fit.result, name) for name in fit.estimates}
-            parts = [
-                f"<span>{name.title()} {rough}<b>{escape(mode)}</b> {escape(interval)}</span>"
-                for name, (mode, interval) in found.items()
+            result = fit.result
+            effects = [
+                _estimate(one, "effect", rough, wording.curves_label(one), lead=one is result)
+                for one in result.by_curves.values()
             ]
+            parts = effects + [_estimate(result, n, rough) for n in fit.estimates if n != "effect"]
         parts.append(f'<span class="lotta-progress">{self._progress()}</span>')
-        self._text.value = f'<div class="lotta-estimates">{"".join(parts)}</div>'
+        advice = "" if fit is None else escape(wording.choice(fit.result))
+        self._text.value = (
+            f'<div class="lotta-estimates">{"".join(parts)}</div>'
+            f'<div class="lotta-muted lotta-choice">{advice}</div>'
+        )
         self._mark_stale()
 
     def _progress(self) -> str:
@@ -46,6 +53,12 @@ class Estimates(View):
         full = _PROGRESS_BLOCKS * fit.draws.count // fit.draws.planned
         label = "draws" if fit.status == "done" else "draws so far"
         return f"{'▮' * full}{'▯' * (_PROGRESS_BLOCKS - full)} {fit.draws.count:,} {label}"
+
+
+def _estimate(result: Result, name: str, rough: str, by: str = "", *, lead: bool = True) -> str:
+    mode, interval = map(escape, digits.estimate(result, name))
+    source = by and f" {key(f'by {by}', 'fit' if lead else 'other curves')}"
+    return f"<span>{name.title()} {rough}<b>{mode}</b> {interval}{source}</span>"
 
 
 class StatusLine(View):
@@ -88,7 +101,7 @@ class StatusLine(View):
         found = self.live.fit.known_checks()
         if not (concerns := checks.worst_first(found)):
             passed = sum(check.status == "ok" for check in found)
-            pending = " One more needs a second fit." * self.live.fit.awaits_treatment_fit
+            pending = " One more needs a second fit." * self.live.fit.awaits_second_fit
             return (
                 "ok",
                 f"Finished. The {passed} checks that were run found nothing amiss.{pending}",

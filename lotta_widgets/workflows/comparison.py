@@ -9,7 +9,9 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model.settings import CurveKind
 from lotta_widgets.outputs import wording
+from lotta_widgets.results import summary
 from lotta_widgets.workflows import local_linear, plug_in, sampling
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.local_linear import Interval
@@ -18,7 +20,7 @@ Row = dict[str, Any]
 
 _COLUMNS = [
     "cutoff",
-    *(name + end for name in ("effect", "compliance") for end in ("", "_low", "_high")),
+    *(name + end for name in ("effect", "compliance", "jump") for end in ("", "_low", "_high")),
     "note",
 ]
 _PLUG_IN = "Ignores the doubt about the cutoff, so its interval may be too narrow."
@@ -28,10 +30,12 @@ def compare(fit: Fit) -> pd.DataFrame:
     """Set other estimators beside a fit, on the same rows.
 
     Returns:
-        A row per estimator, with its `cutoff`, the `effect` and `compliance` with their 95%
-        intervals, and a `note`. LoTTA gives modes and highest-density intervals. Local linear
-        regression gives the bias-corrected estimates and robust intervals of `rdrobust`, which
-        is in the extra `classic`. A row that cannot be filled says why.
+        A row per estimator, with its `cutoff`, the `effect`, `compliance` and the outcome's own
+        `jump` with their 95% intervals, and a `note`. LoTTA, which has the paper's curves, and
+        flexible curves give modes and highest-density intervals. Local linear regression gives the
+        bias-corrected estimates and robust intervals of `rdrobust`, which is in the extra
+        `classic`, with the fit's clusters, weights, covariates and donut. A row that cannot be
+        filled says why.
     """
     *_, table = stream(fit, Event())
     return table
@@ -70,15 +74,16 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
         return (fit.result.treatment_only or fit).modal_cutoff
 
     def lotta_at(cutoff: Callable[[], float], note: str) -> Row:
-        return _lotta(fit, cancel, note, model="joint", cutoff=axis.from_number(cutoff()))
+        return _ours(fit, cancel, "paper", note, model="joint", cutoff=axis.from_number(cutoff()))
 
     def local_at(cutoff: Callable[[], float], note: str) -> Row:
         effect, compliance, _ = local_linear.effect_at(fit.design, cutoff())
-        return _row(axis.from_number(cutoff()), effect, compliance, note)
+        jump = local_linear.intention_at(fit.design, cutoff()) if study.treatment else effect
+        return _row(axis.from_number(cutoff()), effect, compliance, jump, note)
 
-    estimators = {"LoTTA, joint": partial(_lotta, fit, cancel, "", model="joint")}
+    estimators = {"LoTTA, joint": partial(_ours, fit, cancel, "paper", "", model="joint")}
     if study.treatment is not None:
-        estimators["LoTTA, cut"] = partial(_lotta, fit, cancel, "", model="cut")
+        estimators["LoTTA, cut"] = partial(_ours, fit, cancel, "paper", "", model="cut")
     places = {
         "given cutoff" if known else "modal cutoff": (
             lambda: fit.modal_cutoff,
@@ -89,6 +94,10 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
     if study.treatment is None:
         estimators.clear()
     estimators |= {f"LoTTA at the {name}": partial(lotta_at, *at) for name, at in places.items()}
+    if not fit.design.suits_paper:
+        estimators.clear()
+    model = fit.settings.model if fit.design.models_outcome else "joint"
+    estimators["Flexible curves"] = partial(_ours, fit, cancel, "flexible", "", model=model)
     if not known:
         places["two-constants cutoff"] = (lambda: plug_in.two_constants(fit.design), _PLUG_IN)
         places["treatment model's cutoff"] = (treatment_mode, _PLUG_IN)
@@ -97,18 +106,20 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
     }
 
 
-def _lotta(fit: Fit, cancel: Event, note: str, **changes: Any) -> Row:
+def _ours(fit: Fit, cancel: Event, curves: CurveKind, note: str, **changes: Any) -> Row:
     settings = replace(fit.settings, **changes)
-    other = fit.result if settings == fit.settings else sampling.run(fit.study, settings, cancel)
+    other = fit.result.by_curves.get(curves) if settings == fit.settings else None
+    other = other or sampling.run(fit.study, replace(settings, curves=curves), cancel)
     if other is None:
         return {}
-    effect, compliance = (
-        Interval(row.map, row.hdi_low, row.hdi_high) if row else Interval()
-        for row in map(other.estimates.get, ("effect", "compliance"))
+    rows = [other.estimates.get(name) for name in ("effect", "compliance")]
+    rows.append(rows[0] and summary.jump(other.design, other.draws, 0.95))
+    effect, compliance, jump = (
+        Interval(row.map, row.hdi_low, row.hdi_high) if row else Interval() for row in rows
     )
     cutoff = fit.study.axis.from_number(other.modal_cutoff)
-    return _row(cutoff, effect, compliance, wording.caution(other) or note)
+    return _row(cutoff, effect, compliance, jump, wording.caution(other) or note)
 
 
-def _row(cutoff: Any, effect: Interval, compliance: Interval, note: str) -> Row:
-    return dict(zip(_COLUMNS, (cutoff, *effect, *compliance, note), strict=True))
+def _row(cutoff: Any, effect: Interval, compliance: Interval, jump: Interval, note: str) -> Row:
+    return dict(zip(_COLUMNS, (cutoff, *effect, *compliance, *jump, note), strict=True))

@@ -19,10 +19,10 @@ from lotta_widgets.common.options import among
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.draws import Status
-from lotta_widgets.model.settings import Cutoff, Model, Priors, Settings
+from lotta_widgets.model.settings import CurveKind, Cutoff, Model, Priors, Settings
 from lotta_widgets.outputs import code, display, exports, inference_data, wording
 from lotta_widgets.outputs.archive import container
-from lotta_widgets.results import checks, curves, summary
+from lotta_widgets.results import checks, curves, effects, summary
 from lotta_widgets.results.checks import Check
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
@@ -78,26 +78,50 @@ class Fit:
     def summary(self, prob: float = 0.95) -> pd.DataFrame:
         """The estimates, with a row for each of effect, cutoff and compliance that is estimated.
 
-        `map` is the posterior mode, and `hdi_low` to `hdi_high` the shortest interval that
-        holds `prob`. Modes are noisier than medians, so compare fits by their medians.
+        They follow the fit's `curves`. `map` is the posterior mode, and `hdi_low` to `hdi_high`
+        the shortest interval that holds `prob`. Modes are noisier than medians, so compare fits
+        by their medians.
         """
         estimates = summary.estimates(self.design, self.draws, arguments.fraction(prob, "prob"))
-        return self._marked(summary.table(estimates, self.study.axis))
+        return _marked(summary.table(estimates, self.study.axis), self.result)
+
+    def effects(self, prob: float = 0.95) -> pd.DataFrame:
+        """The effect under both outcome models, with the columns of `summary`.
+
+        The index has `curves` (`paper`, where that model applies, and `flexible`) and `quantity`.
+        That is `effect`, or `jump` for the outcome's own jump from the untreated side to the
+        treated: the intention to treat. The first call on a sharp fit of flexible curves fits the
+        paper's too.
+
+        Raises:
+            LottaError: If the model leaves the outcome out.
+        """
+        prob = arguments.fraction(prob, "prob")
+        if not self.design.models_outcome:
+            raise LottaError(
+                "This fit leaves the outcome out, so it has no effect. Fit a study that has an "
+                "outcome, with model='joint'."
+            )
+        self._fit_paper(None)
+        return _marked(effects.table(self.result, prob), *self.result.by_curves.values())
 
     def bands(self, scores: Any, prob: float = 0.95) -> pd.DataFrame:
         """The curves' pointwise medians and equal-tailed intervals, with a row per score."""
         prob = arguments.fraction(prob, "prob")
         given = list(scores) if arguments.is_sequence(scores) else [scores]
         places = np.array([self.study.axis.to_number(one, "score") for one in given], dtype=float)
-        columns = curves.bands(self.design, self.draws.posterior, places, prob)
-        return self._marked(pd.DataFrame(columns, index=pd.Index(given, name=self.study.score)))
+        columns = curves.bands(self.design, self.draws, places, prob)
+        return _marked(
+            pd.DataFrame(columns, index=pd.Index(given, name=self.study.score)), self.result
+        )
 
     def checks(self) -> pd.DataFrame:
         """The checks, each with its `step`, `status` and `message`.
 
-        The first call fits the treatment model alone, to compare the two. That fit is kept.
+        The first call may run a second fit to compare with, of take-up alone or of the paper's
+        curves. That fit is kept.
         """
-        self.fit_treatment_model()
+        self.run_second_fit()
         return pd.DataFrame(self.known_checks()).set_index("name")
 
     def plot(self, name: str, ax: "Axes | None" = None) -> "Figure":
@@ -153,7 +177,7 @@ class Fit:
         self._require_finished("reported")
         from lotta_widgets.outputs import report  # matplotlib is slow to import
 
-        self.fit_treatment_model()
+        self.run_second_fit()
         return report.render(self.result, self.known_checks(), tables)
 
     def known_checks(self) -> list[Check]:
@@ -178,15 +202,30 @@ class Fit:
             if alone is not None:
                 self.result = replace(self.result, treatment_only=alone)
 
-    def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A table whose corner says so if its numbers are no result."""
-        return table.rename_axis(columns=wording.caution(self.result).partition(":")[0] or None)
+    @property
+    def awaits_second_fit(self) -> bool:
+        """Whether a check lacks the fit that it compares with."""
+        return self.awaits_treatment_fit or self.result.awaits_paper
+
+    def run_second_fit(self, cancel: Event | None = None) -> None:
+        self._fit_paper(cancel)
+        self.fit_treatment_model(cancel)
+
+    def _fit_paper(self, cancel: Event | None) -> None:
+        if self.result.awaits_paper:
+            self.result = replace(self.result, sampled=sampling.sample(self.design, cancel))
 
     def _require_finished(self, action: str) -> None:
         if self.status != "done":
             raise LottaError(
                 f"An unfinished fit cannot be {action}. Use fit(), or the explorer's wait()."
             )
+
+
+def _marked(table: pd.DataFrame, *results: Result) -> pd.DataFrame:
+    """A table whose corner says so if its numbers are no result."""
+    caution = max(map(wording.caution, results))
+    return table.rename_axis(columns=caution.partition(":")[0] or None)
 
 
 def fit(
@@ -200,6 +239,8 @@ def fit(
     draws: int = 1000,
     chains: int = 4,
     seed: int | None = None,
+    curves: CurveKind | None = None,
+    donut: float = 0.0,
     **misspelt: Any,
 ) -> Fit:
     """Fit LoTTA, and return the finished fit.
@@ -218,6 +259,12 @@ def fit(
             of at most 1.01. If they never do, the fit warns, and says so wherever it shows.
         chains: How many chains to run.
         seed: One seed gives one result. The seed used is kept in the fit's `settings`.
+        curves: The outcome model that `summary`, `idata`, `bands` and the panels follow:
+            `"paper"` or `"flexible"`. By default the paper's, unless the study has clusters,
+            weights or covariates to adjust for, or there is a donut. Those need flexible curves,
+            and take-up alone then locates the cutoff. `Fit.effects` gives both estimates.
+        donut: Leave out of the flexible curves the rows that are nearer the cutoff than this,
+            in the score's units, or in days.
         **misspelt: Refused, with the nearest right name.
 
     Raises:
@@ -236,4 +283,5 @@ def load(path: str | os.PathLike[str]) -> Fit:
     Raises:
         LottaError: If the file is damaged, or comes from a newer version.
     """
-    return Fit(container.read(path))
+    # Format 1 has no flexible estimate, which follows from its cutoffs in closed form.
+    return Fit(sampling.with_flexible(container.read(path)))

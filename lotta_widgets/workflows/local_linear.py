@@ -79,17 +79,44 @@ def centred(design: Design, score: Floats, cutoff: float) -> Floats:
 
 def effect_at(design: Design, cutoff: float) -> Jump:
     """The effect of the user's own treatment, and the jump in take-up, at a known cutoff."""
-    if design.rows.outcome is None:
+    return _at(design, cutoff, fuzzy=design.rows.treatment is not None)
+
+
+def intention_at(design: Design, cutoff: float) -> Interval:
+    """The outcome's own jump, from the untreated side to the treated."""
+    return _at(design, cutoff, fuzzy=False).effect
+
+
+def _at(design: Design, cutoff: float, *, fuzzy: bool) -> Jump:
+    kept = np.ones(design.n_rows, dtype=bool)
+    kept[slice(*design.outside_donut(design.rows.score, cutoff))] = False
+    rows = design.rows.where(kept)
+    if rows.outcome is None:
         raise LottaError("Does not apply: the study has no outcome.")
-    found = jump(design, design.rows.score, design.rows.outcome, cutoff, design.rows.treatment)
+    covariates = [one[kept] / one.std() for some in design.covariates.values() for one in some]
+    found = jump(
+        design,
+        rows.score,
+        rows.outcome,
+        cutoff,
+        rows.treatment if fuzzy else None,
+        cluster=rows.cluster,
+        weights=rows.weights,
+        covs=np.column_stack(covariates) if covariates else None,
+    )
     toward_treated = -1 if design.flipped != design.ties_below else 1
-    if design.rows.treatment is None:
-        return found._replace(effect=signed(found.effect, toward_treated))
-    return found._replace(compliance=signed(found.compliance, toward_treated))
+    if fuzzy:
+        return found._replace(compliance=signed(found.compliance, toward_treated))
+    return found._replace(effect=signed(found.effect, toward_treated))
 
 
 def jump(
-    design: Design, score: Floats, values: Floats, cutoff: float, treatment: Floats | None = None
+    design: Design,
+    score: Floats,
+    values: Floats,
+    cutoff: float,
+    treatment: Floats | None = None,
+    **options: Floats | None,
 ) -> Jump:
     """The jump in `values` along the axis of `centred`, per jump in `treatment` if given."""
     rdrobust, x = classic("rdrobust").rdrobust, centred(design, score, cutoff)
@@ -97,7 +124,7 @@ def jump(
     unit = _power_of_two(float(values.std()))
     try:
         with quiet():
-            result = rdrobust(values / unit, x, c=0, fuzzy=treatment)
+            result = rdrobust(values / unit, x, c=0, fuzzy=treatment, **options)
             effect = _robust(result, unit)
             compliance = Interval() if treatment is None else _first_stage(result)
     except Exception as error:  # rdrobust raises bare exceptions on data that it cannot use

@@ -2,7 +2,7 @@
 
 import sys
 from threading import RLock
-from typing import Any
+from typing import Any, ClassVar
 from weakref import WeakSet
 
 from tqdm.std import tqdm
@@ -18,7 +18,7 @@ class _Bar(tqdm):  # type: ignore[type-arg]
     """
 
     monitor_interval = 0
-    _instances: "WeakSet[_Bar]" = WeakSet()
+    _instances: ClassVar["WeakSet[_Bar]"] = WeakSet()
 
     def refresh(self, nolock: bool = False, lock_args: Any = None) -> None:
         super().refresh(nolock=True)

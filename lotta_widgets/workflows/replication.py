@@ -1,6 +1,6 @@
 """One simulated study, analysed by every estimator in the paper's tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +28,9 @@ FUZZY_ESTIMATORS = (
     "plug_in_constants",
     "plug_in_treatment",
 )
-_USE_PRIOR = set(FUZZY_ESTIMATORS) - set(SHARP_ESTIMATORS)
+#: Runs only when asked for, since it is not in the paper's tables.
+FLEXIBLE = "flexible"
+_USE_PRIOR = {*FUZZY_ESTIMATORS, FLEXIBLE} - set(SHARP_ESTIMATORS)
 # The paper leaves its simulated scores and outcomes unscaled.
 _PRIORS = Priors(score_scale=1, outcome_scale=1)
 
@@ -76,6 +78,8 @@ class _Analysis:
     def estimate(self, estimator: str) -> tuple[dict[str, Interval], str]:
         if estimator in ("joint", "cut", "known"):
             return _read(self._fit(estimator), QUANTITIES)
+        if estimator == FLEXIBLE:
+            return _read(self._flexible(), QUANTITIES)
         if estimator == "treatment":
             # The cut model's cutoff and compliance are the treatment model's.
             return _read(self._fit("cut"), ("cutoff", "compliance"))
@@ -113,6 +117,15 @@ class _Analysis:
         if kind not in self._fits:
             self._fits[kind] = sampling.finished(self._study, self._settings(kind))
         return self._fits[kind]
+
+    def _flexible(self) -> Result:
+        if self._study.treatment is None:
+            return sampling.finished(
+                self._study, replace(self._settings("known"), curves="flexible")
+            )
+        if (found := self._fit("joint").other) is None:
+            raise LottaError(self._fit("joint").no_flexible)
+        return found
 
     def _local_linear(self, cutoff: float) -> dict[str, Interval]:
         found = local_linear.effect_at(self._design("known"), cutoff)

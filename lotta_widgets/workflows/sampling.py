@@ -2,9 +2,14 @@
 
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from threading import Event
 
 from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.inference.flexible import effect
+from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.result import Result
@@ -23,17 +28,36 @@ def run(
 ) -> Result | None:
     """The finished fit, without warnings, or None if `cancel` was set first."""
     design = prepare(study, settings)
+    if not design.needs_sampler:
+        return with_flexible(Result(study, design, None))
+    draws = sample(design, cancel, show_progress=show_progress)
+    return None if draws is None else with_flexible(Result(study, design, draws))
+
+
+def sample(design: Design, cancel: Event | None, *, show_progress: bool = False) -> Draws | None:
+    """The sampler's own finished draws, or None if `cancel` was set first."""
     from lotta_widgets.inference import sampler  # after the refusals, which need no numba
 
-    planned = settings.chains * settings.draws
+    planned = design.settings.chains * design.settings.draws
     with progress.bar("Fitting", "draws", planned, shown=show_progress) as shown:
 
         def report(count: int, planned: int) -> None:
             shown.total = planned
             shown.update(count - shown.n)
 
-        draws = sampler.sample(design, cancel or Event(), report)
-    return None if draws is None else Result(study, design, draws)
+        return sampler.sample(design.for_sampler, cancel or Event(), report)
+
+
+def with_flexible(result: Result) -> Result:
+    """Add the draws of flexible curves. Where they are only the second estimate, they may fail."""
+    if not result.design.models_outcome or result.flexible or result.no_flexible:
+        return result
+    try:
+        return replace(result, flexible=effect.estimate(result.design, result.sampled))
+    except LottaError as refusal:
+        if result.design.curves == "flexible":
+            raise
+        return replace(result, no_flexible=str(refusal))
 
 
 def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Result, None, None]:
@@ -43,11 +67,14 @@ def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Result,
     One thread must consume it.
     """
     design = prepare(study, settings)
+    if not design.needs_sampler:
+        yield with_flexible(Result(study, design, None))
+        return
     from lotta_widgets.inference import sampler
 
-    with closing(sampler.stream(design, cancel)) as batches:
+    with closing(sampler.stream(design.for_sampler, cancel)) as batches:
         for draws in batches:
-            yield Result(study, design, draws)
+            yield with_flexible(Result(study, design, draws))
 
 
 def is_compiled() -> bool:

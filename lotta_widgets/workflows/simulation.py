@@ -13,6 +13,7 @@ from lotta_widgets.common.atomic import replacing
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import scenarios
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model.settings import Settings
 from lotta_widgets.workflows import executors, progress, replication
 from lotta_widgets.workflows.replication import Replication
 
@@ -32,6 +33,7 @@ def simulate(
     path: str | os.PathLike[str] | None = None,
     estimators: list[str] | None = None,
     draws: int = 1000,
+    curves: str | None = None,
 ) -> pd.DataFrame:
     """Simulate studies from a scenario, and analyse each with the estimators of the paper.
 
@@ -46,16 +48,20 @@ def simulate(
         path: A CSV file that receives the rows as they come. If it exists, the run resumes.
         estimators: Some of `joint`, `treatment`, `cut`, `known`, `local_linear`,
             `plug_in_constants` and `plug_in_treatment`; in a sharp scenario, of `known`,
-            `local_linear` and `cubic`. By default, all.
+            `local_linear` and `cubic`. By default, all of these. In either kind there is also
+            `flexible`: flexible curves, at the joint model's cutoff if that is unknown.
         draws: As for `fit`.
+        curves: `"flexible"` adds that estimator to the others.
 
     Returns:
         A row per replication and estimator, with the estimate and 95% interval of the effect,
         cutoff and compliance. `clipped` marks a prior that was cut to the feasible range, and
         `note` says why an estimator failed or is in doubt. See `simulation_summary`.
     """
-    scenario, curves = scenarios.find(scenario)
-    chosen = _estimators(estimators, sharp=curves.takeup is None)
+    scenario, truth = scenarios.find(scenario)
+    chosen = _estimators(estimators, sharp=truth.takeup is None)
+    if Settings.from_keywords(curves=curves).curves == "flexible":
+        chosen = tuple(dict.fromkeys([*chosen, replication.FLEXIBLE]))
     study = {
         "scenario": scenario,
         "n": arguments.whole(n, "n", 100),
@@ -80,9 +86,10 @@ def simulate(
 
 
 def _estimators(asked: list[str] | None, *, sharp: bool) -> tuple[str, ...]:
-    known = replication.SHARP_ESTIMATORS if sharp else replication.FUZZY_ESTIMATORS
+    usual = replication.SHARP_ESTIMATORS if sharp else replication.FUZZY_ESTIMATORS
     if asked is None:
-        return known
+        return usual
+    known = (*usual, replication.FLEXIBLE)
     if not arguments.is_sequence(asked) or not len(asked) or any(a not in known for a in asked):
         raise LottaError(f"estimators must list some of {listing(known)}, not {asked!r}.")
     return tuple(name for name in known if name in asked)

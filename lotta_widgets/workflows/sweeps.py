@@ -76,6 +76,8 @@ def plan(study: Study, over: Any, settings: Mapping[str, Any]) -> list[Row]:
     ).keywords()
     if fixed["seed"] is None:
         fixed["seed"] = secrets.randbelow(2**31)
+    if "donut" in over and fixed["curves"] is None:  # or a radius of 0 would change the model too
+        fixed["curves"] = "flexible"
     return [fixed | dict(zip(over, values, strict=True)) for values in product(*over.values())]
 
 

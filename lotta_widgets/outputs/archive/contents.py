@@ -19,6 +19,7 @@ from lotta_widgets.data.record import Record
 from lotta_widgets.data.sample import within
 from lotta_widgets.data.study import from_record
 from lotta_widgets.inference.draws import Draws
+from lotta_widgets.inference.flexible import effect
 from lotta_widgets.model import units
 from lotta_widgets.model.cutoff_prior import as_prior, as_setting
 from lotta_widgets.model.design import Design, Limits
@@ -38,13 +39,13 @@ def take_apart(result: Result) -> tuple[dict[str, Any], dict[str, Floats]]:
     arrays = {f"study/{place}": values for place, values in enumerate(record.columns.values())}
     for role, one in ("fit", result), ("treatment", result.treatment_only):
         if one is not None:
-            arrays |= {f"{role}/{name}": values for name, values in one.draws.posterior.items()}
-            fits[role] = {
-                "settings": written(one.settings),
-                "variables": list(one.draws.posterior),
-                "health": written(one.draws.health),
-                "mixing": {name: written(row) for name, row in one.draws.mixing.items()},
-            }
+            fits[role] = {"settings": written(one.settings)}
+            if one.sampled is not None:
+                fits[role] |= _stored(one.sampled, role, arrays)
+                fits[role]["health"] = written(one.sampled.health)
+    if result.flexible is not None:
+        fits["fit"]["flexible"] = _stored(result.flexible, "flexible", arrays)
+    fits["fit"]["no_flexible"] = result.no_flexible
     return {"study": written(record.facts) | study, "fits": fits}, arrays
 
 
@@ -54,26 +55,46 @@ def put_together(index: dict[str, Any], arrays: Arrays) -> Result:
     return replace(fits["fit"], treatment_only=fits.get("treatment"))
 
 
+def _stored(draws: Draws, folder: str, arrays: dict[str, Floats]) -> dict[str, Any]:
+    """Add the draws to `arrays`, and return their entries in the index."""
+    arrays |= {f"{folder}/{name}": values for name, values in draws.posterior.items()}
+    mixing = {name: written(row) for name, row in draws.mixing.items()}
+    return {"variables": list(draws.posterior), "mixing": mixing}
+
+
 def _study(about: dict[str, Any], arrays: Arrays) -> Study:
     names, origin = about.pop("columns"), schema.ORIGIN(about.pop("origin"))
     columns = {name: arrays(f"study/{place}", 1) for place, name in enumerate(names)}
     facts = schema.FACTS(about)
-    require(names == [*facts.roles.values(), *facts.covariates], "columns that do not match")
+    require(names == facts.columns, "columns that do not match")
     require(len({values.size for values in columns.values()}) == 1, "columns of unequal length")
     return from_record(Record(facts, columns, origin))
 
 
 def _result(study: Study, role: str, about: dict[str, Any], arrays: Arrays) -> Result:
     design = _design(study, schema.SETTINGS(about["settings"]))
-    require(about["variables"] == units.variables(design), "variables that do not match")
-    posterior = {name: arrays(f"{role}/{name}", 2) for name in about["variables"]}
+    sampled = flexible = None
+    if design.needs_sampler or "variables" in about:
+        variables, health = units.variables(design.for_sampler), schema.HEALTH(about["health"])
+        sampled = _draws(about, variables, role, arrays, health=health)
+    if design.curves == "flexible" or "flexible" in about:
+        variables, rests_on = effect.variables(design), effect.foundation(design, sampled)
+        flexible = _draws(about["flexible"], variables, "flexible", arrays, rests_on=rests_on)
+    return Result(study, design, sampled, flexible, str(about.get("no_flexible", "")))
+
+
+def _draws(
+    about: dict[str, Any], variables: list[str], folder: str, arrays: Arrays, **more: Any
+) -> Draws:
+    require(about["variables"] == variables, "variables that do not match")
+    posterior = {name: arrays(f"{folder}/{name}", 2) for name in variables}
     shape = posterior["cutoff"].shape
     sound = (values.shape == shape and np.isfinite(values).all() for values in posterior.values())
     require(all(sound) and min(shape) > 0, "broken draws")
-    draws = Draws(posterior, "done", schema.HEALTH(about["health"]), math.prod(shape))
+    draws = Draws(posterior, "done", planned=math.prod(shape), **more)
     names = [name for name in ("effect", "cutoff", "compliance") if name in posterior]
     vars(draws)["mixing"] = {name: schema.MIXING(about["mixing"][name]) for name in names}
-    return Result(study, design, draws)
+    return draws
 
 
 def _design(study: Study, stored: Settings) -> Design:

@@ -20,7 +20,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Reader: TypeAlias = Callable[[Any], Any]
 
@@ -73,7 +73,9 @@ def _options(stored: dict[str, Any]) -> dict[str, Any]:
 
 _text, _number = _optional(str), _optional(float)
 
-AXIS = Table(ScoreAxis, is_date=bool, step=_number, origin=float, decimals=_optional(int))
+AXIS = Table(
+    ScoreAxis, is_date=bool, step=_number, origin=float, decimals=_optional(int), rounding=_number
+)
 FACTS = Table(
     Facts,
     score=str,
@@ -86,6 +88,10 @@ FACTS = Table(
     ties=str,
     outcome_type=_text,
     bounds=_optional(tuple),
+    cluster=_text,
+    weights=_text,
+    adjust=tuple,
+    categorical=tuple,
 )
 ORIGIN = Table(Origin, path=_text, options=_options, example=_optional(_example), note=_text)
 CUTOFF_PRIOR = Table(

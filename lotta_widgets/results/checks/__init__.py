@@ -1,6 +1,15 @@
 """The checks, which docs/checks.md explains. Importing a module here registers its own."""
 
-from lotta_widgets.results.checks import compliance, cutoff, effect, guideline, mixing, shapes  # noqa: F401
+from lotta_widgets.results.checks import (  # noqa: F401
+    compliance,
+    cutoff,
+    effect,
+    flexible,
+    guideline,
+    mixing,
+    noise,
+    shapes,
+)
 from lotta_widgets.results.checks.registry import CHECKS, Check, run, worst_first
 
 __all__ = ["CHECKS", "Check", "run", "worst_first"]

@@ -81,6 +81,7 @@ def models_agree(result: Result) -> Verdict:
         return skipped("This needs a fit of the treatment alone, which checks() runs.")
     if alone.draws.faults():
         return warn("The treatment-only fit mixed poorly, so it cannot be compared. Add draws.")
+    result = result.by_curves["paper"]  # whose curves had the say
     middle, drawn = np.median(splits(result)), splits(alone)
     tail = float(min(np.mean(drawn <= middle), np.mean(drawn >= middle)))
     gap = abs(result.estimates["compliance"].median - alone.estimates["compliance"].median)

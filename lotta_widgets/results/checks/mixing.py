@@ -8,7 +8,10 @@ from lotta_widgets.results.result import Result
 
 @check("2.2", "Did the sampler mix well?")
 def sampler(result: Result) -> Verdict:
-    draws = result.draws
+    if result.draws.rests_on == ():
+        return ok("These draws are independent ones from a closed form, so none can mix poorly.")
+    draws = result.sampled
+    assert draws is not None
     if faults := draws.faults():
         return Verdict(
             "fail",

@@ -57,12 +57,16 @@ def monotone_takeup(result: Result) -> Verdict:
 @check("3.1", "Do the curves fit the data?")
 def curve_fit(result: Result) -> Verdict:
     design = result.design
+    if design.curves == "flexible":
+        return skipped("Flexible curves bend with the data, and widen the interval as they do.")
     names = ["take-up"] * design.models_treatment + ["outcome"] * design.models_outcome
     p, name = min((_predictive_p(result, name), name) for name in names)
     if p < _SIGNIFICANCE:
         return warn(
             f"The binned {name} strays from its curve by more than chance ({_p_value(p)}). "
             "Trim to the scores around the cutoff, and see whether the estimates hold."
+            + " Or use curves='flexible'."
+            * (name == "outcome")
         )
     return ok(f"The binned data scatter around the curves as the model predicts ({_p_value(p)}).")
 

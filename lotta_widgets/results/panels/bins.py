@@ -13,13 +13,17 @@ LEAST_ROWS = 5
 
 
 class Bins(NamedTuple):
-    """From left to right: each bin's lowest, highest and mean score, its rows and their mean."""
+    """From left to right: each bin's lowest, highest and mean score, its rows and their mean.
+
+    The mean is weighted. Its standard `error` allows for clusters, and is NaN if there is one.
+    """
 
     low: Floats
     high: Floats
     score: Floats
     rows: Ints
     mean: Floats
+    error: Floats
 
 
 def along_score(axis: ScoreAxis, low: float, high: float, n_bins: int) -> Floats:
@@ -36,15 +40,18 @@ def along_score(axis: ScoreAxis, low: float, high: float, n_bins: int) -> Floats
 def binned(scene: Scene, values: Floats) -> Bins:
     """A column in bins of the scene's span. Sparse bins are joined, or else left out.
 
-    No bin straddles the modal cutoff or an end of the trim. Only the nearest edge moves to each,
-    so the other bins hold still while a slider moves.
+    No bin straddles the modal cutoff or an end of the trim or donut. Only the nearest edge moves
+    to each, so the other bins hold still while a slider moves.
     """
     score, breaks = scene.study.rows.score, list[tuple[float, int]]()
     if scene.trim:
         breaks += zip(scene.trim, _rows_within(score, scene.trim), strict=True)
     if scene.result:
-        cutoff = scene.result.modal_cutoff
-        breaks.append((cutoff, int(scene.result.design.count_left(score, cutoff))))
+        cutoff, design = scene.result.modal_cutoff, scene.result.design
+        breaks.append((cutoff, int(design.count_left(score, cutoff))))
+        if radius := design.settings.donut:
+            rims = cutoff - radius, cutoff + radius
+            breaks += zip(rims, design.outside_donut(score, cutoff), strict=True)
     first, last = _rows_within(score, scene.span)
     places = along_score(scene.study.axis, *scene.span, scene.n_bins)
     moved = [int(np.abs(places - place).argmin()) for place, _ in breaks]
@@ -57,9 +64,28 @@ def binned(scene: Scene, values: Floats) -> Bins:
                 cuts.append(row)
         cuts += [wall] * int(wall > cuts[-1])
     starts, rows = np.array(cuts[:-1]), np.diff(cuts)
-    place, mean = (np.add.reduceat(column[:last], starts) / rows for column in (score, values))
-    every = score[starts], score[starts + rows - 1], place, rows, mean
+    sample, shown = scene.study.rows, slice(first, last)
+    weights = np.ones(last - first) if sample.weights is None else sample.weights[shown]
+    shares = weights / np.repeat(np.add.reduceat(weights, starts - first), rows)
+    place, mean = (np.add.reduceat(shares * one[shown], starts - first) for one in (score, values))
+    pulls = shares * (values[shown] - np.repeat(mean, rows))
+    error = _errors(pulls, rows, None if sample.cluster is None else sample.cluster[shown])
+    low, high = score[starts], score[starts + rows - 1]
+    every = low, high, place.clip(low, high), rows, mean, error
     return Bins._make(column[rows >= LEAST_ROWS] for column in every)
+
+
+def _errors(pulls: Floats, rows: Ints, cluster: Floats | None) -> Floats:
+    """The sandwich estimate for each bin, from each row's pull on its mean."""
+    member = np.repeat(np.arange(rows.size), rows)
+    if cluster is not None:
+        _, first, cell = np.unique(
+            cluster * rows.size + member, return_index=True, return_inverse=True
+        )
+        member, pulls = member[first], np.asarray(np.bincount(cell, pulls), dtype=float)
+    count = np.bincount(member)
+    variance = np.bincount(member, pulls**2) * count / np.where(count > 1, count - 1, np.nan)
+    return np.asarray(np.sqrt(variance))
 
 
 def _rows_within(score: Floats, ends: tuple[float, float]) -> tuple[int, int]:

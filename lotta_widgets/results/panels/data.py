@@ -12,11 +12,12 @@ from lotta_widgets.results import curves
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.bins import LEAST_ROWS, along_score, binned
 from lotta_widgets.results.panels.marks import Mark
-from lotta_widgets.results.panels.registry import Plot, Range, Scene, panel
+from lotta_widgets.results.panels.registry import CURVE_LABELS, Plot, Range, Scene, panel
 from lotta_widgets.results.result import Result
 
 _POINTS_PER_SIDE = 40
 _BREAK = (0.25, 0.75)
+_ERRORS = 1.96
 _PREVIEW_DRAWS, _FINISHED_DRAWS = 400, 4000
 # Every move of a slider draws the pins and the last fit again.
 _BANDS: WeakKeyDictionary[Draws, dict[str, Floats]] = WeakKeyDictionary()
@@ -24,7 +25,7 @@ _BANDS: WeakKeyDictionary[Draws, dict[str, Floats]] = WeakKeyDictionary()
 
 @panel("Take-up", 3, "{score}", "Share {treated}", "treatment")
 def takeup(scene: Scene) -> Plot:
-    return _along_score(scene, _curve(scene, "treatment"), (-0.03, 1.03))
+    return _along_score(scene, _curve(scene, "treatment", (0, 1)), (-0.03, 1.03))
 
 
 @panel("Outcome", 3, "{score}", "Mean {outcome}", "outcome")
@@ -34,7 +35,7 @@ def outcome(scene: Scene) -> Plot:
     means = binned(steady, scene.study.rows.outcome).mean
     room = 0.2 * np.ptp(means) if means.size else 0.0
     y = (means.min() - room, means.max() + room) if means.size else None
-    return _along_score(scene, _curve(scene, "outcome"), y)
+    return _along_score(scene, _curve(scene, "outcome", y or (-np.inf, np.inf)), y)
 
 
 @panel("Score", 1, "{score}", "Rows")
@@ -51,7 +52,7 @@ def score(scene: Scene) -> Plot:
 
 
 def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
-    """Adds where the cutoff may lie, and which rows are trimmed."""
+    """Adds where the cutoff may lie, and which rows are trimmed or in the donut."""
     (low, high), cutoff = scene.span, scene.cutoff
     low, high = low - 0.01 * (high - low), high + 0.01 * (high - low)
     if cutoff[0] == cutoff[1]:
@@ -60,25 +61,38 @@ def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
         found["interval"] = marks.shade("prior", [cutoff], "cutoff interval")
     if trim := scene.trim:
         found["trimmed"] = marks.shade("trimmed", [(low, trim[0]), (trim[1], high)], "trimmed")
+    if hole := scene.hole:
+        found["donut"] = marks.shade("donut", [hole], "donut")
     return Plot(found, (low, high), y)
 
 
-def _curve(scene: Scene, role: str) -> dict[str, Mark]:
+def _curve(scene: Scene, role: str, y: Range) -> dict[str, Mark]:
     bins, axis = binned(scene, getattr(scene.study.rows, role)), scene.study.axis
     fine = (scene.span[1] - scene.span[0]) / 100
     notes = [
         f"{axis.format(low, fine)} to {axis.format(high, fine)}: {rows:,} rows, mean {mean:.3g}"
-        for low, high, _, rows, mean in zip(*bins, strict=True)
+        for low, high, _, rows, mean, _ in zip(*bins, strict=True)
     ]
-    found = {"bins": marks.points("data", bins.score, bins.mean, "bins", notes)}
+    ends = [(bins.mean + errors * bins.error).clip(*y) for errors in (-_ERRORS, _ERRORS)]
+    found = {
+        "errors": marks.segments("error", [bins.score] * 2, ends),
+        "bins": marks.points("data", bins.score, bins.mean, "bins, 95% bars", notes),
+    }
     for name, result in [("fit", scene.result), *scene.pinned()] * scene.fitted:
         if result is not None and (role == "treatment" or result.design.models_outcome):
             x, low, median, high = _band(result, role)
-            label = "median, 95% band" if name == "fit" else name
+            label = f"{_name(result)}, 95% band" if name == "fit" else name
             found[name] = marks.segments(name, [*x.T], [*median.T], label)
             if name == "fit":
                 found["band"] = marks.band("band", x, low, high)
+    if role == "outcome" and scene.fitted and scene.result and (other := scene.result.other):
+        x, _, median, _ = _band(other, role)
+        found["other"] = marks.segments("other curves", [*x.T], [*median.T], _name(other))
     return found
+
+
+def _name(result: Result) -> str:
+    return CURVE_LABELS[result.design.curves]
 
 
 def _band(result: Result, role: str) -> Floats:
@@ -86,16 +100,16 @@ def _band(result: Result, role: str) -> Floats:
     known = _BANDS.setdefault(result.draws, {})
     if role not in known:
         limits, done = result.design.limits, result.status == "done"
-        posterior = curves.thin(result.draws.posterior, _FINISHED_DRAWS if done else _PREVIEW_DRAWS)
+        most = _FINISHED_DRAWS if done else _PREVIEW_DRAWS
         # Points crowd towards the cutoff, where the curves bend and the eye goes.
         share = np.linspace(0, 1, _POINTS_PER_SIDE) ** 1.5
         # The median curve jumps at the median cutoff, so the break takes that in too.
-        places = [result.modal_cutoff, *np.quantile(posterior["cutoff"], _BREAK)]
+        places = [result.modal_cutoff, *np.quantile(result.draws.posterior["cutoff"], _BREAK)]
         start, stop = min(places), max(places)
         left = start - (start - limits.lowest) * share[::-1]
         right = stop + (limits.highest - stop) * share
         left[-1], right[0] = np.nextafter(start, -np.inf), np.nextafter(stop, np.inf)
         x = np.concatenate([left, right])
-        rows = curves.quantiles(result.design, posterior, role, x, 0.95)
+        rows = curves.quantiles(result.design, result.draws, role, x, 0.95, most)
         known[role] = np.vstack([x, rows]).reshape(4, 2, -1)
     return known[role]

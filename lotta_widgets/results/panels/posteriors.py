@@ -9,7 +9,7 @@ from lotta_widgets.results import density
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.bins import along_score
 from lotta_widgets.results.panels.marks import Mark
-from lotta_widgets.results.panels.registry import Plot, Range, Scene, panel
+from lotta_widgets.results.panels.registry import CURVE_LABELS, Plot, Range, Scene, panel
 from lotta_widgets.results.result import Result
 
 _CUTOFF_BARS, _EFFECT_BARS, _COMPLIANCE_WIDTH = 120, 56, 0.01
@@ -56,7 +56,8 @@ def compliance(scene: Scene) -> Plot:
 def effect(scene: Scene) -> Plot:
     if scene.result is None or "effect" not in scene.result.estimates:
         return _nothing(scene, "not in this model")
-    rows = [row for one in (scene.result, *scene.pins) if (row := one.estimates.get("effect"))]
+    fits = *scene.result.by_curves.values(), *scene.pins
+    rows = [row for one in fits if (row := one.estimates.get("effect"))]
     low, high = min(row.hdi_low for row in rows), max(row.hdi_high for row in rows)
     x = scene.cover(scene.x, low, high, (0.4, 0.4))
     edges = np.linspace(*x, _EFFECT_BARS + 1)
@@ -95,20 +96,32 @@ def _histogram(scene: Scene, name: str, edges: Floats, x: Range, **more: Mark) -
     result = scene.result
     assert result is not None
     compared = scene.both_models and name != "effect"
-    others = {"take-up alone": result.treatment_only if compared else None} | dict(scene.pinned())
+    other = result.other if name == "effect" else None
+    others = {"take-up alone": result.treatment_only if compared else None, "other curves": other}
+    others |= scene.pinned()
     shares = {
         role: np.histogram(values, edges)[0] / values.size
         for role, one in {"fit": result, **others}.items()
         if one is not None and (values := one.draws.posterior.get(name)) is not None
     }
     top = max(heights.max() for heights in shares.values())
-    y = scene.cover(scene.y, -0.05 * top, top, (0.02, 0.25))
+    y = scene.cover(scene.y, (-0.12 if other else -0.05) * top, top, (0.02, 0.25))
     label = f"{result.settings.model} model" if compared else ""
+    label = CURVE_LABELS[result.design.curves] if name == "effect" else label
+    names = {"other curves": CURVE_LABELS[other.design.curves]} if other else {}
     found = {"fit": marks.bars("fit", edges[:-1], edges[1:], 0, shares.pop("fit"), label)} | more
-    found |= {role: marks.steps(role, edges, heights, role) for role, heights in shares.items()}
+    found |= {
+        role: marks.steps(role, edges, heights, names.get(role, role))
+        for role, heights in shares.items()
+    }
     if row := result.estimates.get(name):
         ends = row.hdi_low, row.hdi_high
-        found["interval"] = marks.line("interval", ends, [y[0] / 2] * 2, "95% interval")
+        found["interval"] = marks.line(
+            "interval", ends, [y[0] / (3 if other else 2)] * 2, "95% interval"
+        )
+    if other:
+        ends = other.estimates[name].hdi_low, other.estimates[name].hdi_high
+        found["other interval"] = marks.line("other interval", ends, [y[0] / 1.4] * 2)
     return Plot(found, x, y)
 
 

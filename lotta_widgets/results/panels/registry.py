@@ -11,6 +11,7 @@ from lotta_widgets.results.result import Result
 
 Range: TypeAlias = tuple[float, float]
 
+CURVE_LABELS = {"paper": "paper's", "flexible": "flexible"}
 # An axis stays put until what it shows fills less than this share of it.
 _LEAST_FILL = 0.35
 
@@ -23,6 +24,7 @@ class Scene:
         span: The scores to show.
         cutoff: The cutoff interval to shade. On a screen it may be ahead of the result's.
         trim: Likewise.
+        donut: Likewise, its radius.
         fitted: Whether the curves go over the binned data.
         both_models: Whether to overlay the fit of take-up alone.
         x: The range that the horizontal axis has now, if it is on a screen.
@@ -35,6 +37,7 @@ class Scene:
     span: Range = (0.0, 0.0)
     cutoff: Range = (0.0, 0.0)
     trim: Range | None = None
+    donut: float = 0.0
     n_bins: int = 50
     fitted: bool = True
     both_models: bool = False
@@ -46,7 +49,17 @@ class Scene:
         """A result by itself, over the rows that it was fitted to."""
         limits, support = result.design.limits, result.design.support
         span, cutoff = (limits.lowest, limits.highest), (support.low, support.high)
-        return cls(result.study, result, (), span, cutoff, both_models=bool(result.treatment_only))
+        donut, both = result.settings.donut, bool(result.treatment_only)
+        return cls(result.study, result, (), span, cutoff, donut=donut, both_models=both)
+
+    @property
+    def hole(self) -> Range | None:
+        """The scores in the donut, around the cutoff that is known or most probable."""
+        known = self.cutoff[0] == self.cutoff[1]
+        if not self.donut or not (known or self.result):
+            return None
+        centre = self.result.modal_cutoff if self.result and not known else self.cutoff[0]
+        return centre - self.donut, centre + self.donut
 
     def pinned(self) -> Iterator[tuple[str, Result]]:
         """Each pin's name, which is also its role and its label."""

@@ -16,7 +16,7 @@ from lotta_widgets.widgets.view import PINS, RESULT, SETTINGS
 
 
 class DataPanel(Panel):
-    """A panel of the rows, shaded where the cutoff may lie and where rows are trimmed.
+    """A panel of the rows, shaded where the cutoff may lie and where rows are left out.
 
     Attributes:
         bins: About how many bins to show.
@@ -36,7 +36,7 @@ class DataPanel(Panel):
         if settings != self._placed_for:  # a default cutoff takes a pass over the rows
             self._placed_for, trim = settings, settings.trim and track.trim_span(study, settings)
             span, cutoff = track.score_span(study), track.cutoff_span(study, settings)
-            self._choices.update(span=span, cutoff=cutoff, trim=trim)
+            self._choices.update(span=span, cutoff=cutoff, trim=trim, donut=settings.donut)
         return replace(super()._scene(), n_bins=self.bins)
 
     @traitlets.observe("bins")

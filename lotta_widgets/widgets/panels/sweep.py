@@ -15,7 +15,14 @@ from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.view import reveal_if, row, text
 from lotta_widgets.workflows import sensitivity, sweeps
 
-_NAMES = {"eta": "η", "trim": "Trim", "cutoff": "Cutoff prior", "model": "Model"}
+_NAMES = {
+    "eta": "η",
+    "trim": "Trim",
+    "cutoff": "Cutoff prior",
+    "model": "Model",
+    "curves": "Curves",
+    "donut": "Donut",
+}
 
 
 class SweepPanel(JobView):
@@ -28,7 +35,9 @@ class SweepPanel(JobView):
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         study = live.study
-        offered = ["trim"] if study.treatment is None else list(_NAMES)[: 4 if study.outcome else 3]
+        offered = ["trim"] if study.treatment is None else ["eta", "trim", "cutoff"]
+        if study.outcome is not None:
+            offered += ["model"] * (study.treatment is not None) + ["curves", "donut"]
         self.table: pd.DataFrame | None = None
         self._choice = ipywidgets.Dropdown(
             options=[(_NAMES[name], name) for name in offered],

@@ -1,0 +1,1 @@
+"""Flexible curves, in closed form and without the sampler. docs/flexible.md has the method."""

@@ -1,0 +1,69 @@
+"""The choice of outcome model, and the donut, which only flexible curves have."""
+
+import ipywidgets
+
+from lotta_widgets.errors import LottaError
+from lotta_widgets.model.design import beyond_paper
+from lotta_widgets.widgets.controls.base import Control
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.track import Track
+from lotta_widgets.widgets.view import display_if, row, text
+
+_CURVES = {
+    "Paper's": "A line near the cutoff, and a cubic beyond",
+    "Flexible": "Curves that may bend anywhere, with that doubt in the interval",
+}
+_DONUT = "Donut: leave out the rows that are nearer the cutoff than this"
+_LEAST_STEPS = 10
+
+
+class CurvesPicker(Control):
+    """The outcome model that the panels and exports follow. Hidden if there is no choice."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        options = list(zip(_CURVES, ("paper", "flexible"), strict=True))
+        self._choice = ipywidgets.ToggleButtons(options=options, tooltips=list(_CURVES.values()))
+        self._on_input(self._choice, self._choose)
+        study = live.study
+        display_if(self, study.outcome and not (study.cluster or study.weights or study.adjust))
+        self._show(row(text("Curves"), self._choice))
+
+    def _choose(self, curves: str) -> None:
+        if curves == "paper" and self.live.donut:
+            raise LottaError("The paper's curves have no donut. Set it to 0 first.")
+        # None leaves the donut free to bring flexible curves with it.
+        self.live.update(curves=None if curves == "paper" else curves)
+
+    def _refresh(self) -> None:
+        needed = "flexible" if beyond_paper(self._study.rows, self.live.settings) else "paper"
+        with self._echo():
+            self._choice.value = self.live.curves or needed
+
+
+class DonutSlider(Control):
+    """The radius around the cutoff within which rows are left out. Hidden without an outcome."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        score, step = live.study.rows.score, Track.of(live.study).step
+        middle = score[3 * score.size // 4] - score[score.size // 4]
+        self._step, steps = step, max(round(middle / 5 / step), _LEAST_STEPS)
+        self._slider = ipywidgets.IntSlider(max=steps, readout=False, tooltip=_DONUT)
+        self._box = ipywidgets.FloatText(step=step, tooltip=_DONUT)
+        self._on_input(self._slider, lambda index: self._set(float(f"{index * step:.12g}")))
+        self._on_input(self._box, self._set)
+        display_if(self, live.study.outcome)
+        label = text(f'<span title="{_DONUT}">Donut{" (days)" * live.study.axis.is_date}</span>')
+        self._show(row(label, self._slider, self._box), classes="lotta-control lotta-short")
+
+    def _set(self, radius: float) -> None:
+        curves = self.live.curves
+        self.live.update(donut=radius, curves=None if radius and curves == "paper" else curves)
+
+    def _refresh(self) -> None:
+        with self._echo():
+            self._slider.value, self._box.value = (
+                round(self.live.donut / self._step),
+                self.live.donut,
+            )
