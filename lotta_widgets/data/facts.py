@@ -10,7 +10,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import is_yes_or_no, listing
-from lotta_widgets.data import columns, extras
+from lotta_widgets.data import columns, direction, extras
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.grid import find_axis
 from lotta_widgets.data.options import OUTCOME_TYPES, SIDES, StudyOptions
@@ -130,7 +130,7 @@ def settle(
     numbers[score] = axis.snap(numbers[score])
     treated = options.treated
     if treated == "auto":
-        falls = treatment is not None and _falls(
+        falls = treatment is not None and direction.falls(
             numbers[score][complete], numbers[treatment][complete]
         )
         treated = "below" if falls else "above"
@@ -249,12 +249,6 @@ def _covariate(values: Column, name: str, positive: Any) -> Floats:
     if positive is None and len(found) == 2 and not is_yes_or_no(found):
         positive = max(found)  # balance does not depend on which of the two counts as 1
     return columns.as_binary(values, name, positive)
-
-
-def _falls(score: Floats, treatment: Floats) -> bool:
-    """Whether the treated have the lower scores, by rank, so that outliers have no say."""
-    rank = pd.Series(score).rank().to_numpy()
-    return bool(rank[treatment == 1].mean() < rank[treatment == 0].mean())
 
 
 def _guideline(given: Any, axis: ScoreAxis, score: Floats) -> float | None:

@@ -28,7 +28,7 @@ def fit(sides: Sequence[Side], outcome: Floats, regressors: Sequence[Floats]) ->
     for side in sides:
         layout = side.layout
         nearness = noise.nearness(layout, _UNITS_PER_SLOPE * (count + 1))[0]
-        weight = layout.by_unit(nearness) * layout.mass**2
+        weight = layout.by_unit(nearness) * layout.squared_weight
         near = layout.by_unit(nearness) > 1e-3
         residuals = (
             noise.residuals(layout, layout.unit_means(np.asarray(column[side.rows], dtype=float)))

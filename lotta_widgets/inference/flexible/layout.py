@@ -87,9 +87,14 @@ class Layout:
         return np.asarray(self.sizes == 1)
 
     @cached_property
+    def squared_weight(self) -> Floats:
+        """Summed over each unit's rows."""
+        return self.unit_means(self.weights) * self.mass
+
+    @cached_property
     def independent(self) -> Floats:
         """The variance of each unit's mean, if its rows are independent and have variance 1."""
-        return self.unit_means(self.weights) / self.mass
+        return self.squared_weight / self.mass**2
 
     def unit_means(self, rows: Floats) -> Floats:
         if self.unit is None:

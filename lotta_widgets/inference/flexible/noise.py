@@ -33,23 +33,24 @@ class Noise(NamedTuple):
 def estimate(layout: Layout, rows: Floats, floor: float, *, binary: bool) -> Noise:
     """The noise in a column. No row's variance is taken to be under `floor`."""
     units = layout.unit_means(rows)
-    squares = layout.bin_sums((layout.mass * residuals(layout, units)) ** 2)
+    squares = layout.bin_sums(layout.squared_weight * residuals(layout, units) ** 2)
     relative, within = _relative_variance(layout, rows, units, squares.sum())
     exposure, near = _exposure(layout, relative), nearness(layout, _LEAST_WIDTH)
-    # Where events are rare, seeing none nearby does not show that there is no noise.
-    unseen = binary * 0.5 * np.mean(layout.weights**2)
-    pooled = (squares.sum() + unseen) / exposure.sum()
-    local = (near @ squares + unseen) / (near @ exposure)
+    pooled, local = squares.sum() / exposure.sum(), near @ squares / (near @ exposure)
+    if binary:
+        # To see no event nearby does not show that there is no noise, so half a one is added.
+        count = layout.bin_sums(layout.squared_weight) / np.mean(layout.weights**2)
+        pooled, local = pooled + 0.5 / count.sum(), local + 0.5 / (near @ count)
     scale = (1 - _POOLED_SHARE) * local + _POOLED_SHARE * pooled
     # Few clusters can by chance look steadier than independent rows would be.
     scale *= max(within / pooled, 1) if pooled else 1
-    counted = layout.by_unit(near[0]) * layout.mass**2 * relative
+    counted = layout.by_unit(near[0]) * layout.squared_weight * relative
     worth = layout.by_unit(np.where(layout.alone, _OVERLAP, 1 - 1 / layout.sizes))
     return Noise(
         np.maximum(scale, floor) * layout.bin_sums(layout.share**2 * relative),
         max(pooled, within, floor),
         float(counted.sum() ** 2 / (counted**2 / worth).sum()),
-        float(layout.mass**2 @ relative / (layout.mass**2 @ layout.independent)),
+        float(layout.mass**2 @ relative / layout.squared_weight.sum()),
     )
 
 
@@ -87,7 +88,7 @@ def _exposure(layout: Layout, relative: Floats) -> Floats:
         before, after, share = _neighbours(layout)
         of_gap = of_bin + share**2 * of_bin[before] + (1 - share) ** 2 * of_bin[after]
         expected[layout.starts[layout.alone]] = of_gap[layout.alone]
-    return layout.bin_sums(layout.mass**2 * expected)
+    return layout.bin_sums(layout.squared_weight * expected)
 
 
 def _relative_variance(

@@ -11,7 +11,7 @@ from lotta_widgets.inference.flexible.layout import Layout
 from lotta_widgets.inference.flexible.noise import Noise
 
 #: The values of log(τ / σ).
-LOG_ROUGHNESS = np.arange(-1.3, 12, 0.35)
+LOG_ROUGHNESS = np.arange(-0.8, 12, 0.35)
 # Gauss and Legendre's two nodes on (0, 1).
 _NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 

@@ -1,0 +1,201 @@
+"""How often flexible intervals hold the truth, beside rdrobust's on the same studies.
+
+    python benchmarks/intervals.py [--runs 200] [PART ...]
+
+The parts are `shapes`, `kinds`, `scenarios`, `agreement` and `speed`. All of them take most of an
+hour on two cores. A figure after ± is a Monte Carlo error.
+"""
+
+import argparse
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from threading import Event
+
+import numpy as np
+import pandas as pd
+
+import kinds
+import lotta_widgets as lw
+import shapes
+import speed
+from lotta_widgets.data.scenarios import CUTOFF_INTERVAL, SCENARIOS
+from lotta_widgets.model import feasible
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.workflows import local_linear, sampling
+from lotta_widgets.workflows.executors import process_pool
+
+SHAPES = shapes.STANDARD | shapes.HARDER
+SIZES = (500, 5000, 50_000)
+FUZZY = ("2A", "2B", "2C", "3A", "3B", "3C")
+# Their means are polynomials of at most the third degree, as the paper's curves can be.
+RIGHT = ("line", "parabola", "1A", "skewed", "2A", "3A")
+BENT = ("1C", "Lee", "Ludwig", "curved", "sine", "S-curve", "long tail")
+
+
+def judged(fit: lw.Fit, truth: float) -> dict[str, float]:
+    """For each estimator that ran, whether its interval covers, and how long it is."""
+    rows = {name: one.estimates["effect"] for name, one in fit.result.by_curves.items()}
+    ends = {name: (row.hdi_low, row.hdi_high) for name, row in rows.items()}
+    try:
+        ends["rdrobust"] = local_linear.effect_at(fit.design, fit.modal_cutoff).effect[1:]
+    except lw.LottaError:
+        ends["rdrobust"] = np.nan, np.nan
+    found = {check.name: float(check.status == "warn") for check in fit.known_checks()}
+    for name, (low, high) in ends.items():
+        found |= {name: (low <= truth <= high) + 0 * low, f"{name} length": high - low}
+    return found
+
+
+def shape_run(name: str, n: int, curves: str, seed: int) -> dict[str, float]:
+    table = SHAPES[name].table(n, np.random.default_rng([seed, n, *name.encode()]))
+    study = lw.Study(table, score="x", outcome="y")
+    return judged(lw.fit(study, cutoff=0, curves=curves, seed=seed), SHAPES[name].effect)
+
+
+def kind_run(name: str, seed: int) -> dict[str, float]:
+    return judged(kinds.KINDS[name].fit(seed, draws=500), kinds.KINDS[name].effect)
+
+
+def scenario_run(name: str, n: int, seed: int) -> dict[str, float]:
+    study = lw.datasets.scenario(name, n=n, seed=seed)
+    cutoff = np.clip(CUTOFF_INTERVAL, *feasible.feasible_range(study))
+    return judged(lw.fit(study, cutoff=cutoff, draws=500, seed=seed), SCENARIOS[name].effect)
+
+
+def quietly(run, seed):
+    with warnings.catch_warnings(action="ignore"):  # doubtful fits count as any other
+        return run(seed)
+
+
+def share(hits: pd.Series) -> str:
+    return f"{hits.mean():.3f} ± {hits.sem():.3f}" if hits.count() > 1 else ""
+
+
+def length(runs: pd.DataFrame) -> tuple[float, float]:
+    """The ratio of the mean lengths, and its error."""
+    ours, theirs = runs[["flexible length", "rdrobust length"]].dropna().to_numpy().T
+    ratio = ours.mean() / theirs.mean() if ours.size else np.nan
+    return ratio, pd.Series(ours - ratio * theirs).sem() / pd.Series(theirs).mean()
+
+
+def cells(runs: pd.DataFrame) -> list[str]:
+    ratio = "{:.2f} ± {:.2f}".format(*length(runs)) if runs["rdrobust"].count() else ""
+    return [share(runs["flexible"]), share(runs["rdrobust"]), ratio]
+
+
+def shape_rows(repeat) -> Iterator[list[str]]:
+    yield ["Shape", "Rows", "Flexible", "rdrobust", "Length over rdrobust's"]
+    for title, group in ("Standard", shapes.STANDARD), ("Harder", shapes.HARDER):
+        found = []
+        for name in group:
+            for n in SIZES:
+                found.append(repeat(partial(shape_run, name, n, "flexible")))
+                yield [name, f"{n:,}", *cells(found[-1])]
+        every, (ratios, errors) = pd.concat(found), np.transpose([*map(length, found)])
+        ratio = f"{ratios.mean():.3f} ± {np.linalg.norm(errors) / errors.size:.3f}"
+        yield [f"**{title}: mean**", "", *cells(every)[:2], ratio]
+        least = (min((r[name] for r in found), key=np.mean) for name in ("flexible", "rdrobust"))
+        yield [f"**{title}: least**", "", *map(share, least), ""]
+
+
+def kind_rows(repeat) -> Iterator[list[str]]:
+    yield ["Kind", "Flexible", "rdrobust at the modal cutoff", "Length over rdrobust's"]
+    for name in kinds.KINDS:
+        yield [f"`{name}`", *cells(repeat(partial(kind_run, name)))]
+
+
+def scenario_rows(repeat) -> Iterator[list[str]]:
+    yield ["Scenario", "The paper's", "Flexible", "rdrobust at the modal cutoff", "Median lengths"]
+    for name in FUZZY:
+        runs = repeat(partial(scenario_run, name, 500))
+        lengths = (runs[f"{one} length"].median() for one in ("paper", "flexible", "rdrobust"))
+        yield [
+            name,
+            share(runs["paper"]),
+            *cells(runs)[:2],
+            ", ".join(map("{:.2f}".format, lengths)),
+        ]
+
+
+def agreement_rows(repeat) -> Iterator[list[str]]:
+    yield ["Design", "Rows", "The paper's covers", "Flagged", "Flagged where it misses"]
+    for title, names in ("The paper's curves are right", RIGHT), ("They are not", BENT):
+        found = []
+        for name in names:
+            for n in SIZES[:2]:
+                run = partial(shape_run, name, n, "paper")
+                found.append(repeat(partial(scenario_run, name, n) if name in FUZZY else run))
+                yield [name, f"{n:,}", *flags(found[-1])]
+        yield [f"**{title}**", "", *flags(pd.concat(found))]
+
+
+def flags(runs: pd.DataFrame) -> list[str]:
+    missed = runs["curves_agree"][runs["paper"] == 0]
+    return [share(runs["paper"]), share(runs["curves_agree"]), share(missed)]
+
+
+def speed_rows(_) -> Iterator[list[str]]:
+    yield ["Measure", "Measured", "Target"]
+    for name, study, settings in (
+        ("ART", lw.datasets.art(), speed.ART),
+        ("3C", speed.scenario("3C"), speed.PRIOR),
+    ):
+        for stage, run in ("finished fit", sampling.finished), ("sketch", sketch):
+            yield [
+                f"The second estimate adds to a {stage}, {name}",
+                added(run, study, settings),
+                "25%",
+            ]
+    for n, repeats in (5000, 31), (1_000_000, 3):
+        study = lw.datasets.scenario("Lee", n=n, seed=1)
+        took = speed.seconds(lambda _, s=study: lw.fit(s, curves="flexible").summary(), repeats)
+        calls = f"{took / speed.call(study, 0, repeats):.2f} calls ({1000 * took:.0f} ms)"
+        yield [f"A sharp flexible fit and its summary, {n:,} rows", calls, "2"]
+
+
+def sketch(study: lw.Study, settings: Settings):
+    return next(sampling.stream(study, settings, Event()))
+
+
+def added(run, study: lw.Study, keywords: dict) -> str:
+    """The second estimate's time over that of the rest."""
+    settings = Settings(**keywords, seed=1)
+    bare = replace(run(study, settings), flexible=None)
+    whole = speed.seconds(lambda _: run(study, settings), 15)
+    second = speed.seconds(lambda _: sampling.with_flexible(bare), 15)
+    return f"{second / (whole - second):.0%} ({1000 * second:.0f} ms)"
+
+
+PARTS = {
+    "shapes": shape_rows,
+    "kinds": kind_rows,
+    "scenarios": scenario_rows,
+    "agreement": agreement_rows,
+    "speed": speed_rows,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("parts", nargs="*", metavar="PART", default=list(PARTS))
+    options = parser.parse_args()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
+    with process_pool(os.cpu_count()) as pool:
+
+        def repeat(run) -> pd.DataFrame:
+            return pd.DataFrame(pool.map(partial(quietly, run), range(options.runs), chunksize=5))
+
+        for part in options.parts:
+            for place, row in enumerate(PARTS[part](repeat)):
+                print(f"| {' | '.join(row)} |", flush=True)
+                if place == 0:
+                    print("|---" * len(row) + "|")
+            print()
+
+
+if __name__ == "__main__":
+    main()
