@@ -207,3 +207,9 @@ def sixty_rows_a_side(rng):
 def paid_if_treated(rng):
     t = takeup(rng, x := even(rng, 3000), 0, 0.6)
     return {"x": x, "t": t, "y": t * rng.gamma(4, 50, x.size)}
+
+
+@kind(0.1, AROUND_ZERO)
+def small_jump_on_a_bend(rng):
+    t = takeup(rng, x := even(rng, 5000), 0.2, 0.5)
+    return {"x": x, "t": t, "y": rng.normal(0.3 * np.sin(6 * x) + t / 10, 0.13)}

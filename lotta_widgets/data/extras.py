@@ -10,6 +10,7 @@ from lotta_widgets.common.words import fold
 from lotta_widgets.data import columns
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import text
+from lotta_widgets.files.packages import LABELLED
 from lotta_widgets.files.text import Column
 
 _MOST_CATEGORIES, _ROWS_PER_CATEGORY = 200, 10
@@ -43,7 +44,9 @@ def weights(values: Column, name: str) -> Floats:
 
 def is_categorical(column: Column, values: Column) -> bool:
     """Whether it is declared so, or holds words. Numbers with a slip among them are not."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
+    if isinstance(column.dtype, pd.CategoricalDtype) or column.name in column.attrs.get(
+        LABELLED, ()
+    ):
         return True
     if values.dtype.kind in "fM":
         return False

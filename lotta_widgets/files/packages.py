@@ -14,6 +14,8 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.files import limits
 from lotta_widgets.files.options import ReadOptions
 
+#: In a table's `attrs`, the columns whose numbers all have labels, and so stand for categories.
+LABELLED = "labelled"
 _ROWS_AT_ONCE = 250_000
 
 
@@ -96,4 +98,6 @@ def _with_labels(table: pd.DataFrame, labels: Mapping[str, Mapping[Any, str]]) -
             used = [words[code] for code in codes]
             if used[0] != used[1] and (codes != {0, 1} or is_yes_or_no(used)):
                 table[name] = table[name].map(words).astype("category")
+        elif len(codes) > 2 and codes <= words.keys():
+            table.attrs.setdefault(LABELLED, []).append(name)
     return table

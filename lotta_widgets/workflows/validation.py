@@ -22,8 +22,8 @@ def validate(fit: Fit) -> pd.DataFrame:
     """Test the score's density and each covariate for a jump at the modal cutoff.
 
     The density test (`rddensity`) uses every row within the trim that has a score. A balance
-    test (`rdrobust`) uses the fit's rows that have its covariate. Both packages are in the extra
-    `classic`.
+    test (`rdrobust`) uses the fit's rows that have its covariate, with their clusters and weights.
+    Both packages are in the extra `classic`.
 
     Returns:
         A row per `test` and `variable`, with the `rows` used, the `jump` from below to above the
@@ -64,13 +64,16 @@ def _density(fit: Fit) -> dict[str, Any]:
 
 
 def _balance(fit: Fit, name: str) -> dict[str, Any]:
-    rows = fit.design.rows
-    values = fit.study.record.columns[name][rows.place]
-    score, values = rows.score[np.isfinite(values)], values[np.isfinite(values)]
+    column = fit.study.record.columns[name]
+    rows = fit.design.rows.where(np.isfinite(column[fit.design.rows.place]))
+    score, values = rows.score, column[rows.place]
     if np.unique(values).size < 2:
         raise LottaError("Does not apply: the covariate does not vary in these rows.")
     order = np.lexsort((values, score))
-    found = local_linear.jump(fit.design, score[order], values[order], fit.modal_cutoff)
+    cluster, weights = (None if one is None else one[order] for one in (rows.cluster, rows.weights))
+    found = local_linear.jump(
+        fit.design, score[order], values[order], fit.modal_cutoff, cluster=cluster, weights=weights
+    )
     jump, low, high = local_linear.signed(found.effect, -1 if fit.design.ties_below else 1)
     trouble = "It jumps at the cutoff. Unless by chance, the sides differ in more than treatment."
     verdict = _verdict(found.p_value, trouble, "No sign of imbalance.")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import constants, special
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.flexible import clusters, noise
@@ -83,7 +83,8 @@ class Jump:
         if np.ndim(low) == 0 and np.isfinite(low):
             sd = np.sqrt(self.inflation * noisy + bias)
             log_chance += _tails((low - mean) / sd, (high - mean) / sd)[1]
-        pick = _pick(special.softmax(log_chance), uniform[0])
+        order = np.argsort(mean)  # so that near uniform numbers give near draws
+        pick = order[_pick(special.softmax(log_chance[order]), uniform[0])]
         sd = np.sqrt(self._widening(uniform[2]) * noisy[pick] + bias[pick])
         ends = (low - mean[pick]) / sd, (high - mean[pick]) / sd
         return np.asarray(
@@ -107,7 +108,7 @@ class Jump:
 
 def uniforms(count: int, rows: int, shift: Any = 0.5) -> Floats:
     """Evenly spread points of the unit cube, which leave little Monte Carlo error."""
-    steps = np.sqrt([5, 2, 3, 7, 11, 13, 17])[:rows, None]
+    steps = np.array([1 / count, constants.golden, *np.sqrt([2, 3, 7, 11])])[:rows, None]
     return np.asarray(((shift + steps * np.arange(count)) % 1).clip(1e-7, 1 - 1e-7))
 
 

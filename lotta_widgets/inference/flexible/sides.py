@@ -53,6 +53,11 @@ def _side(design: Design, cutoff: float, rows: slice, where: str) -> Side:
     if sample.weights is not None:
         weights = sample.weights[rows] / sample.weights[rows].mean()
     cluster = None if sample.cluster is None else sample.cluster[rows].astype(int)
+    if cluster is not None and np.ptp(cluster) == 0:
+        raise LottaError(
+            f"All rows {where} the cutoff are in one cluster, so its own shock cannot be told "
+            "from the jump. Use smaller clusters, or leave `cluster` out."
+        )
     layout = Layout.of(distance, weights, cluster)
     if (bins := layout.starts.size) < LEAST_BINS:
         what = f"clusters at different scores, and there are {bins} {where} it"

@@ -1,19 +1,23 @@
 """Checks that flexible curves make possible: of the paper's curves, and of the covariates."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from lotta_widgets.inference.flexible import sides
+from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.flexible import effect, sides
 from lotta_widgets.inference.flexible.jump import Column, Jump, uniforms
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results.checks.shapes import outcome_strays
 from lotta_widgets.results.result import Result
 
-# The two estimates share their rows, so their gap's variance is the difference of theirs, but at
-# least this share of the larger. It is flagged beyond so many standard errors.
-_LEAST_VARIANCE, _MOST_ERRORS = 0.3, 2.3
+# The two estimates share their rows, so their gap varies less than the wider of them does.
+_MOST_ERRORS = 1.7
+# How many standard errors an end of the interval may move with the way the cutoff is found.
+_MOST_SWAY = 0.5
 _SDS_PER_INTERVAL = 3.92
 # The chance that covariates without a jump are flagged.
 _FALSE_ALARMS, _DRAWS = 0.02, 1000
@@ -30,13 +34,13 @@ def curves_agree(result: Result) -> Verdict:
     paper, flexible = result.by_curves.values()
     if paper.draws.faults():
         return skipped("The fit of the paper's curves mixed poorly, so it cannot be compared.")
-    errors = disagreement(result)
-    medians = [
-        digits.value(one, "effect", one.estimates["effect"].median) for one in (paper, flexible)
-    ]
+    one, other = (fit.estimates["effect"] for fit in (paper, flexible))
+    longer = max(row.hdi_high - row.hdi_low for row in (one, other))
+    errors = abs(one.median - other.median) * _SDS_PER_INTERVAL / (longer or math.inf)
+    medians = [digits.number(row.median, longer) for row in (one, other)]
     found = (
         f"The median effect is {medians[0]} by the paper's curves and {medians[1]} by flexible "
-        f"ones, {errors:.1f} standard errors apart"
+        f"ones, a gap of {errors:.1f} times the larger standard error"
     )
     if errors > _MOST_ERRORS:
         way = "as this fit does" if result is flexible else "with curves='flexible'"
@@ -50,12 +54,32 @@ def curves_agree(result: Result) -> Verdict:
     )
 
 
-def disagreement(result: Result) -> float:
-    """Hausman's statistic for the two outcome models' effects."""
-    rows = [one.estimates["effect"] for one in result.by_curves.values()]
-    least, most = sorted(((row.hdi_high - row.hdi_low) / _SDS_PER_INTERVAL) ** 2 for row in rows)
-    error = math.sqrt(max(most - least, _LEAST_VARIANCE * most))
-    return abs(rows[0].median - rows[1].median) / (error or math.inf)
+@check("3.1", "Does the flexible estimate hold if take-up alone locates the cutoff?")
+def cutoff_unswayed(result: Result) -> Verdict:
+    if result.design.variant != "joint" or result.design.known or result.other is None:
+        return skipped("This is for flexible curves whose cutoff the paper's curves helped find.")
+    if (alone := result.treatment_only) is None:
+        return skipped("This needs a fit of the treatment alone, which checks() runs.")
+    paper, flexible = result.by_curves.values()
+    if not outcome_strays(paper):
+        return ok("The paper's curves fit the outcome, so they can help to locate the cutoff.")
+    try:
+        unswayed = replace(flexible, flexible=effect.estimate(flexible.design, alone.draws))
+    except LottaError as refusal:
+        return skipped(str(refusal))
+    ends, others = (
+        np.quantile(one.draws.posterior["effect"], [0.025, 0.975]) for one in (flexible, unswayed)
+    )
+    found = (
+        "The paper's curves miss the outcome, yet helped to locate the cutoff. Without them the "
+        f"median flexible effect is {digits.median(unswayed, 'effect')}"
+    )
+    if np.abs(others - ends).max() > _MOST_SWAY * np.ptp(ends) / _SDS_PER_INTERVAL:
+        return warn(
+            f"{found}, not {digits.median(flexible, 'effect')}. Refit with model='cut' and "
+            "curves='flexible'."
+        )
+    return ok(f"{found}, much the same.")
 
 
 @check("3.2", "Do the covariates that are adjusted for run smoothly through the cutoff?")

@@ -71,6 +71,11 @@ def curve_fit(result: Result) -> Verdict:
     return ok(f"The binned data scatter around the curves as the model predicts ({_p_value(p)}).")
 
 
+def outcome_strays(result: Result) -> bool:
+    """Whether the binned outcome contradicts the paper's curves."""
+    return _predictive_p(result, "outcome") < _SIGNIFICANCE
+
+
 def _p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
 
