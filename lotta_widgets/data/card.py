@@ -2,6 +2,8 @@
 
 from html import escape
 
+import numpy as np
+
 from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.record import Record
 
@@ -24,7 +26,7 @@ def lines(record: Record) -> dict[str, str]:
         "Ties": _ties(record),
         "Clusters": _clusters(record),
         "Weights": _weights(record),
-        "Adjusted": ", ".join(n + " (categories)" * (n in facts.categorical) for n in facts.adjust),
+        "Adjusted": ", ".join(_adjusted(record, name) for name in facts.adjust),
         "Covariates": ", ".join(facts.covariates),
     }
     return {label: text for label, text in entries.items() if text}
@@ -80,6 +82,14 @@ def _weights(record: Record) -> str | None:
     if (weights := record.rows.weights) is None:
         return None
     return f"{record.facts.weights}: from {weights.min():.4g} to {weights.max():.4g}"
+
+
+def _adjusted(record: Record, name: str) -> str:
+    """A slip of the pen makes a category of its own, which the counts give away."""
+    if name not in record.facts.categorical:
+        return name
+    rows = np.unique(record.columns[name][record.rows.place], return_counts=True)[1]
+    return f"{name} ({rows.size} categories of {rows.min():,} to {rows.max():,} rows)"
 
 
 def _ties(record: Record) -> str:

@@ -28,6 +28,11 @@ def find(table: pd.DataFrame, name: Hashable, role: str) -> Hashable:
     found = found or [label for label in labels if fold(label) == fold(name)]
     if len(found) > 1:
         raise LottaError(f"{len(found)} columns are called {name!r}. Rename or drop all but one.")
+    if not found and not isinstance(name, Hashable):
+        raise LottaError(
+            f"Give the {role} as the name of one column, not as a {type(name).__name__}. Add a "
+            "column to the table if none holds it."
+        )
     if not found:
         by_fold = {fold(label): label for label in labels}
         near = [by_fold[key] for key in get_close_matches(fold(name), by_fold)]

@@ -13,6 +13,7 @@ from lotta_widgets.common import arguments
 from lotta_widgets.common.arrays import Score
 from lotta_widgets.common.options import Options, declared, option
 from lotta_widgets.common.words import number_or_text
+from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 
@@ -60,6 +61,8 @@ def _priors(value: Any, name: str) -> Priors:
 
 
 def _radius(value: Any, name: str) -> float:
+    if value is None:
+        return 0.0
     if isinstance(value, timedelta | np.timedelta64):
         value = value / np.timedelta64(1, "D")
     if arguments.number(value, f"{name}, a distance from the cutoff,") < 0:
@@ -123,6 +126,8 @@ class Settings(Options):
             if name not in known:
                 near = get_close_matches(name, known, n=1)
                 hint = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(known)}."
+                if name in declared(StudyOptions):
+                    hint = f"It describes the data, so use Study(..., {name}=...)."
                 raise LottaError(f"There is no setting called {name!r}. {hint}")
 
     def keywords(self) -> dict[str, Any]:

@@ -67,6 +67,8 @@ def test_a_file_gives_the_fit_of_its_table(rows, suffix, tmp_path):
         (lambda t: "id" + t.index.astype(str), {"adjust": "z"}, "600 categories.*cluster='z'"),
         (lambda t: t["age"].astype(str).mask(t.index == 5, "4o"), {"adjust": "z"}, "4o"),
         (lambda t: 0, {"cluster": "sight"}, "site"),
+        (lambda t: 0, {"cluster": ["site", "region"]}, "name of one column, not as a list"),
+        (lambda t: 0, {"weights": pd.Series([1, 2])}, "name of one column, not as a Series"),
         (lambda t: 0, {"adjust": "age", "outcome": None}, "Name that column too"),
     ],
 )
@@ -94,3 +96,13 @@ def test_a_fit_refuses_what_the_settings_bring_to_light(rows, options, settings,
     rows = rows.assign(side=rows["x"] >= 50, far=rows["x"] > 95)
     with pytest.raises(lw.LottaError, match=words):
         lw.fit(study(rows, treatment=None, **options), cutoff=50, **settings)
+
+
+def test_an_option_of_the_study_is_sent_there_from_fit(rows):
+    with pytest.raises(lw.LottaError, match=r"Study\(\.\.\., cluster="):
+        lw.fit(study(rows), cluster="site")
+
+
+def test_the_card_gives_away_a_mistyped_category(rows):
+    rows.loc[0, "region"] = "west."
+    assert "region (4 categories of 1 to" in repr(study(rows, adjust=["region"]))

@@ -35,6 +35,8 @@ def cases():
         smoker=np.where(grid.index % 3, "no", "yes"),
     )
     untidy.to_csv("größe.csv", sep=";", decimal=",", index=False)
+    extras = untidy.assign(site=grid.index % 23, w=1 + grid.index % 3)
+    clustered = {"cluster": "site", "weights": "w", "adjust": ["age", "smoker"]}
     options = {"positive": {"t": "drug"}, "covariates": ["age", "smoker"], "decimal": ","}
     return {
         "continuous": (study(smooth), {"priors": priors}),
@@ -58,6 +60,13 @@ def cases():
         "spike": (study(smooth, outcome=None), {"cutoff": Prior.spike(40, 60, at=50, mass=0.9)}),
         "weights": (study(grid, outcome=None), {"cutoff": Prior.weights({48: 1, 50: 2, 53.5: 1})}),
         "covariates": (study("größe.csv", **options), {"cutoff": (40, 60), "trim": (3, 96)}),
+        "flexible": (study(smooth), {"cutoff": (40, 60), "curves": "flexible"}),
+        "no-sampler": (study(days, treatment=None), {"cutoff": "2021-02-20", "curves": "flexible"}),
+        "no-flexible": (study(grid), {"cutoff": 50, "trim": (20, 53), "priors": priors}),
+        "extras": (
+            study(extras, positive={"t": "drug"}, **clustered),
+            {"cutoff": (40, 60), "donut": 1.5},
+        ),
     }
 
 
@@ -65,6 +74,7 @@ def observed(fit):
     """What a user can read off a fit, in JSON's terms."""
     rows = fit.study.data
     scores = rows[fit.study.score].sort_values().iloc[[30, 120, 180, -30]].tolist()
+    stored = fit.design.models_outcome and not fit.result.awaits_paper
     return {
         "rows": _columns(rows),
         "dropped": fit.study.dropped,
@@ -73,6 +83,7 @@ def observed(fit):
         "code": fit.code(),
         "summary": _columns(fit.summary()),
         "bands": _columns(fit.bands(scores)),
+        "effects": _columns(fit.effects()) if stored else {},
     }
 
 

@@ -17,8 +17,10 @@ every_file = pytest.mark.parametrize("path", FILES, ids=lambda p: f"{p.parent.na
 
 def assert_as_saved(fit, path):
     now, then = observed(fit), json.loads(path.with_suffix(".json").read_text())
-    for table in "summary", "bands":  # another processor may round a sum another way
-        for cells in then[table].values():
+    if path.parent.name == "format-1":
+        del now["effects"]
+    for table in "summary", "bands", "effects":  # another processor may round a sum another way
+        for cells in then.get(table, {}).values():
             cells[:] = [pytest.approx(c, rel=1e-9) if isinstance(c, float) else c for c in cells]
     assert now == then
 

@@ -21,11 +21,15 @@ def with_draws(fit, **values):
     shape = fit.draws.posterior["cutoff"].shape
     posterior = fit.draws.posterior | {name: np.resize(v, shape) for name, v in values.items()}
     fit.checks()
-    return lw.Fit(replace(fit.result, draws=replace(fit.draws, posterior=posterior)))
+    return lw.Fit(replace(fit.result, sampled=replace(fit.draws, posterior=posterior)))
 
 
-def test_a_sound_design_passes_all_nine(fit):
-    assert fit.checks()["status"].tolist() == ["ok"] * 9
+def test_a_sound_design_passes_every_check_that_applies(fit):
+    status = fit.checks()["status"]
+    assert status[status != "ok"].to_dict() == dict.fromkeys(
+        ["covariates_smooth", "enough_clusters"], "skipped"
+    )
+    assert status.size == 14
 
 
 def test_the_second_fit_waits_until_the_checks_are_asked_for():

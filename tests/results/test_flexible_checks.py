@@ -70,6 +70,12 @@ def test_a_bent_curve_on_a_coarse_score_is_not_taken_for_shocks():
     assert verdict("rows_independent", study, 15)["status"] == "ok"
 
 
+def test_rounding_errors_are_not_taken_for_shocks():
+    x = np.arange(3000) % 100
+    study = lw.Study(pd.DataFrame({"x": x, "y": x / 10 + (x >= 50)}), score="x", outcome="y")
+    assert verdict("rows_independent", study, 50)["status"] == "skipped"
+
+
 def test_curves_that_drag_the_cutoff_are_told_to_leave_it_alone():
     kind = KINDS["small_jump_on_a_bend"]
     fits = [kind.fit(seed, draws=300) for seed in range(8)]

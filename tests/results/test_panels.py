@@ -17,7 +17,7 @@ def with_cutoff(fit, cutoff):
     posterior = fit.draws.posterior | {
         "cutoff": np.full_like(fit.draws.posterior["cutoff"], cutoff)
     }
-    return replace(fit.result, draws=replace(fit.draws, posterior=posterior))
+    return replace(fit.result, sampled=replace(fit.draws, posterior=posterior))
 
 
 @given(n_bins=st.integers(2, 150), cutoff=st.floats(5, 95))
@@ -80,3 +80,19 @@ def test_a_study_too_small_for_any_bin_still_plots():
     for name, marks in ("score", {"few", "cutoff"}), ("outcome", {"fit", "band", "cutoff"}):
         assert PANELS[name].plot(Scene.of(result)).marks.keys() == marks
         assert lw.Fit(result).plot(name)._repr_png_()
+
+
+def test_bins_and_their_error_bars_use_the_weights_and_clusters():
+    rng = np.random.default_rng(2)
+    rows = table(2000).assign(w=rng.integers(1, 6, 2000), site=rng.integers(8, size=2000))
+    rows["y"] += rows["site"] + rows["w"]
+    sharp = study(rows, treatment=None, weights="w", cluster="site")
+    scene = replace(Scene.of(lw.fit(sharp, cutoff=50, donut=3).result), n_bins=10)
+    bins = binned(scene, sharp.rows.outcome)
+    assert {48, 50, 53} <= set(bins.low)
+    assert bins.rows.sum() == 2000
+    for low, high, mean, error in zip(bins.low, bins.high, bins.mean, bins.error, strict=True):
+        own = rows[rows["x"].between(low, high)]
+        assert mean == pytest.approx(np.average(own["y"], weights=own["w"]))
+        pulls = (own["w"] * (own["y"] - mean)).groupby(own["site"]).sum() / own["w"].sum()
+        assert error == pytest.approx(np.sqrt(pulls.size * pulls.var()))

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from studies import table
 
-CUTOFF, ETA, TRIM = range(3)
+CUTOFF, ETA, TRIM, DONUT = range(4)
 FINISHED = re.compile(r"[0-9] draws$")
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from gestures import CUTOFF, ETA, TRIM, click, drag, expect_finished, handle
+from gestures import CUTOFF, DONUT, ETA, TRIM, click, drag, expect_finished, handle
 
 QUICK_START = Path(__file__).parents[2] / "notebooks/00-quick-start.ipynb"
 TABS = {"Overview": 5, "1 Data": 3, "2 Cutoff": 2, "3 Sensitivity": 3, "4 Report": 1}
@@ -72,7 +72,7 @@ def notebook(jupyter):
 def tab(notebook):
     """The quick start, back at its first settings."""
     notebook.execute("explorer.update(cutoff=(300, 399), trim=(50, 950), eta=0.2, model='joint')")
-    notebook.execute("explorer.wait()")
+    notebook.execute("explorer.update(curves=None, donut=0); explorer.wait()")
     click(notebook.page, "Overview")
     expect_finished(notebook.page)
     yield notebook
@@ -113,6 +113,17 @@ def test_after_50_rapid_moves_the_screen_equals_fit(tab):
     expect(tab.page.locator(".lotta-estimates")).to_contain_text(
         f"Effect {mode:.2f} [{low:.2f}, {high:.2f}]"
     )
+
+
+def test_flexible_curves_and_a_donut(tab):
+    header, legend = tab.page.locator(".lotta-estimates"), tab.page.locator(".lotta-key:visible")
+    expect(header).to_contain_text(re.compile("by the paper's curves.*by flexible curves"))
+    click(tab.page, "Flexible")
+    tab.wait_until("explorer.curves == 'flexible'")
+    drag(tab.page, handle(tab.page, DONUT), 20)
+    tab.wait_until("explorer.donut > 0 and explorer.state == 'done'")
+    expect(header).not_to_contain_text("by the paper's curves")
+    expect(legend.filter(has_text="donut").first).to_be_visible()
 
 
 def test_a_handle_stops_and_says_why(tab):

@@ -105,8 +105,11 @@ def test_hidden_tabs_do_no_work(explorer, monkeypatch):
         (lambda: study(studies.dated()), {"cutoff": ("2021-02-10", "2021-03-02")}),
         (lambda: study(studies.table(grid=False)), {"cutoff": 50}),
         (study, {"cutoff": lw.CutoffPrior.weights({50: 1, 55: 2}), "model": "treatment"}),
+        (lambda: study(treatment=None, guideline=50), {"curves": "flexible"}),
+        (lambda: study(cluster="x"), {"cutoff": (40, 60), "donut": 2}),
+        (lambda: study(studies.dated(), cluster="x"), {"cutoff": "2021-02-20"}),
     ],
-    ids=["sharp", "no outcome", "dates", "known", "weights"],
+    ids=["sharp", "no outcome", "dates", "known", "weights", "flexible", "donut", "no sampler"],
 )
 def test_every_tab_works_for_every_kind_of_study_and_closing_frees_it_all(found, settings):
     before = open_widgets()

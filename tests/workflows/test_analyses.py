@@ -35,7 +35,7 @@ def test_a_sweep_that_makes_no_sense_is_refused(over, words):
 
 def test_compare_holds_every_estimator_and_matches_rdrobust_itself(fit):
     found, rows = lw.compare(fit), fit.study.data
-    assert len(found) == 8
+    assert len(found) == 9
     assert (found["cutoff"] == 50).all()
     assert ((found["effect_low"] < 0.55) & (found["effect_high"] > 0.45)).all()
     own = rdrobust(rows["y"], rows["x"], c=50, fuzzy=rows["t"])

@@ -17,6 +17,7 @@ _MOST_SHARING = 2.0
 # Differences over five scores cancel a cubic. They overlap, so each counts for this much.
 _WINDOW, _WORTH = 5, 0.38
 _LEAST_WINDOWS, _LEAST_RATIO, _SIGNIFICANCE = 8, 1.5, 0.005
+_ROUNDING = 1e-18
 
 
 @check("3.2", "Are there enough clusters?")
@@ -60,8 +61,10 @@ def rows_independent(result: Result) -> Verdict:
     left, right = design.outside_donut(score, result.modal_cutoff)
     parts = [_scatter(score[rows], outcome[rows]) for rows in (slice(left), slice(right, None))]
     seen, expected = np.hstack(parts)
-    if seen.size < _LEAST_WINDOWS or not seen.any():
+    if seen.size < _LEAST_WINDOWS:
         return skipped("Too few scores are shared by several rows to tell.")
+    if seen.mean() < _ROUNDING * outcome.var():
+        return skipped("The outcome has no noise.")
     ratio = seen.sum() / expected.sum() if expected.any() else np.inf
     sizes = expected if expected.any() else seen
     freedom = _WORTH * sizes.sum() ** 2 / (sizes @ sizes)

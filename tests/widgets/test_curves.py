@@ -1,0 +1,86 @@
+"""Both estimates, the choice of curves and the donut, in the explorer."""
+
+import re
+from html import unescape
+
+import numpy as np
+import pytest
+
+import lotta_widgets as lw
+from lotta_widgets import widgets
+from lotta_widgets.widgets.view import views
+from studies import QUICK, assert_same_draws, study, table
+
+
+@pytest.fixture
+def explorer(fit):
+    made = lw.Explorer(fit)
+    yield made
+    made.close()
+
+
+def part(explorer, kind):
+    return next(view for view in views(explorer) if isinstance(view, kind))
+
+
+def words(explorer, kind):
+    return unescape(re.sub("<[^>]+>", "", part(explorer, kind)._text.value))
+
+
+def test_the_header_has_both_estimates_and_so_has_a_sketch(explorer, fit):
+    header = words(explorer, widgets.Estimates)
+    for curves, name in ("paper", "the paper's curves"), ("flexible", "flexible curves"):
+        mode, low, high = fit.effects().loc[curves, "effect"].iloc[:3]
+        assert f"Effect {mode:.2f} [{low:.2f}, {high:.2f}] by {name}" in header
+    assert "report the flexible one" in header
+    seen = []
+    explorer.observe(lambda change: seen.append(change.new.effects()), "fit")
+    explorer.eta = 0.3
+    explorer.wait()
+    assert seen[0].columns.name == "Preview only"
+    assert all(len(table) == 4 for table in seen)
+
+
+def test_the_picker_changes_the_curves_that_the_fit_follows(explorer, fit):
+    part(explorer, widgets.CurvesPicker)._choice.value = "flexible"
+    assert_same_draws(explorer.wait(), lw.fit(fit.study, curves="flexible", **QUICK))
+
+
+def test_a_donut_brings_flexible_curves_and_is_shaded(explorer, fit):
+    picker, slider = part(explorer, widgets.CurvesPicker), part(explorer, widgets.DonutSlider)
+    slider._slider.value = 3
+    assert_same_draws(explorer.wait(), lw.fit(fit.study, donut=3, **QUICK))
+    assert (picker._choice.value, slider._box.value) == ("flexible", 3)
+    marks = part(explorer, widgets.OutcomePanel)._chart._marks
+    shade = next(mark for key, mark in marks.items() if key[1] == "donut")
+    assert (np.nanmin(shade.x), np.nanmax(shade.x)) == (47, 53)
+
+    picker._choice.value = "paper"
+    assert "Set it to 0 first" in words(explorer, widgets.StatusLine)
+    assert (picker._choice.value, explorer.donut) == ("flexible", 3)
+    slider._box.value = 0
+    assert_same_draws(explorer.wait(), fit)
+    assert picker._choice.value == "paper"
+
+
+def test_a_donut_that_empties_a_side_is_an_error_that_can_be_undone(explorer, fit):
+    explorer.donut = 70
+    with pytest.raises(lw.LottaError, match="leaves no rows"):
+        explorer.wait()
+    explorer.donut = 0
+    assert_same_draws(explorer.wait(), fit)
+
+
+def test_the_start_screen_picks_clusters_weights_and_covariates():
+    rows = table().assign(site=lambda t: t.index % 30, w=lambda t: 1 + t.index % 4)
+    rows["age"] = 20 + rows.index % 43
+    explorer = lw.Explorer(rows, draws=300)
+    chosen = {"score": "x", "treatment": "t", "outcome": "y", "cluster": "site", "weights": "w"}
+    for name, value in (chosen | {"adjust": ("age",)}).items():
+        explorer._start._pickers._fields[name].value = value
+    assert "site: 30 clusters" in explorer._start._card.value
+    explorer._start._go.click()
+    assert explorer.study.rows == study(rows, cluster="site", weights="w", adjust=["age"]).rows
+    assert explorer.wait().settings.curves == "flexible"
+    assert "cannot use clusters or weights or covariates" in words(explorer, widgets.Estimates)
+    explorer.close()
