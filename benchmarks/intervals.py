@@ -102,9 +102,12 @@ def shape_rows(repeat) -> Iterator[list[str]]:
 
 
 def kind_rows(repeat) -> Iterator[list[str]]:
-    yield ["Kind", "Flexible", "rdrobust at the modal cutoff", "Length over rdrobust's"]
+    yield ["Kind", "Flexible", "rdrobust at the modal cutoff", "Median length over rdrobust's"]
     for name in kinds.KINDS:
-        yield [f"`{name}`", *cells(repeat(partial(kind_run, name)))]
+        runs = repeat(partial(kind_run, name))
+        # Means would follow the few fuzzy studies in which rdrobust finds no jump in take-up.
+        ratio = runs["flexible length"].median() / runs["rdrobust length"].median()
+        yield [f"`{name}`", *cells(runs)[:2], "" if np.isnan(ratio) else f"{ratio:.2f}"]
 
 
 def scenario_rows(repeat) -> Iterator[list[str]]:

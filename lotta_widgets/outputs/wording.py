@@ -65,8 +65,8 @@ def choice(result: Result) -> str:
 def _beyond_paper(result: Result) -> str:
     """What a fit uses that only flexible curves can."""
     names = {"cluster": "clusters", "adjust": "covariates", "donut": "a donut"}
-    used = beyond_paper(result.design.rows, result.settings)
-    return " or ".join(names.get(name, name) for name in used)
+    *most, last = (names.get(n, n) for n in beyond_paper(result.design.rows, result.settings))
+    return f"{', '.join(most)} or {last}" if most else last
 
 
 def curves_label(result: Result) -> str:

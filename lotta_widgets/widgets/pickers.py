@@ -94,7 +94,7 @@ class ColumnPickers(_Form):
             outcome_one=_choice("Event is", {}),
             **{role: _choice(role.title(), {}) for role in _OPTIONAL},
             covariates=ipywidgets.SelectMultiple(
-                description="Covariates", rows=3, tooltip="To test for balance"
+                description="Balance of", rows=3, tooltip="Covariates to test for a jump"
             ),
             adjust=ipywidgets.SelectMultiple(
                 description="Adjust for", rows=3, tooltip="Covariates to take out of the outcome"

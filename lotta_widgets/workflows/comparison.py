@@ -34,8 +34,8 @@ def compare(fit: Fit) -> pd.DataFrame:
         `jump` with their 95% intervals, and a `note`. LoTTA, which has the paper's curves, and
         flexible curves give modes and highest-density intervals. Local linear regression gives the
         bias-corrected estimates and robust intervals of `rdrobust`, which is in the extra
-        `classic`, with the fit's clusters, weights, covariates and donut. A row that cannot be
-        filled says why.
+        `classic`, with the fit's clusters, weights, covariates and donut; its `jump` has a
+        bandwidth of its own. A row that cannot be filled says why.
     """
     *_, table = stream(fit, Event())
     return table

@@ -82,5 +82,5 @@ def test_the_start_screen_picks_clusters_weights_and_covariates():
     explorer._start._go.click()
     assert explorer.study.rows == study(rows, cluster="site", weights="w", adjust=["age"]).rows
     assert explorer.wait().settings.curves == "flexible"
-    assert "cannot use clusters or weights or covariates" in words(explorer, widgets.Estimates)
+    assert "cannot use clusters, weights or covariates" in words(explorer, widgets.Estimates)
     explorer.close()

@@ -8,6 +8,7 @@ import numpy as np
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
 from lotta_widgets.inference.draws import Draws
+from lotta_widgets.model.families import family_of
 from lotta_widgets.results import curves
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.bins import LEAST_ROWS, along_score, binned
@@ -35,7 +36,9 @@ def outcome(scene: Scene) -> Plot:
     means = binned(steady, scene.study.rows.outcome).mean
     room = 0.2 * np.ptp(means) if means.size else 0.0
     y = (means.min() - room, means.max() + room) if means.size else None
-    return _along_score(scene, _curve(scene, "outcome", y or (-np.inf, np.inf)), y)
+    bounds = family_of(scene.study.outcome_type, scene.study.bounds).bounds
+    low, high = np.clip(y or bounds, *bounds)
+    return _along_score(scene, _curve(scene, "outcome", (low, high)), y)
 
 
 @panel("Score", 1, "{score}", "Rows")
