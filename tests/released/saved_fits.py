@@ -62,7 +62,7 @@ def cases():
         "covariates": (study("größe.csv", **options), {"cutoff": (40, 60), "trim": (3, 96)}),
         "flexible": (study(smooth), {"cutoff": (40, 60), "curves": "flexible"}),
         "no-sampler": (study(days, treatment=None), {"cutoff": "2021-02-20", "curves": "flexible"}),
-        "no-flexible": (study(grid), {"cutoff": 50, "trim": (20, 53), "priors": priors}),
+        "no-flexible": (study(grid.assign(x=grid["x"] // 13)), {"cutoff": 4}),
         "extras": (
             study(extras, positive={"t": "drug"}, **clustered),
             {"cutoff": (40, 60), "donut": 1.5},
