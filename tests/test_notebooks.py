@@ -36,7 +36,9 @@ assert explorer.wait().checks().loc["compliance_at_bound", "status"] == "warn"
     "01": "assert study.treated == 'below' and study.dropped['retained']; live.close()",
     "02": """
 fit = live.wait()
-assert list(fit.checks().query("status != 'ok'").index) == ["guideline"]
+assert fit.checks().query("status != 'ok'")["status"].to_dict() == {
+    "guideline": "warn", "covariates_smooth": "skipped", "enough_clusters": "skipped"
+}
 assert abs(fit.estimates["compliance"].map - 0.35) < 0.02
 live.cutoff = lw.CutoffPrior.spike(300, 399, at=350, mass=0.9)
 assert (live.wait().idata.posterior["cutoff"] == 350).mean() < 0.1
