@@ -1,6 +1,6 @@
 """The columns that only flexible curves use: clusters, weights and covariates to adjust for."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -42,11 +42,11 @@ def weights(values: Column, name: str) -> Floats:
     return np.where(numbers > 0, numbers, np.nan)
 
 
-def is_categorical(column: Column, values: Column) -> bool:
+def is_categorical(table: pd.DataFrame, label: Hashable, values: Column) -> bool:
     """Whether it is declared so, or holds words. Numbers with a slip among them are not."""
-    if isinstance(column.dtype, pd.CategoricalDtype) or column.name in column.attrs.get(
-        LABELLED, ()
-    ):
+    # The table's `attrs`, since pandas 2 may hand out a column cached before they were set.
+    labelled = label in table.attrs.get(LABELLED, ())
+    if labelled or isinstance(table[label].dtype, pd.CategoricalDtype):
         return True
     if values.dtype.kind in "fM":
         return False

@@ -110,11 +110,11 @@ def settle(
     for name in covariates:
         numbers[name] = _covariate(values[name], name, positive.get(name))
     for role, label in labels.items():
-        name, column = str(label), table[label]
+        name = str(label)
         if role == "weights":
             numbers[name] = extras.weights(values[name], name)
         elif role.startswith("adjustment") and name not in positive:
-            categorical += [name] * extras.is_categorical(column, values[name])
+            categorical += [name] * extras.is_categorical(table, label, values[name])
             if name not in numbers:
                 numbers[name] = extras.adjustment(values[name], name, name in categorical)
         elif role.startswith("adjustment"):
