@@ -19,13 +19,14 @@ export async function openAnalysis(
   const taken = await namesIn(contents, folder);
   const stem = file === null ? "LoTTA analysis" : `${file.replace(/\.[^.]*$/, "")} analysis`;
   let name = `${stem}.ipynb`;
-  for (let copy = 2; taken.has(name.toLowerCase()); copy++) {
+  for (let copy = 2; taken.has(folded(name)); copy++) {
     name = `${stem} ${copy}.ipynb`;
   }
-  // The server picks an unused name and refuses to rename onto a file, so nothing can be lost.
-  const { path: draft } = await contents.newUntitled({ path: folder, type: "notebook" });
-  await contents.save(draft, { type: "notebook", content: analysisNotebook(file) });
-  const { path } = await contents.rename(draft, PathExt.join(folder, name));
+  // A draft that was then renamed could vanish while the server lists the folder, which fails.
+  const { path } = await contents.save(PathExt.join(folder, name), {
+    type: "notebook",
+    content: analysisNotebook(file),
+  });
 
   const panel = await openNotebook(app, path);
   await panel?.context.ready;
@@ -53,13 +54,17 @@ export async function openTutorial(app: JupyterFrontEnd, folder: string): Promis
   await openNotebook(app, PathExt.join(target, Object.keys(notebooks)[0]));
 }
 
-/** In lower case, because some file systems ignore it. */
+/** Some file systems ignore letter case, and how an accent is encoded. */
+function folded(name: string): string {
+  return name.normalize().toLowerCase();
+}
+
 async function namesIn(contents: Contents.IManager, folder: string): Promise<Set<string>> {
   const listing = await contents.get(folder, { content: true });
   if (listing.type !== "directory") {
     throw new Error(`${folder} is a file, where a folder is needed. Rename it, and try again.`);
   }
-  return new Set((listing.content as Contents.IModel[]).map((item) => item.name.toLowerCase()));
+  return new Set((listing.content as Contents.IModel[]).map((item) => folded(item.name)));
 }
 
 /** Notebook 7 opens it in another browser tab, and returns no panel. */

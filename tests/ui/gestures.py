@@ -25,7 +25,10 @@ def drag(page, locator, pixels, start=0.5):
 
 
 def click(page, label):
-    page.get_by_role("button", name=label, exact=True).click()
+    """In one event, since a redraw can move the button between a press and its release."""
+    button = page.get_by_role("button", name=label, exact=True)
+    button.click(trial=True)  # it must be in sight, enabled and uncovered
+    button.dispatch_event("click")
 
 
 def expect_finished(page):

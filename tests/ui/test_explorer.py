@@ -71,9 +71,10 @@ def notebook(jupyter):
 @pytest.fixture
 def tab(notebook):
     """The quick start, back at its first settings."""
+    click(notebook.page, "Overview")
     notebook.execute("explorer.update(cutoff=(300, 399), trim=(50, 950), eta=0.2, model='joint')")
     notebook.execute("explorer.update(curves=None, donut=0); explorer.wait()")
-    click(notebook.page, "Overview")
+    expect(notebook.page.locator(".bqplot:visible")).to_have_count(TABS["Overview"])
     expect_finished(notebook.page)
     yield notebook
     assert notebook.errors == []
