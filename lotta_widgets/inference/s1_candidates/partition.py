@@ -9,8 +9,9 @@ from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.support import Slab, Support
 
-# The curves move with the cutoff, so no piece may span more than this share of the interval.
-_LEAST_PIECES = 64
+# The curves move with the cutoff, and more rows notice a smaller move. So the score's range holds
+# at least this many pieces, and this many per root of the rows.
+_LEAST_PIECES, _PIECES_PER_ROOT = 128, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +54,8 @@ class Candidates:
 
 
 def find(design: Design, distinct: Floats) -> Candidates:
-    """Cut the design's support at the distinct scores."""
-    support = design.support
-    marks = np.linspace(support.low, support.high, _LEAST_PIECES + 1)
+    """Cut the design's support at the distinct scores, and within wide gaps between them."""
+    support, marks = design.support, _gap_marks(distinct, design.n_rows)
     parts = []
     if (points := support.points).size:
         label = design.count_left(distinct, points) + np.searchsorted(marks, points)
@@ -64,7 +64,7 @@ def find(design: Design, distinct: Floats) -> Candidates:
         mass = np.logaddexp.reduceat(support.log_mass, starts)
         parts.append((points[starts], points[ends], np.zeros_like(starts), mass))
     if slab := support.slab:
-        edges = np.union1d(distinct[(distinct > slab.low) & (distinct < slab.high)], marks)
+        edges = np.unique(np.concatenate([distinct, marks]).clip(slab.low, slab.high))
         low, high = edges[:-1], edges[1:]
         _, _, start, stop = _slab_tails(slab, low, high)
         with np.errstate(divide="ignore"):
@@ -78,6 +78,14 @@ def find(design: Design, distinct: Floats) -> Candidates:
         in_slab[order], np.searchsorted(distinct, low, "right"), design.count_left(distinct, low)
     )
     return Candidates(support, low, high, in_slab[order], mass[order], split)
+
+
+def _gap_marks(distinct: Floats, n_rows: int) -> Floats:
+    """Places that cut each wide gap between scores evenly. The prior has no say in them."""
+    widest = np.ptp(distinct) / max(_LEAST_PIECES, _PIECES_PER_ROOT * np.sqrt(n_rows))
+    parts = np.ceil(np.diff(distinct) / widest).astype(int)
+    marks = (np.linspace(*distinct[k : k + 2], parts[k] + 1)[1:-1] for k in np.flatnonzero(parts > 1))
+    return np.concatenate([[], *marks])
 
 
 def _pick(log_mass: Floats, first: Ints, last: Ints, uniform: Floats) -> Ints:

@@ -81,8 +81,8 @@ class Approximator:
     candidates: Candidates
     accuracy: Accuracy
 
-    def visit(self, index: Ints, known: Approximation | None = None) -> Approximation:
-        """Each candidate starts from the Gaussians of its nearest `known` one."""
+    def visit(self, index: Ints) -> Approximation:
+        """What a candidate gets depends on no other, nor on the order of the search."""
         design = self.design
         cutoff = design.scaling.score.to_model(self.candidates.centre(index))
         no_bins = np.empty((index.size, 0, 0, 0))
@@ -91,7 +91,7 @@ class Approximator:
             count = self._bin_count(_TREATMENT_BINS * self.accuracy.treatment_bins)
             split = self.candidates.split[index]
             bins = self.rows.treatment.around(cutoff, split, count, _TREATMENT_CROWDING)
-            components = self._gaussians(index, cutoff, bins, known)
+            components = knot_cells.fitted(knot_cells.first_guess(cutoff, bins, design), bins, design)
         no_windows = np.empty((index.size, 0), windows.WINDOWS)
         visited = Approximation(index, cutoff, bins, components, no_bins, no_windows)
         return self.with_outcome(visited) if design.variant in ("joint", "sharp") else visited
@@ -110,18 +110,6 @@ class Approximator:
             range(index.size),
         )
         return Approximation(index, cutoff, visited.treatment_bins, visited.components, bins, table)
-
-    def _gaussians(
-        self, index: Ints, cutoff: Floats, bins: Floats, known: Approximation | None
-    ) -> Any:
-        if known is None:
-            components = knot_cells.first_guess(index.size, self.design.n_rows)
-        else:
-            nearest = np.searchsorted((known.index[1:] + known.index[:-1]) / 2, index)
-            components = known.components[nearest]
-        components["candidate"] = np.arange(index.size)[:, None]
-        components["cutoff"] = cutoff[:, None]
-        return knot_cells.fitted(components, bins, self.design)
 
     def _bin_count(self, base: int) -> int:
         growth = max(self.design.n_rows / _ROWS_FOR_BASE_BINS, 1) ** (1 / 3)

@@ -81,6 +81,7 @@ def _prune(
     outside = log_prior + visited.outcome_log_marginal
     components = visited.components.copy()
     components["candidate"] = np.arange(visited.index.size)[:, None]
+    components = knot_cells.restarted(components, outside, visited.treatment_bins, design)
     components = knot_cells.resolved(components.ravel(), outside, visited.treatment_bins, design)
 
     candidate = components["candidate"].astype(int)

@@ -37,7 +37,7 @@ def search(approximator: Approximator, cancel: Event) -> tuple[Approximation, fl
         # The best first: what they find may settle the rest.
         promising = promising[np.argsort(-bound[promising])[: max(visited.index.size // 2, 16)]]
         middles = (visited.index[promising] + visited.index[promising + 1]) // 2
-        visited = visited.merged(approximator.visit(middles, visited))
+        visited = visited.merged(approximator.visit(middles))
     return visited, 0.0
 
 
