@@ -31,6 +31,7 @@ _MOST_STEPS = 30
 _DEGREES = 5.0
 _LOG_T_CONSTANT = math.log((_DEGREES + 2) / _DEGREES) - 2 * math.log(2 * math.pi)
 _DEFENSIVE_SHARE = 0.3
+_TILTS = (-2.5, 0.0, 2.5)
 
 
 @inlined
@@ -76,6 +77,33 @@ def first_guess(side: Side, z: Floats) -> None:
         rows += side.size[i]
     z[0] = z[1] = _logit(events / rows)
     z[2] = z[3] = 0.0
+
+
+@helper
+def restart(side: Side, window: float, prior: Prior, mode: Floats, thorough: bool) -> None:
+    """Put a better start in `mode`, which a neighbouring window can leave where no climb leads out.
+
+    A flat line takes its place if that is higher. With `thorough`, it is the highest of the peaks
+    that are reached from it, and from lines that end near 0, level and near 1.
+    """
+    gates, z = scratch(MOST_POINTS), scratch(COEFFICIENTS)
+    factor = scratch_square(COEFFICIENTS)
+    outcome.fill_gates(side, window, gates)
+    if not thorough:
+        first_guess(side, z)
+        flat = _log_posterior(side, gates, z, window, prior)
+        if flat > _log_posterior(side, gates, mode, window, prior):
+            copy(z, mode)
+        return
+    peak, log_determinant = _climb(side, window, gates, prior, mode, factor)
+    best = peak - log_determinant
+    for tilt in _TILTS:
+        first_guess(side, z)
+        z[1] += tilt
+        peak, log_determinant = _climb(side, window, gates, prior, z, factor)
+        if peak - log_determinant > best:
+            best = peak - log_determinant
+            copy(z, mode)
 
 
 @helper

@@ -14,6 +14,7 @@ from lotta_widgets.model.families import BERNOULLI
 def log_marginal(bins: Side, window: float, prior: Prior, mode: Floats, tries: int) -> float:
     """log p(y | c, w) for one side. A Laplace fit starts from `mode`, and leaves its own there."""
     if prior.likelihood == BERNOULLI:
+        bernoulli.restart(bins, window, prior, mode, tries > 0)
         return bernoulli.propose(bins, window, prior, mode, tries)[2]
     return normal.propose(bins, window, prior, False)[1]
 

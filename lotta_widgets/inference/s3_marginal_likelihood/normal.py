@@ -27,6 +27,8 @@ from lotta_widgets.model.curves import OutcomeCurve
 _FIRST_LOG_RATIOS = (-35.0, -8.0, -3.0, -1.3, -0.5, 0.0)
 _MOST_NODES = 40
 _TOLERANCE = 0.7
+# ρ and the coefficients are fitted in turn, until ρ moves by less than this many of its sds.
+_MOST_STEPS, _SETTLED_SDS = 8, 0.3
 # The Gamma proposal is a little wider than its estimate.
 _GAMMA_SHRINK = 0.85
 # The columns of the cross-products: 1, s, G s², G s³ and then y.
@@ -154,10 +156,12 @@ def _given_ratio(sums: _Sums, log_ratio: float, prior: Prior) -> tuple[float, fl
     shape = prior.shape + max(sums.rows - 3.5, 1.0) / 2
     rate = prior.rate + (sums.inside[_Y, _Y] + ratio * sums.tail[_Y, _Y]) / 2
     precision = misfit = log_determinant = 0.0
-    for _ in range(2):
+    for _ in range(_MOST_STEPS):
         precision = shape / rate
         misfit, log_determinant = _given_precisions(sums, precision, ratio, prior, factor, mean)
         rate = prior.rate + misfit / precision / 2
+        if (rate * precision / shape - 1) ** 2 * shape < _SETTLED_SDS**2:
+            break
 
     total, volume = sums.rows * (log(precision) - LOG_TWO_PI) - misfit, 1.0
     for i in range(side.score.size):
