@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from lotta_widgets.model.settings import Priors
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
-    from lotta_widgets.workflows.fit import Fit, fit, load
+    from lotta_widgets.workflows.fit import Fit, fit
+    from lotta_widgets.workflows.groups import GroupFits, fit_groups
+    from lotta_widgets.workflows.loading import load
     from lotta_widgets.workflows.scoring import simulation_summary
     from lotta_widgets.workflows.simulation import simulate
     from lotta_widgets.workflows.sweeps import sweep
@@ -27,12 +29,14 @@ __all__ = [
     "CutoffPrior",
     "Explorer",
     "Fit",
+    "GroupFits",
     "LottaError",
     "Priors",
     "Study",
     "compare",
     "datasets",
     "fit",
+    "fit_groups",
     "load",
     "pymc_model",
     "read_table",
@@ -46,11 +50,13 @@ _HOMES = {
     "CutoffPrior": "model.cutoff_prior",
     "Explorer": "widgets",
     "Fit": "workflows.fit",
+    "GroupFits": "workflows.groups",
     "Priors": "model.settings",
     "Study": "data",
     "compare": "workflows.comparison",
     "fit": "workflows.fit",
-    "load": "workflows.fit",
+    "fit_groups": "workflows.groups",
+    "load": "workflows.loading",
     "pymc_model": "model.plain",
     "read_table": "data",
     "simulate": "workflows.simulation",

@@ -1,11 +1,10 @@
 """The `lotta` command: arguments in, calls to the package. Heavy imports wait until needed."""
 
 import argparse
-import json
-import math
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -129,24 +128,39 @@ def _given(options: argparse.Namespace, group: dict[str, "Option"]) -> dict[str,
 
 
 def _fit(options: argparse.Namespace) -> None:
-    from lotta_widgets.model.preparation import prepare
-    from lotta_widgets.model.settings import Settings
-    from lotta_widgets.workflows import sampling
-
     for output in filter(None, (options.report, options.save)):
         _check_output(Path(output), Path(options.file))
     columns, reading, settings = (_given(options, group) for group in _option_groups().values())
     study = lw.Study(options.file, **columns, **reading)
-    design = prepare(study, Settings(**settings))
-    wait = " The sampler compiles first." * (design.needs_sampler or design.suits_paper)
-    print(f"Fitting {design.n_rows:,} rows.{wait}", file=sys.stderr)
-    fit = lw.Fit(sampling.finished(study, design.settings, show_progress=True))
+    fit = _fit_one(study, settings) if study.group is None else _fit_groups(study, settings)
     fit.checks()
-    print(_as_json(fit) if options.json else f"{study}\n\n{fit}")
+    if options.json:
+        from lotta_widgets.workflows import records
+
+        print(records.as_json(fit))
+    else:
+        print(f"{study}\n\n{fit}")
     if options.save:
         fit.save(options.save)
     if options.report:
         fit.report(options.report)
+
+
+def _fit_one(study: "lw.Study", settings: dict[str, Any]) -> "lw.Fit":
+    from lotta_widgets.model.preparation import prepare
+    from lotta_widgets.model.settings import Settings
+    from lotta_widgets.workflows import sampling
+
+    design = prepare(study, Settings(**settings))
+    wait = " The sampler compiles first." * (design.needs_sampler or design.suits_paper)
+    print(f"Fitting {design.n_rows:,} rows.{wait}", file=sys.stderr)
+    return lw.Fit(sampling.finished(study, design.settings, show_progress=True))
+
+
+def _fit_groups(study: "lw.Study", settings: dict[str, Any]) -> "lw.GroupFits":
+    print(f"Fitting {len(study.groups):,} groups.", file=sys.stderr)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the checks say the same
+        return lw.fit_groups(study, **settings)
 
 
 def _check_output(output: Path, source: Path) -> None:
@@ -155,30 +169,6 @@ def _check_output(output: Path, source: Path) -> None:
         raise LottaError(f"{str(output)!r} is the data file. Choose another name for the output.")
     if output.is_dir() or not os.access(output.expanduser().resolve().parent, os.W_OK):
         raise LottaError(f"Cannot write {str(output)!r}. Name a file in a folder that exists.")
-
-
-def _as_json(fit: "lw.Fit") -> str:
-    def strict(value: Any) -> Any:
-        if isinstance(value, float | int):
-            return value if math.isfinite(value) else None
-        return value.isoformat()
-
-    def rows(table: Any) -> dict[str, Any]:
-        return {
-            name: {column: strict(value) for column, value in row.items()}
-            for name, row in table.to_dict("index").items()
-        }
-
-    effects = fit.effects().groupby(level=0, sort=False) if fit.design.models_outcome else ()
-    result = {
-        "rows": fit.n_rows,
-        "seed": fit.settings.seed,
-        "curves": fit.design.curves,
-        "summary": rows(fit.summary()),
-        "effects": {curves: rows(table.droplevel(0)) for curves, table in effects},
-        "checks": fit.checks().to_dict("index"),
-    }
-    return json.dumps(result, indent=2, allow_nan=False)
 
 
 def _simulate(options: argparse.Namespace) -> None:

@@ -4,6 +4,7 @@ from html import escape
 
 import numpy as np
 
+from lotta_widgets.common.words import listing
 from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.record import Record
 
@@ -24,6 +25,8 @@ def lines(record: Record) -> dict[str, str]:
         "Outcome": _outcome(facts),
         "Guideline": None if facts.guideline is None else axis.format(facts.guideline),
         "Ties": _ties(record),
+        "Group": record.origin.subgroup and "{} is {}".format(*record.origin.subgroup),
+        "Groups": _groups(record),
         "Clusters": _clusters(record),
         "Weights": _weights(record),
         "Adjusted": ", ".join(_adjusted(record, name) for name in facts.adjust),
@@ -70,6 +73,15 @@ def _outcome(facts: Facts) -> str:
         return "none, so only the cutoff and the compliance can be estimated"
     within = "" if facts.bounds is None else " from {:g} to {:g}".format(*facts.bounds)
     return f"{facts.outcome}: {facts.outcome_type}{within}"
+
+
+def _groups(record: Record) -> str | None:
+    if (name := record.facts.group) is None:
+        return None
+    labels = record.facts.groups
+    lacking, *rows = np.bincount(record.group_places[record.rows.place] + 1, None, len(labels) + 1)
+    unlabelled = f"; {lacking:,} rows are in none" * bool(lacking)
+    return f"{name}: {listing(labels)}, of {min(rows):,} to {max(rows):,} rows{unlabelled}"
 
 
 def _clusters(record: Record) -> str | None:

@@ -90,6 +90,23 @@ def levels(values: Column) -> dict[str, Any]:
     return {fold(value): value for value in sorted(values.dropna().unique())}
 
 
+def refuse_shares(values: Column, name: str) -> None:
+    """A treatment that is a share, or a percentage, cannot be mended by recoding it."""
+    if values.dtype.kind != "f" or values.nunique() <= 2:
+        return
+    low, high = values.min(), values.max()
+    percent = 20 < high <= 100 and (values.dropna() % 1 > 0).any()
+    if low >= 0 and (high <= 1 or percent):
+        raise LottaError(
+            f"Column {name!r} runs from {low:g} to {high:g}, so it seems to be the share treated, "
+            "and each row a group of people. The model needs a 0 or 1 for each person, and "
+            "rounding the shares would bias the effect. Use the people's own rows if you have "
+            "them, with cluster= for their group. If not, leave `treatment` out, give the cutoff, "
+            "and use weights= for the groups' sizes. That gives the effect of crossing the "
+            f"cutoff; divide it by the jump that you get with outcome={name!r}."
+        )
+
+
 def as_binary(values: Column, name: str, positive: Any = None) -> Floats:
     """What `interpret` returned, as 0 and 1. `positive` is the value that counts as 1."""
     found = levels(values)

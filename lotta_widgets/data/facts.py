@@ -10,9 +10,10 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import is_yes_or_no, listing
-from lotta_widgets.data import columns, direction, extras
+from lotta_widgets.data import columns, direction, extras, groups
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.grid import find_axis
+from lotta_widgets.data.groups import Label
 from lotta_widgets.data.options import OUTCOME_TYPES, SIDES, StudyOptions
 from lotta_widgets.data.sample import MODELLED, ROLES
 from lotta_widgets.errors import LottaError
@@ -23,7 +24,12 @@ Numbers: TypeAlias = dict[str, Floats]
 _SHARING = [
     {"cluster", "score"},
     {"covariate", "adjustment"},
-    *({one, other} for one in ("cluster", "weights") for other in ("covariate", "adjustment")),
+    {"cluster", "group"},
+    *(
+        {one, other}
+        for one in ("cluster", "weights", "group")
+        for other in ("covariate", "adjustment")
+    ),
 ]
 
 
@@ -33,6 +39,7 @@ class Facts:
 
     Attributes:
         categorical: Those of `adjust` whose numbers stand for categories.
+        groups: The labels in the column `group`, in the order of their numbers.
     """
 
     score: str
@@ -49,6 +56,8 @@ class Facts:
     weights: str | None = None
     adjust: tuple[str, ...] = ()
     categorical: tuple[str, ...] = ()
+    group: str | None = None
+    groups: tuple[Label, ...] = ()
 
     def __post_init__(self) -> None:
         types = OUTCOME_TYPES if self.outcome is not None else (None,)
@@ -68,7 +77,7 @@ class Facts:
     @property
     def columns(self) -> list[str]:
         """Every column named, once."""
-        return list(dict.fromkeys([*self.required, *self.covariates]))
+        return list(dict.fromkeys([*self.required, *self.covariates, *filter(None, [self.group])]))
 
 
 def named_roles(source: Facts | StudyOptions) -> dict[str, Any]:
@@ -90,12 +99,13 @@ def settle(
     values = {
         str(label): columns.interpret(table[label], reading)
         for role, label in labels.items()
-        if role != "cluster"
+        if role not in ("cluster", "group")
     }
     positive = _positive(table, options.positive, values.keys() - {score})
 
     numbers = {score: columns.as_numbers(values[score], score, dates=True)}
     if treatment is not None:
+        columns.refuse_shares(values[treatment], treatment)
         numbers[treatment] = columns.as_binary(
             values[treatment], treatment, positive.get(treatment)
         )
@@ -121,6 +131,8 @@ def settle(
             numbers[name] = columns.as_binary(values[name], name, positive[name])
     if cluster is not None and cluster not in numbers:
         numbers[cluster] = extras.labels(table[labels["cluster"]])
+    if (group := names.get("group")) is not None and group not in numbers:
+        numbers[group] = extras.labels(table[labels["group"]])
     required = dict.fromkeys([*modelled, *filter(None, [cluster, weights]), *adjust])
     complete = _complete_rows({name: numbers[name] for name in required}, modelled)
     if outcome is not None and outcome_type == "bounded":
@@ -150,6 +162,8 @@ def settle(
         weights=weights,
         adjust=adjust,
         categorical=tuple(categorical),
+        group=group,
+        groups=() if group is None else groups.labels(table[labels["group"]], numbers[group]),
     )
     if cluster is not None:
         extras.check_clusters(numbers[cluster][complete], cluster)
@@ -168,7 +182,7 @@ def settle(
 
 def _labels(table: pd.DataFrame, options: StudyOptions) -> dict[str, Any]:
     """By role, the table's label for each column. Only some roles can share a column."""
-    asked = named_roles(options)
+    asked = named_roles(options) | ({} if options.group is None else {"group": options.group})
     for kind, names in ("covariate", options.covariates), ("adjustment", options.adjust):
         asked |= {f"{kind} {n}": name for n, name in enumerate(names, 1) if name is not None}
     labels: dict[str, Any] = {}

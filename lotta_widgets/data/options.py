@@ -57,12 +57,12 @@ class StudyOptions(Options):
     covariates: tuple[Hashable, ...] = option(
         (), "to test for balance", _columns, **_SEVERAL, **_COLUMN
     )
-
     cluster: Hashable = option(None, "labels of rows that share their noise", **_COLUMN)
     weights: Hashable = option(None, "sampling weights", **_COLUMN)
     adjust: tuple[Hashable, ...] = option(
         (), "covariates to adjust for", _columns, **_SEVERAL, **_COLUMN
     )
+    group: Hashable = option(None, "labels of groups that may each have a cutoff", **_COLUMN)
 
     def __post_init__(self) -> None:
         super().__post_init__()

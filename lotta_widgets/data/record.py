@@ -1,13 +1,15 @@
 """All that a study holds, for the rest of the package to read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from lotta_widgets.common.arrays import Ints
 from lotta_widgets.data.facts import Facts, Numbers
+from lotta_widgets.data.groups import Label
 from lotta_widgets.data.sample import Sample
 
 
@@ -19,12 +21,14 @@ class Origin:
         options: The keywords of `Study` that differ from their defaults.
         example: The function in `datasets` that gives the study, and its keywords.
         note: Whose data these are, or that they are simulated.
+        subgroup: The column and the label of the group, if the study is one of another's.
     """
 
     path: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     example: tuple[str, Mapping[str, Any]] | None = None
     note: str | None = None
+    subgroup: tuple[str, Label] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,27 @@ class Record:
     @property
     def dropped(self) -> dict[str, int]:
         return {name: int(np.isnan(self.columns[name]).sum()) for name in self.facts.required}
+
+    @cached_property
+    def group_places(self) -> Ints:
+        """For each row of the table, the place of its label in `facts.groups`, or -1."""
+        assert self.facts.group is not None
+        numbers = self.columns[self.facts.group]
+        return np.where(np.isnan(numbers), -1, np.searchsorted(np.unique(numbers), numbers))
+
+    def subgroup(self, label: Label) -> "Record":
+        """One group's rows. Its own column, being constant, no longer has any role."""
+        whole, group = self.facts, self.facts.group
+        assert group is not None
+        lists: dict[str, Any] = {
+            role: tuple(name for name in getattr(whole, role) if name != group)
+            for role in ("covariates", "adjust", "categorical")
+        }
+        cluster = None if whole.cluster == group else whole.cluster
+        facts = replace(whole, group=None, groups=(), cluster=cluster, **lists)
+        kept = self.group_places == whole.groups.index(label)
+        columns = {name: self.columns[name][kept] for name in facts.columns}
+        return Record(facts, columns, replace(self.origin, subgroup=(group, label)))
 
     def fits_as(self, other: "Record") -> bool:
         """Whether the two give equal fits."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.options import among, changed, declared
-from lotta_widgets.data import card
+from lotta_widgets.data import card, groups
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.facts import named_roles, settle
 from lotta_widgets.data.options import StudyOptions
@@ -24,8 +24,8 @@ from lotta_widgets.files.reading import read
 class Study:
     """A table with its score, treatment and outcome named. It never changes.
 
-    Rows that lack a value in any column but those of `covariates` are dropped, and counted. A
-    study with `cluster`, `weights` or `adjust` is fitted with flexible curves.
+    Rows that lack a value in any column but those of `covariates` and `group` are dropped, and
+    counted. A study with `cluster`, `weights` or `adjust` is fitted with flexible curves.
 
     Args:
         data: A pandas, Polars or Arrow table, or the path of a file that `read_table` reads.
@@ -45,6 +45,8 @@ class Study:
         weights: A column of sampling weights. Rows that weigh 0 are dropped.
         adjust: Covariates to adjust the outcome for. One that holds words, or is a pandas
             categorical, becomes dummies.
+        group: A column of labels, for sites or groups that may each have a cutoff of their own.
+            `fit_groups` fits them one by one, and `fit` pools them.
         **read_options: As for `read_table`.
 
     Raises:
@@ -71,6 +73,7 @@ class Study:
         cluster: Hashable | None = None,
         weights: Hashable | None = None,
         adjust: Iterable[Hashable] = (),
+        group: Hashable | None = None,
         **read_options: Any,
     ) -> None:
         _check_keywords(read_options)
@@ -121,6 +124,25 @@ class Study:
         return self.record.facts.adjust
 
     @property
+    def group(self) -> str | None:
+        """The groups' column, if there is one."""
+        return self.record.facts.group
+
+    @property
+    def groups(self) -> tuple[Any, ...]:
+        """The groups' labels."""
+        return self.record.facts.groups
+
+    def subgroup(self, label: Any) -> "Study":
+        """The study of one group. It has the whole study's direction, grid and outcome type."""
+        if self.group is None:
+            raise LottaError("This study has no groups. Name them with Study(..., group=...).")
+        record = self.record.subgroup(groups.find(self.groups, label))
+        if not record.rows.score.size:
+            raise LottaError(f"No row of the group {label!r} has all of its values.")
+        return from_record(record)
+
+    @property
     def guideline(self) -> Any:
         """The cutoff that the rules state, if there is one."""
         number = self.record.facts.guideline
@@ -155,10 +177,12 @@ class Study:
     def data(self) -> pd.DataFrame:
         """A copy of the complete rows, as numbers or dates, under the user's column names.
 
-        Labels and categories that were words are numbered from 0, in alphabetical order.
+        Clusters and categories that were words are numbered from 0, in alphabetical order.
         """
         kept = np.sort(self.rows.place)
         table = pd.DataFrame({name: values[kept] for name, values in self.record.columns.items()})
+        if self.group is not None:
+            table[self.group] = pd.Series(self.groups).reindex(self.record.group_places[kept]).array
         if self.axis.is_date:
             table[self.score] = self.axis.dates(table[self.score].to_numpy())
         return table

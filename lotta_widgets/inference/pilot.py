@@ -22,6 +22,8 @@ _MOST_REFINEMENTS = 3
 _GOOD_TAKEUP, _GOOD_OUTCOME = 0.9, 0.6
 # The cut variant cannot weigh its outcome, so each draw picks from many.
 _CUT_PARTICLES = 12
+# Each particle is weighed on every point, which in a large study takes most of the time.
+_MANY_POINTS, _PARTICLES_FOR_MANY = 5000, 9
 
 
 def run(design: Design, accuracy: Accuracy, cancel: Event) -> tuple[Proposal, Weighted]:
@@ -54,7 +56,9 @@ def _more_accuracy(proposal: Proposal, tried: Weighted) -> Accuracy:
     if _efficiency(base, tried.takeup) < _GOOD_TAKEUP:
         accuracy = accuracy._replace(treatment_bins=2 * accuracy.treatment_bins)
     if _efficiency(base, tried.outcome) < _GOOD_OUTCOME:
-        accuracy = accuracy._replace(particles=min(3 * accuracy.particles, MOST_PARTICLES))
+        points = proposal.exact_outcome.rank.size if proposal.exact_outcome else 0
+        most = MOST_PARTICLES if points < _MANY_POINTS else _PARTICLES_FOR_MANY
+        accuracy = accuracy._replace(particles=min(3 * accuracy.particles, most))
         if proposal.design.family.likelihood == BERNOULLI:
             accuracy = accuracy._replace(tries=12, marginal_tries=200)
         if proposal.accuracy.particles > 1:

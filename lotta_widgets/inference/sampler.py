@@ -9,7 +9,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference import pilot
-from lotta_widgets.inference.draws import Draws, Health, Status
+from lotta_widgets.inference.draws import MAX_PARETO_K, Draws, Health, Status
 from lotta_widgets.inference.s4_variational.takeup import DIMENSION
 from lotta_widgets.inference.s5_mixture.approximation import Accuracy
 from lotta_widgets.inference.s5_mixture.proposal import Proposal, nuts_target
@@ -25,6 +25,8 @@ MOST_DRAWS = 16_000
 # Draws are weighed in batches of at most this many, so that cancelling is quick.
 _BATCH = 1300
 _LEAST_PARTIAL = 200
+# Work is counted in points whose likelihood is evaluated, so that no clock decides a result.
+_MOST_POINTS, _POINTS_PER_PROPOSAL = 5e8, 2000
 
 
 def stream(design: Design, cancel: Event) -> Generator[Draws, None, None]:
@@ -94,10 +96,18 @@ def _rounds(proposal: Proposal, cancel: Event) -> Generator["_Tally | Draws", No
                 yield tally
         done += length
         draws = _finish(proposal, tally, rng.random())
-        if done >= MOST_DRAWS or not draws.shortfalls():
+        if done >= MOST_DRAWS or not draws.shortfalls() or _is_futile(proposal, draws):
             yield draws
             return
         length = min(done, MOST_DRAWS - done)
+
+
+def _is_futile(proposal: Proposal, draws: Draws) -> bool:
+    """Whether another round would take long, for weights whose tail more draws hardly tame."""
+    if proposal.exact_outcome is None or not draws.health.pareto_k > MAX_PARETO_K:
+        return False
+    each = proposal.exact_outcome.rank.size + _POINTS_PER_PROPOSAL
+    return draws.count * proposal.accuracy.particles * each > _MOST_POINTS
 
 
 def _round(

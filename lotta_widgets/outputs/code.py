@@ -5,18 +5,41 @@ from typing import Any
 from lotta_widgets.common.options import changed
 from lotta_widgets.data import Study
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
-from lotta_widgets.model.settings import Priors
+from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
+from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
 
 _ALWAYS_SHOWN = ("cutoff", "eta", "seed")
 
 
 def script(result: Result) -> str:
-    shown = {*_ALWAYS_SHOWN, *changed(result.settings)}
-    keywords = {name: v for name, v in result.settings.keywords().items() if name in shown}
-    lines = ["import lotta_widgets as lw", "", *_study(result.study)]
-    return "\n".join([*lines, _call("fit = lw.fit", "study", keywords), ""])
+    return _script(result.study, _call("fit = lw.fit", "study", _keywords(result.settings)))
+
+
+def groups_script(groups: Groups) -> str:
+    keywords = _keywords(*groups.asked.values())
+    for name in keywords:
+        by_group = {label: getattr(settings, name) for label, settings in groups.asked.items()}
+        if len(set(map(repr, by_group.values()))) > 1:
+            keywords[name] = _ByGroup(by_group)
+    return _script(groups.study, _call("fits = lw.fit_groups", "study", keywords))
+
+
+class _ByGroup(dict[Any, Any]):
+    """A setting's value for each group."""
+
+
+def _keywords(*settings: Settings) -> dict[str, Any]:
+    shown = {*_ALWAYS_SHOWN, *(name for one in settings for name in changed(one))}
+    return {name: value for name, value in settings[0].keywords().items() if name in shown}
+
+
+def _script(study: Study, call: str) -> str:
+    lines = ["import lotta_widgets as lw", "", *_study(study)]
+    if subgroup := study.record.origin.subgroup:
+        lines.append(f"study = study.subgroup({subgroup[1]!r})")
+    return "\n".join([*lines, call, ""])
 
 
 def _study(study: Study) -> list[str]:
@@ -40,6 +63,8 @@ def _call(function: str, first: str, keywords: Any) -> str:
 
 
 def _literal(value: Any) -> str:
+    if isinstance(value, _ByGroup):
+        return f"{{{', '.join(f'{label!r}: {_literal(one)}' for label, one in value.items())}}}"
     if isinstance(value, CutoffPrior):
         return f"lw.{as_prior(value, plain)!r}"
     if isinstance(value, Priors):

@@ -10,8 +10,9 @@ import pandas as pd
 
 from lotta_widgets.outputs import palette, wording
 from lotta_widgets.results import digits, summary
-from lotta_widgets.results.checks import CHECKS, Check
+from lotta_widgets.results.checks import CHECKS, Check, groups
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.validation.checklist import Checklist
 
 #: These classes keep MathJax from reading a user's $x$ as a formula.
 VERBATIM = "tex2jax_ignore mathjax_ignore"
@@ -79,10 +80,30 @@ def html_mark(status: str) -> str:
     return f'<b style="color:{colour}" title="{status}">{mark}</b>'
 
 
+def html_checklist(checklist: Checklist) -> str:
+    """A line for each test, and then how many flags chance would give."""
+    cell, lines = f'<td style="{_CELL}">', []
+    for one in checklist.findings:
+        what = {
+            "placebo": f"{one.variable} at {checklist.axis.format(one.cutoff, checklist.fine)}",
+            "donut": f"radius {one.donut:g}",
+        }.get(one.test, one.variable)
+        found = "" if math.isnan(one.jump) else f"{one.jump:.2g}"
+        if math.isfinite(one.low):
+            numbers = (digits.number(v, one.high - one.low) for v in (one.jump, one.low, one.high))
+            found = "{} [{}, {}]".format(*numbers)
+        p = "" if math.isnan(one.p_value) else digits.p_value(one.p_value)
+        words = [one.test.title(), what, *(t.replace(" ", "\u00a0") for t in (found, p)), one.note]
+        cells = [f"{html_mark(one.status)}&nbsp;{one.status}", *map(escape, words)]
+        lines.append("".join(f"{cell}{text}</td>" for text in cells))
+    return f"{_table(lines)}<p>{checklist.chance}</p>"
+
+
 def html_checks(checks: Iterable[Check]) -> str:
+    titles = {name: question.title for name, question in CHECKS.items()} | groups.TITLES
     return _table(
         f'<td style="{_CELL};white-space:nowrap">{html_mark(check.status)} {check.status}</td>'
-        f'<td style="{_CELL};white-space:nowrap" title="{escape(CHECKS[check.name].title)}">'
+        f'<td style="{_CELL};white-space:nowrap" title="{escape(titles[check.name])}">'
         f"{check.step} {check.name}</td>"
         f'<td style="{_CELL}">{escape(check.message)}</td>'
         for check in checks
@@ -101,21 +122,22 @@ def as_html(result: Result, checks: list[Check]) -> str:
     return f'<div class="lotta-fit {VERBATIM}">{"".join(parts)}</div>'
 
 
-def as_text(result: Result, checks: list[Check]) -> str:
-    rows = estimate_rows(result)
+def text_table(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    verdicts = (
-        textwrap.fill(
-            f"{check.status:<8}{check.name}: {check.message}", 100, subsequent_indent=" " * 8
-        )
-        for check in checks
-    )
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def text_checks(checks: Iterable[Check]) -> str:
+    lines = (f"{check.status:<8}{check.name}: {check.message}" for check in checks)
+    return "\n".join(textwrap.fill(line, 100, subsequent_indent=" " * 8) for line in lines)
+
+
+def as_text(result: Result, checks: list[Check]) -> str:
     parts = [
         textwrap.fill(wording.caution(result), 100),
-        "\n".join(table),
+        text_table(estimate_rows(result)),
         *(textwrap.fill(say(result), 100) for say in (wording.choice, wording.meaning)),
-        "\n".join(verdicts) if result.status == "done" else "",
+        text_checks(checks) if result.status == "done" else "",
         textwrap.fill(wording.description(result), 100),
     ]
     return "\n\n".join(filter(None, parts))

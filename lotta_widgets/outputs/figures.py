@@ -1,6 +1,7 @@
 """The panels in matplotlib, for print."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,16 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from lotta_widgets.common.words import listing
+from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import palette, ticks, wording
-from lotta_widgets.results.panels import PANELS, Scene, available
+from lotta_widgets.results.panels import available
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
+from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
 
 OVERVIEW = "overview"
-_PANEL_INCHES = (5.0, 3.3)
+_PANEL_INCHES, _ROW_INCHES = (5.0, 3.3), 0.36
 _PRINT_DPI, _SCREEN_DPI = 300, 110
 _OVERVIEW_ROWS = ("takeup", "outcome"), ("cutoff", "compliance", "effect")
 _POINTS_PER_PIXEL = 0.75
@@ -41,10 +44,7 @@ def plot(result: Result, name: str, ax: Any = None) -> Figure:
             f"This fit has no panel {name!r}{' for one Axes' * (name == OVERVIEW)}. "
             f"Choose from {listing([*offered, OVERVIEW], 'or')}."
         )
-    if ax is None:
-        ax = _Figure(_PANEL_INCHES, layout="constrained").add_subplot()
-    _draw(result, name, ax)
-    return ax.figure  # type: ignore[no-any-return]
+    return _panel(result, name, ax)
 
 
 def image(figure: Figure, kind: str, dpi: int = _PRINT_DPI) -> bytes:
@@ -59,13 +59,21 @@ def _overview(result: Result) -> Figure:
     for names, part in zip(_OVERVIEW_ROWS, figure.subfigures(2, squeeze=False)[:, 0], strict=True):
         row = [name for name in names if name in available(result)]
         for name, ax in zip(row, part.subplots(1, len(row), squeeze=False)[0], strict=True):
-            _draw(result, name, ax)
+            _panel(result, name, ax)
     return figure
 
 
-def _draw(result: Result, name: str, ax: Axes) -> None:
-    panel, axis = PANELS[name], result.study.axis
-    found = panel.plot(Scene.of(result))
+def _panel(result: Result, name: str, ax: Any) -> Figure:
+    return draw(Picture.of_panel(result, name), result.study.axis, ax, wording.caution(result))
+
+
+def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -> Figure:
+    """Draw any picture, on `ax` or on a new figure."""
+    if ax is None:
+        width, height = _PANEL_INCHES
+        height = max(height, 1.2 + _ROW_INCHES * len(picture.rows))
+        ax = _Figure((width, height), layout="constrained").add_subplot()
+    found = picture.plot
     earlier = [ax.axis()[:2], ax.axis()[2:]] if ax.has_data() else [(), ()]
     for mark_name, mark in found.marks.items():
         _add(mark, ax, gid=mark_name, label=mark.label, zorder=1 + KINDS.index(mark.kind) / 4)
@@ -73,21 +81,35 @@ def _draw(result: Result, name: str, ax: Axes) -> None:
     drawn = [mark for mark in found.marks.values() if mark.kind not in FULL_HEIGHT]
     ax.set_xlim(_extent(earlier[0], found.x or (), *(mark.x for mark in drawn)))
     ax.set_ylim(_extent(earlier[1], found.y or (), *(mark.y for mark in drawn)))
-    if panel.on_score and axis.is_date:
-        places = ticks.score_ticks(axis, *ax.get_xlim(), 5)
+    if picture.on_score and axis.is_date:
+        low, high = ax.get_xlim()
+        places = ticks.score_ticks(axis, low, high, 5)
         ax.set_xticks(list(places), list(places.values()))
-    elif panel.on_score:
+    elif picture.on_score:
         whole = axis.step is not None and float(axis.step).is_integer()
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
-    x, y = panel.labels(result.study)
-    ax.set_title(panel.title, loc="left", fontsize=11, fontweight="bold")
-    ax.set_xlabel(x, parse_math=False, usetex=False)
-    ax.set_ylabel(y, parse_math=False, usetex=False)
+    if ticks_by_row := picture.row_ticks:
+        ax.set_yticks(list(ticks_by_row), list(ticks_by_row.values()), parse_math=False)
+    ax.set_title(picture.title, loc="left", fontsize=11, fontweight="bold")
+    ax.set_xlabel(picture.x, parse_math=False, usetex=False)
+    ax.set_ylabel(picture.y, parse_math=False, usetex=False)
     ax.spines[["top", "right"]].set_visible(False)
     if any(mark.label for mark in found.marks.values()):
         ax.legend(fontsize=8, frameon=False)
-    if caution := wording.caution(result):
+    if caution:
         ax.set_title(caution.partition(":")[0], loc="right", color=palette.STATUS_COLOURS["fail"])
+    return ax.figure  # type: ignore[no-any-return]
+
+
+def side_by_side(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> Figure:
+    """Forest plots that have the same rows."""
+    height = max(2.6, 1.2 + _ROW_INCHES * len(pictures[0].rows))
+    figure = _Figure((_PANEL_INCHES[0] * len(pictures), height), layout="constrained")
+    for picture, ax in zip(
+        pictures, figure.subplots(1, len(pictures), squeeze=False)[0], strict=True
+    ):
+        draw(picture, axis, ax, caution)
+    return figure
 
 
 def _extent(*values: Any) -> tuple[float, float]:

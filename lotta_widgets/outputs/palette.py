@@ -39,6 +39,7 @@ STYLES = {
     "take-up alone": Style(_ORANGE, width=1.6),  # orange is a second opinion
     "other curves": Style(_ORANGE, "dashed", 1.8),
     "other interval": Style(_ORANGE, width=4),
+    "second": Style(_ORANGE),
     "prior": Style(_GREEN, "dashed", 1.5, 0.17),  # whatever the user assumed
     "guideline": Style(_RED, "dotted", 1.5),
     "miss": Style(_RED, width=3, marker="cross"),

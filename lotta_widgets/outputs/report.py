@@ -1,61 +1,140 @@
-"""One offline HTML file that follows the paper's steps 1 to 4."""
+"""One offline HTML file: a fit by the paper's steps 1 to 4, or the fits of a study's groups."""
 
 import base64
 import platform
-from collections.abc import Mapping
-from importlib import metadata, resources
+from collections.abc import Iterable, Mapping
+from importlib import metadata
 from itertools import groupby
+from typing import Any
 
 import jinja2
 import pandas as pd
 from markupsafe import Markup
 
 from lotta_widgets.common.version import __version__
-from lotta_widgets.data import card
-from lotta_widgets.outputs import code, display, figures, wording
+from lotta_widgets.data import Study, card
+from lotta_widgets.data.groups import Label
+from lotta_widgets.outputs import code, display, figures, groups, wording
 from lotta_widgets.results import digits
-from lotta_widgets.results.checks import Check
-from lotta_widgets.results.panels import PANELS, available
+from lotta_widgets.results.checks import Check, worst_first
+from lotta_widgets.results.checks import groups as group_checks
+from lotta_widgets.results.groups import Groups
+from lotta_widgets.results.panels import PANELS, available, forest
+from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.validation.checklist import Checklist
 
 _PACKAGES = ("pymc", "nutpie", "numba", "numpy")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined
+)
 
 
-def render(result: Result, checks: list[Check], tables: Mapping[str, pd.DataFrame]) -> str:
+def render(
+    result: Result, checks: list[Check], checklist: Checklist, tables: Mapping[str, pd.DataFrame]
+) -> str:
     """The report of a finished fit, whose checks have been run."""
-    source = resources.files(__package__).joinpath("report.html").read_text("utf-8")
-    template: jinja2.Template = jinja2.Template(
-        source, autoescape=True, undefined=jinja2.StrictUndefined
-    )
     study, by_step = result.study, groupby(checks, lambda check: check.step[0])
-    other = result.other
-    versions = {"lotta-widgets": __version__, "Python": platform.python_version()}
-    return template.render(
-        fit=result,
+    other, own = result.other, checklist.table()
+    return _page(
+        "fit.html",
+        study,
+        result,
+        checks,
+        [checklist],
+        {title: table for title, table in tables.items() if not own.equals(table)},
         code=code.script(result),
-        study=study,
         caution=wording.caution(result),
         meaning=wording.meaning(result),
-        curves=wording.CURVES[result.design.curves],
         second=other and (wording.curves_label(other), *digits.estimate(other, "effect")),
-        choice=wording.choice(result),
         jumps=Markup(display.html_table(display.jump_rows(result))),
         description=wording.description(result),
         prior=wording.prior(study.axis, result.settings.cutoff),
         trim=result.settings.trim and wording.span(study.axis, result.settings.trim),
-        concerns=[check.name for check in checks if check.status in ("warn", "fail")],
-        card=Markup(card.as_html(study.record)),
         estimates=Markup(display.html_table(display.estimate_rows(result))),
         checks={step: Markup(display.html_checks(some)) for step, some in by_step},
-        figures=[_figure(result, name) for name in available(result)],
-        tables={title: Markup(display.html_frame(t)) for title, t in tables.items()},
-        versions=versions | {name: metadata.version(name) for name in _PACKAGES},
-        citation=wording.CITATION,
+        figures={step: _panels(result, step) for step in range(1, 5)},
+        checklist=Markup(display.html_checklist(checklist)),
+        pictures=_images(checklist.pictures, study, wording.caution(result)),
     )
 
 
-def _figure(result: Result, name: str) -> dict[str, object]:
-    panel, svg = PANELS[name], figures.image(figures.plot(result, name), "svg")
-    x, y = panel.labels(result.study)
-    source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    return {"step": panel.step, "source": source, "words": f"{panel.title}: {y} against {x}"}
+def render_groups(
+    fits: Groups,
+    own: Mapping[Label, list[Check]],
+    checklists: Mapping[Label, Checklist],
+    tables: Mapping[str, pd.DataFrame],
+) -> str:
+    """The report of a study's groups, each with its own checks and validation."""
+
+    def section(label: Label) -> dict[str, Any]:
+        if (result := fits.results.get(label)) is None:
+            return {"label": label, "refusal": fits.refusals[label]}
+        return {
+            "label": label,
+            "refusal": "",
+            "meaning": f"{wording.caution(result)} {wording.meaning(result)}",
+            "description": wording.description(result),
+            "figures": _panels(result, 3),
+            "checks": Markup(display.html_checks(worst_first(own[label]))),
+            "checklist": Markup(display.html_checklist(checklists[label])),
+            "pictures": _images(checklists[label].pictures, fits.study, wording.caution(result)),
+        }
+
+    checks, caution = group_checks.run(fits, own), groups.caution(fits)
+    return _page(
+        "groups.html",
+        fits.study,
+        fits.first,
+        checks,
+        checklists.values(),
+        tables,
+        code=code.groups_script(fits),
+        caution=caution,
+        meaning=groups.meaning(fits),
+        estimates=Markup(display.html_table(groups.estimate_rows(fits))),
+        forests=_images(forest.plots(fits).values(), fits.study, caution),
+        checks=Markup(display.html_checks(checks)),
+        groups=[section(label) for label in fits.asked],
+    )
+
+
+def _page(
+    name: str,
+    study: Study,
+    fit: Result,
+    verdicts: list[Check],
+    checklists: Iterable[Checklist],
+    tables: Mapping[str, pd.DataFrame],
+    **parts: Any,
+) -> str:
+    versions = {"lotta-widgets": __version__, "Python": platform.python_version()}
+    return _TEMPLATES.get_template(name).render(
+        study=study,
+        fit=fit,
+        card=Markup(card.as_html(study.record)),
+        curves=wording.CURVES[fit.design.curves],
+        choice=wording.choice(fit),
+        concerns=[check.name for check in verdicts if check.status in ("warn", "fail")],
+        flagged=dict.fromkeys(one.test for checklist in checklists for one in checklist.flagged),
+        tables={title: Markup(display.html_frame(table)) for title, table in tables.items()},
+        versions=versions | {package: metadata.version(package) for package in _PACKAGES},
+        citation=wording.CITATION,
+        **parts,
+    )
+
+
+def _panels(result: Result, step: int) -> list[dict[str, str]]:
+    names = [name for name in available(result) if PANELS[name].step == step]
+    pictures = (Picture.of_panel(result, name) for name in names)
+    return _images(pictures, result.study, wording.caution(result))
+
+
+def _images(pictures: Iterable[Picture], study: Study, caution: str) -> list[dict[str, str]]:
+    found = []
+    for picture in pictures:
+        svg = figures.image(figures.draw(picture, study.axis, caution=caution), "svg")
+        source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+        words = f"{picture.title}: {' against '.join(filter(None, [picture.y, picture.x]))}"
+        found.append({"source": source, "words": words})
+    return found

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lotta_widgets.data import ScoreAxis
+from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.design import beyond_paper
 from lotta_widgets.model.settings import Settings
@@ -35,15 +35,27 @@ def meaning(result: Result) -> str:
         return (
             f"The share with {study.treatment} jumps by {jump} {interval} where {study.score} "
             f"is {cutoff}. This model leaves the outcome out, so it estimates no effect."
+            f"{pooling(study)}"
         )
     effect, interval = digits.estimate(result, "effect")
     what = result.design.family.subject.format(study.outcome)
     who = "compliers at the cutoff, those whom crossing it moves into treatment"
+    treatment = study.treatment or f"treatment, which is given {study.treated} it,"
     return (
         f"For {who if study.treatment else 'those at the cutoff'} ({study.score} of {cutoff}), "
-        f"{study.treatment or 'treatment'} changes {what} by {effect} on average, with 95% "
-        f"interval {interval}, by {CURVES[result.design.curves]}. It is not the effect in the "
-        "whole population."
+        f"{treatment} changes {what} by {effect} on average, with 95% interval {interval}, by "
+        f"{CURVES[result.design.curves]}. It is not the effect in the whole population."
+        f"{pooling(study)}"
+    )
+
+
+def pooling(study: Study) -> str:
+    """A sentence to append, for a fit that ignores its study's groups."""
+    if study.group is None:
+        return ""
+    return (
+        f" This fit pools the {len(study.groups):,} groups of {study.group}, as if they shared one "
+        "cutoff; fit_groups gives each its own."
     )
 
 

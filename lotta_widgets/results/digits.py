@@ -36,3 +36,7 @@ def estimate(result: Result, name: str) -> tuple[str, str]:
 def median(result: Result, name: str) -> str:
     """The median and the 95% interval, by which fits are compared."""
     return f"{value(result, name, result.estimates[name].median)} {estimate(result, name)[1]}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"

@@ -32,7 +32,7 @@ class Estimate(NamedTuple):
 def estimates(design: Design, draws: Draws, prob: float) -> dict[str, Estimate]:
     """Summarise the draws of each quantity that the design estimates."""
     return {
-        name: _estimate(design, name, draws.posterior[name], draws.mixing[name], prob)
+        name: estimate(design, name, draws.posterior[name], draws.mixing[name], prob)
         for name in design.estimands
     }
 
@@ -42,10 +42,10 @@ def jump(design: Design, draws: Draws, prob: float) -> Estimate:
     values = draws.posterior.get("jump")
     if values is None:
         values = draws.posterior["effect"] * draws.posterior.get("compliance", 1.0)
-    return _estimate(design, "jump", values, draws.mixing_of(values), prob)
+    return estimate(design, "jump", values, draws.mixing_of(values), prob)
 
 
-def _estimate(design: Design, name: str, values: Floats, mixing: Mixing, prob: float) -> Estimate:
+def estimate(design: Design, name: str, values: Floats, mixing: Mixing, prob: float) -> Estimate:
     ordered = np.sort(values, axis=None)
     constant = ordered[0] == ordered[-1]
     if name == "cutoff" and design.support.slab is None:

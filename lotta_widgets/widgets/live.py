@@ -132,14 +132,14 @@ class LiveFit(_Settings):  # type: ignore[misc]
         study = source.study if isinstance(source, Fit) else source
         require_study(study)
         wanted = Settings.from_keywords(**(saved.settings.keywords() if saved else {}) | settings)
-        seed = prepare(study, wanted).settings.seed
+        used = prepare(study, wanted).settings
         model = "treatment" if study.outcome is None else wanted.model
         with self._changed:
             self._worker.cancel()
             for name, value in {"study": study, "pins": (), "fit": None}.items():
                 self.set_trait(name, value)
-            self._assign(wanted.keywords() | {"seed": seed, "model": model})
-            self._restart(saved)
+            self._assign(wanted.keywords() | {"seed": used.seed, "model": model})
+            self._restart(saved if saved and saved.settings in (wanted, used) else None)
 
     def _assign(self, settings: dict[str, Any]) -> bool:
         """Set traits without refitting, and say whether any changed."""
@@ -176,9 +176,8 @@ class LiveFit(_Settings):  # type: ignore[misc]
             return
         self._worker.cancel()
         settings = self.settings
-        at_hand = [
-            f for f in (saved, *self.pins) if f and f.status == "done" and f.settings == settings
-        ]
+        at_hand = [saved] if saved and saved.status == "done" else []
+        at_hand += [pin for pin in self.pins if pin.settings == settings]
         self._notice = ""
         if at_hand:
             self._publish(at_hand[0], "done")
@@ -210,6 +209,7 @@ class LiveFit(_Settings):  # type: ignore[misc]
         fit = self.fit
         if not cancel.is_set() and fit.awaits_second_fit:
             fit.run_second_fit(cancel)
+            fit.known_checks()  # not while a slider waits for the lock
             with self._changed:
                 if not cancel.is_set():
                     self._result_version += 1

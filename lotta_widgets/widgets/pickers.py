@@ -13,7 +13,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.widgets.view import display_if
 
 _ROLES = ("score", "treatment", "outcome")
-_OPTIONAL = ("cluster", "weights")
+_OPTIONAL = ("cluster", "weights", "group")
 
 
 class _Form(ipywidgets.Box):  # type: ignore[misc]

@@ -17,7 +17,9 @@ from lotta_widgets.widgets import sources
 from lotta_widgets.widgets.pickers import ColumnPickers, ReadingForm
 from lotta_widgets.widgets.view import button, display_if, row, text
 from lotta_widgets.widgets.worker import in_words
-from lotta_widgets.workflows.fit import Fit, load
+from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.groups import GroupFits
+from lotta_widgets.workflows.loading import load
 
 _ART = {"cutoff": (300, 399), "trim": (50, 950)}
 _EXAMPLES: dict[str, tuple[Callable[[], Study], dict[str, Any]]] = {
@@ -33,7 +35,9 @@ _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 30
 class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
     """Shows what a choice of columns means before anything is fitted, then hands it to `open_`."""
 
-    def __init__(self, source: Any, open_: Callable[[Study | Fit, dict[str, Any]], None]) -> None:
+    def __init__(
+        self, source: Any, open_: Callable[[Study | Fit | GroupFits, dict[str, Any]], None]
+    ) -> None:
         table = None if source is None or sources.is_path(source) else as_frame(source)
         super().__init__()
         self._open, self._table = open_, table

@@ -1,6 +1,7 @@
 """What every control and panel shares: it follows a `LiveFit`, and rests while hidden."""
 
-from collections.abc import Callable, Iterator
+import base64
+from collections.abc import Callable, Iterator, Sequence
 from importlib import resources
 from typing import Any
 
@@ -102,6 +103,11 @@ def text(html: str = "", classes: str = "") -> Any:
     return widget
 
 
+def download_link(name: str, content: bytes) -> str:
+    address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
+    return f'<a download="{name}" href="{address}"><b>Download {name}</b></a>'
+
+
 def stylesheet() -> Any:
     return ipywidgets.HTML(_STYLE, layout={"display": "none"})
 
@@ -113,6 +119,13 @@ def display_if(widget: Any, shown: object) -> None:
 def reveal_if(box: Any, shown: object) -> None:
     """`display_if` for a box with figures inside."""
     (box.remove_class if shown else box.add_class)("lotta-hidden")
+
+
+def replace_children(box: Any, children: Sequence[Any]) -> None:
+    """Show new widgets in a box, and free those that it held."""
+    earlier, box.children = ipywidgets.VBox(box.children), children
+    close_parts(earlier)
+    earlier.close()
 
 
 def views(widget: Any) -> Iterator[View]:

@@ -91,9 +91,13 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
         ),
         "guideline": (guideline, ""),
     }
+    at_guideline = known and study.record.facts.guideline == fit.modal_cutoff
+    if at_guideline:
+        del places["guideline"]
     if study.treatment is None:
         estimators.clear()
-    estimators |= {f"LoTTA at the {name}": partial(lotta_at, *at) for name, at in places.items()}
+    if not (at_guideline and estimators):  # or the joint fit would come twice
+        estimators |= {f"LoTTA at the {n}": partial(lotta_at, *at) for n, at in places.items()}
     if not fit.design.suits_paper:
         estimators.clear()
     model = fit.settings.model if fit.design.models_outcome else "joint"

@@ -1,4 +1,4 @@
-"""`Fit`, and the two ways to get one: sample it, or open a saved one."""
+"""`Fit`, and the function that samples one."""
 
 import os
 import warnings
@@ -26,7 +26,8 @@ from lotta_widgets.results import checks, curves, effects, summary
 from lotta_widgets.results.checks import Check
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
-from lotta_widgets.workflows import sampling
+from lotta_widgets.results.validation.checklist import Checklist
+from lotta_widgets.workflows import checklist, sampling
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +44,8 @@ class Fit:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.study, self.design, self.draws = result.study, result.design, result.draws
-        self._checks: list[Check] | None = None
+        self._checked: tuple[Result, list[Check]] | None = None
+        self._checklist: Checklist | None = None
 
     @property
     def settings(self) -> Settings:
@@ -151,11 +153,11 @@ class Fit:
     def report(
         self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
     ) -> None:
-        """Write one offline HTML file with the figures, estimates, checks and methods.
+        """Write one offline HTML file with the figures, estimates, checks, validation and methods.
 
         Args:
             path: Where to write it. It holds no rows of the data.
-            tables: More tables by title, such as those of `sweep`, `compare` and `validate`.
+            tables: More tables by title, such as those of `sweep` and `compare`.
         """
         content = self.report_html(tables or {}).encode()
         with replacing(path) as file:
@@ -178,12 +180,19 @@ class Fit:
         from lotta_widgets.outputs import report  # matplotlib is slow to import
 
         self.run_second_fit()
-        return report.render(self.result, self.known_checks(), tables)
+        return report.render(self.result, self.known_checks(), self.checklist(), tables)
+
+    def checklist(self) -> Checklist:
+        """What `validate` gives as a table, with its pictures."""
+        self._checklist = self._checklist or checklist.run(self.result)
+        return self._checklist
 
     def known_checks(self) -> list[Check]:
         """The checks as far as they go without another fit."""
-        self._checks = checks.run(self.result, self._checks)
-        return self._checks
+        result = self.result  # another thread may add the second fit meanwhile
+        if self._checked is None or self._checked[0] is not result:
+            self._checked = result, checks.run(result)
+        return self._checked[1]
 
     @property
     def treatment_fit(self) -> "Fit | None":
@@ -275,13 +284,3 @@ def fit(
     if faults := result.draws.faults():
         warnings.warn(f"Do not rely on this fit: {'; '.join(faults)}.", stacklevel=2)
     return Fit(result)
-
-
-def load(path: str | os.PathLike[str]) -> Fit:
-    """Open a fit that `Fit.save` wrote. Nothing is sampled.
-
-    Raises:
-        LottaError: If the file is damaged, or comes from a newer version.
-    """
-    # Format 1 has no flexible estimate, which follows from its cutoffs in closed form.
-    return Fit(sampling.with_flexible(container.read(path)))

@@ -3,17 +3,15 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results.checks.compliance import lower_eta
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.validation import strength
 
 _GUIDELINE_MASS = 0.9
 _TRIM_STEPS = (0.35, 0.5, 0.7, 0.85)
-_DONUT_SHARES = (0.01, 0.02, 0.05)
 _ETAS = (0.05, 0.1, 0.15, 0.2, 0.3)
 
 
@@ -74,17 +72,8 @@ def sweep_values(result: Result, name: str) -> list[Any]:
             raise LottaError("Only flexible curves apply to this fit.")
         return ["paper", "flexible"]
     if name == "donut":
-        return sorted({0.0, *donuts(result), settings.donut})
+        return sorted({0.0, *strength.radii(result), settings.donut})
     return ["joint", "cut"]
-
-
-def donuts(result: Result) -> list[float]:
-    """Round radii that leave out a growing share of the rows."""
-    distance, step = np.abs(result.design.rows.score - result.modal_cutoff), result.study.axis.step
-    radii = np.quantile(distance[distance > 0], _DONUT_SHARES)
-    if step is not None:
-        radii = step * np.maximum(np.rint(radii / step), 1 + np.arange(radii.size))
-    return [float(f"{radius:.{12 if step else 2}g}") for radius in radii]
 
 
 def _round(score: float, extent: float) -> float:

@@ -42,6 +42,11 @@ def around(design: Design, cutoff: float) -> tuple[Side, Side]:
     return _side(design, cutoff, outwards[0], "below"), _side(design, cutoff, outwards[1], "above")
 
 
+def whole(design: Design) -> Side:
+    """All rows as one side, from the lowest score up."""
+    return _side(design, design.limits.lowest, slice(None), "around")
+
+
 def _side(design: Design, cutoff: float, rows: slice, where: str) -> Side:
     sample = design.rows
     distance = np.abs(sample.score[rows] - cutoff)

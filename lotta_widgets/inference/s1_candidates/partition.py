@@ -84,7 +84,10 @@ def _gap_marks(distinct: Floats, n_rows: int) -> Floats:
     """Places that cut each wide gap between scores evenly. The prior has no say in them."""
     widest = np.ptp(distinct) / max(_LEAST_PIECES, _PIECES_PER_ROOT * np.sqrt(n_rows))
     parts = np.ceil(np.diff(distinct) / widest).astype(int)
-    marks = (np.linspace(*distinct[k : k + 2], parts[k] + 1)[1:-1] for k in np.flatnonzero(parts > 1))
+    marks = (
+        np.linspace(distinct[k], distinct[k + 1], parts[k] + 1)[1:-1]
+        for k in np.flatnonzero(parts > 1)
+    )
     return np.concatenate([[], *marks])
 
 

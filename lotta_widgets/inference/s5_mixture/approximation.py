@@ -91,7 +91,9 @@ class Approximator:
             count = self._bin_count(_TREATMENT_BINS * self.accuracy.treatment_bins)
             split = self.candidates.split[index]
             bins = self.rows.treatment.around(cutoff, split, count, _TREATMENT_CROWDING)
-            components = knot_cells.fitted(knot_cells.first_guess(cutoff, bins, design), bins, design)
+            components = knot_cells.fitted(
+                knot_cells.first_guess(cutoff, bins, design), bins, design
+            )
         no_windows = np.empty((index.size, 0), windows.WINDOWS)
         visited = Approximation(index, cutoff, bins, components, no_bins, no_windows)
         return self.with_outcome(visited) if design.variant in ("joint", "sharp") else visited

@@ -14,6 +14,7 @@ from lotta_widgets.common.version import __version__
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs.archive import contents
 from lotta_widgets.outputs.archive.schema import FORMAT_VERSION, require
+from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
 
 _INDEX = "lotta.json"
@@ -21,8 +22,8 @@ _MOST_INDEX_BYTES = 200_000_000
 _NUMBER = np.dtype("<f8")
 
 
-def write(result: Result, file: BinaryIO) -> None:
-    about, arrays = contents.take_apart(result)
+def write(saved: Result | Groups, file: BinaryIO) -> None:
+    about, arrays = contents.take_apart(saved)
     index = {"format": "lotta", "format_version": FORMAT_VERSION, "written_by": __version__}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_INDEX, json.dumps(index | about, indent=1, allow_nan=False))
@@ -31,7 +32,7 @@ def write(result: Result, file: BinaryIO) -> None:
                 np.save(member, np.ascontiguousarray(values, _NUMBER), allow_pickle=False)
 
 
-def read(path: str | os.PathLike[str]) -> Result:
+def read(path: str | os.PathLike[str]) -> Result | Groups:
     if not isinstance(path, str | os.PathLike) or not os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113
         raise LottaError(f"There is no file {str(path)!r}. Check its name and folder.")
     file = Path(path).expanduser()

@@ -27,31 +27,64 @@ from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.support import lay_out
 from lotta_widgets.outputs.archive import schema
 from lotta_widgets.outputs.archive.schema import require, written
+from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
 
 #: Gives the array of this name and number of dimensions.
 Arrays: TypeAlias = Callable[[str, int], Floats]
 
 
-def take_apart(result: Result) -> tuple[dict[str, Any], dict[str, Floats]]:
-    record, fits = result.study.record, {}
+def take_apart(saved: Result | Groups) -> tuple[dict[str, Any], dict[str, Floats]]:
+    record = saved.study.record
     study = {"columns": list(record.columns), "origin": written(record.origin)}
     arrays = {f"study/{place}": values for place, values in enumerate(record.columns.values())}
+    index: dict[str, Any] = {"study": written(record.facts) | study}
+    if isinstance(saved, Result):
+        return index | {"fits": _fits(saved, "", arrays)}, arrays
+    index["groups"] = [{"asked": written(settings)} for settings in saved.asked.values()]
+    for place, (label, entry) in enumerate(zip(saved.asked, index["groups"], strict=True)):
+        if label in saved.results:
+            entry["fits"] = _fits(saved.results[label], f"groups/{place}/", arrays)
+        else:
+            entry["refusal"] = saved.refusals[label]
+    return index, arrays
+
+
+def put_together(index: dict[str, Any], arrays: Arrays) -> Result | Groups:
+    study = _study(index["study"], arrays)
+    if "groups" not in index:
+        return _from_fits(study, index["fits"], "", arrays)
+    groups = Groups(study, {}, {}, {})
+    for place, (label, entry) in enumerate(zip(study.groups, index["groups"], strict=True)):
+        groups.asked[label] = schema.SETTINGS(entry["asked"])
+        if "fits" in entry:
+            own = from_record(study.record.subgroup(label))
+            groups.results[label] = _from_fits(own, entry["fits"], f"groups/{place}/", arrays)
+        else:
+            groups.refusals[label] = str(entry["refusal"])
+    require(bool(groups.results), "no fitted group")
+    return groups
+
+
+def _fits(result: Result, folder: str, arrays: dict[str, Floats]) -> dict[str, Any]:
+    fits = {}
     for role, one in ("fit", result), ("treatment", result.treatment_only):
         if one is not None:
             fits[role] = {"settings": written(one.settings)}
             if one.sampled is not None:
-                fits[role] |= _stored(one.sampled, role, arrays)
+                fits[role] |= _stored(one.sampled, folder + role, arrays)
                 fits[role]["health"] = written(one.sampled.health)
     if result.flexible is not None:
-        fits["fit"]["flexible"] = _stored(result.flexible, "flexible", arrays)
+        fits["fit"]["flexible"] = _stored(result.flexible, f"{folder}flexible", arrays)
     fits["fit"]["no_flexible"] = result.no_flexible
-    return {"study": written(record.facts) | study, "fits": fits}, arrays
+    return fits
 
 
-def put_together(index: dict[str, Any], arrays: Arrays) -> Result:
-    study = _study(index["study"], arrays)
-    fits = {role: _result(study, role, about, arrays) for role, about in index["fits"].items()}
+def _from_fits(study: Study, stored: dict[str, Any], folder: str, arrays: Arrays) -> Result:
+    def inside(name: str, dimensions: int) -> Floats:
+        return arrays(folder + name, dimensions)
+
+    fits = {role: _result(study, role, about, inside) for role, about in stored.items()}
     return replace(fits["fit"], treatment_only=fits.get("treatment"))
 
 
@@ -68,7 +101,10 @@ def _study(about: dict[str, Any], arrays: Arrays) -> Study:
     facts = schema.FACTS(about)
     require(names == facts.columns, "columns that do not match")
     require(len({values.size for values in columns.values()}) == 1, "columns of unequal length")
-    return from_record(Record(facts, columns, origin))
+    record = Record(facts, columns, origin)
+    labelled = facts.group is None or record.group_places.max() + 1 == len(facts.groups)
+    require(labelled, "groups that do not match")
+    return from_record(record)
 
 
 def _result(study: Study, role: str, about: dict[str, Any], arrays: Arrays) -> Result:

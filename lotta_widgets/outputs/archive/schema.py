@@ -20,7 +20,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Reader: TypeAlias = Callable[[Any], Any]
 
@@ -71,6 +71,11 @@ def _options(stored: dict[str, Any]) -> dict[str, Any]:
     return stored
 
 
+def _label(stored: Any) -> Any:
+    require(isinstance(stored, str | int | float), "a broken label")
+    return stored
+
+
 _text, _number = _optional(str), _optional(float)
 
 AXIS = Table(
@@ -92,8 +97,17 @@ FACTS = Table(
     weights=_text,
     adjust=tuple,
     categorical=tuple,
+    group=_text,
+    groups=lambda labels: tuple(map(_label, labels)),
 )
-ORIGIN = Table(Origin, path=_text, options=_options, example=_optional(_example), note=_text)
+ORIGIN = Table(
+    Origin,
+    path=_text,
+    options=_options,
+    example=_optional(_example),
+    note=_text,
+    subgroup=_optional(lambda pair: (str(pair[0]), _label(pair[1]))),
+)
 CUTOFF_PRIOR = Table(
     CutoffPrior,
     kind=str,

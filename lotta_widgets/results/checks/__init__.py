@@ -4,10 +4,12 @@ from lotta_widgets.results.checks import (  # noqa: F401
     compliance,
     cutoff,
     effect,
+    elsewhere,
     flexible,
     guideline,
     mixing,
     noise,
+    rare,
     shapes,
 )
 from lotta_widgets.results.checks.registry import CHECKS, Check, run, worst_first

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.inference.flexible import effect, sides
-from lotta_widgets.inference.flexible.jump import Column, Jump, uniforms
-from lotta_widgets.results import digits
+from lotta_widgets.inference.flexible import effect
+from lotta_widgets.inference.flexible.jump import Column
+from lotta_widgets.results import digits, jumps, sharing
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.checks.shapes import outcome_strays
 from lotta_widgets.results.result import Result
@@ -20,7 +20,7 @@ _MOST_ERRORS = 1.7
 _MOST_SWAY = 0.5
 _SDS_PER_INTERVAL = 3.92
 # The chance that covariates without a jump are flagged.
-_FALSE_ALARMS, _DRAWS = 0.02, 1000
+_FALSE_ALARMS = 0.02
 
 
 @check("3.1", "Do both kinds of curves give one effect?")
@@ -31,6 +31,8 @@ def curves_agree(result: Result) -> Verdict:
         return skipped("This needs a fit of the paper's curves, which checks() runs.")
     if result.other is None:
         return skipped(result.no_flexible or "The paper's curves do not apply to this fit.")
+    if sharing.of(result).found:
+        return skipped("Rows share their noise, which misleads both: see rows_independent.")
     paper, flexible = result.by_curves.values()
     if paper.draws.faults():
         return skipped("The fit of the paper's curves mixed poorly, so it cannot be compared.")
@@ -87,13 +89,12 @@ def covariates_smooth(result: Result) -> Verdict:
     design = result.design
     if not (design.adjust and design.models_outcome):
         return skipped("Nothing is adjusted for.")
-    both, uniform, tests = sides.around(design, result.modal_cutoff), uniforms(_DRAWS, 3), []
+    tests = []
     for name, columns in design.covariates.items():
         for values in columns:
             column = Column.of(values.astype(float), binary=design.adjust[name])
-            jump = Jump.of(both, column)
-            low, middle, high = np.quantile(jump.draw(uniform), special.ndtr([-2, 0, 2]))
-            tests.append((abs(middle) / (high - low) * 4, name, middle, high - low))
+            _, size, error = jumps.at(design, column, result.modal_cutoff)
+            tests.append((abs(size) / error, name, size, 4 * error))
     errors, name, middle, width = max(tests)
     what = f"share of a category of {name}" if design.adjust[name] else f"mean of {name}"
     found = f"by {digits.number(middle, width)}, or {errors:.1f} standard errors"

@@ -20,8 +20,7 @@ def guideline(result: Result) -> Verdict:
         return KNOWN
     name, found = study.axis.format(stated), digits.value(result, "cutoff", result.modal_cutoff)
     drawn, own = splits(result), int(design.count_left(design.rows.score, stated))
-    tail = float(min(np.mean(drawn <= own), np.mean(drawn >= own)))
-    if tail >= _GUIDELINE_TAIL:
+    if (tail := _reaching(result, own)) >= _GUIDELINE_TAIL:
         return ok(
             f"The data agree with the guideline's {name} ({tail:.0%} of the posterior reaches it)."
         )
@@ -29,6 +28,19 @@ def guideline(result: Result) -> Verdict:
         return warn(
             f"The cutoff interval leaves out the guideline's {name}, so the data could not "
             "choose it. Widen the interval to test the guideline."
+        )
+    noiseless = _noiseless_side(result)
+    alone = result.treatment_only
+    if alone and not alone.draws.faults() and (reach := _reaching(alone, own)) >= _GUIDELINE_TAIL:
+        return ok(
+            f"Take-up agrees with the guideline's {name} ({reach:.0%} of its posterior reaches "
+            f"it). Only the outcome draws the cutoff to {found}{noiseless}; model='cut' gives it "
+            "no say."
+        )
+    if noiseless and alone is None:
+        return skipped(
+            f"The outcome may have drawn the cutoff to {found}{noiseless}. So this needs a fit of "
+            "the treatment alone, which checks() runs."
         )
     other_ties = "above" if design.ties_below else "below"
     other = np.searchsorted(design.rows.score, stated, "left" if design.ties_below else "right")
@@ -44,3 +56,20 @@ def guideline(result: Result) -> Verdict:
         "the rule why it shifted, and go on only if most used one cutoff. Then report these "
         "estimates; do not plug the new cutoff into another method."
     )
+
+
+def _reaching(result: Result, split: int) -> float:
+    """The posterior mass at this split of the rows, or beyond it."""
+    drawn = splits(result)
+    return float(min(np.mean(drawn <= split), np.mean(drawn >= split)))
+
+
+def _noiseless_side(result: Result) -> str:
+    """A clause, if the outcome is constant on a side: each row that joins it then fits exactly."""
+    design, outcome = result.design, result.design.rows.outcome
+    if design.variant == "joint" and design.family.has_noise and outcome is not None:
+        drawn = splits(result)
+        for side, rows in ("below", outcome[: drawn.min()]), ("above", outcome[drawn.max() :]):
+            if np.ptp(rows) == 0:
+                return f", because it is exactly {rows[0]:g}, without noise, in all rows {side} it"
+    return ""

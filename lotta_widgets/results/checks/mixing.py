@@ -2,6 +2,9 @@
 
 import math
 
+from lotta_widgets.results import trims
+from lotta_widgets.results.checks.compliance import compliance_at_bound
+from lotta_widgets.results.checks.rare import outcome_common
 from lotta_widgets.results.checks.registry import Verdict, check, ok
 from lotta_widgets.results.result import Result
 
@@ -13,11 +16,14 @@ def sampler(result: Result) -> Verdict:
     draws = result.sampled
     assert draws is not None
     if faults := draws.faults():
-        return Verdict(
-            "fail",
-            f"Do not rely on this fit: {'; '.join(faults)}. Trim to the scores around the "
-            "cutoff, narrow its interval, or ask for more draws.",
-        )
+        way = "Trim to the scores around the cutoff, narrow its interval, or ask for more draws."
+        if (rare := outcome_common(result)).status == "warn":
+            way = rare.message
+        elif (bound := compliance_at_bound(result)).status == "warn":
+            way = bound.message
+        elif settings := trims.advice(result):
+            way = f"Curves that suit the rows are easier to sample: refit with {settings}."
+        return Verdict("fail", f"Do not rely on this fit: {'; '.join(faults)}. {way}")
     mixing = [row for name, row in draws.mixing.items() if name != "cutoff"]
     shape = draws.health.pareto_k
     return ok(

@@ -33,34 +33,39 @@ class Question(NamedTuple):
     step: str
     title: str
     judge: Judge
+    first: bool
 
 
 CHECKS: dict[str, Question] = {}
 
 
-def check(step: str, title: str) -> Callable[[Judge], Judge]:
-    """Register a function under its name, with its step in the paper and what it asks."""
+def check(step: str, title: str, *, first: bool = False) -> Callable[[Judge], Judge]:
+    """Register a function under its name, with its step in the paper and what it asks.
+
+    A check comes `first` if what it finds can be the cause of other warnings.
+    """
 
     def register(judge: Judge) -> Judge:
-        CHECKS[judge.__name__] = Question(step, title, judge)
+        CHECKS[judge.__name__] = Question(step, title, judge, first)
         return judge
 
     return register
 
 
-def run(result: Result, earlier: list[Check] | None = None) -> list[Check]:
-    """Every check, in the order of the steps. Of `earlier` ones, only the skipped are redone."""
-    settled = {one.name: one for one in earlier or [] if one.status != "skipped"}
+def run(result: Result) -> list[Check]:
+    """Every check, in the order of the steps."""
     unfinished = skipped("This fit is unfinished, and only a finished one is checked.")
     found = [
-        settled.get(name)
-        or Check(name, step, *(judge(result) if result.status == "done" else unfinished))
-        for name, (step, _, judge) in CHECKS.items()
+        Check(name, step, *(judge(result) if result.status == "done" else unfinished))
+        for name, (step, _, judge, _) in CHECKS.items()
     ]
     return sorted(found, key=lambda one: one.step)
 
 
 def worst_first(checks: list[Check]) -> list[Check]:
-    """The checks that fail or warn. Those on the cutoff come before those on the curves."""
+    """The checks that fail or warn. Causes come first, and the cutoff before the curves."""
     found = [one for one in checks if one.status in ("fail", "warn")]
-    return sorted(found, key=lambda one: (one.status != "fail", one.step[0] != "2"))
+    return sorted(
+        found,
+        key=lambda one: (one.status != "fail", not CHECKS[one.name].first, one.step[0] != "2"),
+    )

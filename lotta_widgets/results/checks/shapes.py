@@ -1,57 +1,36 @@
 """Checks that hold the model's shapes against the binned rows."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
-from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.common.arrays import Ints
 from lotta_widgets.model.families import FAMILIES
-from lotta_widgets.results import curves
+from lotta_widgets.results import curves, digits, jumps, sharing, trims
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
 
 # The p-value below which the data contradict the model.
 _SIGNIFICANCE = 0.005
-# A second jump must reach this size, and this many standard errors.
-_SECOND_JUMP, _SECOND_JUMP_ERRORS = 0.1, 4.0
+# The model misses take-up's jump if flexible curves put it so many standard errors away.
+_STRAY_ERRORS = 3.0
 _BINS, _LEAST_ROWS = 30, 20
-_MOST_STRAY_BINS = 4
-_SHIFTS = (0.0, 0.25, -0.25, 0.5)  # in bins
-# A line through three equal bins, extended to their edge.
-_TO_EDGE = np.array([13, 4, -5]) / 12
 _DRAWS, _GROUPS = 100, 1500
 
 
-@check("1.1", "Does take-up move one way, with one jump?")
+@check("1.1", "Does take-up move one way?")
 def monotone_takeup(result: Result) -> Verdict:
-    design, axis = result.design, result.study.axis
+    design, score = result.design, result.study.score
     if not design.models_treatment:
         return skipped("A sharp design has no take-up to check.")
-    starts = _bin_starts(result)
-    share, rows = _binned_takeup(result, starts)
-    trend = "fall" if design.flipped else "rise"
-
-    def score(row: Any) -> str:
-        return axis.format(design.rows.score[row], np.ptp(design.rows.score) / 100)
-
-    if (p := _monotone_p(share, rows)) < _SIGNIFICANCE:
-        found = f"Take-up does not {trend} steadily with {result.study.score} ({_p_value(p)})"
-        drops = sorted(np.ndindex(_MOST_STRAY_BINS + 1, _MOST_STRAY_BINS + 1), key=sum)
-        for first, last in ((low, share.size - 1 - high) for low, high in drops):
-            kept = slice(first, last + 1)
-            if last - first > 2 and _monotone_p(share[kept], rows[kept]) > 10 * _SIGNIFICANCE:
-                start, end = score(starts[first]), score(starts[last] + rows[last] - 1)
-                return warn(f"{found}: its ends stray. Trim to about {start} to {end}.")
-        return warn(f"{found}. Check the direction of treatment, or trim to where it does.")
-    # A jump inside a bin is blurred, so the bins are tried in several places.
-    jump, place = max(_second_jump(result, _bin_starts(result, shift)) for shift in _SHIFTS)
-    if jump:
-        return warn(
-            f"Take-up also jumps by about {jump:.2f} near {score(place)}, and the model allows "
-            "one jump. Trim that one away, or move the cutoff interval to it."
-        )
-    return ok(f"Take-up {trend}s with {result.study.score}, with no second jump ({_p_value(p)}).")
+    starts, trend = _bin_starts(result), "fall" if design.flipped else "rise"
+    rows = np.diff(starts, append=design.n_rows)
+    p = trims.rising_p(np.add.reduceat(design.model_treatment, starts) / rows, rows)
+    if p >= _SIGNIFICANCE:
+        return ok(f"Take-up {trend}s with {score}, as the model assumes ({digits.p_value(p)}).")
+    found = f"Take-up does not {trend} steadily with {score} ({digits.p_value(p)})."
+    if design.curves == "flexible" and (design.known or _at_clear_jump(result)):
+        return ok(f"{found} Flexible curves do not need it to, since the cutoff is clear.")
+    return warn(f"{found} {_mend_takeup(result)}")
 
 
 @check("3.1", "Do the curves fit the data?")
@@ -59,16 +38,21 @@ def curve_fit(result: Result) -> Verdict:
     design = result.design
     if design.curves == "flexible":
         return skipped("Flexible curves bend with the data, and widen the interval as they do.")
+    if sharing.of(result).found:
+        return skipped(
+            "Rows share their noise, so bins stray from any curve: see rows_independent."
+        )
     names = ["take-up"] * design.models_treatment + ["outcome"] * design.models_outcome
     p, name = min((_predictive_p(result, name), name) for name in names)
-    if p < _SIGNIFICANCE:
-        return warn(
-            f"The binned {name} strays from its curve by more than chance ({_p_value(p)}). "
-            "Trim to the scores around the cutoff, and see whether the estimates hold."
-            + " Or use curves='flexible'."
-            * (name == "outcome")
-        )
-    return ok(f"The binned data scatter around the curves as the model predicts ({_p_value(p)}).")
+    if p >= _SIGNIFICANCE:
+        return ok(f"The bins scatter around the curves as predicted ({digits.p_value(p)}).")
+    found = f"The binned {name} strays from its curve beyond chance ({digits.p_value(p)})."
+    if name == "take-up":
+        return warn(f"{found} {_mend_takeup(result)}")
+    # Second, since a trim can hide a bend from this check and leave its bias.
+    settings = trims.advice(result)
+    trim = f" To keep the paper's curves, refit with {settings}." * bool(settings)
+    return warn(f"{found} Refit with curves='flexible'.{trim}")
 
 
 def outcome_strays(result: Result) -> bool:
@@ -76,11 +60,24 @@ def outcome_strays(result: Result) -> bool:
     return _predictive_p(result, "outcome") < _SIGNIFICANCE
 
 
-def _p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+def _mend_takeup(result: Result) -> str:
+    """A trim, unless take-up strays at the cutoff itself, where a trim would only hide it."""
+    clear, modelled = jumps.clear_in_takeup(result), result.estimates["compliance"].median
+    at_cutoff = clear and abs(clear.size - modelled) > _STRAY_ERRORS * clear.error
+    if not at_cutoff and (settings := trims.advice(result)):
+        return f"Nearer the cutoff the model suits it: refit with {settings}."
+    flexible = result.design.models_outcome and result.design.curves == "paper"
+    if clear and flexible:
+        return "Refit with curves='flexible', which assume no shape for it."
+    return "Check that the cutoff interval holds the jump, and on which side treatment is given."
 
 
-def _bin_starts(result: Result, shift: float = 0.0) -> Ints:
+def _at_clear_jump(result: Result) -> bool:
+    _, size, error = jumps.in_takeup(result.design, result.modal_cutoff)
+    return bool(size > jumps.CLEAR_IF_SOUGHT * error)
+
+
+def _bin_starts(result: Result) -> Ints:
     """Bins of about equal counts, which split no tie and do not straddle the modal cutoff."""
     score = result.design.rows.score
     size = max(score.size / _BINS, _LEAST_ROWS)
@@ -88,42 +85,11 @@ def _bin_starts(result: Result, shift: float = 0.0) -> Ints:
     marks = []
     for low, high in (0, split), (split, score.size):
         count = max(round((high - low) / size), 1)
-        marks += [low, *(low + (np.arange(1, count) + shift) * (high - low) / count)]
+        marks += [low, *(low + np.arange(1, count) * (high - low) / count)]
     return np.unique(np.searchsorted(score, score[np.array(marks, dtype=int)]))
 
 
-def _binned_takeup(result: Result, starts: Ints) -> tuple[Floats, Ints]:
-    rows = np.diff(starts, append=result.design.n_rows)
-    return np.add.reduceat(result.design.model_treatment, starts) / rows, rows
-
-
-def _monotone_p(share: Floats, rows: Ints) -> float:
-    """The likelihood-ratio test of the best rising steps against free ones."""
-    from scipy.optimize import isotonic_regression  # slow to import
-
-    rising = isotonic_regression(share, weights=rows).x.clip(0, 1)
-    deviance = (
-        2 * rows @ (special.rel_entr(share, rising) + special.rel_entr(1 - share, 1 - rising))
-    )
-    freedom = share.size - np.unique(rising).size
-    return float(special.chdtrc(freedom, max(deviance, 0))) if freedom else 1.0
-
-
-def _second_jump(result: Result, starts: Ints) -> tuple[float, int]:
-    """The largest step up between bins, away from the cutoff, and its row. A step of 0 if none."""
-    share, rows = _binned_takeup(result, starts)
-    split = result.design.count_left(result.design.rows.score, result.modal_cutoff)
-    reach, cutoff_bin, found = _TO_EDGE.size, np.searchsorted(starts, split), (0.0, 0)
-    for edge in range(reach, share.size - reach + 1):
-        if abs(edge - cutoff_bin) >= reach:
-            near, weights = slice(edge - reach, edge + reach), np.append(-_TO_EDGE[::-1], _TO_EDGE)
-            level, jump = share[near].mean(), float(weights @ share[near])
-            error = np.sqrt(level * (1 - level) * weights**2 @ (1 / rows[near]))
-            if jump > max(_SECOND_JUMP, _SECOND_JUMP_ERRORS * error, found[0]):
-                found = jump, int(starts[edge])
-    return found
-
-
+@jumps.once_per_fit
 def _predictive_p(result: Result, name: str) -> float:
     """The posterior predictive p-value of the bins' squared, standardised residuals."""
     design, starts = result.design, _bin_starts(result)

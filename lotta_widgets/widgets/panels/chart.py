@@ -4,6 +4,7 @@ from html import escape
 from typing import Any
 
 import bqplot
+import ipywidgets
 import numpy as np
 
 from lotta_widgets.data import ScoreAxis
@@ -11,9 +12,11 @@ from lotta_widgets.outputs import palette
 from lotta_widgets.outputs.ticks import round_ticks, score_ticks
 from lotta_widgets.results.panels import Plot
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
+from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.widgets.view import text
 
 HEIGHT = 215
+_PIXELS_PER_ROW, _PIXELS_PER_LETTER = 28, 7
 _MARGIN = {"top": 8, "bottom": 42, "left": 58, "right": 16}
 _LONGEST_LABEL = {"bottom": 42, "left": 26}
 
@@ -103,6 +106,19 @@ class Chart:
             fill = {"fill_colors": [style.colour], "fill_opacities": [style.opacity]}
             return bqplot.Lines(stroke_width=0, fill="inside", **fill, **common)
         return bqplot.Lines(line_style=style.dashes, stroke_width=style.width, **common)
+
+
+def of_picture(picture: Picture, score: ScoreAxis) -> Any:
+    """A box that shows one picture, and never changes."""
+    chart = Chart(picture.title, picture.x, picture.y, score if picture.on_score else None, 6)
+    if rows := picture.row_ticks:
+        assert picture.plot.y is not None
+        margin = _MARGIN["right"] + _PIXELS_PER_LETTER * max(map(len, rows.values()))
+        chart.figure.fig_margin = _MARGIN | {"left": max(margin, _MARGIN["left"])}
+        chart.figure.layout.height = f"{max(HEIGHT, 70 + _PIXELS_PER_ROW * len(rows))}px"
+        chart.y.set(*picture.plot.y, rows)
+    chart.draw(picture.plot)
+    return ipywidgets.VBox(chart.parts, _dom_classes=["lotta-panel", "lotta-picture"])
 
 
 def key(label: str, role: str, kind: str = "line") -> str:

@@ -1,6 +1,5 @@
 """Step 4: validate and report."""
 
-import base64
 import io
 from collections.abc import Iterator
 from functools import partial
@@ -14,11 +13,13 @@ from lotta_widgets.outputs import display, exports, wording
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results import digits
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels import chart
 from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
-from lotta_widgets.widgets.view import row, text
-from lotta_widgets.workflows import comparison, validation
+from lotta_widgets.widgets.view import download_link, replace_children, row, text
+from lotta_widgets.workflows import comparison
 from lotta_widgets.workflows.fit import Fit
 
 _FILES = {
@@ -30,7 +31,7 @@ _FILES = {
     "Code": "lotta-fit.py",
     "Saved fit": "fit.lotta",
 }
-_ESTIMATORS, _TESTS = "Other estimators", "Validation tests"
+_ESTIMATORS = "Other estimators"
 
 
 class ReportTab(JobView):
@@ -38,7 +39,8 @@ class ReportTab(JobView):
         super().__init__(live)
         self._tables: dict[str, pd.DataFrame] = {}
         self._estimates, self._link = text(classes="lotta-grow"), text()
-        self._extra = text(classes="lotta-scroll")
+        self._extra, self._tests = text(classes="lotta-scroll"), text(classes="lotta-scroll")
+        self._pictures = row(classes="lotta-top")
         boxes = (
             EffectByCutoffPanel(live)
             if None not in (live.study.treatment, live.study.outcome)
@@ -57,6 +59,8 @@ class ReportTab(JobView):
             row(text("<b>Export</b>"), *files, self._link),
             row(*more, self._cancel, self._progress),
             self._extra,
+            self._tests,
+            self._pictures,
         )
 
     def _refresh(self) -> None:
@@ -71,6 +75,9 @@ class ReportTab(JobView):
 
     def _clear(self) -> None:
         self._tables, self._extra.value, self._link.value = {}, "", ""
+        if self._tests.value:
+            self._tests.value = ""
+            replace_children(self._pictures, [])
 
     def _compare(self) -> None:
         work = partial(comparison.stream, self._finished_fit())
@@ -78,7 +85,12 @@ class ReportTab(JobView):
 
     def _validate(self) -> None:
         fit = self._finished_fit()
-        self._run("Testing…", lambda _: [validation.validate(fit)], partial(self._keep, _TESTS))
+        self._run("Testing…", lambda _: [fit.checklist()], self._show_tests)
+
+    def _show_tests(self, checklist: Checklist) -> None:
+        self._tests.value = f"<h4>Validation tests</h4>{display.html_checklist(checklist)}"
+        pictures = [chart.of_picture(one, checklist.axis) for one in checklist.pictures]
+        replace_children(self._pictures, pictures)
 
     def _keep(self, title: str, table: pd.DataFrame) -> None:
         self._tables[title] = table
@@ -95,8 +107,7 @@ class ReportTab(JobView):
         self._run("Writing…", work, partial(self._offer, name))
 
     def _offer(self, name: str, content: bytes) -> None:
-        address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
-        self._link.value = f'<a download="{name}" href="{address}"><b>Download {name}</b></a>'
+        self._link.value = download_link(name, content)
 
 
 def _content(fit: Fit, name: str, tables: dict[str, pd.DataFrame], _: Event) -> Iterator[bytes]:

@@ -1,0 +1,48 @@
+"""The labels of a study's groups."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.common.words import fold, listing
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files.text import Column
+
+Label: TypeAlias = str | int | float
+_MOST_GROUPS = 500
+
+
+def labels(column: Column, numbers: Floats) -> tuple[Label, ...]:
+    """For each of the numbers, in order, the commonest way in which the column spells it."""
+    present = ~np.isnan(numbers)
+    count = np.unique(numbers[present]).size
+    if not 1 < count <= _MOST_GROUPS:
+        raise LottaError(
+            f"Column {column.name!r} has {count:,} labels, and a study can have 2 to "
+            f"{_MOST_GROUPS} groups. Each needs rows enough for a fit of its own; for many small "
+            "ones that share a cutoff, use cluster= in place of group=."
+        )
+    spellings = column[present].astype(object).groupby(numbers[present])
+    return tuple(_plain(some.value_counts().index[0]) for _, some in spellings)
+
+
+def find(known: Sequence[Label], wanted: Any) -> Label:
+    """The label that was meant, in any letter case and despite stray spaces."""
+    if (plain := _plain(wanted)) in known:  # long numbers can differ beyond what `fold` keeps
+        return known[known.index(plain)]
+    if found := [label for label in known if fold(label) == fold(plain)]:
+        return found[0]
+    raise LottaError(f"There is no group {wanted!r}. The study has {listing(known)}.")
+
+
+def _plain(value: Any) -> Label:
+    """What both JSON and generated code can hold."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, Real) and math.isfinite(value):
+        return int(value) if value % 1 == 0 else float(value)  # type: ignore[call-overload]
+    return str(value).strip().removesuffix(" 00:00:00")

@@ -1,0 +1,59 @@
+"""Whether take-up or the outcome also jumps away from the cutoff."""
+
+import numpy as np
+
+from lotta_widgets.results import digits, jumps, sharing, trims
+from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results.result import Result
+
+_TOO_FEW = skipped("There are too few rows, or distinct scores, to look for other jumps.")
+
+
+@check("1.1", "Does take-up jump anywhere else?", first=True)
+def one_jump(result: Result) -> Verdict:
+    if not result.design.models_treatment:
+        return skipped("A sharp design has no take-up to check.")
+    if (found := jumps.elsewhere(result, "treatment")) is None:
+        return _TOO_FEW
+    if not found:
+        return ok(f"Take-up shows no other jump of over {jumps.SLIGHT:.0%} of that at the cutoff.")
+    if result.study.group is None:
+        way = "If sites or groups each have a cutoff, name them with Study(..., group=...) and use"
+    else:
+        way = f"To give each {result.study.group} a cutoff of its own, use"
+    return warn(
+        f"Take-up also jumps {_places(result, found)}, so one cutoff does not describe these rows, "
+        f"and the estimates may be far off. {way} fit_groups.{_or_trim(result)}"
+    )
+
+
+@check("1.1", "Does the outcome jump anywhere else?")
+def outcome_smooth(result: Result) -> Verdict:
+    if not result.design.models_outcome:
+        return skipped("This model leaves the outcome out.")
+    if sharing.of(result).found:
+        return skipped("Rows share their noise, which can look like jumps: see rows_independent.")
+    if (found := jumps.elsewhere(result, "outcome")) is None:
+        return _TOO_FEW
+    if not found:
+        return ok("The outcome shows no jump away from the cutoff.")
+    return warn(
+        f"The outcome also jumps {_places(result, found)}, which no smooth curve can follow. Find "
+        "out what changes there. If groups have cutoffs of their own, use Study(..., group=...) "
+        f"and fit_groups.{_or_trim(result)}"
+    )
+
+
+def _places(result: Result, found: list[jumps.Found]) -> str:
+    fine = np.ptp(result.design.rows.score) / 100
+    *most, last = (
+        f"by {digits.number(one.size, abs(one.size))} near "
+        f"{result.study.axis.format(one.place, fine)}"
+        for one in found
+    )
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def _or_trim(result: Result) -> str:
+    settings = trims.advice(result)
+    return f" If not, refit with {settings}." if settings else " If not, trim to the one you mean."

@@ -1,0 +1,77 @@
+"""Plots that stand by themselves, with their labels: those of validation, and forest plots."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.results.panels import marks
+from lotta_widgets.results.panels.registry import PANELS, Plot, Range, Scene
+from lotta_widgets.results.result import Result
+
+_LONGEST_NAME = 18
+
+
+class Picture(NamedTuple):
+    """A plot, its title and its axes' labels, as plain text.
+
+    Attributes:
+        on_score: Whether x is the score, which may hold dates.
+        rows: The names of a forest plot's rows, from the top.
+    """
+
+    title: str
+    x: str
+    y: str
+    plot: Plot
+    on_score: bool = False
+    rows: Sequence[str] = ()
+
+    @classmethod
+    def of_panel(cls, result: Result, name: str) -> "Picture":
+        panel = PANELS[name]
+        plot = panel.plot(Scene.of(result))
+        return cls(panel.title, *panel.labels(result.study), plot, panel.on_score)
+
+    @property
+    def row_ticks(self) -> dict[float, str]:
+        cut = (n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n in self.rows)
+        return {float(-place): name for place, name in enumerate(cut)}
+
+
+def ends_of(draws: Floats) -> Floats:
+    """The median between the ends of the 95% interval."""
+    return np.quantile(draws, [0.025, 0.5, 0.975])
+
+
+def around(*values: Any, room: float = 0.06) -> Range:
+    """A range that holds all the values."""
+    every = np.concatenate([np.ravel(some) for some in values])
+    low, high = np.nanmin(every), np.nanmax(every)
+    spare = room * (high - low or abs(high) or 1)
+    return float(low - spare), float(high + spare)
+
+
+def intervals(series: Mapping[str, tuple[str, Any, Floats]]) -> Plot:
+    """By role: a label, places along x, and rows of low ends, estimates and high ends."""
+    x = around(*(places for _, places, _ in series.values()), room=0.1)
+    low, high = around(0, *(ends for *_, ends in series.values()))
+    found = {"zero": marks.line("reference", x, [0, 0])}
+    for role, (label, places, (least, middle, most)) in series.items():
+        found[f"{role} bars"] = marks.segments(role, [places, places], [least, most])
+        found[role] = marks.points(role, places, middle, label)
+    return Plot(found, x, (low, high + 0.15 * (high - low)))
+
+
+def forest(series: Mapping[str, tuple[str, Floats]], zero: bool = True) -> Plot:
+    """The same on its side, with a row for each column of the ends. NaN leaves one empty."""
+    found = {"zero": marks.rule("reference", 0.0)} if zero else {}
+    for place, (role, (label, ends)) in enumerate(series.items()):
+        shown = np.isfinite(ends[1])
+        y = 0.24 * ((len(series) - 1) / 2 - place) - np.flatnonzero(shown)
+        low, middle, high = ends[:, shown]
+        found[f"{role} bars"] = marks.segments(role, [low, high], [y, y])
+        found[role] = marks.points(role, middle, y, label)
+    x = around([0] * zero, *(ends for _, ends in series.values()))
+    return Plot(found, x, (0.4 - shown.size, 0.5 + 0.4 * len(series)))

@@ -1,0 +1,115 @@
+"""What should not jump: covariates, who lacks an outcome, and the outcome away from the cutoff."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from lotta_widgets.data.sample import Sample, within
+from lotta_widgets.errors import LottaError
+from lotta_widgets.results.panels import Plot, marks, pictures
+from lotta_widgets.results.panels.bins import LEAST_ROWS
+from lotta_widgets.results.panels.pictures import Picture
+from lotta_widgets.results.result import Result
+from lotta_widgets.results.validation.findings import Finding, Part, jump_in
+
+# The shares of a side's rows that lie between the cutoff and a placebo.
+_PLACEBOS = (1 / 3, 2 / 3)
+_BINS_PER_SIDE = 12
+
+
+def balance(result: Result) -> Part:
+    design, spreads = result.design, []
+
+    def test(blank: Finding) -> Finding:
+        column = result.study.record.columns[blank.variable]
+        rows = design.rows.where(np.isfinite(column[design.rows.place]))
+        found = blank.with_draws(jump_in(result, rows, column[rows.place]), rows.score.size)
+        spreads.append(column[rows.place].std())
+        trouble = (
+            "It jumps at the cutoff. Unless by chance, the sides differ in more than treatment."
+        )
+        return found.judged(found.p_value, trouble, "No sign of imbalance.")
+
+    found = [
+        Finding("balance", n, result.modal_cutoff).tried(test) for n in result.study.covariates
+    ]
+    if not (done := [one for one in found if one.status != "skipped"]):
+        return Part(found)
+    ends = np.array([(one.low, one.jump, one.high) for one in done]).T / spreads
+    plot = pictures.forest({"fit": ("jump, 95% interval", ends)})
+    names = [one.variable for one in done]
+    return Part(found, Picture("Balance", "Jump, in standard deviations", "", plot, rows=names))
+
+
+def attrition(result: Result) -> Part:
+    study, record, cutoff = result.study, result.study.record, result.modal_cutoff
+    blank = Finding("attrition", study.outcome or str(study.treatment), cutoff)
+    columns = {
+        role: record.columns[name]
+        for role, name in record.facts.roles.items()
+        if role in ("score", "cluster", "weights")
+    }
+    rows = Sample.of(columns)
+    rows = rows.where(within(rows.score, result.design.trim))
+    lacking = np.isnan(record.columns[blank.variable][rows.place])
+    if not lacking.any():
+        return Part([blank._replace(rows=lacking.size, status="ok", note="No row lacks a value.")])
+    said = f"{lacking.mean():.1%} of the rows lack a value"
+    trouble = (
+        f"{said}, and that share jumps at the cutoff. The rows that are left then differ between "
+        "the sides, which can bias the effect."
+    )
+
+    def test(blank: Finding) -> Finding:
+        found = blank.with_draws(jump_in(result, rows, lacking), lacking.size)
+        return found.judged(
+            found.p_value, trouble, f"{said}, with no sign of a jump in that share."
+        )
+
+    split = int(result.design.count_left(rows.score, cutoff))
+    bins = [
+        np.array_split(side, max(min(_BINS_PER_SIDE, side.size // (4 * LEAST_ROWS)), 1))
+        for side in (np.arange(split), np.arange(split, lacking.size))
+    ]
+    shown = [some for side in bins for some in side if some.size >= LEAST_ROWS]
+    weights = np.ones(lacking.size) if rows.weights is None else rows.weights
+    x, y = ([np.average(v[b], weights=weights[b]) for b in shown] for v in (rows.score, lacking))
+    drawn = {
+        "bins": marks.points("data", x, y, "bins"),
+        "at": marks.rule("prior", cutoff, "cutoff"),
+    }
+    plot = Plot(drawn, pictures.around(x, cutoff), (0, 1.3 * max(y) or 1))
+    picture = Picture("Missing outcomes", study.score, "Share missing", plot, on_score=True)
+    return Part([blank.tried(test)], picture)
+
+
+def placebo(result: Result) -> Part:
+    """Each uses the rows of one side alone, beyond every plausible cutoff and its donut."""
+    design, study = result.design, result.study
+    role = "outcome" if design.models_outcome else "treatment"
+    lowest, highest = np.quantile(result.draws.posterior["cutoff"], [0.005, 0.995])
+    score, name = design.rows.score, getattr(study, role)
+    left, right = design.outside_donut(score, lowest)[0], design.outside_donut(score, highest)[1]
+    row, found = np.arange(score.size), []
+
+    def test(rows: Sample, blank: Finding) -> Finding:
+        draws = jump_in(result, rows, getattr(rows, role), blank.cutoff)
+        one = blank.with_draws(draws, rows.score.size)
+        trouble = "It jumps where no rule applies. Unless by chance, so may it at the cutoff."
+        return one.judged(one.p_value, trouble, "No jump where no rule applies.")
+
+    for kept, shares in (row < left, 1 - np.flip(_PLACEBOS)), (row >= right, _PLACEBOS):
+        rows = design.rows.where(kept)
+        places = np.quantile(rows.score, shares, method="nearest") if kept.any() else []
+        blanks = (Finding("placebo", name, float(at)) for at in np.unique(places))
+        found += [blank.tried(partial(test, rows)) for blank in blanks]
+    if not (done := [one for one in found if one.status != "skipped"]):
+        return Part(found)
+    x = [one.cutoff for one in done]
+    series = {"data": ("placebo", x, np.array([(f.low, f.jump, f.high) for f in done]).T)}
+    with suppress(LottaError):
+        real = jump_in(result, design.rows, getattr(design.rows, role))
+        series["fit"] = "the cutoff", [result.modal_cutoff], pictures.ends_of(real)[:, None]
+    plot = pictures.intervals(series)
+    return Part(found, Picture("Placebo cutoffs", study.score, f"Jump in {name}", plot, True))

@@ -1,0 +1,125 @@
+"""Every group's fit under the present settings, as forest plots and a table."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+from threading import Event
+
+from lotta_widgets.data import Study
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.outputs import display
+from lotta_widgets.outputs import groups as shown
+from lotta_widgets.outputs.archive import container
+from lotta_widgets.results.panels import forest
+from lotta_widgets.widgets.job import JobView
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels import chart
+from lotta_widgets.widgets.view import download_link, replace_children, row, text
+from lotta_widgets.workflows import groups
+from lotta_widgets.workflows.groups import GroupFits
+
+_FILES = {
+    "Report": "lotta-groups.html",
+    "Code": "lotta-groups.py",
+    "Saved fits": "groups.lotta",
+}
+
+
+@dataclass
+class Grouping:
+    """The whole study and its groups' latest fits, which outlast a change of the group on show."""
+
+    study: Study
+    fits: GroupFits | None = None
+
+    def under(self, settings: Settings) -> GroupFits | None:
+        """The fits, if these settings are those of any one of them."""
+        if self.fits is None:
+            return None
+        used = [*self.fits.result.asked.values(), *(fit.settings for fit in self.fits.values())]
+        return self.fits if settings in used else None
+
+
+class GroupsTab(JobView):
+    """Fits the groups whenever it is in sight, and the fit on show has ended."""
+
+    def __init__(self, live: LiveFit, grouping: Grouping) -> None:
+        super().__init__(live)
+        self._grouping, self._started = grouping, False
+        self._drawn: GroupFits | None = None
+        self._forests, self._table = row(classes="lotta-top"), text(classes="lotta-scroll")
+        self._link = text()
+        self._files = [
+            self._button(label, partial(self._export, name), name) for label, name in _FILES.items()
+        ]
+        self._again = self._button("Fit the groups", self._start)
+        self._show(
+            self._forests,
+            self._table,
+            row(text("<b>Export</b>"), *self._files, self._link),
+            row(self._again, self._cancel, self._progress),
+        )
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        fits = self._grouping.under(self.live.settings)
+        if fits is None and not self._started and self.live.state in ("done", "error"):
+            self._start()
+        elif fits is not None and fits is not self._drawn:
+            self._draw(fits)
+        self._again.disabled = self._busy or fits is not None
+        for one in self._files:
+            one.disabled = self._busy or fits is None
+        if fits is None and self._drawn is not None:
+            self._table.value = "<p>Out of date: these plots belong to earlier settings.</p>"
+            self._drawn = None
+        (self._forests.remove_class if fits else self._forests.add_class)("lotta-stale")
+
+    def _clear(self) -> None:
+        self._started, self._link.value = False, ""
+
+    def _start(self) -> None:
+        self._started, count = True, len(self._grouping.study.groups)
+        work = partial(_fit, self._grouping.study, self.live.settings)
+        self._run(f"Fitting {count:,} groups…", work, partial(setattr, self._grouping, "fits"))
+
+    def _draw(self, fits: GroupFits) -> None:
+        self._drawn, result = fits, fits.result
+        plots = forest.plots(result).values()
+        replace_children(self._forests, [chart.of_picture(one, fits.study.axis) for one in plots])
+        told = [
+            one
+            for one in fits.known_checks()
+            if one.name == "groups_agree" or one.status in ("warn", "fail")
+        ]
+        self._table.value = (
+            f"{display.html_table(shown.estimate_rows(result))}<p><b>{escape(shown.caution(result))}"
+            f"</b> {escape(shown.meaning(result))}</p>{display.html_checks(told)}"
+        )
+
+    def _export(self, name: str) -> None:
+        def offer(content: bytes) -> None:
+            self._link.value = download_link(name, content)
+
+        if (fits := self._drawn) is not None:
+            self._run("Writing…", lambda _: [_content(fits, name)], offer)
+
+
+def _fit(study: Study, settings: Settings, cancel: Event) -> Iterator[GroupFits]:
+    fits = groups.run(study, groups.plan(study, settings.keywords()), lambda: None, cancel=cancel)
+    if fits is not None:
+        fits.run_second_fits(cancel)
+        fits.known_checks()  # not while a slider waits for the lock
+        yield fits
+
+
+def _content(fits: GroupFits, name: str) -> bytes:
+    kind = name.rpartition(".")[2]
+    if kind == "html":
+        return fits.report_html({}).encode()
+    if kind == "py":
+        return fits.code().encode()
+    container.write(fits.result, buffer := io.BytesIO())
+    return buffer.getvalue()

@@ -1,0 +1,55 @@
+"""A finished fit as strict JSON, for `lotta fit --json`."""
+
+import json
+import math
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.results.groups import ALL
+from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.groups import GroupFits
+
+
+def as_json(fit: Fit | GroupFits) -> str:
+    return json.dumps(
+        _one(fit) if isinstance(fit, Fit) else _groups(fit), indent=2, allow_nan=False
+    )
+
+
+def _one(fit: Fit) -> dict[str, Any]:
+    effects = fit.effects().groupby(level=0, sort=False) if fit.design.models_outcome else ()
+    return {
+        "rows": fit.n_rows,
+        "seed": fit.settings.seed,
+        "curves": fit.design.curves,
+        "summary": _rows(fit.summary()),
+        "effects": {curves: _rows(table.droplevel(0)) for curves, table in effects},
+        "checks": fit.checks().to_dict("index"),
+    }
+
+
+def _groups(fits: GroupFits) -> dict[str, Any]:
+    first = fits.result.first
+    pooled = fits.effects().loc[[ALL]].droplevel(0) if first.design.models_outcome else None
+    return {
+        "seed": first.settings.seed,
+        "curves": first.design.curves,
+        "groups": {str(label): _one(fit) for label, fit in fits.items()},
+        "failures": {str(label): reason for label, reason in fits.failures.items()},
+        "pooled": {} if pooled is None else _rows(pooled),
+        "checks": fits.checks().to_dict("index"),
+    }
+
+
+def _rows(table: pd.DataFrame) -> dict[Any, Any]:
+    return {
+        name: {column: _strict(value) for column, value in row.items()}
+        for name, row in table.to_dict("index").items()
+    }
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, float | int):
+        return value if math.isfinite(value) else None
+    return value.isoformat()
