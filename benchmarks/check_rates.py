@@ -1,36 +1,153 @@
-"""How often the checks of step 2 flag sound and flawed designs of 2,000 rows.
+"""How often each check and validation test flags sound studies, and flawed ones.
 
-python benchmarks/check_rates.py [--replications 100]
+python benchmarks/check_rates.py [checks curves groups validation] [--replications 100]
 """
 
 import argparse
 import os
+import warnings
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
+import flaws
 import lotta_widgets as lw
+import shapes
+from kinds import KINDS
+from lotta_widgets.model.preparation import prepare
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.results.checks import CHECKS
+from lotta_widgets.results.result import Result
 from lotta_widgets.workflows.executors import process_pool
 
-SCENARIOS = ("2A", "flat", "ramp", "3A")
+FLAGGED = {"ok": 0.0, "warn": 1.0, "fail": 1.0, "skipped": np.nan}
+JUDGED = flaws.STRAINING | flaws.FLAWED
+SHAPES = shapes.STANDARD | shapes.HARDER
 
 
-def flags(scenario: str, seed: int) -> dict[str, bool]:
-    study = lw.datasets.scenario(scenario, n=2000, seed=seed)
-    checks = lw.fit(study, cutoff=(-0.8, 0.2), draws=500, seed=seed).checks()
-    flagged = checks["status"].isin(["warn", "fail"])
-    return {"any of step 2": flagged[checks["step"].str.startswith("2")].any(), **flagged}
+def flags(name, seed):
+    kind = flaws.SOUND.get(name) or JUDGED[name][0]
+    with warnings.catch_warnings(action="ignore"):
+        checks = kind.fit(seed, draws=400).checks()
+    return checks["status"].map(FLAGGED)
 
 
-def main() -> None:
+def rare(share, seed):
+    """This check reads the rows alone, and the paper's fit of so rare an outcome is slow."""
+    kind = flaws.sharp(
+        partial(flaws.uniform, n=5000), more=lambda rng, x, _: {"y": rng.random(x.size) < share}
+    )
+    study = kind.study(seed)
+    result = Result(study, prepare(study, Settings(cutoff=0)), None)
+    return {"outcome_common": FLAGGED[CHECKS["outcome_common"].judge(result).status]}
+
+
+def curved(case, seed):
+    table = SHAPES[case[0]].table(case[1], np.random.default_rng(seed))
+    fit = lw.fit(lw.Study(table, score="x", outcome="y"), cutoff=0, curves="flexible", seed=seed)
+    names = "outcome_smooth", "rows_independent"
+    return {name: FLAGGED[CHECKS[name].judge(fit.result).status] for name in names}
+
+
+def advised(name, seed):
+    """Does the interval cover once the advice of `rows_independent` has been followed?"""
+    data = flaws.unclustered(name).study(seed).data
+    settings = {"cutoff": KINDS[name].settings.get("cutoff", 0), "curves": "flexible", "seed": seed}
+    fit = lw.fit(lw.Study(data, score="x", outcome="y"), **settings)
+    advice = CHECKS["rows_independent"].judge(fit.result).message
+    if "cluster=" in advice:
+        exec(advice.partition(": set ")[2].partition(", and refit")[0], {"data": data})
+        cluster = "block" if "block" in data else "x"
+        fit = lw.fit(lw.Study(data, score="x", outcome="y", cluster=cluster), **settings)
+    effect = fit.estimates["effect"]
+    return {"covers": effect.hdi_low <= KINDS[name].effect <= effect.hdi_high}
+
+
+def grouped(name, seed):
+    truth = getattr(flaws, name)
+    kind = flaws.hospitals(truth, group="hospital")
+    with warnings.catch_warnings(action="ignore"):
+        fits = lw.fit_groups(kind.study(seed), draws=400, seed=seed, **kind.settings)
+    cutoffs, effects = np.transpose(list(truth.values()))
+    density = cutoffs**4 * np.exp(-cutoffs / 75)
+    wanted = dict(zip(truth, effects, strict=True)) | {"all": np.average(effects, weights=density)}
+    table, found = fits.effects(), {}
+    for curves in "paper", "flexible":
+        rows = table.xs(curves, level="curves")
+        covers = (rows["hdi_low"] <= pd.Series(wanted)) & (pd.Series(wanted) <= rows["hdi_high"])
+        found |= {f"{curves}: each": covers.drop("all").mean(), f"{curves}: all": covers["all"]}
+    rows = fits.summary().xs("cutoff", level="quantity")
+    found["cutoffs"] = np.mean((rows["hdi_low"] <= cutoffs) & (cutoffs <= rows["hdi_high"]))
+    agree = next(one for one in fits.known_checks() if one.name == "groups_agree")
+    return found | {"groups_agree": FLAGGED[agree.status]}
+
+
+def validated(name, seed):
+    """The share of each test's rows that are flagged or, in a flawed study, whether any is."""
+    table = lw.validate((flaws.VALID.get(name) or flaws.INVALID[name][0]).fit(seed))
+    tested = table[table["p_value"].notna() | (table["status"] == "warn")]
+    flagged = tested["status"].map(FLAGGED).groupby(tested["test"])
+    return flagged.mean() if name in flaws.VALID else flagged.max()
+
+
+def powered(name, seed):
+    """Is an effect of the size that `power` names detected, in another study of the design?"""
+    kind = flaws.VALID[name]
+    least = lw.validate(kind.fit(seed)).set_index("test").loc["power", "jump"]
+
+    def columns(rng):
+        found = kind.columns(rng)
+        return found | {"y": found["y"] + (least - kind.effect) * (found["x"] >= 0)}
+
+    return {
+        "detected": replace(kind, columns=columns).fit(10**6 + seed).estimates["effect"].hdi_low > 0
+    }
+
+
+def show(title, table):
+    print(f"\n{title}\n{table.to_string(float_format='{:.1%}'.format, na_rep='')}", flush=True)
+
+
+def against(sound, flawed, designs):
+    show("False alarms", sound.T.assign(mean=sound.mean(), most=sound.max()))
+    pairs = [(check, name) for name, (_, checks) in designs.items() for check in checks.split()]
+    show("Flagged", pd.Series({(check, name): flawed.loc[name, check] for check, name in pairs}))
+
+
+def main():
+    parts = ("checks", "curves", "groups", "validation")
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=parts)
     parser.add_argument("--replications", type=int, default=100)
-    seeds = range(parser.parse_args().replications)
+    options = parser.parse_args()
+    seeds = range(1000, 1000 + options.replications)  # the thresholds were chosen on lower ones
     with process_pool(os.cpu_count()) as pool:
-        rates = {
-            scenario: pd.DataFrame(pool.map(flags, [scenario] * len(seeds), seeds)).mean()
-            for scenario in SCENARIOS
-        }
-    print(pd.DataFrame(rates).to_string(float_format="{:.0%}".format))
+
+        def rates(work, cases, skipped=np.nan):
+            runs = {case: pool.map(partial(work, case), seeds, chunksize=5) for case in cases}
+            means = (pd.DataFrame(list(one)).fillna(skipped).mean() for one in runs.values())
+            return pd.DataFrame(means, index=list(runs))
+
+        if "checks" in options.parts:
+            against(rates(flags, flaws.SOUND), rates(flags, JUDGED, skipped=0), JUDGED)
+            show("By the outcome's share, in 5,000 rows", rates(rare, (0.002, 0.005, 0.02, 0.05)))
+        if "curves" in options.parts:
+            table = rates(curved, [(name, n) for name in SHAPES for n in (500, 5000, 50_000)])
+            show(
+                "False alarms on 25 curves",
+                table.groupby(lambda case: case[1]).agg(["mean", "max"]),
+            )
+            show("Over 5%", table[table.max(axis=1) > 0.05])
+            names = "daily_series", "monthly_means", "schools", "birth_months"
+            show("After the advice to cluster", rates(advised, names))
+        if "groups" in options.parts:
+            show("Coverage, and flags", rates(grouped, ("HOSPITALS", "ALIKE")).T)
+        if "validation" in options.parts:
+            flawed = rates(validated, flaws.INVALID, skipped=0)
+            against(rates(validated, flaws.VALID), flawed, flaws.INVALID)
+            show("Power", rates(powered, ("continuous", "schools")))
 
 
 if __name__ == "__main__":

@@ -30,6 +30,12 @@ def dated():
     return rows.assign(x=pd.Timestamp("2021-01-01") + pd.to_timedelta(rows["x"], unit="D"))
 
 
+def grouped():
+    """Two sites, whose cutoffs are 50 and 56."""
+    other = table(seed=1)
+    return pd.concat([table().assign(site="a"), other.assign(site="b", x=other["x"] + 6)])
+
+
 def assert_same_rows(one, other):
     assert (one.treated, one.grid, one.outcome_type) == (
         other.treated,

@@ -51,7 +51,7 @@ assert effects["median"].max() - effects["median"].min() < 0.1
 assert effects["hdi_high"].iloc[2] < effects["hdi_high"].iloc[1]
 """,
     "04": """
-assert list(lw.validate(fit).query("status != 'ok'")["variable"]) == ["female"]
+assert list(lw.validate(fit).query("status != 'ok'")["test"]) == ["placebo"]
 others = lw.compare(fit)["compliance"]
 assert others["LoTTA at the guideline"] < others["LoTTA at the modal cutoff"]
 """,

@@ -81,7 +81,8 @@ def _groups(record: Record) -> str | None:
     labels = record.facts.groups
     lacking, *rows = np.bincount(record.group_places[record.rows.place] + 1, None, len(labels) + 1)
     unlabelled = f"; {lacking:,} rows are in none" * bool(lacking)
-    return f"{name}: {listing(labels)}, of {min(rows):,} to {max(rows):,} rows{unlabelled}"
+    sizes = " to ".join(f"{size:,}" for size in sorted({min(rows), max(rows)}))
+    return f"{name}: {listing(labels)}, of {sizes} rows each{unlabelled}"
 
 
 def _clusters(record: Record) -> str | None:

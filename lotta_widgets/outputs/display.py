@@ -88,7 +88,8 @@ def html_checklist(checklist: Checklist) -> str:
             "placebo": f"{one.variable} at {checklist.axis.format(one.cutoff, checklist.fine)}",
             "donut": f"radius {one.donut:g}",
         }.get(one.test, one.variable)
-        found = "" if math.isnan(one.jump) else f"{one.jump:.2g}"
+        found = "" if math.isnan(one.jump) else digits.number(one.jump, one.jump)
+        found += "×" * bool(found and one.test == "heaping")
         if math.isfinite(one.low):
             numbers = (digits.number(v, one.high - one.low) for v in (one.jump, one.low, one.high))
             found = "{} [{}, {}]".format(*numbers)

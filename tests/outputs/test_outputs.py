@@ -97,7 +97,7 @@ def test_the_report_is_whole_offline_and_holds_no_rows(fit, tmp_path):
     fit.report(tmp_path / "report.html", tables={"Tests": lw.validate(fit)})
     page = (tmp_path / "report.html").read_text()
     images = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)
-    assert len(images) == len(PANELS) >= 7
+    assert len(images) == len(PANELS) + len(fit.checklist().pictures) >= 13
     assert all(b"<svg" in base64.b64decode(image) for image in images)
     words = re.sub(r'src="[^"]*"', "", page)
     assert "http" not in words
@@ -108,7 +108,7 @@ def test_the_report_is_whole_offline_and_holds_no_rows(fit, tmp_path):
             "It assumes",
             "2406.11585",
             "nutpie",
-            "balance",
+            "Balance",
             *fit.checks().index,
         ]
     )

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import lotta_widgets as lw
-from studies import dated, study, table
+from studies import dated, grouped, study, table
 
 Prior = lw.CutoffPrior
 ROWS = 300
@@ -38,6 +38,7 @@ def cases():
     extras = untidy.assign(site=grid.index % 23, w=1 + grid.index % 3)
     clustered = {"cluster": "site", "weights": "w", "adjust": ["age", "smoker"]}
     options = {"positive": {"t": "drug"}, "covariates": ["age", "smoker"], "decimal": ","}
+    sites = study(pd.concat([grouped()[::2], table(9).assign(site="few")]), group="site")
     return {
         "continuous": (study(smooth), {"priors": priors}),
         "binary": (study(table(ROWS, binary=True), guideline=50), {"cutoff": (40, 60)}),
@@ -67,12 +68,22 @@ def cases():
             study(extras, positive={"t": "drug"}, **clustered),
             {"cutoff": (40, 60), "donut": 1.5},
         ),
+        "groups": (sites, {"cutoff": {"a": (40, 60), "b": None, "few": 50}}),
+        "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
     }
 
 
 def observed(fit):
     """What a user can read off a fit, in JSON's terms."""
     rows = fit.study.data
+    if isinstance(fit, lw.GroupFits):
+        return {
+            "rows": _columns(rows),
+            "failures": fit.failures,
+            "code": fit.code(),
+            "summary": _columns(fit.summary()),
+            "effects": _columns(fit.effects()),
+        }
     scores = rows[fit.study.score].sort_values().iloc[[30, 120, 180, -30]].tolist()
     stored = fit.design.models_outcome and not fit.result.awaits_paper
     return {
@@ -98,7 +109,9 @@ def write():
     home = Path(__file__).resolve().parent
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         for name, (found, settings) in cases().items():
-            fit = lw.fit(found, draws=400, chains=2, seed=1, **settings)
+            fit = (lw.fit_groups if found.group else lw.fit)(
+                found, draws=400, chains=2, seed=1, **settings
+            )
             if name == "covariates":
                 fit.checks()  # the file then holds the treatment-only fit too
             fit.save(saved := Path(f"{name}.lotta"))

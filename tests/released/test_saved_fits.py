@@ -36,7 +36,13 @@ def test_saving_it_again_loses_nothing(path, tmp_path):
     opened.save(tmp_path / "again.lotta")
     again = lw.load(tmp_path / "again.lotta")
     assert_as_saved(again, path)
-    assert_same_draws(again, opened)
+    pairs = (
+        zip(again.values(), opened.values(), strict=True)
+        if opened.study.group
+        else [(again, opened)]
+    )
+    for pair in pairs:
+        assert_same_draws(*pair)
     assert repr(again) == repr(opened)
 
 

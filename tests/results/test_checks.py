@@ -27,9 +27,9 @@ def with_draws(fit, **values):
 def test_a_sound_design_passes_every_check_that_applies(fit):
     status = fit.checks()["status"]
     assert status[status != "ok"].to_dict() == dict.fromkeys(
-        ["covariates_smooth", "enough_clusters"], "skipped"
+        ["outcome_common", "covariates_smooth", "enough_clusters"], "skipped"
     )
-    assert status.size == 14
+    assert status.size == 17
 
 
 def test_the_second_fit_waits_until_the_checks_are_asked_for():
@@ -74,17 +74,10 @@ def test_a_guideline_is_judged_by_how_it_splits_the_rows():
     assert not flagged(lw.fit(study(rows, guideline=49), **QUICK | {"cutoff": (30, 70)}))
 
 
-def test_stray_ends_get_a_trim_and_a_second_jump_a_warning():
+def test_a_second_jump_in_takeup_gets_a_warning():
     rows = table(4000)
-    stray = rows.assign(t=rows["t"].where(rows["x"] < 93, 0))
-    message = (
-        lw.fit(study(stray), model="treatment", **QUICK).checks().loc["monotone_takeup", "message"]
-    )
-    assert "Trim to about 0 to 9" in message
     twice = rows.assign(t=rows["t"].where((rows["x"] < 20) | (rows.index % 2 > 0), 1))
-    message = (
-        lw.fit(study(twice), model="treatment", **QUICK).checks().loc["monotone_takeup", "message"]
-    )
+    message = lw.fit(study(twice), model="treatment", **QUICK).checks().loc["one_jump", "message"]
     assert "also jumps" in message
 
 

@@ -18,8 +18,8 @@ RECORD_PROGRESS = """() => {
     });
     recorder.observe(document.querySelector(".lotta-explorer"), {childList: true, subtree: true});
 }"""
-LAYOUT_FAULTS = """() => {
-    const explorer = document.querySelector(".lotta-explorer"), faults = [];
+LAYOUT_FAULTS = """(explorer) => {
+    const faults = [];
     const shown = (selector) => [...explorer.querySelectorAll(selector)].filter(
         (e) => e.checkVisibility({visibilityProperty: true}) && e.getBoundingClientRect().width);
     const edge = explorer.getBoundingClientRect();
@@ -36,16 +36,20 @@ LAYOUT_FAULTS = """() => {
                 faults.push(`overlap: ${name} and ${parts[k].textContent.slice(0, 40)}`);
         });
     });
-    for (const figure of shown(".bqplot"))
-        if ([...figure.querySelectorAll(".axislabel")].filter((e) => e.textContent).length !== 2)
+    for (const figure of shown(".bqplot")) {
+        const labels = [...figure.querySelectorAll(".axislabel")].filter((e) => e.textContent);
+        if (labels.length !== (figure.closest(".lotta-forest") ? 1 : 2))
             faults.push("unlabelled axis");
+    }
     return faults;
 }"""
-# bqplot lays a figure out after a pause, and only in sight. Then an axis spans all but the margins.
+# bqplot lays a figure out after a pause, and only in sight. Then an axis reaches the margin.
 LAID_OUT = """(figure) => {
     figure.scrollIntoView({block: "nearest"});
-    return [...figure.querySelectorAll(".axis .domain")].some(
-        (axis) => Math.abs(figure.clientWidth - axis.getBBox().width - 58 - 16) < 2);
+    return [...figure.querySelectorAll(".axis .domain")].some((axis) => {
+        const [own, whole] = [axis, figure].map((part) => part.getBoundingClientRect());
+        return Math.abs(whole.right - own.right - 16) < 2;
+    });
 }"""
 FIT_AND_INTERRUPT = """async () => {
     const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
@@ -78,6 +82,17 @@ def tab(notebook):
     expect_finished(notebook.page)
     yield notebook
     assert notebook.errors == []
+
+
+def faults(within, name):
+    """Of the explorer's layout. Set LOTTA_SCREENSHOTS to a folder to keep its picture."""
+    explorer = within.locator(".lotta-explorer")
+    for figure in explorer.locator(".bqplot:visible").element_handles():
+        explorer.page.wait_for_function(LAID_OUT, arg=figure)
+    explorer.page.wait_for_function(AT_REST)
+    if folder := os.environ.get("LOTTA_SCREENSHOTS"):
+        explorer.screenshot(path=f"{folder}/{name}.png")
+    return explorer.evaluate(LAYOUT_FAULTS)
 
 
 def test_the_first_screen_fits(tab):
@@ -174,6 +189,7 @@ def test_steps_1_to_4(tab):
     click(page, "4 Report")
     click(page, "Run validation tests")
     expect(page.get_by_text("No sign of a jump in the density.")).to_be_visible()
+    expect(page.locator(".lotta-picture .bqplot")).to_have_count(7)
     click(page, "LaTeX")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download lotta-estimates.tex").click()
@@ -184,20 +200,12 @@ def test_steps_1_to_4(tab):
     ("width", "theme"), [(1440, "dark"), (800, "dark"), (800, "light"), (1440, "light")]
 )
 def test_no_tab_is_clipped_overlapping_or_unlabelled(tab, width, theme):
-    """Set LOTTA_SCREENSHOTS to a folder to keep the pictures."""
     tab.set_theme(theme)
     tab.page.set_viewport_size({"width": width, "height": 1500})
     for name, figures in TABS.items():
         click(tab.page, name)
         expect(tab.page.locator(".bqplot:visible")).to_have_count(figures)
-        for figure in tab.page.locator(".bqplot:visible").element_handles():
-            tab.page.wait_for_function(LAID_OUT, arg=figure)
-        tab.page.wait_for_function(AT_REST)
-        if folder := os.environ.get("LOTTA_SCREENSHOTS"):
-            tab.page.locator(".lotta-explorer").screenshot(
-                path=f"{folder}/{width}-{theme}-{name}.png"
-            )
-        assert tab.page.evaluate(LAYOUT_FAULTS) == [], name
+        assert faults(tab.page, f"{width}-{theme}-{name}") == [], name
 
 
 def test_a_kernel_interrupt_loses_nothing(tab):
@@ -221,3 +229,27 @@ ipywidgets.VBox([part(live) for part in (w.CutoffSlider, w.EtaSlider, w.TakeupPa
         cutoff, eta, panel = (part.bounding_box()["height"] for part in parts.all())
         assert max(cutoff, eta) < 50
         assert panel < 300
+
+
+def test_groups_get_a_forest_plot_and_a_chooser_and_validation_its_pictures(tab):
+    code = """
+rows = lw.datasets.clinic().data.assign(site=lambda rows: rows.index % 2)
+rows["cd4"] += 20 * rows["site"]
+rows["site"] = rows["site"].map({0: "North", 1: "South and the islands"})
+columns = {"score": "cd4", "treatment": "art", "outcome": "retained", "covariates": ["age"]}
+sites = lw.Explorer(lw.Study(rows, group="site", **columns), cutoff=(300, 399), draws=300, seed=1)
+sites
+"""
+    tab.page.set_viewport_size({"width": 1440, "height": 2400})
+    with tab.scratch_cell(code) as output:
+        expect(output.get_by_text("The cutoffs differ")).to_be_visible()
+        for theme in "dark", "light":
+            tab.set_theme(theme)
+            assert faults(output, f"{theme}-groups") == []
+        output.get_by_label("Group", exact=True).select_option(label="North")
+        expect(output.get_by_text("as if the groups shared one cutoff")).to_have_count(0)
+        expect(output.locator(".lotta-estimates")).to_contain_text("Compliance 0.3")
+        click(output, "4 Report")
+        click(output, "Run validation tests")
+        expect(output.locator(".lotta-picture .bqplot:visible")).to_have_count(6)
+        assert faults(output, "validation") == []

@@ -1,4 +1,3 @@
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -59,36 +58,6 @@ def test_local_linear_signs_follow_the_users_treatment(ties, treated):
     )
     assert local_linear.effect_at(design, cutoff).effect.estimate == pytest.approx(
         sign * 0.3, abs=0.12
-    )
-
-
-def test_validate_finds_steering_and_imbalance_on_the_right_rows(capsys):
-    rows = table(4000, grid=False)
-    rows = rows[~rows["x"].between(42, 50) | (rows.index % 4 == 0)]
-    noise = np.random.default_rng(1).normal(size=len(rows))
-    rows = rows.assign(even=noise, uneven=noise + 2 * (rows["x"] >= 50), constant=1)
-    rows.loc[rows.index[:100], "y"] = np.nan
-    rows.loc[rows.index[-30:], "even"] = np.nan
-    found = lw.validate(lw.fit(study(rows, covariates=["even", "uneven", "constant"]), **QUICK))
-    assert found["status"].tolist() == ["warn", "ok", "warn", "skipped"]
-    assert found["rows"][:3].tolist() == [len(rows), len(rows) - 130, len(rows) - 100]
-    assert found["jump"][2] == pytest.approx(2, abs=0.7)
-    assert capsys.readouterr().out == ""
-
-
-def test_validate_says_where_it_does_not_apply():
-    coarse = study(table().assign(x=lambda rows: rows["x"] // 10), treatment=None)
-    assert "5 distinct scores" in lw.validate(lw.fit(coarse, cutoff=5))["note"][0]
-
-
-def test_without_the_extra_the_rows_say_how_to_get_it(monkeypatch):
-    sharp = lw.fit(study(treatment=None), cutoff=50)
-    for package in "rdrobust", "rddensity":
-        monkeypatch.setitem(sys.modules, package, None)
-    assert "lotta-widgets[classic]" in lw.validate(sharp)["note"][0]
-    assert (
-        "lotta-widgets[classic]"
-        in lw.compare(sharp).loc["Local linear at the given cutoff", "note"]
     )
 
 

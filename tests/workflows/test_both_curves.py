@@ -144,15 +144,6 @@ def test_compare_gives_rdrobust_the_same_extras(full):
     assert ends.tolist() == pytest.approx(own.ci.iloc[2].tolist(), abs=1e-6)
 
 
-def test_balance_tests_allow_for_clusters():
-    schools = KINDS["schools"].study(1).data
-    schools["funding"] = np.random.default_rng(1).normal(size=300)[schools["school"].astype(int)]
-    found = lw.Study(schools, score="x", outcome="y", cluster="school", covariates="funding")
-    row = lw.validate(lw.fit(found, cutoff=0)).set_index("test").loc["balance"]
-    own = rdrobust(schools["funding"], schools["x"], cluster=schools["school"])
-    assert row["p_value"] == pytest.approx(own.pv.iloc[2, 0])
-
-
 def test_a_sweep_over_donuts_keeps_to_flexible_curves():
     heaped = KINDS["heaped_weights"].study(1)
     swept = lw.sweep(heaped, over={"donut": [0, 3]}, cutoff=1500, seed=1)

@@ -74,4 +74,4 @@ def forest(series: Mapping[str, tuple[str, Floats]], zero: bool = True) -> Plot:
         found[f"{role} bars"] = marks.segments(role, [low, high], [y, y])
         found[role] = marks.points(role, middle, y, label)
     x = around([0] * zero, *(ends for _, ends in series.values()))
-    return Plot(found, x, (0.4 - shown.size, 0.5 + 0.4 * len(series)))
+    return Plot(found, x, (0.4 - shown.size, 1.2))

@@ -118,7 +118,8 @@ def of_picture(picture: Picture, score: ScoreAxis) -> Any:
         chart.figure.layout.height = f"{max(HEIGHT, 70 + _PIXELS_PER_ROW * len(rows))}px"
         chart.y.set(*picture.plot.y, rows)
     chart.draw(picture.plot)
-    return ipywidgets.VBox(chart.parts, _dom_classes=["lotta-panel", "lotta-picture"])
+    classes = ["lotta-panel", "lotta-picture", *["lotta-forest"] * bool(rows)]
+    return ipywidgets.VBox(chart.parts, _dom_classes=classes)
 
 
 def key(label: str, role: str, kind: str = "line") -> str:

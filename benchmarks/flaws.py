@@ -1,0 +1,202 @@
+"""Simulated studies that are sound, or have one flaw, for measuring the checks.
+
+Each is a `Kind`, whose effect is NaN if it has no single one.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import expit
+
+from kinds import AROUND_ZERO, KINDS, Kind, even, takeup
+from lotta_widgets.data.scenarios import SCENARIOS
+
+HOSPITALS = {"North": (340, 0.3), "South": (355, 0.3), "West": (400, 0.6)}
+ALIKE = dict.fromkeys(HOSPITALS, (350, 0.3))
+PAPER = {"curves": "paper"}
+FUZZY = AROUND_ZERO | PAPER
+
+
+def scenario(name, n=2000, guideline=0, cutoff=(-0.8, 0.2)):
+    design = SCENARIOS[name]
+    options, settings = {"guideline": guideline}, {"cutoff": cutoff} | PAPER
+    return Kind(partial(design.draw, n), design.effect, options, settings)
+
+
+def fuzzy(chance, mean=lambda x, t: x / 2 + t / 2, n=2000, sd=0.3, **options):
+    """Take-up and the mean outcome, as functions. With no `sd` the outcome is binary."""
+
+    def columns(rng):
+        t = rng.binomial(1, chance(x := even(rng, n)))
+        y = rng.normal(mean(x, t), sd) if sd else rng.binomial(1, mean(x, t))
+        return {"x": x, "t": t, "y": y}
+
+    return Kind(columns, np.nan, {"guideline": 0} | options, FUZZY)
+
+
+def sharp(scores, cutoff=0, effect=0.3, more=lambda rng, x, y: {}, **options):
+    """A straight outcome on these scores. `more` adds columns, or replaces the outcome."""
+
+    def columns(rng):
+        x = scores(rng)
+        y = rng.normal(x / x.std() / 4 + effect * (x >= cutoff), 0.5)
+        return {"x": x, "y": y} | more(rng, x, y)
+
+    return Kind(columns, effect, options, {"cutoff": cutoff})
+
+
+def hospitals(truth=HOSPITALS, **options):
+    def columns(rng):
+        name = np.repeat(list(truth), 2500)
+        cutoff, gain = np.array([truth[one] for one in name]).T
+        t = takeup(rng, x := np.rint(rng.gamma(5, 75, name.size)), 0.75, 0.15, cutoff)
+        return {"x": x, "t": t, "y": rng.normal(gain * t + x / 1000, 0.3), "hospital": name}
+
+    return Kind(columns, np.nan, options, {"cutoff": (280, 450)} | PAPER)
+
+
+def unclustered(name):
+    kind = KINDS[name]
+    return replace(kind, options={}, settings=kind.settings | PAPER)
+
+
+def step(x):
+    return 0.15 + 0.6 * (x >= 0)
+
+
+def uniform(rng, n=2000):
+    return even(rng, n)
+
+
+def marks(rng, top=30, n=20_000):
+    return rng.binomial(top, rng.beta(5, 4, n))
+
+
+def counts(rng):
+    return np.rint(rng.gamma(5, 75, 7000))
+
+
+def births(rng, n=20_000):
+    """Six years by month, with seasons and the months' own lengths."""
+    month = np.arange(-36, 36)
+    days = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])[
+        (month + rng.integers(12)) % 12
+    ]
+    share = days * (1 + 0.1 * np.sin(2 * np.pi * (month / 12 + rng.random())))
+    return rng.choice(month, n, p=share / share.sum())
+
+
+def steered(scores, cutoff, width, share):
+    """A share of those just below the cutoff move across it."""
+
+    def moved(rng):
+        x = scores(rng)
+        return x + width * ((cutoff - width <= x) & (x < cutoff) & (rng.random(x.size) < share))
+
+    return moved
+
+
+def rounded(rng):
+    x = counts(rng)
+    return np.where(rng.random(x.size) < 0.15, x.round(-1), x)
+
+
+def covariate(jump):
+    return lambda rng, x, y: {"age": rng.normal(np.sin(2 * x) + jump * (x >= 0))}
+
+
+def dropout(jump):
+    return lambda rng, x, y: {"y": np.where(rng.random(x.size) < 0.2 + jump * (x >= 0), np.nan, y)}
+
+
+#: The paper's model suits these, and their guideline is right.
+SOUND = {
+    "2A, 500 rows": scenario("2A", 500),
+    "2A": scenario("2A"),
+    "a strong effect": fuzzy(step, lambda x, t: x / 2 + t),
+    "a strong effect, 50,000 rows": fuzzy(step, lambda x, t: x / 2 + t, 50_000),
+    "binary": fuzzy(step, lambda x, t: 0.3 + x / 10 + 0.3 * t, sd=None),
+    "clinics": KINDS["clinics"],
+    "baseline_marks": KINDS["baseline_marks"],
+}
+#: Sound designs that strain one check, which is then measured on them too.
+STRAINING = {
+    "3A: a jump of 0.3": (scenario("3A"), "compliance_at_bound"),
+    "paid_if_treated": (replace(KINDS["paid_if_treated"], options={"guideline": 0}), "guideline"),
+    "fading_takeup": (KINDS["fading_takeup"], "one_jump"),
+    "S-shaped take-up, 50,000 rows": (
+        fuzzy(lambda x: 0.3 * expit(8 * x + 3) + (x >= 0) * (0.4 + expit(9 * x - 4) / 4), n=50_000),
+        "one_jump",
+    ),
+}
+#: Each with the checks that should flag it.
+FLAWED = {
+    "take-up falls in the top 5%": (fuzzy(lambda x: step(x) - 0.4 * (x > 0.9)), "monotone_takeup"),
+    "three hospitals, pooled": (hospitals(), "one_jump outcome_smooth"),
+    "the outcome also jumps by 1 sd": (
+        fuzzy(step, lambda x, t: t / 2 + 0.4 * (x > 0.5)),
+        "outcome_smooth",
+    ),
+    "no jump": (scenario("flat"), "compliance_at_bound cutoff_concentrated"),
+    "a steep rise": (scenario("ramp"), "compliance_at_bound cutoff_concentrated"),
+    "an interval beside the jump": (scenario("2A", cutoff=(0.02, 0.3)), "cutoff_at_edge"),
+    "the outcome jumps elsewhere": (
+        fuzzy(step, lambda x, t: 1.0 * (x > 0.05), sd=0.2),
+        "models_agree",
+    ),
+    "two rules with opposite effects": (
+        fuzzy(
+            lambda x: 0.1 + 0.4 * (x > -0.15) + 0.4 * (x > 0.15),
+            lambda x, t: 0.3 * (abs(x) < 0.15),
+            n=400,
+        ),
+        "effect_unimodal",
+    ),
+    "a guideline 4 rows off": (fuzzy(step, guideline=0.004), "guideline"),
+    "a guideline 20 rows off": (fuzzy(step, guideline=0.02), "guideline"),
+    "small_jump_on_a_bend": (KINDS["small_jump_on_a_bend"], "cutoff_unswayed"),
+    "Lee, 50,000 rows": (scenario("Lee", 50_000, cutoff=0), "curve_fit curves_agree"),
+    "a covariate jumps by 0.5 sd": (
+        sharp(uniform, more=covariate(0.5), adjust=["age"]),
+        "covariates_smooth",
+    ),
+    "six_clinics": (KINDS["six_clinics"], "enough_clusters"),
+    **{
+        name: (unclustered(name), "rows_independent")
+        for name in ("daily_series", "monthly_means", "schools", "birth_months")
+    },
+}
+#: For `validate`.
+VALID = {
+    "continuous": sharp(uniform, more=covariate(0), covariates=["age"]),
+    "with dropout": sharp(uniform, more=dropout(0)),
+    "schools": KINDS["schools"],
+    "30 marks, 20,000 rows": sharp(marks, 15),
+    "10 marks": sharp(partial(marks, top=10, n=3000), 6),
+    "births by month": sharp(births),
+    "whole counts": sharp(counts, 353),
+}
+INVALID = {
+    "30% steered, continuous": (sharp(steered(uniform, 0, 0.2, 0.3)), "density"),
+    "10% steered, 30 marks": (sharp(steered(marks, 15, 2, 0.1), 15), "density"),
+    "30% steered, 10 marks": (
+        sharp(steered(partial(marks, top=10, n=3000), 6, 1, 0.3), 6),
+        "density",
+    ),
+    "25% steered, births": (sharp(steered(births, 0, 1, 0.25)), "density"),
+    "heaped_weights": (
+        replace(KINDS["heaped_weights"], settings={"cutoff": 1500}),
+        "density heaping donut",
+    ),
+    "15% rounded to tens": (sharp(rounded, 353), "heaping"),
+    "a covariate jumps by 0.5 sd": (
+        sharp(uniform, more=covariate(0.5), covariates=["age"]),
+        "balance",
+    ),
+    "dropout jumps by 0.2": (sharp(uniform, more=dropout(0.2)), "attrition"),
+    "the outcome jumps by 1 sd at a placebo": (
+        sharp(lambda _: np.linspace(-1, 1, 2000), more=lambda _, x, y: {"y": y + (x > 1 / 3) / 2}),
+        "placebo",
+    ),
+}
