@@ -112,7 +112,7 @@ def dropout(jump):
 
 #: The paper's model suits these, and their guideline is right.
 SOUND = {
-    "2A, 500 rows": scenario("2A", 500),
+    "2A, 500 rows": scenario("2A", 500, cutoff=(-0.5, 0.2)),
     "2A": scenario("2A"),
     "a strong effect": fuzzy(step, lambda x, t: x / 2 + t),
     "a strong effect, 50,000 rows": fuzzy(step, lambda x, t: x / 2 + t, 50_000),
