@@ -52,4 +52,4 @@ def _row(layout: Layout, units: Floats, after: int, size: float) -> int:
     near, mass = units[start:stop], layout.mass[start:stop]
     walk = np.cumsum(mass * (np.average(near, weights=mass) - near) * size)[:-1]
     unit = start + 1 + np.where(np.diff(layout.z[start:stop]) > 0, walk, -np.inf).argmax()
-    return int(unit if layout.unit is None else max(np.argmax(layout.unit == unit), 1))
+    return int(unit) if layout.unit is None else max(int(np.argmax(layout.unit == unit)), 1)
