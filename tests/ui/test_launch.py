@@ -92,7 +92,7 @@ def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
         expect(page.locator("body")).to_contain_text("<b>arm</b> changes $x$ by")
         assert (
             page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)")
-            == [True] * 7
+            == [True] * 12
         )
 
 
