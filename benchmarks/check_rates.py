@@ -65,9 +65,9 @@ def advised(name, seed):
     return {"covers": effect.hdi_low <= KINDS[name].effect <= effect.hdi_high}
 
 
-def grouped(name, seed):
-    truth = getattr(flaws, name)
-    kind = flaws.hospitals(truth, group="hospital")
+def grouped(case, seed):
+    truth = getattr(flaws, case[0])
+    kind = flaws.hospitals(truth, case[1], group="hospital")
     with warnings.catch_warnings(action="ignore"):
         fits = lw.fit_groups(kind.study(seed), draws=400, seed=seed, **kind.settings)
     cutoffs, effects = np.transpose(list(truth.values()))
@@ -80,8 +80,21 @@ def grouped(name, seed):
         found |= {f"{curves}: each": covers.drop("all").mean(), f"{curves}: all": covers["all"]}
     rows = fits.summary().xs("cutoff", level="quantity")
     found["cutoffs"] = np.mean((rows["hdi_low"] <= cutoffs) & (cutoffs <= rows["hdi_high"]))
-    agree = next(one for one in fits.known_checks() if one.name == "groups_agree")
-    return found | {"groups_agree": FLAGGED[agree.status]}
+    checks = {one.name: FLAGGED[one.status] for one in fits.known_checks()}
+    return found | {name: checks[name] for name in ("groups_agree", "curves_agree")}
+
+
+def pooled(name, seed):
+    """A dozen sharp groups of 1,000 rows, whose curves all have one shape."""
+    shape = SHAPES[name]
+    table = shape.table(12_000, np.random.default_rng(seed)).assign(site=np.arange(12_000) % 12)
+    study = lw.Study(table, score="x", outcome="y", group="site")
+    with warnings.catch_warnings(action="ignore"):
+        fits = lw.fit_groups(study, cutoff=0, draws=400, seed=seed)
+    rows = fits.effects().loc["all"]
+    agree = next(one for one in fits.known_checks() if one.name == "curves_agree")
+    covers = (rows["hdi_low"] <= shape.effect) & (shape.effect <= rows["hdi_high"])
+    return dict(covers) | {"curves_agree": FLAGGED[agree.status]}
 
 
 def validated(name, seed):
@@ -143,7 +156,9 @@ def main():
             names = "daily_series", "monthly_means", "schools", "birth_months"
             show("After the advice to cluster", rates(advised, names))
         if "groups" in options.parts:
-            show("Coverage, and flags", rates(grouped, ("HOSPITALS", "ALIKE")).T)
+            cases = ("HOSPITALS", 2500), ("ALIKE", 2500), ("DOZEN", 1200)
+            show("Coverage, and flags", rates(grouped, cases).T)
+            show("The pooled effect of sharp groups", rates(pooled, ("line", "1A", "Lee")))
         if "validation" in options.parts:
             flawed = rates(validated, flaws.INVALID, skipped=0)
             against(rates(validated, flaws.VALID), flawed, flaws.INVALID)

@@ -14,6 +14,7 @@ from lotta_widgets.data.scenarios import SCENARIOS
 
 HOSPITALS = {"North": (340, 0.3), "South": (355, 0.3), "West": (400, 0.6)}
 ALIKE = dict.fromkeys(HOSPITALS, (350, 0.3))
+DOZEN = {number: (330 + 6 * number, 0.3) for number in range(12)}
 PAPER = {"curves": "paper"}
 FUZZY = AROUND_ZERO | PAPER
 
@@ -46,9 +47,9 @@ def sharp(scores, cutoff=0, effect=0.3, more=lambda rng, x, y: {}, **options):
     return Kind(columns, effect, options, {"cutoff": cutoff})
 
 
-def hospitals(truth=HOSPITALS, **options):
+def hospitals(truth=HOSPITALS, size=2500, **options):
     def columns(rng):
-        name = np.repeat(list(truth), 2500)
+        name = np.repeat(list(truth), size)
         cutoff, gain = np.array([truth[one] for one in name]).T
         t = takeup(rng, x := np.rint(rng.gamma(5, 75, name.size)), 0.75, 0.15, cutoff)
         return {"x": x, "t": t, "y": rng.normal(gain * t + x / 1000, 0.3), "hospital": name}

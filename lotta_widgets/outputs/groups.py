@@ -14,6 +14,8 @@ from lotta_widgets.results.checks import Check
 from lotta_widgets.results.groups import ALL, Groups
 from lotta_widgets.results.summary import Estimate
 
+_MANY_GROUPS = 10
+
 
 def caution(groups: Groups) -> str:
     """Why the pooled effect is no result, if it is none."""
@@ -93,6 +95,7 @@ def meaning(groups: Groups) -> str:
         f"For {who} at the cutoff of their own {study.group}, {treatment} changes {what} by "
         f"{_pooled(groups, curves)} on average, by {wording.CURVES[curves]}. Each group counts by "
         f"its number of {who if study.treatment else 'rows'} there.{_left_out(groups)}"
+        f"{_pooling_risk(groups)}"
     )
 
 
@@ -122,6 +125,15 @@ def _pooled(groups: Groups, curves: str) -> str:
     doubtful = any(one.by_curves[curves].draws.faults() for one in groups.results.values())
     numbers = (digits.number(value, high - low) for value in (mode, low, high))
     return "{} [{}, {}]".format(*numbers) + " (unreliable)" * doubtful
+
+
+def _pooling_risk(groups: Groups) -> str:
+    """Pooling shrinks the interval, but not a bias that the groups share."""
+    if len(groups.results) > 1 and groups.first.design.curves == "paper":
+        way = "report the flexible average" if "flexible" in groups.curves else "it may miss"
+        return f" Pooling shortens the interval but keeps any bias of the paper's curves, so {way}."
+    many = len(groups.results) >= _MANY_GROUPS
+    return " If so many groups' curves bend alike at the cutoff, the interval is too short." * many
 
 
 def _left_out(groups: Groups) -> str:

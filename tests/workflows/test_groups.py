@@ -72,6 +72,25 @@ def test_two_copies_of_one_group_agree_and_are_not_tied_by_their_seed():
     assert found.checks().loc["groups_agree", "status"] == "ok"
 
 
+def test_a_bias_that_no_group_shows_is_flagged_once_pooled():
+    """The paper's take-up must slope, so where it is flat each group's jump comes out too low."""
+    kind = flaws.hospitals({n: (330 + 3 * n, 0.3) for n in range(24)}, 800, group="hospital")
+    found = lw.fit_groups(kind.study(0), draws=400, seed=1, **kind.settings)
+    assert found.effects().loc[("all", "flexible"), "median"] == pytest.approx(0.3, abs=0.06)
+    checks = {one.name: one for one in found.known_checks()}
+    assert checks["curves_agree"].status == "warn"
+    assert "The groups share this gap" in checks["curves_agree"].message
+    assert "in group 0 to " in checks["groups_agree"].message
+    assert "so report the flexible average" in " ".join(repr(found).split())
+
+
+@pytest.mark.parametrize(("count", "said"), [(9, False), (10, True)])
+def test_many_groups_are_told_that_a_shared_bend_does_not_average_out(count, said):
+    rows = table(2000).assign(site=np.arange(2000) % count)
+    found = lw.fit_groups(study(rows, treatment=None, group="site"), **SHARP)
+    assert ("bend alike" in found._repr_html_()) == said
+
+
 def test_a_group_that_cannot_be_fitted_is_listed_with_the_reason(tmp_path):
     rows = pd.concat([grouped(), table(20).assign(site="c"), table(9).assign(site="d", y=np.nan)])
     with pytest.warns(UserWarning, match="'c' and 'd' could not be fitted"):

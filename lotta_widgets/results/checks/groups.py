@@ -20,6 +20,8 @@ TITLES = {
 _FALSE_ALARMS = 0.02
 _SDS_PER_INTERVAL = 3.92
 _MOST_QUOTED = 2
+# A bias of this many standard errors brings a 95% interval's coverage down to 92%.
+_HARMFUL_BIAS, _CHANCE_OF_GAP = 0.5, 0.05
 
 
 def run(groups: Groups, own: Mapping[Label, list[Check]]) -> list[Check]:
@@ -30,7 +32,10 @@ def run(groups: Groups, own: Mapping[Label, list[Check]]) -> list[Check]:
     ]
     by_name = {label: {one.name: one for one in checks} for label, checks in own.items()}
     for name, question in sorted(CHECKS.items(), key=lambda entry: entry[1].step):
-        found.append(Check(name, question.step, *_worst({k: v[name] for k, v in by_name.items()})))
+        verdict = _worst({label: checks[name] for label, checks in by_name.items()})
+        if name == "curves_agree" and verdict.status == "ok":
+            verdict = _shared_bias(groups) or verdict
+        found.append(Check(name, question.step, *verdict))
     return found
 
 
@@ -71,7 +76,7 @@ def _cutoffs(groups: Groups) -> tuple[bool, str]:
         return False, "the groups may share one cutoff"
     labels = list(fits)
     least, most = (
-        f"{digits.value(fits[label], 'cutoff', fits[label].modal_cutoff)} in {listing([label])}"
+        f"{digits.value(fits[label], 'cutoff', fits[label].modal_cutoff)} in {_named(label)}"
         for label in (labels[high.argmin()], labels[low.argmax()])
     )
     return True, f"the cutoffs differ, from {least} to {most}"
@@ -96,6 +101,28 @@ def _effects(groups: Groups) -> tuple[bool, str]:
     return False, f"{found}, as chance allows ({digits.p_value(p)})"
 
 
+def _shared_bias(groups: Groups) -> Verdict | None:
+    """A gap too slight for any group to show can still outgrow the pooled effect's error."""
+    if len(groups.curves) < 2 or len(groups.results) < 2:
+        return None
+    paper, flexible = (groups.pooled(curves) for curves in groups.curves)
+    length, gap = paper.hdi_high - paper.hdi_low, abs(paper.median - flexible.median)
+    own = [
+        np.subtract(*(fit.estimates["effect"].median for fit in one.by_curves.values()))
+        for one in groups.results.values()
+    ]
+    # Student's paired test, with the groups as its pairs.
+    error = np.std(own, ddof=1) / np.sqrt(len(own))
+    clear = abs(np.mean(own)) > -special.stdtrit(len(own) - 1, _CHANCE_OF_GAP / 2) * error
+    if not clear or gap * _SDS_PER_INTERVAL < _HARMFUL_BIAS * length:
+        return None
+    return warn(
+        f"The pooled median effect is {digits.number(paper.median, length)} by the paper's curves "
+        f"and {digits.number(flexible.median, length)} by flexible ones. The groups share this "
+        "gap, so pooling does not average it out. Report the flexible estimate."
+    )
+
+
 def _worst(checks: Mapping[Label, Check]) -> Verdict:
     flagged = {
         label: one.message
@@ -114,9 +141,14 @@ def _worst(checks: Mapping[Label, Check]) -> Verdict:
 def _quoted(messages: Mapping[Label, str]) -> str:
     """The first in full. Of the next few, the sentence that has their number."""
     first, *others = messages
-    said = [f"In {listing([first])}: {messages[first]}"]
+    said = [f"In {_named(first)}: {messages[first]}"]
     for label in others[:_MOST_QUOTED]:
-        said.append(f"In {listing([label])}: {messages[label].partition('. ')[0].rstrip('.')}.")
+        said.append(f"In {_named(label)}: {messages[label].partition('. ')[0].rstrip('.')}.")
     if rest := others[_MOST_QUOTED:]:
         said.append(f"See also {listing(rest)}.")
     return " ".join(said)
+
+
+def _named(label: Label) -> str:
+    """A bare number would read as a score."""
+    return "group " * (not isinstance(label, str)) + listing([label])
