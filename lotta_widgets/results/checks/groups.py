@@ -108,7 +108,8 @@ def _shared_bias(groups: Groups) -> Verdict | None:
     paper, flexible = (groups.pooled(curves) for curves in groups.curves)
     length, gap = paper.hdi_high - paper.hdi_low, abs(paper.median - flexible.median)
     own = [
-        np.subtract(*(fit.estimates["effect"].median for fit in one.by_curves.values()))
+        one.by_curves["paper"].estimates["effect"].median
+        - one.by_curves["flexible"].estimates["effect"].median
         for one in groups.results.values()
     ]
     # Student's paired test, with the groups as its pairs.
