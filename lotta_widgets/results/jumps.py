@@ -66,13 +66,13 @@ def elsewhere(result: Result, role: str) -> list[Found] | None:
     """Those away from the modal cutoff, from left to right. None if the rows cannot tell."""
     design = result.design
     try:
-        both = sides.around(design, result.modal_cutoff)
+        both = sides.around(design, result.steady_cutoff)
     except LottaError:
         return None
     searched = [_on_side(design, side, role) for side in both]
     found = sorted(one for some in searched for one in some or [])
     if found and role == "treatment":
-        slight = SLIGHT * abs(in_takeup(design, result.modal_cutoff).size)
+        slight = SLIGHT * abs(in_takeup(design, result.steady_cutoff).size)
         return found if any(abs(one.size) > slight for one in found) else []
     return None if searched == [None, None] else found
 
@@ -87,7 +87,7 @@ def clear_in_takeup(result: Result) -> Found | None:
     """Take-up's jump into treatment, if it is clear. It owes nothing to η, nor does its place."""
     design, low, high = result.design, result.design.support.low, result.design.support.high
     found, needed = [], CLEAR_IF_KNOWN if design.known else CLEAR_IF_SOUGHT
-    for place in result.study.record.facts.guideline, result.modal_cutoff:
+    for place in result.study.record.facts.guideline, result.steady_cutoff:
         if place is not None and low <= place <= high:
             with suppress(LottaError):
                 found.append(in_takeup(design, place))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from lotta_widgets.data import Study
 from lotta_widgets.inference.draws import Draws, Status
 from lotta_widgets.model.design import Design
@@ -71,3 +73,18 @@ class Result:
     @property
     def modal_cutoff(self) -> float:
         return self.design.support.low if self.design.known else self.estimates["cutoff"].map
+
+    @cached_property
+    def steady_cutoff(self) -> float:
+        """Of the draws that split the rows as the mode does, that nearest the middle of the gap.
+
+        Chance picks the mode among those, and a verdict must not hang on it.
+        """
+        if self.design.known:
+            return self.modal_cutoff
+        score, drawn = self.design.rows.score, np.unique(self.draws.posterior["cutoff"])
+        split = self.design.count_left(score, self.modal_cutoff)
+        alike = drawn[self.design.count_left(score, drawn) == split]
+        if alike.size < 2:
+            return self.modal_cutoff
+        return float(alike[np.abs(alike - score[split - 1 : split + 1].mean()).argmin()])

@@ -88,7 +88,7 @@ def of(result: Result) -> Sharing:
 
 def _levels(result: Result, outcome: Floats) -> list[Levels]:
     """From the cutoff outwards. A narrow cluster counts as one row."""
-    design, cutoff = result.design, result.modal_cutoff
+    design, cutoff = result.design, result.steady_cutoff
     try:
         both = sides.around(design, cutoff)
     except LottaError:

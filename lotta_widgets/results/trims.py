@@ -22,7 +22,7 @@ _SHORT_OF_JUMP = 0.9
 @jumps.once_per_fit
 def advice(result: Result) -> str:
     """The settings to refit with, as code. Empty if no trim would help."""
-    design, axis, cutoff = result.design, result.study.axis, result.modal_cutoff
+    design, axis, cutoff = result.design, result.study.axis, result.steady_cutoff
     split = int(design.count_left(design.rows.score, cutoff))
     outwards = np.arange(split)[::-1], np.arange(split, design.n_rows)
     low, high = (_far_end(result, rows) for rows in outwards)
@@ -66,7 +66,7 @@ def rising_p(share: Floats, rows: Ints) -> float:
 
 def _far_end(result: Result, outwards: Ints) -> float:
     """The last score to keep on one side, or NaN."""
-    design, cutoff = result.design, result.modal_cutoff
+    design, cutoff = result.design, result.steady_cutoff
     score = design.rows.score[outwards]
     distance = np.abs(score - cutoff)
     roles = ["treatment"] * design.models_treatment + ["outcome"] * design.models_outcome

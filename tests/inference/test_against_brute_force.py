@@ -136,6 +136,7 @@ def brute_force(binary, model):
         for k in ("bounded", "binary")
     ],
 )
+@pytest.mark.long
 def test_the_posterior_agrees_with_brute_force(binary, model):
     study = lw.Study(
         rows(binary), score="x", treatment="t", outcome="y", bounds=None if binary else BOUNDS
@@ -152,6 +153,7 @@ def test_the_posterior_agrees_with_brute_force(binary, model):
             assert np.mean(draws <= mark) == pytest.approx(expected, abs=0.03), name
 
 
+@pytest.mark.long
 def test_a_cut_fit_owns_up_when_the_outcome_jumps_by_more_than_take_up(monkeypatch):
     monkeypatch.setattr(sampler, "MOST_DRAWS", 500)  # more would mend nothing
     table = rows(False).assign(y=lambda table: table["y"] / 3 + 1.3 * (table["x"] > 0.5))

@@ -102,6 +102,17 @@ def test_the_first_advice_on_an_untrimmed_study_leads_to_a_sound_fit(data_dir, n
     assert concerns(following(fit, found[0].message) if found else fit) == []
 
 
+def test_no_verdict_hangs_on_which_of_two_tied_cutoffs_is_the_mode(data_dir):
+    """No row has a score of 0, so cutoffs of 0 and 1 split the rows alike."""
+    columns = {"score": "elig_year", "treatment": "retired", "outcome": "log_consumption"}
+    retirement = lw.Study(data_dir / "retirement.csv", **columns)
+    priors = (lw.CutoffPrior.weights({0: share, 1: 1 - share}) for share in (0.7, 0.3))
+    fits = [lw.fit(retirement, cutoff=prior, seed=1, draws=300) for prior in priors]
+    assert [fit.modal_cutoff for fit in fits] == [0, 1]
+    assert [judged("one_jump", fit).status for fit in fits] == ["ok", "ok"]
+    assert len({judged("monotone_takeup", fit) for fit in fits}) == 1
+
+
 def test_takeup_that_fades_is_sent_to_flexible_curves():
     fit = KINDS["fading_takeup"].fit(1, curves="paper", draws=300)
     assert fit.study.treated == "above"
@@ -160,6 +171,7 @@ def test_a_small_jump_is_told_that_the_design_may_be_sound():
 
 @pytest.mark.filterwarnings("ignore:Do not rely")
 @pytest.mark.parametrize("event", [0, 1])
+@pytest.mark.long
 def test_a_rare_outcome_is_sent_to_flexible_curves(event):
     rng = np.random.default_rng(1)
     x = rng.integers(-10, 10, 6000)

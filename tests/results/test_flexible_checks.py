@@ -76,6 +76,7 @@ def test_rounding_errors_are_not_taken_for_shocks():
     assert verdict("rows_independent", study, 50)["status"] == "skipped"
 
 
+@pytest.mark.long
 def test_curves_that_drag_the_cutoff_are_told_to_leave_it_alone():
     kind = KINDS["small_jump_on_a_bend"]
     fits = [kind.fit(seed, draws=300) for seed in range(8)]

@@ -151,6 +151,7 @@ def test_waiting_ends_when_there_will_be_no_fit():
         slow.wait()
 
 
+@pytest.mark.long
 def test_500_moves_leave_memory_threads_and_widgets_flat(explorer, fit):
     def until(condition):
         with explorer._changed:

@@ -32,6 +32,7 @@ def test_each_hospital_gets_its_own_cutoff_and_effect():
     assert "cutoffs differ, from 340 in 'North'" in agree["message"]
 
 
+@pytest.mark.long
 def test_the_three_areas_are_found_unaided(data_dir):
     columns = {"score": "score", "treatment": "D", "outcome": "Y", "group": "area"}
     found = lw.fit_groups(lw.Study(data_dir / "spp_areas.csv", **columns), seed=1, draws=400)
@@ -72,6 +73,7 @@ def test_two_copies_of_one_group_agree_and_are_not_tied_by_their_seed():
     assert found.checks().loc["groups_agree", "status"] == "ok"
 
 
+@pytest.mark.long
 def test_a_bias_that_no_group_shows_is_flagged_once_pooled():
     """The paper's take-up must slope, so where it is flat each group's jump comes out too low."""
     kind = flaws.hospitals({n: (330 + 3 * n, 0.3) for n in range(24)}, 800, group="hospital")
@@ -80,7 +82,7 @@ def test_a_bias_that_no_group_shows_is_flagged_once_pooled():
     checks = {one.name: one for one in found.known_checks()}
     assert checks["curves_agree"].status == "warn"
     assert "The groups share this gap" in checks["curves_agree"].message
-    assert "in group 0 to " in checks["groups_agree"].message
+    assert " in group " in checks["groups_agree"].message
     assert "so report the flexible average" in " ".join(repr(found).split())
 
 

@@ -48,6 +48,7 @@ def test_a_file_of_other_work_is_refused_and_kept(tmp_path):
     assert path.read_text() == "my,data\n1,2\n"
 
 
+@pytest.mark.long
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, monkeypatch):
     path, add, killed = tmp_path / "rows.csv", simulation._Journal.add, []
     options = {

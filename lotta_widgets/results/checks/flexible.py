@@ -93,7 +93,7 @@ def covariates_smooth(result: Result) -> Verdict:
     for name, columns in design.covariates.items():
         for values in columns:
             column = Column.of(values.astype(float), binary=design.adjust[name])
-            _, size, error = jumps.at(design, column, result.modal_cutoff)
+            _, size, error = jumps.at(design, column, result.steady_cutoff)
             tests.append((abs(size) / error, name, size, 4 * error))
     errors, name, middle, width = max(tests)
     what = f"share of a category of {name}" if design.adjust[name] else f"mean of {name}"

@@ -23,7 +23,7 @@ def enough_clusters(result: Result) -> Verdict:
             f"Take-up alone is fitted as if rows were independent, whatever their {name}, so its "
             "intervals may be too narrow. With an outcome, the compliance allows for clusters."
         )
-    both = sides.around(design, result.modal_cutoff)
+    both = sides.around(design, result.steady_cutoff)
     freedom = Jump.of(both, jumps.column(design, "outcome")).freedom
     found = f"Near the cutoff, the clusters of {name} give {int(freedom):,} degrees of freedom"
     if freedom < LEAST_FREEDOM:
@@ -76,7 +76,7 @@ def _blocks(result: Result, length: float) -> str:
         length = axis.step * round(length / axis.step)
     else:
         length = round(length, 1 - math.floor(math.log10(length)))
-    start, width = axis.format(result.modal_cutoff, length / 100), f"{length:.10g}"
+    start, width = axis.format(result.steady_cutoff, length / 100), f"{length:.10g}"
     words = f"{width} days" if axis.is_date else f"{width} in {result.study.score}"
     if axis.is_date:
         column, start = f"pd.to_datetime({column})", f"pd.Timestamp({start!r})"

@@ -73,7 +73,7 @@ def _mend_takeup(result: Result) -> str:
 
 
 def _at_clear_jump(result: Result) -> bool:
-    _, size, error = jumps.in_takeup(result.design, result.modal_cutoff)
+    _, size, error = jumps.in_takeup(result.design, result.steady_cutoff)
     return bool(size > jumps.CLEAR_IF_SOUGHT * error)
 
 
@@ -81,7 +81,7 @@ def _bin_starts(result: Result) -> Ints:
     """Bins of about equal counts, which split no tie and do not straddle the modal cutoff."""
     score = result.design.rows.score
     size = max(score.size / _BINS, _LEAST_ROWS)
-    split = int(result.design.count_left(score, result.modal_cutoff))
+    split = int(result.design.count_left(score, result.steady_cutoff))
     marks = []
     for low, high in (0, split), (split, score.size):
         count = max(round((high - low) / size), 1)
