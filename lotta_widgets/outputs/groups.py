@@ -121,7 +121,7 @@ def as_text(groups: Groups, checks: list[Check]) -> str:
 
 
 def _pooled(groups: Groups, curves: str) -> str:
-    mode, low, high, *_ = groups.pooled(curves)
+    mode, low, high, *_ = groups.estimates[curves]
     doubtful = any(one.by_curves[curves].draws.faults() for one in groups.results.values())
     numbers = (digits.number(value, high - low) for value in (mode, low, high))
     return "{} [{}, {}]".format(*numbers) + " (unreliable)" * doubtful

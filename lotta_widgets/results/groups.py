@@ -61,6 +61,11 @@ class Groups:
             found.append(kernel.sum() if rows.weights is None else kernel @ rows.weights)
         return np.maximum(found, np.finfo(float).tiny)
 
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        """The pooled effect under each outcome model, with its 95% interval."""
+        return {curves: self.pooled(curves, 0.95) for curves in self.curves}
+
     def compliers(self, curves: str) -> tuple[Floats, Floats]:
         """Draws of each group's share of all compliers, and of its effect, with a row per group."""
         # The groups share a seed, which would tie their draws together if they kept their order.

@@ -13,6 +13,8 @@ from lotta_widgets.results import density
 
 #: The columns that are places on the quantity's axis, and so are dates for a cutoff in time.
 PLACES = ("map", "hdi_low", "hdi_high", "median", "mean")
+#: The length of a normal 95% interval.
+SDS_PER_INTERVAL = 3.92
 
 
 class Estimate(NamedTuple):

@@ -1,4 +1,5 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from html import escape
 
@@ -82,7 +83,7 @@ def test_a_bias_that_no_group_shows_is_flagged_once_pooled():
     checks = {one.name: one for one in found.known_checks()}
     assert checks["curves_agree"].status == "warn"
     assert "The groups share this gap" in checks["curves_agree"].message
-    assert " in group " in checks["groups_agree"].message
+    assert re.search(r"from \d+ in group \d+ to \d+ in group \d+;", checks["groups_agree"].message)
     assert "so report the flexible average" in " ".join(repr(found).split())
 
 

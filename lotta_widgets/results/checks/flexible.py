@@ -13,12 +13,12 @@ from lotta_widgets.results import digits, jumps, sharing
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.checks.shapes import outcome_strays
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import SDS_PER_INTERVAL
 
 # The two estimates share their rows, so their gap varies less than the wider of them does.
 _MOST_ERRORS = 1.7
 # How many standard errors an end of the interval may move with the way the cutoff is found.
 _MOST_SWAY = 0.5
-_SDS_PER_INTERVAL = 3.92
 # The chance that covariates without a jump are flagged.
 _FALSE_ALARMS = 0.02
 
@@ -38,7 +38,7 @@ def curves_agree(result: Result) -> Verdict:
         return skipped("The fit of the paper's curves mixed poorly, so it cannot be compared.")
     one, other = (fit.estimates["effect"] for fit in (paper, flexible))
     longer = max(row.hdi_high - row.hdi_low for row in (one, other))
-    errors = abs(one.median - other.median) * _SDS_PER_INTERVAL / (longer or math.inf)
+    errors = abs(one.median - other.median) * SDS_PER_INTERVAL / (longer or math.inf)
     medians = [digits.number(row.median, longer) for row in (one, other)]
     found = (
         f"The median effect is {medians[0]} by the paper's curves and {medians[1]} by flexible "
@@ -76,7 +76,7 @@ def cutoff_unswayed(result: Result) -> Verdict:
         "The paper's curves miss the outcome, yet helped to locate the cutoff. Without them the "
         f"median flexible effect is {digits.median(unswayed, 'effect')}"
     )
-    if np.abs(others - ends).max() > _MOST_SWAY * np.ptp(ends) / _SDS_PER_INTERVAL:
+    if np.abs(others - ends).max() > _MOST_SWAY * np.ptp(ends) / SDS_PER_INTERVAL:
         return warn(
             f"{found}, not {digits.median(flexible, 'effect')}. Refit with model='cut' and "
             "curves='flexible'."

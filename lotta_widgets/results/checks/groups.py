@@ -11,6 +11,7 @@ from lotta_widgets.results import digits
 from lotta_widgets.results.checks.registry import CHECKS, Check, Verdict, ok, skipped, warn
 from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import SDS_PER_INTERVAL
 
 TITLES = {
     "groups_fitted": "Could every group be fitted?",
@@ -18,7 +19,6 @@ TITLES = {
 }
 # For the cutoffs and for the effects, each.
 _FALSE_ALARMS = 0.02
-_SDS_PER_INTERVAL = 3.92
 _MOST_QUOTED = 2
 # A bias of this many standard errors brings a 95% interval's coverage down to 92%.
 _HARMFUL_BIAS, _CHANCE_OF_GAP = 0.5, 0.05
@@ -90,7 +90,7 @@ def _effects(groups: Groups) -> tuple[bool, str]:
     rows = [one.estimates["effect"] for one in fits]
     medians = np.array([row.median for row in rows])
     lengths = np.array([row.hdi_high - row.hdi_low for row in rows])
-    precision = (_SDS_PER_INTERVAL / lengths) ** 2
+    precision = (SDS_PER_INTERVAL / lengths) ** 2
     p = special.chdtrc(
         len(rows) - 1, precision @ (medians - np.average(medians, None, precision)) ** 2
     )
@@ -105,7 +105,7 @@ def _shared_bias(groups: Groups) -> Verdict | None:
     """A gap too slight for any group to show can still outgrow the pooled effect's error."""
     if len(groups.curves) < 2 or len(groups.results) < 2:
         return None
-    paper, flexible = (groups.pooled(curves) for curves in groups.curves)
+    paper, flexible = groups.estimates.values()
     length, gap = paper.hdi_high - paper.hdi_low, abs(paper.median - flexible.median)
     own = [
         one.by_curves["paper"].estimates["effect"].median
@@ -115,7 +115,7 @@ def _shared_bias(groups: Groups) -> Verdict | None:
     # Student's paired test, with the groups as its pairs.
     error = np.std(own, ddof=1) / np.sqrt(len(own))
     clear = abs(np.mean(own)) > -special.stdtrit(len(own) - 1, _CHANCE_OF_GAP / 2) * error
-    if not clear or gap * _SDS_PER_INTERVAL < _HARMFUL_BIAS * length:
+    if not clear or gap * SDS_PER_INTERVAL < _HARMFUL_BIAS * length:
         return None
     return warn(
         f"The pooled median effect is {digits.number(paper.median, length)} by the paper's curves "

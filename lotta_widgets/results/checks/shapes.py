@@ -81,7 +81,7 @@ def _bin_starts(result: Result) -> Ints:
     """Bins of about equal counts, which split no tie and do not straddle the modal cutoff."""
     score = result.design.rows.score
     size = max(score.size / _BINS, _LEAST_ROWS)
-    split = int(result.design.count_left(score, result.steady_cutoff))
+    split = int(result.design.count_left(score, result.modal_cutoff))
     marks = []
     for low, high in (0, split), (split, score.size):
         count = max(round((high - low) / size), 1)

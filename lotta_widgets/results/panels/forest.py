@@ -23,7 +23,7 @@ def plots(groups: Groups) -> dict[str, Picture]:
         for curves in groups.curves:
             own = [one.by_curves[curves].estimates["effect"] if one else None for one in fits]
             role = "fit" if curves == groups.first.design.curves else "second"
-            series[role] = CURVE_LABELS[curves], _ends([*own, groups.pooled(curves)], len(rows))
+            series[role] = CURVE_LABELS[curves], _ends([*own, groups.estimates[curves]], len(rows))
         plot = pictures.forest(series)
         found["effect"] = Picture("Effect", f"Effect on {study.outcome}", "", plot, rows=rows)
     else:
