@@ -7,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import lotta_widgets as lw
@@ -128,8 +127,7 @@ def _given(options: argparse.Namespace, group: dict[str, "Option"]) -> dict[str,
 
 
 def _fit(options: argparse.Namespace) -> None:
-    for output in filter(None, (options.report, options.save)):
-        _check_output(Path(output), Path(options.file))
+    _check_outputs(options)
     columns, reading, settings = (_given(options, group) for group in _option_groups().values())
     study = lw.Study(options.file, **columns, **reading)
     fit = _fit_one(study, settings) if study.group is None else _fit_groups(study, settings)
@@ -163,12 +161,14 @@ def _fit_groups(study: "lw.Study", settings: dict[str, Any]) -> "lw.GroupFits":
         return lw.fit_groups(study, **settings)
 
 
-def _check_output(output: Path, source: Path) -> None:
+def _check_outputs(options: argparse.Namespace) -> None:
     """Refuse now what would fail, or destroy the data, after the wait."""
-    if output.resolve() == source.resolve():
-        raise LottaError(f"{str(output)!r} is the data file. Choose another name for the output.")
-    if output.is_dir() or not os.access(output.expanduser().resolve().parent, os.W_OK):
-        raise LottaError(f"Cannot write {str(output)!r}. Name a file in a folder that exists.")
+    from lotta_widgets.outputs import destination
+
+    report = options.report and destination.check(options.report, options.file)
+    saved = options.save and destination.check(options.save, options.file, saved_fit=True)
+    if report and saved and destination.same_file(report, saved):
+        raise LottaError("--report and --save name one file. Give each a name of its own.")
 
 
 def _simulate(options: argparse.Namespace) -> None:

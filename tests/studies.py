@@ -45,6 +45,11 @@ def assert_same_rows(one, other):
     np.testing.assert_array_equal(one.data.to_numpy(), other.data.to_numpy())
 
 
+def only_note(found):
+    assert len(found.notes) == 1, found.notes
+    return found.notes[0]
+
+
 def assert_same_draws(one, other):
     assert one.draws.posterior.keys() == other.draws.posterior.keys()
     for name, values in one.draws.posterior.items():

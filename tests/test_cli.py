@@ -11,8 +11,8 @@ import studies
 from lotta_widgets import cli, launch
 from lotta_widgets.common.options import declared
 from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.files.formats import SUFFIXES
 from lotta_widgets.files.options import ReadOptions
-from lotta_widgets.files.reading import SUFFIXES
 
 COLUMNS = ["--score", "x", "--treatment", "t", "--outcome", "y"]
 

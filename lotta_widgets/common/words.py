@@ -8,8 +8,15 @@ from typing import Any
 
 import numpy as np
 
-YES = {"yes", "y", "true", "t", "treated", "1"}
-NO = {"no", "n", "false", "f", "untreated", "control", "0"}
+# The second lines are what Excel writes, and people answer, in some other languages.
+YES = {
+    *("yes", "y", "true", "t", "treated", "1", "checked", "selected"),
+    *("wahr", "vrai", "verdadero", "waar", "ja", "oui", "sí", "sì", "si", "sim"),
+}
+NO = {
+    *("no", "n", "false", "f", "untreated", "control", "0", "unchecked", "not selected"),
+    *("falsch", "faux", "falso", "onwaar", "nein", "nee", "nej", "non", "não"),
+}
 _MOST_LISTED = 8
 
 

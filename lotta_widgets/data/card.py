@@ -1,5 +1,6 @@
 """What a study says of itself."""
 
+import textwrap
 from html import escape
 
 import numpy as np
@@ -36,14 +37,26 @@ def lines(record: Record) -> dict[str, str]:
 
 
 def as_text(record: Record) -> str:
-    return "\n".join(["Study", *(f"  {label:<11}{text}" for label, text in lines(record).items())])
+    entries = (f"  {label:<11}{text}" for label, text in lines(record).items())
+    notes = (
+        textwrap.fill(
+            f"  {'Note':<11}{note.text}",
+            100,
+            subsequent_indent=" " * 13,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for note in record.origin.notes
+    )
+    return "\n".join(["Study", *entries, *notes])
 
 
-def as_html(record: Record) -> str:
-    cell = 'style="text-align:left;padding:2px 12px 2px 4px"'
+def as_html(record: Record, *, with_notes: bool = True) -> str:
+    notes = [("⚠&nbsp;Note", note.text) for note in record.origin.notes if with_notes]
+    cell = 'style="text-align:left;vertical-align:top;padding:2px 12px 2px 4px"'
     rows = "".join(
         f"<tr><th {cell}>{label}</th><td {cell}>{escape(text)}</td></tr>"
-        for label, text in lines(record).items()
+        for label, text in [*lines(record).items(), *notes]
     )
     # These classes keep MathJax from reading a name such as $x$ as a formula.
     return f'<table class="lotta-card tex2jax_ignore mathjax_ignore">{rows}</table>'

@@ -1,66 +1,22 @@
-"""Find a column by its name, and turn its values into numbers."""
+"""Turn a column's values into the numbers that its role needs."""
 
-import datetime
-from collections.abc import Hashable
-from difflib import get_close_matches
-from numbers import Real
+import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.common.words import NO, YES, fold, is_yes_or_no, listing
+from lotta_widgets.common.words import NO, YES, fold, is_yes_or_no, listing, number_or_text
+from lotta_widgets.data import misfits, missing
 from lotta_widgets.data.axis import days
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files import text
-from lotta_widgets.files.options import ReadOptions
-from lotta_widgets.files.text import Column
+from lotta_widgets.files.notes import Doubt
+from lotta_widgets.files.spelling.text import Column
 
 # Squares and cubes of larger values overflow.
 _LARGEST = 1e100
-
-
-def find(table: pd.DataFrame, name: Hashable, role: str) -> Hashable:
-    """The label of the column called `name`, in any letter case and despite stray spaces."""
-    labels = list(table.columns)
-    found = [label for label in labels if str(label) == str(name)]
-    found = found or [label for label in labels if fold(label) == fold(name)]
-    if len(found) > 1:
-        raise LottaError(f"{len(found)} columns are called {name!r}. Rename or drop all but one.")
-    if not found and not isinstance(name, Hashable):
-        raise LottaError(
-            f"Give the {role} as the name of one column, not as a {type(name).__name__}. Add a "
-            "column to the table if none holds it."
-        )
-    if not found:
-        by_fold = {fold(label): label for label in labels}
-        near = [by_fold[key] for key in get_close_matches(fold(name), by_fold)]
-        hint = f"Did you mean {listing(near, 'or')}?" if near else f"It has {listing(labels)}."
-        raise LottaError(f"The table has no column {name!r} for the {role}. {hint}")
-    return found[0]
-
-
-def interpret(column: Column, options: ReadOptions | None = None) -> Column:
-    """The column as floats if it can be, else as dates, else as clean text."""
-    name, column = column.name, column.reset_index(drop=True)
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.astype(object)
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = pd.Series(column.dt.to_timestamp())
-    if column.dtype == object:
-        column = _without_objects(column)
-    if column.dtype.kind == "M":
-        return pd.Series(pd.to_datetime(column))
-    if column.dtype.kind in "biuf":
-        values = column.to_numpy(float, na_value=np.nan)
-        return pd.Series(np.where(np.isfinite(values), values, np.nan))
-    words = text.clean(column)
-    try:
-        parsed = text.parse(words, options or ReadOptions())
-    except text.Ambiguous as doubt:
-        raise LottaError(f"In column {name!r}, {doubt}.") from None
-    return words if parsed is None else interpret(parsed)
+_ABSENCE = r".*\b(no|not|non|none|never|without|placebo|control|sham|usual|standard|comparison)\b.*"
+_MOST_STRAYS = 3
 
 
 def as_numbers(values: Column, name: str, *, dates: bool = False) -> Floats:
@@ -70,17 +26,11 @@ def as_numbers(values: Column, name: str, *, dates: bool = False) -> Floats:
             raise LottaError(f"Column {name!r} holds dates, as only the score may. Use numbers.")
         return np.asarray(days(values))
     if values.dtype.kind != "f":
-        if text.decimal_marks(values):
-            raise LottaError(f"The numbers in {name!r} have another decimal mark. Change decimal=.")
-        raise LottaError(
-            f"Column {name!r} must hold numbers{' or dates' if dates else ''}, all written one "
-            f"way, but it holds {text.first_misfit(values)[:60]!r}. Correct such entries, "
-            "or empty them to drop their rows."
-        )
+        raise misfits.refusal(values, name, dates_allowed=dates)
     if (values.abs() > _LARGEST).any():
         raise LottaError(
             f"Column {name!r} holds {values.abs().max():g}, too large to compute with. If that "
-            "marks a missing value, empty those cells; if not, rescale the column."
+            "marks a missing value, name it in missing=; if not, rescale the column."
         )
     return values.to_numpy(float)
 
@@ -114,10 +64,7 @@ def as_binary(values: Column, name: str, positive: Any = None) -> Floats:
         found.pop("none", None)
     plain = is_yes_or_no(found)
     if len(found) > 2 and not plain:
-        raise LottaError(
-            f"Column {name!r} must take two values, but it takes {len(found):,}: "
-            f"{listing(found.values())}. Recode it as 0 and 1."
-        )
+        raise _too_many(values, name, found)
     if positive is not None:
         key = fold(positive)
         if plain and key in YES | NO:
@@ -132,25 +79,45 @@ def as_binary(values: Column, name: str, positive: Any = None) -> Floats:
     elif plain or len(found) < 2:
         ones = YES
     else:
-        example = listing(list(found.values())[-1:])
-        raise LottaError(
-            f"Column {name!r} takes the values {listing(found.values())}. Say which one counts "
-            f"as 1, as in positive={{{name!r}: {example}}}."
-        )
+        raise _which_is_one(name, list(found.values()))
     codes = {value: float(fold(value) in ones) for value in values.dropna().unique()}
     codes = {value: code for value, code in codes.items() if fold(value) in found}
     return values.map(codes).to_numpy(float, na_value=np.nan)
 
 
-def _without_objects(column: Column) -> Column:
-    present = column.dropna()
-    if all(isinstance(value, Real | np.bool_) for value in present):
-        bounded = present.map(lambda value: value if abs(value) < 1e308 else np.nan)
-        return bounded.astype(float).reindex(column.index)
-    if all(isinstance(value, datetime.date) for value in present):
-        local = [pd.Timestamp(value).tz_localize(None).to_datetime64() for value in present]
-        # In nanoseconds, which pandas 2 would choose, only the years 1678 to 2261 fit.
-        moments = np.array(local, dtype="datetime64[us]")
-        return pd.Series(moments, index=present.index).reindex(column.index)
-    words = present.map(lambda v: v.decode(errors="replace") if isinstance(v, bytes) else str(v))
-    return words.astype("string").reindex(column.index)
+def _too_many(values: Column, name: str, found: dict[str, Any]) -> LottaError:
+    problem = (
+        f"Column {name!r} must take two values, but it takes {len(found):,}: "
+        f"{listing(found.values())}. Recode it as 0 and 1."
+    )
+    pair = [key for key in found if key in YES | NO]
+    if len(pair) != 2 or not is_yes_or_no(pair):
+        pair = [fold(value) for value in values.value_counts().index[:2]]
+    strays = [
+        number_or_text(key) if values.dtype.kind == "f" else str(value)
+        for key, value in found.items()
+        if key not in pair
+    ]
+    if len(strays) > _MOST_STRAYS:
+        return LottaError(problem)
+    return Doubt(
+        f"{problem} Or, if {listing(strays, 'or')} stands for a missing value, give "
+        f"missing={{{name!r}: {strays}}}.",
+        missing.remedy(name, strays),
+    )
+
+
+def _which_is_one(name: str, pair: list[Any]) -> LottaError:
+    """An example is often copied, so it must not suggest the reverse."""
+    keys = list(map(fold, pair))
+    absent = [
+        bool(re.fullmatch(_ABSENCE, key))
+        or key in NO
+        or key in (f"un{other}", f"in{other}", f"non{other}")
+        for key, other in zip(keys, keys[::-1], strict=True)
+    ]
+    example = listing([pair[absent.index(False)]]) if sum(absent) == 1 else "that value"
+    return LottaError(
+        f"Column {name!r} takes the values {listing(pair)}. Say which one counts as 1, with "
+        f"positive={{{name!r}: {example}}}."
+    )

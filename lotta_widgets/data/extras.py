@@ -1,6 +1,6 @@
 """The columns that only flexible curves use: clusters, weights and covariates to adjust for."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,8 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold
 from lotta_widgets.data import columns
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files import text
-from lotta_widgets.files.packages import LABELLED
-from lotta_widgets.files.text import Column
+from lotta_widgets.files.spelling import text
+from lotta_widgets.files.spelling.text import Column
 
 _MOST_CATEGORIES, _ROWS_PER_CATEGORY = 200, 10
 # A column is collinear if the others leave less than this share of its variance.
@@ -42,12 +41,8 @@ def weights(values: Column, name: str) -> Floats:
     return np.where(numbers > 0, numbers, np.nan)
 
 
-def is_categorical(table: pd.DataFrame, label: Hashable, values: Column) -> bool:
-    """Whether it is declared so, or holds words. Numbers with a slip among them are not."""
-    # The table's `attrs`, since pandas 2 may hand out a column cached before they were set.
-    labelled = label in table.attrs.get(LABELLED, ())
-    if labelled or isinstance(table[label].dtype, pd.CategoricalDtype):
-        return True
+def holds_words(values: Column) -> bool:
+    """Whether what `interpret` returned is categories. Numbers with a slip among them are not."""
     if values.dtype.kind in "fM":
         return False
     distinct = pd.Series(values.dropna().unique(), dtype="string")

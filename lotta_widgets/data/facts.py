@@ -6,21 +6,22 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import is_yes_or_no, listing
-from lotta_widgets.data import columns, direction, extras, groups
+from lotta_widgets.data import columns, direction, extras, groups, precision
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.grid import find_axis
 from lotta_widgets.data.groups import Label
 from lotta_widgets.data.options import OUTCOME_TYPES, SIDES, StudyOptions
 from lotta_widgets.data.sample import MODELLED, ROLES
+from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.options import ReadOptions
-from lotta_widgets.files.text import Column
+from lotta_widgets.files.spelling.text import Column
 
 Numbers: TypeAlias = dict[str, Floats]
+#: Single precision puts a value such as 0.1 outside its bound, by up to this share of the range.
+BOUNDS_SLACK = 1e-6
 _SHARING = [
     {"cluster", "score"},
     {"covariate", "adjustment"},
@@ -84,11 +85,9 @@ def named_roles(source: Facts | StudyOptions) -> dict[str, Any]:
     return {role: name for role in ROLES if (name := getattr(source, role)) is not None}
 
 
-def settle(
-    table: pd.DataFrame, options: StudyOptions, reading: ReadOptions
-) -> tuple[Facts, Numbers]:
+def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     """Check the options against the table. Returns every row, with NaN where a value lacks."""
-    labels = _labels(table, options)
+    labels = _labels(source, options)
     names = {role: str(label) for role, label in labels.items()}
     score, treatment, outcome, cluster, weights = map(names.get, ROLES)
     assert score is not None
@@ -97,11 +96,11 @@ def settle(
         for kind in ("covariate", "adjustment")
     )
     values = {
-        str(label): columns.interpret(table[label], reading)
+        str(label): source.values(label, is_score=role == "score")
         for role, label in labels.items()
         if role not in ("cluster", "group")
     }
-    positive = _positive(table, options.positive, values.keys() - {score})
+    positive = _positive(source, options.positive, values.keys() - {score})
 
     numbers = {score: columns.as_numbers(values[score], score, dates=True)}
     if treatment is not None:
@@ -124,15 +123,19 @@ def settle(
         if role == "weights":
             numbers[name] = extras.weights(values[name], name)
         elif role.startswith("adjustment") and name not in positive:
-            categorical += [name] * extras.is_categorical(table, label, values[name])
+            declared = source.is_declared_categorical(label)
+            categorical += [name] * (declared or extras.holds_words(values[name]))
             if name not in numbers:
                 numbers[name] = extras.adjustment(values[name], name, name in categorical)
         elif role.startswith("adjustment"):
             numbers[name] = columns.as_binary(values[name], name, positive[name])
     if cluster is not None and cluster not in numbers:
-        numbers[cluster] = extras.labels(table[labels["cluster"]])
-    if (group := names.get("group")) is not None and group not in numbers:
-        numbers[group] = extras.labels(table[labels["group"]])
+        numbers[cluster] = extras.labels(source.names(labels["cluster"]))
+    group, group_names = names.get("group"), None
+    if group is not None:
+        group_names = source.names(labels["group"])
+        if group not in numbers:
+            numbers[group] = extras.labels(group_names)
     required = dict.fromkeys([*modelled, *filter(None, [cluster, weights]), *adjust])
     complete = _complete_rows({name: numbers[name] for name in required}, modelled)
     if outcome is not None and outcome_type == "bounded":
@@ -140,13 +143,18 @@ def settle(
     is_date = values[score].dtype.kind == "M"
     axis = find_axis(numbers[score][complete], options.grid, is_date=is_date, name=score)
     numbers[score] = axis.snap(numbers[score])
+    guideline = (
+        None if options.guideline is None else axis.to_number(options.guideline, "guideline")
+    )
+    if axis.step is None and not is_date:
+        numbers[score] = precision.restored(numbers[score], guideline)
+    _check_guideline(guideline, axis, numbers[score][complete])
     treated = options.treated
     if treated == "auto":
         falls = treatment is not None and direction.falls(
             numbers[score][complete], numbers[treatment][complete]
         )
         treated = "below" if falls else "above"
-    guideline = _guideline(options.guideline, axis, numbers[score][complete])
     facts = Facts(
         score=score,
         treatment=treatment,
@@ -163,7 +171,7 @@ def settle(
         adjust=adjust,
         categorical=tuple(categorical),
         group=group,
-        groups=() if group is None else groups.labels(table[labels["group"]], numbers[group]),
+        groups=() if group_names is None else groups.labels(group_names, numbers[names["group"]]),
     )
     if cluster is not None:
         extras.check_clusters(numbers[cluster][complete], cluster)
@@ -180,7 +188,7 @@ def settle(
     return facts, {name: numbers[name] for name in facts.columns}
 
 
-def _labels(table: pd.DataFrame, options: StudyOptions) -> dict[str, Any]:
+def _labels(source: Source, options: StudyOptions) -> dict[str, Any]:
     """By role, the table's label for each column. Only some roles can share a column."""
     asked = named_roles(options) | ({} if options.group is None else {"group": options.group})
     for kind, names in ("covariate", options.covariates), ("adjustment", options.adjust):
@@ -189,7 +197,7 @@ def _labels(table: pd.DataFrame, options: StudyOptions) -> dict[str, Any]:
     kinds: dict[Any, list[str]] = {}
     for role, name in asked.items():
         kind = role.rstrip(" 0123456789")
-        label = labels[role] = columns.find(table, name, kind)
+        label = labels[role] = source.find(name, kind)
         for other in kinds.setdefault(label, []):
             if kind == "adjustment" and other in MODELLED:
                 raise extras.not_a_covariate(str(label), f"is the {other} itself")
@@ -199,11 +207,9 @@ def _labels(table: pd.DataFrame, options: StudyOptions) -> dict[str, Any]:
     return labels
 
 
-def _positive(table: pd.DataFrame, positive: Any, allowed: set[str]) -> dict[str, Any]:
-    found = {
-        str(columns.find(table, name, "option `positive`")): value
-        for name, value in (positive or {}).items()
-    }
+def _positive(source: Source, positive: Any, allowed: set[str]) -> dict[str, Any]:
+    given = {source.find(name, "option `positive`"): one for name, one in (positive or {}).items()}
+    found = {str(label): source.positive(label, one) for label, one in given.items()}
     if unused := found.keys() - allowed:
         raise LottaError(
             f"`positive` names {listing(sorted(unused))}, which is not the treatment, "
@@ -236,7 +242,9 @@ def _complete_rows(numbers: Numbers, varying: list[str]) -> Bools:
         if np.ptp(numbers[name][complete]) == 0:
             raise LottaError(
                 f"Column {name!r} has the same value in all {complete.sum():,} complete rows, so "
-                "nothing can be learnt from it. Check that it is the right column."
+                "nothing can be learnt from it. Check that it is the right column"
+                + ", and fill its gaps if they mean no" * bool(np.isnan(numbers[name]).any())
+                + "."
             )
     return np.asarray(complete)
 
@@ -246,8 +254,7 @@ def _bounds(given: Any, outcome: Floats, name: str) -> tuple[float, float]:
     finite = all(isinstance(end, Real) and math.isfinite(end) for end in ends)
     if len(ends) != 2 or not finite or ends[0] >= ends[1]:
         raise LottaError(f"bounds must be two finite numbers, the lower first, not {given!r}.")
-    # Single precision puts a value such as 0.1 a hair outside its own bound.
-    slack = 1e-6 * (ends[1] - ends[0])
+    slack = BOUNDS_SLACK * (ends[1] - ends[0])
     if outcome.min() < ends[0] - slack or outcome.max() > ends[1] + slack:
         raise LottaError(
             f"Column {name!r} runs from {outcome.min():g} to {outcome.max():g}, outside the "
@@ -265,13 +272,9 @@ def _covariate(values: Column, name: str, positive: Any) -> Floats:
     return columns.as_binary(values, name, positive)
 
 
-def _guideline(given: Any, axis: ScoreAxis, score: Floats) -> float | None:
-    if given is None:
-        return None
-    guideline = axis.to_number(given, "guideline")
-    if not score.min() <= guideline <= score.max():
+def _check_guideline(guideline: float | None, axis: ScoreAxis, score: Floats) -> None:
+    if guideline is not None and not score.min() <= guideline <= score.max():
         raise LottaError(
             f"The guideline {axis.format(guideline)} lies outside the scores, which run from "
             f"{axis.format(score.min())} to {axis.format(score.max())}. Check its units."
         )
-    return guideline

@@ -15,6 +15,10 @@ from lotta_widgets.errors import LottaError
 _MOST_STEPS = 4_000_000
 # Fewer tight clusters than this may be a continuous score with outliers.
 _LEAST_CLUSTERS = 8
+# Single precision rounds larger whole numbers.
+_EXACT_IN_ANY_FILE = 2**24
+# A run of scores has no gap of more steps than the first, and shows the step if it is so long.
+_WIDEST_GAP, _SHORTEST_RUN = 3, 5
 
 
 def find_axis(scores: Floats, grid: Any, *, is_date: bool, name: str) -> ScoreAxis:
@@ -26,7 +30,7 @@ def find_axis(scores: Floats, grid: Any, *, is_date: bool, name: str) -> ScoreAx
     if isinstance(grid, str) and grid == "auto":
         steps = (_refined(distinct, step) for step in _likely_steps(np.diff(distinct)))
         axes = (_axis(distinct, step, is_date) for step in steps if step)
-        return next(filter(None, axes), continuous)
+        return next((a for a in axes if a and _keeps_whole_numbers(a, distinct)), continuous)
     if isinstance(grid, bool) or not isinstance(grid, Real) or not 0 < float(grid) < math.inf:
         raise LottaError(f"grid must be 'auto', False or a step above 0, not {grid!r}.")
     axis = _axis(distinct, float(grid), is_date)
@@ -50,7 +54,29 @@ def _refined(distinct: Floats, step: float) -> float | None:
     extent = distinct[-1] - distinct[0]
     if extent > _MOST_STEPS * step:
         return None
-    return float(extent / np.rint(np.diff(distinct) / step).sum())
+    run = max(
+        np.split(distinct, np.flatnonzero(np.diff(distinct) > _WIDEST_GAP * step) + 1), key=len
+    )
+    overall, _ = _fitted(distinct, step)
+    if run.size < _SHORTEST_RUN or run[-1] - run[0] < step:
+        return overall
+    # A far score fixes the step more finely, but may not bend it beyond what the close ones allow.
+    local, doubt = _fitted(run, step)
+    return overall if abs(overall - local) <= doubt else local
+
+
+def _fitted(distinct: Floats, step: float) -> tuple[float, float]:
+    """The step that joins the first score to the last, and how far their rounding may move it."""
+    index = np.append(0, np.rint(np.diff(distinct) / step).cumsum())
+    step = float((distinct[-1] - distinct[0]) / max(index[-1], 1))
+    rounding = np.abs(distinct[0] + step * index - distinct) + 2 * np.spacing(np.abs(distinct))
+    return step, float(4 * rounding.max() / max(index[-1], 1))
+
+
+def _keeps_whole_numbers(axis: ScoreAxis, distinct: Floats) -> bool:
+    """Whole numbers are as they were meant: New Year's Days lie on no grid of 365.25 days."""
+    whole = distinct[(distinct % 1 == 0) & (np.abs(distinct) < _EXACT_IN_ANY_FILE)]
+    return 2 * whole.size < distinct.size or np.allclose(axis.snap(whole), whole, 0, 1e-8)
 
 
 def _axis(distinct: Floats, step: float, is_date: bool) -> ScoreAxis | None:

@@ -10,7 +10,7 @@ import numpy as np
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold, listing
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.text import Column
+from lotta_widgets.files.spelling.text import Column
 
 Label: TypeAlias = str | int | float
 _MOST_GROUPS = 500

@@ -9,6 +9,7 @@ import pandas as pd
 from lotta_widgets.common.words import fold
 from lotta_widgets.data import columns
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.spelling.values import interpret
 
 _HINTS = {
     "score": r"x|.*(score|running|forcing).*",
@@ -51,7 +52,7 @@ def _ranks(table: pd.DataFrame) -> pd.DataFrame:
     usable = {}
     for label, column in table.items():
         with suppress(LottaError):
-            values = columns.interpret(column)
+            values, _ = interpret(column)
             if values.dtype.kind not in "fM":
                 values = values.str.casefold() if len(columns.levels(values)) == 2 else values[:0]
             if values.nunique() > 1 and not re.fullmatch(_IDENTIFIER, fold(label)):

@@ -6,6 +6,7 @@ from typing import Any
 
 from lotta_widgets.common.options import Options, option
 from lotta_widgets.common.words import number_or_text
+from lotta_widgets.data import date_codes, missing
 from lotta_widgets.errors import LottaError
 
 SIDES = ("above", "below")
@@ -15,7 +16,9 @@ OUTCOME_TYPES = ("continuous", "bounded", "binary")
 
 def _columns(value: Any, _: str) -> tuple[Hashable, ...]:
     single = isinstance(value, str) or not isinstance(value, Iterable)
-    return tuple(filter(None, [value]) if single else value)
+    if single:  # 0 is a label like any other
+        return () if value is None or (isinstance(value, str) and not value) else (value,)
+    return tuple(value)
 
 
 def _ones(value: Any, name: str) -> dict[Any, Any]:
@@ -63,6 +66,25 @@ class StudyOptions(Options):
         (), "covariates to adjust for", _columns, **_SEVERAL, **_COLUMN
     )
     group: Hashable = option(None, "labels of groups that may each have a cutoff", **_COLUMN)
+    missing: Any = option(
+        (),
+        "codes for a missing value, in every column or in one",
+        missing.checked,
+        gather=missing.typed,
+        metavar="[COLUMN=]CODE",
+        **_SEVERAL,
+    )
+    date_code: str | None = option(
+        None, "how the score's numbers stand for dates", choices=date_codes.CODES
+    )
+
+    @property
+    def names(self) -> list[Any]:
+        """Of every column that an option names."""
+        single = self.score, self.treatment, self.outcome, self.cluster, self.weights, self.group
+        coded = (name for name, _ in missing.split(self.missing)[1])
+        named = *single, *self.covariates, *self.adjust, *(self.positive or ()), *coded
+        return [name for name in named if name is not None]
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -11,6 +11,7 @@ from lotta_widgets.common.arrays import Ints
 from lotta_widgets.data.facts import Facts, Numbers
 from lotta_widgets.data.groups import Label
 from lotta_widgets.data.sample import Sample
+from lotta_widgets.files.notes import Note
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Origin:
         options: The keywords of `Study` that differ from their defaults.
         example: The function in `datasets` that gives the study, and its keywords.
         note: Whose data these are, or that they are simulated.
+        notes: What was assumed or looked odd as the table was read.
         subgroup: The column and the label of the group, if the study is one of another's.
     """
 
@@ -29,6 +31,7 @@ class Origin:
     example: tuple[str, Mapping[str, Any]] | None = None
     note: str | None = None
     subgroup: tuple[str, Label] | None = None
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

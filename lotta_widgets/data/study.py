@@ -11,14 +11,17 @@ import pandas as pd
 from lotta_widgets.common.options import among, changed, declared
 from lotta_widgets.data import card, groups
 from lotta_widgets.data.axis import ScoreAxis
-from lotta_widgets.data.facts import named_roles, settle
+from lotta_widgets.data.facts import settle
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin, Record
 from lotta_widgets.data.sample import Sample
+from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files import limits
+from lotta_widgets.files import limits, totals
+from lotta_widgets.files.notes import Doubt
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.reading import read
+from lotta_widgets.files.table import Table
 
 
 class Study:
@@ -47,6 +50,10 @@ class Study:
             categorical, becomes dummies.
         group: A column of labels, for sites or groups that may each have a cutoff of their own.
             `fit_groups` fits them one by one, and `fit` pools them.
+        missing: Codes that stand for a missing value, such as `[-99, "refused"]`: a list for
+            every column, or `{column: list}`.
+        date_code: How the score's numbers stand for dates: `"yyyymmdd"`, `"yyyymm"`, `"yyyyww"`
+            or `"yyyyq"`, or as days the way `"excel"`, `"stata"` (and SAS) or `"r"` counts them.
         **read_options: As for `read_table`.
 
     Raises:
@@ -74,19 +81,26 @@ class Study:
         weights: Hashable | None = None,
         adjust: Iterable[Hashable] = (),
         group: Hashable | None = None,
+        missing: Any = (),
+        date_code: str | None = None,
         **read_options: Any,
     ) -> None:
         _check_keywords(read_options)
         options = StudyOptions(**among(locals(), StudyOptions))
         reading = ReadOptions(**read_options)
         path = os.fspath(data) if isinstance(data, str | os.PathLike) else None
-        if path is None:
-            table = as_frame(data)
-            limits.check_rows(len(table), reading)
-        else:
-            table = read(path, list(named_roles(options).values()), reading)
-        origin = Origin(path, changed(options) | changed(reading))
-        vars(self)["record"] = Record(*settle(table, options, reading), origin)
+        source = Source(_table(data, options, reading), options, reading)
+        try:
+            facts, columns = settle(source, options)
+        except LottaError as refusal:
+            raise _with_causes(refusal, source) from None
+        origin = Origin(path, changed(options) | changed(reading), notes=source.notes)
+        vars(self)["record"] = Record(facts, columns, origin)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading the data, or looks odd in them. Empty for a clean table."""
+        return tuple(note.text for note in self.record.origin.notes)
 
     @property
     def score(self) -> str:
@@ -231,6 +245,22 @@ def as_frame(data: Any) -> pd.DataFrame:
     raise LottaError(
         f"The data must be a pandas, Polars or Arrow table or a path, not a {type(data).__name__}."
     )
+
+
+def _table(data: Any, options: StudyOptions, reading: ReadOptions) -> Table:
+    if isinstance(data, str | os.PathLike):
+        return read(data, options.names, reading)
+    table = data if isinstance(data, Table) else Table.from_frame(as_frame(data))
+    limits.check_rows(len(table.frame), reading)
+    return totals.left_out(table, options.names, reading)
+
+
+def _with_causes(refusal: LottaError, source: Source) -> LottaError:
+    """A refusal may follow from something odd in the table, as bounds do from a code of -99."""
+    if isinstance(refusal, Doubt) or not (odd := [n for n in source.notes if n.remedies]):
+        return refusal
+    remedies = {label: way for note in odd for label, way in (note.remedies or {}).items()}
+    return Doubt(" ".join([str(refusal), "Note too:", *(note.text for note in odd)]), remedies)
 
 
 def _check_keywords(read_options: Mapping[str, Any]) -> None:

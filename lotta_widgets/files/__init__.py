@@ -1,1 +1,1 @@
-"""A path becomes a data frame."""
+"""A path becomes a data frame, and notes on what was assumed."""

@@ -1,83 +1,189 @@
 """A grid of cells, as people lay it out, becomes a table."""
 
-import contextlib
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import deque
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files import text
+from lotta_widgets.files import header, limits, totals
+from lotta_widgets.files.header import TOP_ROWS, Row
+from lotta_widgets.files.notes import Note, counted, quoted
 from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.spelling import text
+from lotta_widgets.files.spelling.numerals import Habits
+from lotta_widgets.files.table import Table, Wanted, places_of
 
-#: The header is looked for in this many rows.
-TOP_ROWS = 60
-
-
-def header_row(rows: Sequence[Sequence[Any]]) -> int:
-    """Which of the top rows holds the column names: the first that is about as full as any."""
-    filled = [sum(not _is_blank(cell) for cell in row) for row in rows]
-    if not any(filled):
-        raise LottaError("The file holds no table. Check that it is the right one.")
-    fullest = max(filled)
-    # An index column has no name, so the header may be a cell short.
-    first = next(
-        row for row, count in enumerate(filled) if count >= max(fullest - 1, min(fullest, 2))
-    )
-    # But so may a title, and then a fuller row of names follows it.
-    for row in range(first, len(rows)):
-        if filled[row] and not _is_names(rows[row]):
-            break
-        if filled[row] == fullest and not (filled[first] < fullest and _is_blank(rows[first][0])):
-            return row
-    return first
+_CELLS_AT_ONCE = 500_000
+_MOST_FOOTER_ROWS = 20
 
 
-def table(header: Sequence[Any], body: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
-    """Name the columns, drop what is blank, and read numbers and dates that are beyond doubt.
+def table(
+    grid: Iterable[Row], wanted: Wanted, options: ReadOptions, separator: str | None = None
+) -> Table:
+    """Find the names, and keep the wanted columns of the rows that hold data.
 
-    A column in doubt stays text, so that it stops only a study that uses it.
+    A text file has a `separator`, and its rows may come one by one. A sheet's come as a list.
     """
-    names = ["" if _is_blank(name) else str(name).strip() for name in header]
-    names += [""] * (body.shape[1] - len(names))
-    cells = [body.iloc[:, place] for place in range(body.shape[1])]
-    words = {place: text.clean(cell) for place, cell in enumerate(cells) if _is_text(cell)}
-    if options.decimal is None:
-        # One column that settles the decimal mark settles it for the others.
-        proofs = {min(m) for m in map(text.decimal_marks, words.values()) if len(m) == 1}
-        options = replace(options, decimal=proofs.pop() if len(proofs) == 1 else None)
-    for place, column in words.items():
-        cells[place] = _typed(column, options)
-    kept = [
-        cell.rename(name or f"column {place + 1}")
-        for place, (name, cell) in enumerate(zip(names, cells, strict=False))
-        if name or cell.notna().any()
-    ]
+    rows = iter(grid)
+    names, top, first, notes = _start(rows, wanted, options)
+    if separator is None:
+        names += [""] * (max(map(len, grid), default=0) - len(names))
+    labels: list[Hashable] = [name or f"column {n}" for n, name in enumerate(names, 1)]
+    if options.header is None:
+        labels = list(range(len(names)))
+    places = _places(labels, top, wanted)
+    if separator is None:  # a stray cell far to the right must not bring all columns between
+        used = {n for row in grid for n in range(len(row)) if row[n] != ""}
+        places = [place for place in places if place in used] or [0]
+
+    body = _Body(names, places, options, typed=separator is None)
+    body.take(enumerate(chain(top, rows), first))
+    last = list(body.last)
+    if remarks := header.footer(last, top):
+        start = next(cell for cell in last[-remarks][1] if cell != "")
+        notes.append(
+            Note(f"Left out {counted(remarks, 'row')} of remarks at the end: {quoted(start)}.")
+        )
+    limits.check_rows(body.count - remarks, options)
+    if separator is not None:
+        notes += body.uneven(last[-1 - remarks][0] if last else 0, separator)
+    if body.repeats:
+        notes.append(Note(f"Left out {counted(body.repeats, 'row')} in which the names repeat."))
+    kept = {
+        place: column.iloc[: body.count - remarks]
+        for place, column in zip(places, body.columns(), strict=True)
+        if names[place] or options.header is None or text.of(column).null_count < len(column)
+    }
     if not kept:
         raise LottaError("The file holds no rows below its header. Check that it is the right one.")
-    frame = pd.concat(kept, axis=1)
-    blank = pd.Series(True, index=body.index)
-    for place in range(body.shape[1]):
-        blank[blank] = body.iloc[:, place][blank].astype("string").str.strip().fillna("") == ""
-    return frame[~blank].reset_index(drop=True).infer_objects()
+    frame = pd.DataFrame(kept).set_axis([labels[place] for place in kept], axis=1)
+    others = {labels[place]: place for place in range(len(names)) if place not in kept}
+    habits = Habits("," if separator == ";" else ".", partial(_texts, frame, others, top))
+    shown = [
+        label for n, label in enumerate(labels) if names[n] or n in kept or options.header is None
+    ]
+    return Table(frame, shown, notes, habits=habits)
 
 
-def _typed(words: text.Column, options: ReadOptions) -> Any:
-    with contextlib.suppress(text.Ambiguous):
-        if (parsed := text.parse(words, options)) is not None:
-            return parsed
-    return words
+def _start(
+    rows: Iterator[Row], wanted: Wanted, options: ReadOptions
+) -> tuple[list[str], list[Row], int, list[Note]]:
+    """The names, the top rows below them, the number of the first of those, and notes."""
+    skipped = options.header if isinstance(options.header, int) else 0
+    top = list(islice(rows, min(skipped, 2**31), min(skipped, 2**31) + TOP_ROWS))
+    if options.header is None:
+        if not any(map(header.filled, top)):
+            raise LottaError("The file holds no table. Check that it is the right one.")
+        return [""] * max(map(len, top)), top, 1, []
+    place, notes = 0, []
+    if options.header == "auto":
+        place = header.find(top, wanted)
+        notes = header.doubts(top, place)
+    elif not top or not header.filled(top[0]):
+        raise LottaError(
+            f"header={skipped} names an empty row. It counts from 0, and counts blank rows too."
+        )
+    names, top = [str(name).strip() for name in top[place]], top[place + 1 :]
+    if under := header.under_names(top):
+        notes.append(header.under_names_note([top[n] for n in under]))
+        top = [[] if n in under else row for n, row in enumerate(top)]
+    return names, top, skipped + place + 2, notes
 
 
-def _is_text(column: text.Column) -> bool:
-    return pd.api.types.infer_dtype(column, skipna=True) == "string"
+def _places(labels: Sequence[Hashable], top: Sequence[Row], wanted: Wanted) -> list[int]:
+    """The wanted columns, and those in which a row of totals would have its label."""
+    wordy = (n for n in range(len(labels)) if not header.holds_values(header.column(top[:9], n)))
+    return sorted({*places_of(labels, wanted), *totals.label_places(len(labels), wordy)})
 
 
-def _is_names(row: Sequence[Any]) -> bool:
-    cells = pd.Series([str(cell).strip() for cell in row if not _is_blank(cell)], dtype="string")
-    return not cells.str.fullmatch(r"[-+.,:/\d]*\d(?:[eE][-+]?\d+)?").any()
+def _texts(
+    frame: pd.DataFrame, others: dict[Hashable, int], top: Sequence[Row]
+) -> Iterator[tuple[str, text.Text]]:
+    """The text in each column: all of it where that was kept, and else that of the top rows."""
+    unread = ((name, pd.Series(header.column(top, n), dtype=object)) for name, n in others.items())
+    for name, column in chain(frame.items(), unread):
+        typed = column.dtype == object
+        yield str(name), text.of(column[[isinstance(c, str) for c in column]] if typed else column)
 
 
-def _is_blank(cell: Any) -> bool:
-    return bool(pd.isna(cell)) or not str(cell).strip()
+class _Body:
+    """Gathers some columns of the rows below the names, and what is odd about those rows."""
+
+    def __init__(
+        self, names: list[str], places: list[int], options: ReadOptions, *, typed: bool
+    ) -> None:
+        self._names, self._places, self._options, self._typed = names, places, options, typed
+        self._named = max((n for n, name in enumerate(names, 1) if name), default=len(names))
+        self._pieces: list[list[Any]] = [[] for _ in places]
+        self._long: list[int] = []
+        self._short: list[int] = []
+        self.last: deque[tuple[int, Row]] = deque(maxlen=_MOST_FOOTER_ROWS)
+        self.count = self.repeats = 0
+
+    def take(self, rows: Iterable[tuple[int, Row]]) -> None:
+        names, width, picked = self._names, len(self._names), []
+        # With one place, itemgetter would give no tuple.
+        pick, most = itemgetter(*self._places, 0), _CELLS_AT_ONCE // len(self._places) + 1
+        repeatable = any(map(text.is_word, names)) and header.filled(names) > 1
+        for numbered in rows:
+            number, row = numbered
+            if (not row or row[0] == "") and not header.filled(row):
+                continue
+            if repeatable and row == names:
+                self.repeats += 1
+                continue
+            self.last.append(numbered)
+            picked.append(pick(row) if len(row) == width else self._pick_uneven(number, row))
+            if len(picked) == most:
+                self._store(picked)
+                picked = []
+        self._store(picked)
+
+    def columns(self) -> list[text.Column]:
+        if self._typed:
+            cells = ([None if c == "" else c for c in chain(*some)] for some in self._pieces)
+            return [pd.Series(column, dtype=object) for column in cells]
+        return [text.as_column(pa.chunked_array(some, pa.large_string())) for some in self._pieces]
+
+    def uneven(self, end: int, separator: str) -> list[Note]:
+        """Refuse rows, up to the number `end`, whose values cannot be matched to the names."""
+        long, short = ([n for n in numbers if n <= end] for numbers in (self._long, self._short))
+        if long:
+            raise LottaError(
+                f"Row {long[0]:,} of the file has more fields than the header has names, so its "
+                "values cannot be matched to columns. Name every column, and quote any value that "
+                "holds the separator. If the names are in another row, give header=."
+            )
+        if short and separator == " ":
+            raise LottaError(
+                f"Row {short[0]:,} of the file has fewer fields than the header has names, and "
+                "spaces cannot show which are missing. Write NA in the gaps, or save it as CSV."
+            )
+        if not short:
+            return []
+        words = (
+            f"There are fewer fields than names in {counted(len(short), 'row')}, first in row "
+            f"{short[0]:,}. The last columns were taken to be empty there. If a separator was lost "
+            "instead, the values after it are in the wrong columns."
+        )
+        return [Note(words)]
+
+    def _pick_uneven(self, number: int, row: Row) -> Row:
+        if len(row) < self._named:
+            self._short.append(number)
+        elif any(str(cell).strip() for cell in row[len(self._names) :]):
+            self._long.append(number)
+        return [row[place] if place < len(row) else "" for place in self._places]
+
+    def _store(self, picked: Sequence[Sequence[Any]]) -> None:
+        self.count += len(picked)
+        limits.check_rows(self.count - _MOST_FOOTER_ROWS, self._options)
+        limits.check_cells(self.count * len(self._places), self._options)
+        for pieces, cells in zip(self._pieces, zip(*picked, strict=False), strict=False):
+            pieces.append(cells if self._typed else pa.array(cells, pa.large_string()))

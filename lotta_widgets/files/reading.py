@@ -8,78 +8,89 @@ import pandas as pd
 
 from lotta_widgets.common.options import among
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files import cells, delimited, limits, packages, sheets
+from lotta_widgets.files import formats, limits, totals
 from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.readers import arrow, delimited, packed, r, readstat, sheets, stata
+from lotta_widgets.files.table import Table, Wanted
 
-_TEXT = (".csv", ".tsv", ".tab", ".txt")
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls")
-_TYPED = {
-    ".dta": packages.read_stata,
-    ".sav": packages.read_spss_or_sas,
-    ".zsav": packages.read_spss_or_sas,
-    ".sas7bdat": packages.read_spss_or_sas,
-    ".xpt": packages.read_spss_or_sas,
-    ".parquet": packages.read_parquet,
-    ".rds": packages.read_rds,
+_READERS = {
+    "text": delimited.read,
+    "workbook": sheets.read,
+    "Stata": stata.read,
+    "SPSS": readstat.read,
+    "SAS": readstat.read,
+    "Parquet": arrow.read_parquet,
+    "Feather": arrow.read_feather,
+    "R": r.read,
 }
-SUFFIXES = (*_TEXT, *_WORKBOOKS, *_TYPED)
 
 
 def read_table(
     path: str | os.PathLike[str],
     *,
     sheet: str | int | None = None,
+    header: int | str | None = "auto",
     encoding: str | None = None,
     decimal: str | None = None,
+    dash: str | None = None,
     dayfirst: bool | None = None,
+    latest_year: int | None = None,
     max_rows: int = ReadOptions.max_rows,
     max_bytes: int = ReadOptions.max_bytes,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, Excel, Stata, SPSS, SAS, Parquet or R's `.rds` into a data frame.
+    """Read text, a workbook, or a file of Stata, SPSS, SAS, R, Parquet or Feather, packed or not.
 
     The encoding, separator, header row, decimal mark and order of dates are found from the
     file. A column that could be read in two ways stays text, and a `Study` that uses it says
-    which option settles it.
+    which option settles it. What was assumed goes into that study's `notes`.
 
     Args:
         path: The file. Its ending gives its format.
-        sheet: A workbook's sheet, by name or by position from 0.
-        encoding: A text file's encoding, if it is not UTF-8, UTF-16 or Windows-1252.
-        decimal: The decimal mark, `"."` or `","`.
+        sheet: A workbook's sheet, a file in a `.zip` or a data frame in an R workspace: by name,
+            or by position from 0.
+        header: The row of the column names in text or a workbook, counted from 0 with blank rows
+            included. With None there are no names, and the columns are called 0, 1, 2 and so on.
+        encoding: The encoding of the file's text, if it is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark of numbers that are stored as text, `"."` or `","`.
+        dash: Whether a dash among numbers is `"zero"` or `"missing"`. By default it is zero among
+            amounts that have a sign of currency.
         dayfirst: Whether 03/04/2021 is the third of April.
+        latest_year: The last year that two digits may stand for: with 1999, 03/04/21 is in 1921.
         max_rows: Refuse a longer table.
         max_bytes: Refuse a larger file, packed or unpacked.
 
     Raises:
         LottaError: If the file is missing, damaged, too large or ambiguous.
     """
-    return read(path, [], ReadOptions(**among(locals(), ReadOptions)))
+    options = ReadOptions(**among(locals(), ReadOptions))
+    return read(path, None, options).to_frame(options)
 
 
-def read(path: str | os.PathLike[str], wanted: list[Any], options: ReadOptions) -> pd.DataFrame:
-    """`read_table`, told which columns are `wanted`, so that it can find their sheet."""
+def read(path: str | os.PathLike[str], wanted: Wanted, options: ReadOptions) -> Table:
+    """The `wanted` columns of a file, whose names also tell which sheet and row to look in."""
     file = _existing(path)
-    suffix = file.suffix.lower()
-    if suffix == ".xls":
-        packages.require("xlrd", "old Excel")
     try:
         limits.check_file(file, options)
-        if suffix in _TYPED:
-            table = _TYPED[suffix](file, options)
-            limits.check_rows(len(table), options)
-            return table
-        if suffix in _WORKBOOKS:
-            return cells.table(*sheets.read(file, wanted, options), options)
-        return cells.table(*delimited.read(file, options), options)
+        with packed.unpacked(file, wanted, options) as (inner, remaining):
+            table = _READERS[formats.of(inner) or "text"](inner, wanted, remaining)
     except LottaError:
         raise
     except PermissionError as error:
         raise LottaError(f"No permission to read {file.name!r}. Is it open elsewhere?") from error
-    except Exception as error:  # each reader has its own ways to fail on a damaged file
+    except MemoryError as error:
         raise LottaError(
-            f"{file.name!r} is damaged, or is not a {suffix} file ({type(error).__name__}: "
-            f"{str(error)[:120]}). Save it again from the program that made it."
+            f"{file.name!r} does not fit in this machine's memory, or is damaged. Save only the "
+            "rows and columns that you need."
         ) from error
+    except Exception as error:  # each library has its own ways to fail on a damaged file
+        raise LottaError(
+            f"{file.name!r} is damaged, or is not a {file.suffix.lower()} file "
+            f"({type(error).__name__}: {str(error)[:120]}). Save it again from the program that "
+            "made it."
+        ) from error
+    table = totals.left_out(table, wanted, options)
+    limits.check_rows(len(table.frame), options)
+    return table
 
 
 def _existing(path: Any) -> Path:
@@ -90,9 +101,9 @@ def _existing(path: Any) -> Path:
         raise LottaError(f"There is no file {os.fspath(path)!r}. Check its name and folder.")
     if file.suffix.lower() == ".lotta":
         raise LottaError(f"{file.name!r} is a saved fit. Open it with load().")
-    if file.suffix.lower() not in SUFFIXES:
+    if formats.of(file) is None:
         raise LottaError(
             f"The ending of {file.name!r} names no format that can be read. "
-            f"Save the table as one of {', '.join(SUFFIXES)}."
+            f"Save the table as one of {', '.join(formats.SUFFIXES)}."
         )
     return file

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from lotta_widgets.data import Study
 from lotta_widgets.outputs import palette, wording
 from lotta_widgets.results import digits, summary
 from lotta_widgets.results.checks import CHECKS, Check, groups
@@ -111,11 +112,18 @@ def html_checks(checks: Iterable[Check]) -> str:
     )
 
 
+def html_notes(study: Study) -> str:
+    return "".join(
+        f'<p class="{VERBATIM}">{html_mark("warn")} {escape(note)}</p>' for note in study.notes
+    )
+
+
 def as_html(result: Result, checks: list[Check]) -> str:
     caution = wording.caution(result)
     parts = [
         f"<p>{html_mark('fail')} <b>{escape(caution)}</b></p>" if caution else "",
         html_table(estimate_rows(result)),
+        html_notes(result.study),
         *(f"<p>{escape(say(result))}</p>" for say in (wording.choice, wording.meaning)),
         html_checks(checks) if result.status == "done" else "",
         f"<p><small>{escape(wording.description(result))}</small></p>",
@@ -133,10 +141,15 @@ def text_checks(checks: Iterable[Check]) -> str:
     return "\n".join(textwrap.fill(line, 100, subsequent_indent=" " * 8) for line in lines)
 
 
+def text_notes(study: Study) -> str:
+    return "\n".join(textwrap.fill(f"Note on the data: {note}", 100) for note in study.notes)
+
+
 def as_text(result: Result, checks: list[Check]) -> str:
     parts = [
         textwrap.fill(wording.caution(result), 100),
         text_table(estimate_rows(result)),
+        text_notes(result.study),
         *(textwrap.fill(say(result), 100) for say in (wording.choice, wording.meaning)),
         text_checks(checks) if result.status == "done" else "",
         textwrap.fill(wording.description(result), 100),

@@ -104,6 +104,7 @@ def as_html(groups: Groups, checks: list[Check]) -> str:
     parts = [
         f"<p>{display.html_mark('fail')} <b>{escape(said)}</b></p>" if said else "",
         display.html_table(estimate_rows(groups)),
+        display.html_notes(groups.study),
         f"<p>{escape(meaning(groups))}</p>",
         display.html_checks(checks),
     ]
@@ -114,6 +115,7 @@ def as_text(groups: Groups, checks: list[Check]) -> str:
     parts = [
         textwrap.fill(caution(groups), 100),
         display.text_table(estimate_rows(groups)),
+        display.text_notes(groups.study),
         textwrap.fill(meaning(groups), 100),
         display.text_checks(checks),
     ]

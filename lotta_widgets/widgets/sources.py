@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.files.reading import SUFFIXES
+from lotta_widgets.files.formats import SUFFIXES
 
 _SUFFIXES = (*SUFFIXES, ".lotta")
 ACCEPTED = ",".join(_SUFFIXES)

@@ -14,13 +14,12 @@ import pandas as pd
 
 from lotta_widgets.common import arguments
 from lotta_widgets.common.arrays import Score
-from lotta_widgets.common.atomic import replacing
 from lotta_widgets.common.options import among
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.draws import Status
 from lotta_widgets.model.settings import CurveKind, Cutoff, Model, Priors, Settings
-from lotta_widgets.outputs import code, display, exports, inference_data, wording
+from lotta_widgets.outputs import code, destination, display, exports, inference_data, wording
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results import checks, curves, effects, summary
 from lotta_widgets.results.checks import Check
@@ -146,9 +145,8 @@ class Fit:
     def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
         """Write the estimates to `.csv` or `.tex`, or a panel to `.png`, `.svg` or `.pdf`."""
         self._require_finished("exported")
-        content = exports.content(self.result, Path(path).suffix.lower().lstrip("."), panel)
-        with replacing(path) as file:
-            file.write(content)
+        with destination.writing(path, self.study) as file:
+            file.write(exports.content(self.result, Path(path).suffix.lower().lstrip("."), panel))
 
     def report(
         self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
@@ -159,14 +157,13 @@ class Fit:
             path: Where to write it. It holds no rows of the data.
             tables: More tables by title, such as those of `sweep` and `compare`.
         """
-        content = self.report_html(tables or {}).encode()
-        with replacing(path) as file:
-            file.write(content)
+        with destination.writing(path, self.study) as file:
+            file.write(self.report_html(tables or {}).encode())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the study's columns, the settings and the draws to a file that `load` opens."""
         self._require_finished("saved")
-        with replacing(path) as file:
+        with destination.writing(path, self.study, saved_fit=True) as file:
             container.write(self.result, file)
 
     def __repr__(self) -> str:

@@ -13,14 +13,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from lotta_widgets.common import arguments
-from lotta_widgets.common.atomic import replacing
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study, groups
 from lotta_widgets.data.groups import Label
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import check_scores, require_study
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.outputs import code
+from lotta_widgets.outputs import code, destination
 from lotta_widgets.outputs import groups as shown
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results.checks import Check
@@ -105,13 +104,12 @@ class GroupFits(Mapping[Any, Fit]):
         self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
     ) -> None:
         """Write one offline HTML file: the forest plots, the checks, each group, and methods."""
-        content = self.report_html(tables or {}).encode()
-        with replacing(path) as file:
-            file.write(content)
+        with destination.writing(path, self.study) as file:
+            file.write(self.report_html(tables or {}).encode())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the study's columns and every group's fit to a file that `load` opens."""
-        with replacing(path) as file:
+        with destination.writing(path, self.study, saved_fit=True) as file:
             container.write(self.result, file)
 
     def __getitem__(self, label: Any) -> Fit:

@@ -12,9 +12,8 @@ from lotta_widgets.workflows.groups import GroupFits
 
 
 def as_json(fit: Fit | GroupFits) -> str:
-    return json.dumps(
-        _one(fit) if isinstance(fit, Fit) else _groups(fit), indent=2, allow_nan=False
-    )
+    record = _one(fit) if isinstance(fit, Fit) else _groups(fit)
+    return json.dumps(record | {"notes": fit.study.notes}, indent=2, allow_nan=False)
 
 
 def _one(fit: Fit) -> dict[str, Any]:

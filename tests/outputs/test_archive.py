@@ -105,6 +105,14 @@ def test_a_newer_format_is_refused_in_words(tmp_path):
         lambda index: index["fits"]["fit"]["health"].update(unknown=1),
         lambda index: index["study"].update(score="other"),
         lambda index: index["study"].update(ties="sideways"),
+        lambda index: index["study"].update(ties="below"),
+        lambda index: index["study"].update(guideline=1e6),
+        lambda index: index["study"].update(bounds=[0, 1]),
+        lambda index: index["study"].update(bounds=[0.4, 0.5], outcome_type="bounded"),
+        lambda index: index["study"]["axis"].update(step=7.0),
+        lambda index: index["fits"]["fit"]["settings"].update(chains=9),
+        lambda index: index["fits"]["fit"]["settings"].update(eta=0.95),
+        lambda index: index["fits"]["fit"]["settings"].update(cutoff=[20, 30]),
         lambda index: index["study"]["origin"].update(example=["clinic(); print", {}]),
         lambda index: index["study"]["origin"]["options"].update({"a=1); print(b": 1}),
     ],
@@ -157,3 +165,4 @@ fit.save("a.lotta")
     assert run.returncode > 0 if ending else run.returncode < 0
     assert ending in run.stderr
     assert (tmp_path / "a.lotta").read_text() == "earlier"
+    assert len(list(tmp_path.iterdir())) == 1 or (sys.platform != "linux" and not ending)

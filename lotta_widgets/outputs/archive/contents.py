@@ -25,7 +25,7 @@ from lotta_widgets.model.cutoff_prior import as_prior, as_setting
 from lotta_widgets.model.design import Design, Limits
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.support import lay_out
-from lotta_widgets.outputs.archive import schema
+from lotta_widgets.outputs.archive import consistency, schema
 from lotta_widgets.outputs.archive.schema import require, written
 from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
@@ -102,8 +102,7 @@ def _study(about: dict[str, Any], arrays: Arrays) -> Study:
     require(names == facts.columns, "columns that do not match")
     require(len({values.size for values in columns.values()}) == 1, "columns of unequal length")
     record = Record(facts, columns, origin)
-    labelled = facts.group is None or record.group_places.max() + 1 == len(facts.groups)
-    require(labelled, "groups that do not match")
+    consistency.check_study(record)
     return from_record(record)
 
 
@@ -116,6 +115,8 @@ def _result(study: Study, role: str, about: dict[str, Any], arrays: Arrays) -> R
     if design.curves == "flexible" or "flexible" in about:
         variables, rests_on = effect.variables(design), effect.foundation(design, sampled)
         flexible = _draws(about["flexible"], variables, "flexible", arrays, rests_on=rests_on)
+    for draws in filter(None, [sampled, flexible]):
+        consistency.check_draws(design, draws)
     return Result(study, design, sampled, flexible, str(about.get("no_flexible", "")))
 
 

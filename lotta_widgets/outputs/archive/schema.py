@@ -14,13 +14,14 @@ from lotta_widgets.data import ScoreAxis
 from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.inference.draws import Health, Mixing
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 Reader: TypeAlias = Callable[[Any], Any]
 
@@ -39,10 +40,10 @@ def written(value: Any) -> Any:
     """A value in strict JSON, which has no NaN or infinity, so they are spelt out."""
     if table := next((table for table in _TABLES if type(value) is table.kind), None):
         return {name: written(getattr(value, name)) for name in table.fields}
-    if isinstance(value := plain(value), dict):
-        return {key: written(entry) for key, entry in value.items()}
-    if isinstance(value, tuple):
+    if isinstance(value, tuple) or isinstance(value := plain(value), tuple):
         return [written(entry) for entry in value]
+    if isinstance(value, dict):
+        return {key: written(entry) for key, entry in value.items()}
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -100,6 +101,7 @@ FACTS = Table(
     group=_text,
     groups=lambda labels: tuple(map(_label, labels)),
 )
+NOTE = Table(Note, text=str)
 ORIGIN = Table(
     Origin,
     path=_text,
@@ -107,6 +109,7 @@ ORIGIN = Table(
     example=_optional(_example),
     note=_text,
     subgroup=_optional(lambda pair: (str(pair[0]), _label(pair[1]))),
+    notes=lambda notes: tuple(map(NOTE, notes)),
 )
 CUTOFF_PRIOR = Table(
     CutoffPrior,
@@ -137,4 +140,4 @@ HEALTH = Table(
 # Kept, so that another version of ArviZ cannot change a saved fit's summary.
 MIXING = Table(Mixing, ess=float, r_hat=float, mcse=float)
 
-_TABLES = AXIS, FACTS, ORIGIN, CUTOFF_PRIOR, PRIORS, SETTINGS, HEALTH, MIXING
+_TABLES = AXIS, FACTS, NOTE, ORIGIN, CUTOFF_PRIOR, PRIORS, SETTINGS, HEALTH, MIXING

@@ -1,0 +1,208 @@
+"""Codes that stand for "no value": those that the user names, and those that look the part."""
+
+import datetime
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.common.words import fold, listing, number_or_text
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files.labels import Labels
+from lotta_widgets.files.notes import Doubt, Note, Remedies, counted
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.spelling import text, values
+from lotta_widgets.files.spelling.text import Column
+
+_NINES = r"-?9{2,}[6-9]?(\.9+)?|-?9\.9{2,}"
+_CODE = rf"{_NINES}|-[1-9]|[7-9]|-?(9+[5-9]|9*(66|77|88)|6{{2,}}|7{{2,}}|8{{2,}})|-1{{2,}}|-9\.9"
+_PLACEHOLDER_DAYS = pd.to_datetime(
+    np.array(
+        [
+            *("0001-01-01", "1582-10-14", "1753-01-01", "1800-01-01", "1899-12-30", "1899-12-31"),
+            *("1900-01-01", "1901-01-01", "1904-01-01", "1960-01-01", "1970-01-01", "2099-12-31"),
+            *("2999-12-31", "9999-01-01", "9999-09-09", "9999-12-31"),
+        ],
+        "datetime64[s]",
+    )
+)
+_NO_ANSWER = (
+    r"(?i).*\b(missing|refus\w+|unknown|don.?t know|do not know|dk|no (answer|response|data)|n/?a"
+    r"|not (applicable|asked|known|stated|recorded|available|answered|ascertained)|inap\w*)\b.*"
+)
+_MOST_CODES = 6
+_WORDS_AND_DATES = str, datetime.date, np.datetime64
+
+
+def checked(value: Any, name: str) -> Any:
+    """The option `missing`: codes, a mapping from columns to codes, or a list of both."""
+    if isinstance(value, Mapping):
+        return {column: _codes(codes, name) for column, codes in value.items()}
+    entries = _as_list(value)
+    by_column = [checked(entry, name) for entry in entries if isinstance(entry, Mapping)]
+    return (
+        *_codes([entry for entry in entries if not isinstance(entry, Mapping)], name),
+        *by_column,
+    )
+
+
+def typed(entries: Iterable[str]) -> Any:
+    """The option as a user types it: -99 for every column, or cost=-99 for one."""
+    common: list[Any] = []
+    by_column: dict[str, list[Any]] = {}
+    for entry in entries:
+        column, _, code = entry.rpartition("=")
+        if column.strip(" <>"):
+            by_column.setdefault(column.strip(), []).append(number_or_text(code))
+        else:
+            common.append(number_or_text(entry))
+    return [*common, by_column] if common and by_column else common or by_column
+
+
+def split(missing: Any) -> tuple[list[Any], list[tuple[Any, Any]]]:
+    """The codes for every column, and the pairs of a column and its own codes."""
+    entries = _as_list(missing)
+    pairs = [pair for entry in entries if isinstance(entry, Mapping) for pair in entry.items()]
+    return [entry for entry in entries if not isinstance(entry, Mapping)], pairs
+
+
+def blank_written(column: Column, codes: list[Any], labels: Labels) -> Column:
+    """Empty the cells that are spelt as a code is, or as its label or its label's code."""
+    keys = set(map(fold, codes))
+    keys |= {fold(n) for pair in labels.items() if keys & set(map(fold, pair)) for n in pair}
+    if not keys or column.dtype.kind == "b":
+        return column
+    if column.dtype.kind in "iuf":
+        return column.mask(_equal(column.to_numpy(float, na_value=np.nan), keys))
+    if column.dtype.kind != "O":
+        return column
+    found = text.as_column(text.of(column))
+    unwanted = [cell for cell in found.dropna().unique() if fold(cell) in keys]
+    return column.mask(found.isin(unwanted).to_numpy())
+
+
+def blank_read(column: Column, codes: list[Any], options: ReadOptions) -> Column:
+    """Empty what `interpret` returned where it has a code's value, however that was spelt."""
+    if column.dtype.kind == "f":
+        return column.mask(_equal(column.to_numpy(), set(map(fold, codes))))
+    for code in codes if column.dtype.kind == "M" else ():
+        with suppress(Doubt):
+            day, _ = values.interpret(pd.Series([code], dtype=object), options)
+            if day.dtype.kind == "M":
+                column = column.mask(_days(column) == _days(day)[0])
+    return column
+
+
+def suspects(column: Column, name: str, labels: Labels) -> list[Note]:
+    """A note on values that are probably codes, in what `interpret` returned."""
+    if column.dtype.kind not in "fM":
+        return []
+    is_date = column.dtype.kind == "M"
+    numbers = _days(column.dropna()).astype(float) if is_date else column.dropna().to_numpy()
+    distinct, counts = np.unique(numbers, return_counts=True)
+    if is_date:
+        placeholders = _days(pd.Series(_PLACEHOLDER_DAYS)).astype(float)
+        found = _far(distinct, counts, lambda day: day in placeholders)
+        codes: list[Any] = [str(np.datetime64(int(day), "D")) for day in found]
+    else:
+        found = _far(distinct, counts, _looks_like_a_code) or _heaped(distinct, counts)
+        unanswered = [code for code, word in labels.items() if re.fullmatch(_NO_ANSWER, word)]
+        found = sorted({*found, *distinct[pd.Index(distinct).isin(unanswered)].tolist()})
+        codes = [number_or_text(_spelt(code)) for code in found]
+    if not found:
+        return []
+    rows = counted(int(counts[np.isin(distinct, found)].sum()), "row")
+    words = [labels[code] for code in found if code in labels]
+    why = f"labelled {listing(words)}" if words else "unlike its other values"
+    said = (
+        f"Column {name!r} holds {listing(codes)} in {rows}, {why}. That was taken at face value. "
+        f"If it stands for a missing value, give missing={{{name!r}: {codes}}}."
+    )
+    return [Note(said, name, remedy(name, codes))]
+
+
+def remedy(name: str, codes: list[Any]) -> Remedies:
+    return {f"Treat {listing(codes)} as missing": {"missing": {name: codes}}}
+
+
+def _as_list(value: Any) -> list[Any]:
+    single = isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable)
+    return [value] if single else list(value)
+
+
+def _codes(value: Any, name: str) -> tuple[Any, ...]:
+    codes = [code.item() if isinstance(code, np.number) else code for code in _as_list(value)]
+    # These are missing anyway, and generated code could not spell them.
+    codes = [code for code in codes if pd.isna(code) is not True and str(code).lstrip("-") != "inf"]
+    for code in codes:
+        is_number = isinstance(code, int | float) and abs(code) < 1e308
+        if isinstance(code, bool) or not (is_number or isinstance(code, _WORDS_AND_DATES)):
+            raise LottaError(
+                f"{name} takes numbers, words or dates, as in {name}=[-99] or "
+                f"{name}={{'income': [-99, 'refused']}}, not {code!r}."
+            )
+    return tuple(codes)
+
+
+def _equal(numbers: Floats, keys: set[str]) -> Any:
+    """Single precision stores 999.9 as another number."""
+    codes = np.array([c for c in map(number_or_text, keys) if not isinstance(c, str)], float)
+    with np.errstate(over="ignore"):
+        single = codes[codes % 1 > 0].astype(np.float32)
+    return np.isin(numbers, np.append(codes, single))
+
+
+def _days(dates: Column) -> Any:
+    return dates.dt.tz_localize(None).to_numpy().astype("datetime64[D]").astype(np.int64)
+
+
+def _spelt(number: float) -> str:
+    return (
+        fold(number) if number % 1 == 0 or float(np.float32(number)) != number else f"{number:.7g}"
+    )
+
+
+def _looks_like_a_code(number: float) -> bool:
+    return abs(number) < 1e15 and bool(re.fullmatch(_CODE, _spelt(number)))
+
+
+def _far(distinct: Floats, counts: Ints, is_code: Callable[[float], bool]) -> list[float]:
+    """The codes at either end that a wide gap parts from the other values."""
+    most = max(min(_MOST_CODES, distinct.size - 2), 0)
+    low, high = (len(list(takewhile(is_code, end[:most]))) for end in (distinct, distinct[::-1]))
+    found: list[float] = []
+    for sign, own, other in (1, low, high), (-1, high, low):
+        inward, rows = sign * distinct[::sign], counts[::sign]
+        for size in range(own, 0, -1):
+            rest = inward[size : max(distinct.size - other, size + 2)]
+            below_zero = sign == 1 and inward[size - 1] < 0 <= rest[0]
+            if _stands_apart(inward[size - 1], int(rows[:size].sum()), rest, below_zero):
+                found += (sign * inward[:size]).tolist()
+                break
+    return sorted(found)
+
+
+def _stands_apart(code: float, rows: int, rest: Floats, below_zero: bool) -> bool:
+    """For a code just below the sorted `rest`. The more rows share it, the less gap it needs."""
+    gap, spread, steps = rest[0] - code, rest[-1] - rest[0], np.diff(rest[:6])
+    lone, shared = gap >= 3 * steps.min(), rows >= 3
+    if below_zero and rest.size >= 5:  # amounts and counts never are
+        return bool(lone or (shared and rest[0] == 0 and steps[0] >= 5 * gap))
+    return bool((lone and gap >= spread) or (shared and gap >= max(spread / 5, 3 * steps.max())))
+
+
+def _heaped(distinct: Floats, counts: Ints) -> list[float]:
+    """Nines that many rows share, among values that hardly repeat."""
+    if distinct.size < 30:
+        return []
+    common = np.argsort(-counts, kind="stable")[: _MOST_CODES + 1]
+    nines = [
+        n for n in common if re.fullmatch(_NINES, _spelt(distinct[n])) and abs(distinct[n]) > 90
+    ]
+    others = max((counts[n] for n in common if n not in nines and distinct[n]), default=1)
+    return sorted(float(distinct[n]) for n in nines if counts[n] >= max(5, 4 * others))

@@ -1,0 +1,131 @@
+"""Takes a study's columns from its table, and keeps the notes on them."""
+
+from collections.abc import Hashable
+from difflib import get_close_matches
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.common.words import fold, listing
+from lotta_widgets.data import date_codes, missing
+from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files import labels, notes
+from lotta_widgets.files.labels import Labels
+from lotta_widgets.files.notes import Note
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.spelling import values
+from lotta_widgets.files.spelling.text import Column, is_value
+from lotta_widgets.files.table import Table
+
+
+class Source:
+    """A table's columns, without the values that `missing` names."""
+
+    def __init__(self, table: Table, options: StudyOptions, reading: ReadOptions) -> None:
+        self._table, self._options, self._reading = table, options, reading
+        self._common, pairs = missing.split(options.missing)
+        self._codes = [(find(table, name, "option `missing`"), codes) for name, codes in pairs]
+        self._used: set[str | None] = {None}
+        self._notes: list[Note] = []
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """On the file, and on the columns that have been taken."""
+        on_file = (note for note in self._table.notes if note.column in self._used)
+        return notes.distinct([*on_file, *self._notes])
+
+    def find(self, name: Hashable, role: str) -> Hashable:
+        return find(self._table, name, role)
+
+    def values(self, label: Hashable, *, is_score: bool = False) -> Column:
+        """The column as floats if it can be, else as dates, else as clean text."""
+        name, written = str(label), self._written(label)
+        found, said = values.interpret(written, self._reading, self._table.habits)
+        found = missing.blank_read(found, self._missing(label), self._reading)
+        if is_score and self._options.date_code is not None:
+            found = date_codes.decode(found, name, self._options.date_code)
+        self._notes += said + missing.suspects(found, name, self._labels(label))
+        self._notes += date_codes.suspects(found, name, is_score=is_score)
+        return found
+
+    def names(self, label: Hashable) -> Column:
+        """A column of labels for clusters or groups, in which 1 and 1.0 are one."""
+        column, _ = self._table.typed(self._written(label), self._reading)
+        if column.dtype.kind in "fM" and (codes := self._missing(label)):
+            return missing.blank_read(column, codes, self._reading)
+        return column
+
+    def is_declared_categorical(self, label: Hashable) -> bool:
+        column = self._written(label)
+        labelled = labels.are_categories(column, self._labels(label))
+        return labelled or isinstance(column.dtype, pd.CategoricalDtype)
+
+    def positive(self, label: Hashable, given: Any) -> Any:
+        """What counts as 1, in the column's own terms. Of a labelled one, a code or its label."""
+        name, column, words = str(label), self._written(label), self._labels(label)
+        in_words, key = isinstance(column.dtype, pd.CategoricalDtype), fold(given)
+        if isinstance(given, bool):
+            return given
+        if not in_words:
+            codes = {fold(word): code for code, word in words.items()}
+            return given if key in map(fold, words) else codes.get(key, given)
+        shown = set(map(fold, column.dropna().unique()))
+        meant = next((word for code, word in words.items() if fold(code) == key), None)
+        if meant is not None and key in shown and fold(meant) != key:
+            raise LottaError(
+                f"In column {name!r}, {given!r} is both a code and the label of another. "
+                "Recode the column as 0 and 1, without labels."
+            )
+        if meant is not None or key in shown or key not in ("0", "1"):
+            return given if meant is None else meant
+        if words:
+            raise LottaError(
+                f"Column {name!r} has no code {given!r}, which `positive` names. It has "
+                f"{listing(f'{fold(code)}: {word}' for code, word in words.items())}."
+            )
+        said = (
+            f"Column {name!r} holds labels without their codes, so {given!r} in `positive` was "
+            f"taken to mean {'yes' if key == '1' else 'no'}. To be sure, name the label."
+        )
+        self._notes.append(Note(said, name))
+        return given
+
+    def _labels(self, label: Hashable) -> Labels:
+        return self._table.labels.get(str(label), {})
+
+    def _missing(self, label: Hashable) -> list[Any]:
+        own = (code for other, codes in self._codes if other == label for code in codes)
+        return [*self._common, *own]
+
+    def _written(self, label: Hashable) -> Column:
+        self._used.add(str(label))
+        frame, words = self._table.frame, self._labels(label)
+        whole = next(cells for name, cells in frame.items() if name == label).reset_index(drop=True)
+        column = missing.blank_written(whole, self._missing(label), words)
+        # Without a code for "refused", say, two values may be left, and their labels then decide.
+        return (
+            labels.in_words(column, words) if words and column.count() < whole.count() else column
+        )
+
+
+def find(table: Table, name: Hashable, role: str) -> Hashable:
+    """The label of the column called `name`, in any letter case and despite stray spaces."""
+    present, names = list(table.frame.columns), list(table.names)
+    found = [label for label in present if str(label) == str(name)]
+    found = found or [label for label in present if fold(label) == fold(name)]
+    if len(found) > 1:
+        raise LottaError(f"{len(found)} columns are called {name!r}. Rename or drop all but one.")
+    if found:
+        return found[0]
+    if not isinstance(name, Hashable):
+        raise LottaError(
+            f"Give the {role} as the name of one column, not as a {type(name).__name__}. Add a "
+            "column to the table if none holds it."
+        )
+    by_fold = {fold(label): label for label in names}
+    near = [by_fold[key] for key in get_close_matches(fold(name), by_fold)]
+    hint = f"Did you mean {listing(near, 'or')}?" if near else f"It has {listing(names)}."
+    if table.habits is not None and not near and any(is_value(str(label)) for label in names):
+        hint += " If those are no names, give header= their row, from 0, or None if there are none."
+    raise LottaError(f"The table has no column {name!r} for the {role}. {hint}")

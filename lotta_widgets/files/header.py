@@ -1,0 +1,138 @@
+"""Which rows of a grid of cells are its names, and which are remarks above or below its data."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise, takewhile
+from typing import Any, TypeAlias
+
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note, counted, quoted
+from lotta_widgets.files.spelling.text import is_value, is_word
+from lotta_widgets.files.table import Wanted, has_all
+
+#: Cells from left to right. An empty one is "".
+Row: TypeAlias = list[Any]
+#: The layout is judged from this many rows.
+TOP_ROWS = 100
+_MOST_UNDER_NAMES = 3
+_REMARK = r"(?i)\W*(sources?|notes?|exported|generated|created|\d+ rows?)\b.*|[*#©†].*|n ?= ?\d+"
+
+
+def filled(row: Row) -> int:
+    return len(row) - row.count("")
+
+
+def find(rows: Sequence[Row], wanted: Wanted) -> int:
+    """The row that has the wanted names, or else the first that is about as full as any."""
+    likely = _fullest(rows)
+    if has_all(rows[likely], wanted):
+        return likely
+    return next((place for place, row in enumerate(rows) if has_all(row, wanted)), likely)
+
+
+def doubts(rows: Sequence[Row], place: int) -> list[Note]:
+    """Why the row that `find` chose may be the wrong one."""
+    names = [cell for cell in rows[place] if cell != ""]
+    if _look_like_data(names):
+        words = (
+            f"Row {place + 1} was taken for the column names, but it looks like data. If the file "
+            "has no names, give header=None, and the columns are called 0, 1, 2 and so on."
+        )
+        return [Note(words, None, {"The file has no names": {"header": None}})]
+    above = [n for n, row in enumerate(rows[:place]) if filled(row) >= max(len(names), 2)]
+    if not above:
+        return []
+    words = (
+        f"The column names were taken from row {place + 1}, and the rows above were left out. "
+        "If they are elsewhere, give header=, which counts rows from 0."
+    )
+    return [Note(words, None, {f"The names are in row {above[0] + 1}": {"header": above[0]}})]
+
+
+def under_names(rows: Sequence[Row]) -> list[int]:
+    """Which of the rows below the names hold units or questions: words, where numbers follow."""
+    present = [place for place, row in enumerate(rows) if filled(row)]
+    wordy = list(takewhile(lambda place: not any(map(is_value, rows[place])), present))
+    below = [rows[place] for place in present[len(wordy) :]]
+    if len(wordy) > _MOST_UNDER_NAMES or not below:
+        return []
+
+    def describes(row: Row) -> bool:
+        words = {place: cell for place, cell in enumerate(row) if is_word(cell)}
+        columns = {place: column(below, place) for place in words}
+        return any(map(holds_values, columns.values())) and not any(
+            cell in columns[place] or re.fullmatch(r"[<>≤≥]=? ?[0-9.,]+", cell)
+            for place, cell in words.items()
+        )
+
+    return list(takewhile(lambda place: describes(rows[place]), wordy))
+
+
+def under_names_note(rows: Sequence[Row]) -> Note:
+    example = next(cell for cell in rows[0] if is_word(cell))
+    return Note(
+        f"Left out {counted(len(rows), 'row')} just below the column names, with words such as "
+        f"{quoted(example)}: units or questions, it seems, and no data."
+    )
+
+
+def footer(last: Sequence[tuple[int, Row]], top: Sequence[Row]) -> int:
+    """How many of the last rows, which come with their numbers, are remarks under the table."""
+    count = 0
+    for size, ((before, _), (number, row)) in enumerate(reversed(list(pairwise(last))), 1):
+        place, start = next((place, cell) for place, cell in enumerate(row) if cell != "")
+        # A remark may hold one separator, as in "Source: census, 2021".
+        if not is_word(start) or any(map(is_value, row[place + 2 :])):
+            break
+        above = column(top, place)
+        alone = filled(row) == 1 < max(map(filled, top), default=0)
+        out_of_place = alone and (number > before + 1 or holds_values(above))
+        says_so = _is_remark(start) and " " in start and not any(map(_is_remark, above[:3]))
+        if out_of_place or says_so:
+            count = size
+    return count
+
+
+def _is_remark(cell: Any) -> bool:
+    return bool(re.fullmatch(_REMARK, str(cell), re.DOTALL))
+
+
+def column(rows: Sequence[Row], place: int) -> list[Any]:
+    return [row[place] for row in rows if place < len(row) and row[place] != ""]
+
+
+def holds_values(cells: Sequence[Any]) -> bool:
+    return sum(map(is_value, cells)) > 4 * sum(map(is_word, cells))
+
+
+def are_names(row: Row) -> bool:
+    return not any(map(is_value, row))
+
+
+def _fullest(rows: Sequence[Row]) -> int:
+    counts = list(map(filled, rows))
+    if not any(counts):
+        raise LottaError("The file holds no table. Check that it is the right one.")
+    fullest = max(counts)
+    # An index column has no name, so the header may be a cell short.
+    first = next(
+        row for row, count in enumerate(counts) if count >= max(fullest - 1, min(fullest, 2))
+    )
+    # But so may a title, and then a fuller row of names follows it.
+    for row in range(first, len(rows)):
+        if not are_names(rows[row]):
+            break
+        if counts[row] == fullest and not (counts[first] < fullest and rows[first][0] == ""):
+            return row
+    return first
+
+
+def _look_like_data(names: Row) -> bool:
+    """Names may be numbers, such as years or places, but those are whole and rise evenly."""
+    numbers = [str(name).strip() for name in names if is_value(name)]
+    if 2 * len(numbers) <= len(names):
+        return False
+    if not all(number.isascii() and number.isdigit() and len(number) < 9 for number in numbers):
+        return True
+    steps = {int(after) - int(before) for before, after in pairwise(numbers)}
+    return not (len(steps) == 1 and steps.pop() > 0)

@@ -1,0 +1,45 @@
+"""What was assumed or looks odd, and the options that would put it right."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from lotta_widgets.errors import LottaError
+
+#: Options of `Study`, under the words for a button that applies them.
+Remedies: TypeAlias = Mapping[str, Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Note:
+    """A sentence or two for `Study.notes`.
+
+    Attributes:
+        column: If the note is about one column, only a study that uses it shows the note.
+    """
+
+    text: str
+    column: str | None = None
+    remedies: Remedies | None = None
+
+
+class Doubt(LottaError):
+    """A refusal that an option settles."""
+
+    def __init__(self, message: str, remedies: Remedies | None = None) -> None:
+        super().__init__(message)
+        self.remedies = remedies
+
+
+def distinct(notes: Iterable[Note]) -> tuple[Note, ...]:
+    return tuple({note.text: note for note in notes}.values())
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(cell: Any) -> str:
+    """A user's text, short enough for a message."""
+    text = " ".join(str(cell).split())
+    return repr(text if len(text) <= 40 else f"{text[:37]}...")

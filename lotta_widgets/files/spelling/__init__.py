@@ -1,0 +1,1 @@
+"""Numbers and dates, as people and their programs write them."""

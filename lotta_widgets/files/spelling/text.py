@@ -1,0 +1,90 @@
+"""Cells as Arrow's strings, which are quick to search whether a table is long or wide."""
+
+import re
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lotta_widgets.common.arrays import Bools
+
+Column: TypeAlias = "pd.Series[Any]"
+#: An Arrow array of strings, with null where a value lacks.
+Text: TypeAlias = Any
+
+MISSING = (
+    r"|na|n/a|n\.a\.|nan|nat|<na>|null|[-+]?inf(?:inity)?|\.[a-z_]?"
+    r"|#n/a|#name\?|#(?:null|div/0|value|ref|num)!"
+)
+#: Missing too, except among amounts, where it may be zero.
+DASH = "[-–—−]"
+_NUMERAL = re.compile(r"[-+(]?[$€£]? ?[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?\)? ?[%€]?")
+_DATE = re.compile(r"[0-9]{1,4}(?:[-/.](?:[0-9]{1,2}|[A-Za-z]{3})[-/.]|[A-Za-z]{3})[0-9]{2}.*")
+
+
+def of(column: Column) -> Text:
+    """The cells without stray spaces, and with every mark for "missing" but a dash made null."""
+    if isinstance(column.dtype, pd.StringDtype) and column.dtype.storage != "python":
+        text = pa.array(column)
+        text = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    else:
+        cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+        text = pa.array(
+            [None if lacks else _spelt(cell) for cell, lacks in cells], pa.large_string()
+        )
+    text = pc.utf8_trim_whitespace(text)
+    return without(text, matches(text, MISSING))
+
+
+def clean(column: Column) -> Column:
+    """The column as text, in which a dash is missing too."""
+    text = of(column)
+    return as_column(without(text, matches(text, DASH))).set_axis(column.index)
+
+
+def as_column(text: Text) -> Column:
+    return pd.Series(pd.arrays.ArrowStringArray(text.cast(pa.large_string())))
+
+
+def matches(text: Text, pattern: str) -> Bools:
+    """Where the whole cell matches, in any letter case."""
+    found = pc.match_substring_regex(text, f"^(?:{pattern})$", ignore_case=True)
+    return np.asarray(found.fill_null(False))
+
+
+def all_match(text: Text, pattern: str) -> bool:
+    present = text.drop_null()
+    return bool(matches(present[:50], pattern).all() and matches(present[50:], pattern).all())
+
+
+def without(text: Text, unwanted: Bools) -> Text:
+    return pc.if_else(unwanted, None, text) if unwanted.any() else text
+
+
+def replace(text: Text, pattern: str, replacement: str) -> Text:
+    return pc.replace_substring_regex(text, pattern, replacement)
+
+
+def first(text: Text, where: Bools) -> str:
+    return str(text[int(where.argmax())].as_py())
+
+
+def is_value(cell: Any) -> bool:
+    """Whether one cell is a number or a date, at a glance."""
+    if not isinstance(cell, str):
+        return True
+    return bool(_NUMERAL.fullmatch(cell := cell.strip()) or _DATE.fullmatch(cell))
+
+
+def is_word(cell: Any) -> bool:
+    """Whether one cell holds something that is neither a value nor a mark for "missing"."""
+    return not is_value(cell) and not re.fullmatch(f"{MISSING}|{DASH}", cell.strip().lower())
+
+
+def _spelt(cell: Any) -> str:
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    text = str(cell)
+    return text if text.isascii() else text.encode(errors="replace").decode()

@@ -1,0 +1,82 @@
+"""A data frame, with what its file says beyond the cells."""
+
+import json
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import astuple, dataclass, field
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from lotta_widgets.common.words import fold
+from lotta_widgets.files.labels import Labels
+from lotta_widgets.files.notes import Doubt, Note
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.spelling import values
+from lotta_widgets.files.spelling.numerals import Habits
+from lotta_widgets.files.spelling.text import Column
+
+#: The names of the columns that a study uses. None stands for all.
+Wanted: TypeAlias = Sequence[Any] | None
+_ATTRIBUTE = "lotta"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What a reader returns.
+
+    Attributes:
+        frame: At least the columns that were wanted.
+        names: Those of all the file's columns.
+        labels: By column, the words that Stata, SPSS or R has for its codes.
+        habits: For text and workbooks, whose cells are still as people typed them.
+    """
+
+    frame: pd.DataFrame
+    names: Sequence[Hashable]
+    notes: Sequence[Note] = ()
+    labels: dict[str, Labels] = field(default_factory=dict)
+    habits: Habits | None = None
+
+    def typed(self, column: Column, options: ReadOptions) -> tuple[Column, list[Note]]:
+        """Numbers and dates that are beyond doubt. A doubt stops only a study that uses them."""
+        if self.habits is None:
+            return column, []
+        with suppress(Doubt):
+            return values.of_cells(column, options, self.habits)
+        return values.as_written(column), []
+
+    def to_frame(self, options: ReadOptions) -> pd.DataFrame:
+        """A frame that remembers the notes and labels, for a study that is made from it."""
+        frame, notes = self.frame, list(self.notes)
+        if self.habits is not None:
+            typed = [self.typed(column, options) for _, column in frame.items()]
+            frame = pd.concat([column for column, _ in typed], axis=1).set_axis(
+                frame.columns, axis=1
+            )
+            notes += [note for _, some in typed for note in some]
+        if notes or self.labels:
+            labels = {name: list(words.items()) for name, words in self.labels.items()}
+            # As text, since pandas copies `attrs` at every step, and writes them to Parquet.
+            frame.attrs[_ATTRIBUTE] = json.dumps([list(map(astuple, notes)), labels])
+        return frame
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> "Table":
+        with suppress(KeyError, TypeError, ValueError, AttributeError):
+            notes, labels = json.loads(frame.attrs[_ATTRIBUTE])
+            words = {name: dict(pairs) for name, pairs in labels.items()}
+            return cls(frame, list(frame.columns), [Note(*note) for note in notes], words)
+        return cls(frame, list(frame.columns))
+
+
+def places_of(names: Sequence[Any], wanted: Wanted) -> list[int]:
+    """Where the wanted columns are. If none is there, the first, so that there is a table."""
+    if wanted is None:
+        return list(range(len(names)))
+    keys = {*map(fold, wanted), *(fold(str(name)) for name in wanted)}
+    return [place for place, name in enumerate(names) if fold(name) in keys] or [0][: len(names)]
+
+
+def has_all(names: Sequence[Any], wanted: Wanted) -> bool:
+    return set(map(fold, wanted or ())) <= set(map(fold, names))

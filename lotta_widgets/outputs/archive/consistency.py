@@ -1,0 +1,57 @@
+"""What holds in every file that any release has written, and so exposes one that was altered.
+
+No rule for reading tables or choosing defaults belongs here: those may change.
+"""
+
+import numpy as np
+
+from lotta_widgets.data.axis import GRID_TOLERANCE
+from lotta_widgets.data.facts import BOUNDS_SLACK
+from lotta_widgets.data.record import Record
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.model.design import Design
+from lotta_widgets.outputs.archive.schema import require
+
+_SLACK = 1e-6
+
+
+def check_study(record: Record) -> None:
+    facts, rows, asked = record.facts, record.rows, record.origin.options
+    sound = rows.score.size > 0 and not any(np.isinf(c).any() for c in record.columns.values())
+    require(sound, "no rows, or infinite values")
+    labelled = facts.group is None or record.group_places.max() + 1 == len(facts.groups)
+    require(labelled and len(set(facts.groups)) == len(facts.groups), "groups that do not match")
+    require(set(facts.categorical) <= set(facts.adjust), "categories that are not adjusted for")
+    require(rows.weights is None or bool((rows.weights > 0).all()), "weights below zero")
+    for column in rows.treatment, rows.outcome if facts.outcome_type == "binary" else None:
+        require(column is None or bool(np.isin(column, (0, 1)).all()), "values other than 0 and 1")
+
+    require((facts.bounds is not None) == (facts.outcome_type == "bounded"), "stray bounds")
+    if facts.bounds is not None and rows.outcome is not None:
+        low, high = facts.bounds
+        slack = BOUNDS_SLACK * (high - low)
+        inside = low - slack <= rows.outcome.min() and rows.outcome.max() <= high + slack
+        require(inside and np.isfinite(slack), "an outcome beyond its bounds")
+    # One group's scores need not reach the whole study's guideline.
+    if facts.guideline is not None and record.origin.subgroup is None:
+        require(rows.score[0] <= facts.guideline <= rows.score[-1], "a guideline beyond the scores")
+    if (step := facts.axis.step) is not None:
+        require(0 < step < np.inf, "a grid without a step")
+        nearest = facts.axis.grid_value(np.rint((rows.score - facts.axis.origin) / step))
+        on_grid = np.abs(nearest - rows.score).max() <= 2 * GRID_TOLERANCE * step
+        require(bool(on_grid), "scores that are off their grid")
+
+    defaults = {"ties": "above", "treated": "above" if facts.treatment is None else "auto"}
+    for name in "ties", "treated", "outcome_type":
+        stated = asked.get(name, defaults.get(name, "auto"))
+        require(stated in ("auto", getattr(facts, name)), f"{name} other than was asked for")
+
+
+def check_draws(design: Design, draws: Draws) -> None:
+    cutoff, support = draws.posterior["cutoff"], design.support
+    require(len(cutoff) == design.settings.chains, "chains that do not match")
+    slack = _SLACK * np.ptp(design.rows.score) + 8 * np.spacing(np.abs(cutoff).max())
+    inside = support.low - slack <= cutoff.min() and cutoff.max() <= support.high + slack
+    require(bool(inside), "cutoffs that their prior excludes")
+    if (compliance := draws.posterior.get("compliance")) is not None:
+        require(bool(compliance.min() >= design.settings.eta - _SLACK), "a compliance below eta")

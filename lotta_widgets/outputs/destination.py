@@ -1,0 +1,64 @@
+"""Where a result may be written: never over the user's data."""
+
+import os
+import re
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from lotta_widgets.common import atomic
+from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files import formats
+
+# How our table of estimates, our report and a saved fit begin.
+_OURS = re.compile(rb"(\xef\xbb\xbf)?quantity,|<!DOCTYPE html>|PK.{28}lotta\.json", re.DOTALL)
+# A text of fewer lines holds no study.
+_FEWEST_LINES = 5
+
+
+def writing(
+    path: Any, study: Study, *, saved_fit: bool = False
+) -> AbstractContextManager[BinaryIO]:
+    """`atomic.replacing`, for a path that passes `check`."""
+    check(path, study.record.origin.path, saved_fit=saved_fit)
+    return atomic.replacing(path)
+
+
+def check(path: Any, source: str | None, *, saved_fit: bool = False) -> Path:
+    """Refuse the study's file `source`, by whatever name, and any other table that is not ours.
+
+    A study that was made from a data frame, or opened in another folder, does not know its file.
+    """
+    target = atomic.writable(path)
+    if not target.exists():
+        return target
+    if source is not None and same_file(target, source):
+        what = "is the data file"
+    elif any(formats.of(name) for name in (target, Path(path))) and _holds_data(target):
+        what = "holds a table that may be your data"
+    elif target.suffix.lower() == ".lotta" and target.stat().st_size and not saved_fit:
+        what = "is a saved fit"
+    else:
+        return target
+    raise LottaError(
+        f"{os.fspath(path)!r} {what}, so nothing was written. Choose another name for the output."
+    )
+
+
+def same_file(one: Path, other: str | Path) -> bool:
+    """Whether two paths lead to one file: by a link, or in another letter case."""
+    with suppress(OSError, ValueError, RuntimeError):
+        return one.samefile(Path(other).expanduser())
+    return one == other
+
+
+def _holds_data(file: Path) -> bool:
+    try:
+        with file.open("rb") as stream:
+            start = stream.read(1 << 20)
+    except OSError:
+        return True
+    if _OURS.match(start):
+        return False
+    return b"\0" in start or len(start.splitlines()) >= _FEWEST_LINES or bool(len(start) >> 20)
