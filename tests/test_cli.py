@@ -38,6 +38,18 @@ def test_fit_prints_strict_json_and_writes_its_files(file, tmp_path, capsys):
     assert "Methods" in (tmp_path / "a.html").read_text()
 
 
+def test_fit_takes_missing_codes_and_the_header_and_gives_the_notes(tmp_path, capsys):
+    rows = studies.table()
+    rows.loc[:2, "x"], rows.loc[3:4, "y"], rows.loc[5, "y"] = 9999, -99, -9
+    rows.to_csv(tmp_path / "a.csv", index=False, header=False)
+    arguments = ["fit", str(tmp_path / "a.csv"), "--score", "0", "--outcome", "2", "--json"]
+    settings = ["--cutoff", "50", "--curves", "flexible"]
+    assert cli.main([*arguments, *settings, "--header", "none", "--missing", "-99", "0=9999"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["rows"] == len(rows) - 5
+    assert ["'2' holds -9 in 1 row" in note for note in printed["notes"]] == [True]
+
+
 def test_fit_takes_dates(tmp_path, capsys):
     studies.dated().to_csv(tmp_path / "a.csv", date_format="%d/%m/%Y")
     arguments = ["fit", str(tmp_path / "a.csv"), "--score", "x", "--outcome", "y", "--dayfirst"]

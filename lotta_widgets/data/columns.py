@@ -10,7 +10,7 @@ from lotta_widgets.common.words import NO, YES, fold, is_yes_or_no, listing, num
 from lotta_widgets.data import misfits, missing
 from lotta_widgets.data.axis import days
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Doubt
+from lotta_widgets.files.notes import doubt
 from lotta_widgets.files.spelling.text import Column
 
 # Squares and cubes of larger values overflow.
@@ -100,7 +100,7 @@ def _too_many(values: Column, name: str, found: dict[str, Any]) -> LottaError:
     ]
     if len(strays) > _MOST_STRAYS:
         return LottaError(problem)
-    return Doubt(
+    return doubt(
         f"{problem} Or, if {listing(strays, 'or')} stands for a missing value, give "
         f"missing={{{name!r}: {strays}}}.",
         missing.remedy(name, strays),

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.files.notes import Doubt, Note
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.spelling import epochs
 from lotta_widgets.files.spelling.text import Column
 
@@ -38,7 +39,7 @@ def decode(column: Column, name: str, code: str) -> Column:
     numbers = column.to_numpy()
     dates = _dates(numbers, code)
     if (wrong := np.isnat(dates) & ~np.isnan(numbers)).any():
-        raise Doubt(
+        raise LottaError(
             f"Column {name!r} holds {numbers[wrong][0]:.12g}, which is no date under "
             f"date_code={code!r}. Choose another code, or name that value in missing=."
         )

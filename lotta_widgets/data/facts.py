@@ -267,6 +267,8 @@ def _covariate(values: Column, name: str, positive: Any) -> Floats:
     if positive is None and values.dtype.kind in "fM":
         return columns.as_numbers(values, name, dates=True)
     found = columns.levels(values)
+    if positive is None and len(found) > 2 and not extras.holds_words(values):
+        return columns.as_numbers(values, name, dates=True)  # which says what is wrong
     if positive is None and len(found) == 2 and not is_yes_or_no(found):
         positive = max(found)  # balance does not depend on which of the two counts as 1
     return columns.as_binary(values, name, positive)

@@ -9,7 +9,7 @@ from lotta_widgets.common.arrays import Bools
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import missing
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Doubt, counted, quoted
+from lotta_widgets.files.notes import counted, doubt, quoted
 from lotta_widgets.files.spelling import dates, numerals, text
 from lotta_widgets.files.spelling.text import Column
 
@@ -25,7 +25,7 @@ def refusal(column: Column, name: str, *, dates_allowed: bool) -> LottaError:
     """For the clean text that `interpret` returned."""
     present = column.dropna()
     if marks := numerals.marks(text.of(present)):
-        return Doubt(
+        return doubt(
             f"The numbers in {name!r} have another decimal mark. Change decimal=.",
             {f"The decimal mark is {marks[0]!r}": {"decimal": marks[0]}},
         )
@@ -56,7 +56,7 @@ def refusal(column: Column, name: str, *, dates_allowed: bool) -> LottaError:
             f"{rule}, but it holds {quoted(words[0])}, and {len(words) - 1:,} other such entries. "
             "Check that it is the right column, and keep only the numbers, without their units."
         )
-    return Doubt(
+    return doubt(
         f"{rule}, but it holds {quoted(words[0])}. Correct such entries, or if they stand for a "
         f"missing value, give missing={{{name!r}: {[word[:60] for word in words]}}}.",
         missing.remedy(name, words),

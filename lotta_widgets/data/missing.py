@@ -14,7 +14,7 @@ from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.common.words import fold, listing, number_or_text
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.labels import Labels
-from lotta_widgets.files.notes import Doubt, Note, Remedies, counted
+from lotta_widgets.files.notes import Note, Remedies, counted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column
@@ -88,10 +88,10 @@ def blank_written(column: Column, codes: list[Any], labels: Labels) -> Column:
 
 def blank_read(column: Column, codes: list[Any], options: ReadOptions) -> Column:
     """Empty what `interpret` returned where it has a code's value, however that was spelt."""
-    if column.dtype.kind == "f":
+    if codes and column.dtype.kind == "f":
         return column.mask(_equal(column.to_numpy(), set(map(fold, codes))))
     for code in codes if column.dtype.kind == "M" else ():
-        with suppress(Doubt):
+        with suppress(LottaError):
             day, _ = values.interpret(pd.Series([code], dtype=object), options)
             if day.dtype.kind == "M":
                 column = column.mask(_days(column) == _days(day)[0])

@@ -18,7 +18,7 @@ from lotta_widgets.data.sample import Sample
 from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import limits, totals
-from lotta_widgets.files.notes import Doubt
+from lotta_widgets.files.notes import doubt, remedies_of
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.reading import read
 from lotta_widgets.files.table import Table
@@ -257,10 +257,10 @@ def _table(data: Any, options: StudyOptions, reading: ReadOptions) -> Table:
 
 def _with_causes(refusal: LottaError, source: Source) -> LottaError:
     """A refusal may follow from something odd in the table, as bounds do from a code of -99."""
-    if isinstance(refusal, Doubt) or not (odd := [n for n in source.notes if n.remedies]):
+    if remedies_of(refusal) or not (odd := [n for n in source.notes if n.remedies]):
         return refusal
     remedies = {label: way for note in odd for label, way in (note.remedies or {}).items()}
-    return Doubt(" ".join([str(refusal), "Note too:", *(note.text for note in odd)]), remedies)
+    return doubt(" ".join([str(refusal), "Note too:", *(note.text for note in odd)]), remedies)
 
 
 def _check_keywords(read_options: Mapping[str, Any]) -> None:

@@ -19,7 +19,7 @@ from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.numerals import Habits
 from lotta_widgets.files.table import Table, Wanted, places_of
 
-_CELLS_AT_ONCE = 500_000
+_ROWS_AT_ONCE, _CELLS_AT_ONCE = 500, 500_000
 _MOST_FOOTER_ROWS = 20
 
 
@@ -129,7 +129,8 @@ class _Body:
     def take(self, rows: Iterable[tuple[int, Row]]) -> None:
         names, width, picked = self._names, len(self._names), []
         # With one place, itemgetter would give no tuple.
-        pick, most = itemgetter(*self._places, 0), _CELLS_AT_ONCE // len(self._places) + 1
+        pick = itemgetter(*self._places, 0)
+        most = min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // len(self._places) + 1)
         repeatable = any(map(text.is_word, names)) and header.filled(names) > 1
         for numbered in rows:
             number, row = numbered

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from lotta_widgets.common.words import fold, listing
-from lotta_widgets.files.notes import Doubt
+from lotta_widgets.files.notes import doubt
 from lotta_widgets.files.options import ReadOptions
 
 _MOST_OFFERED = 8
@@ -25,4 +25,4 @@ def one_of(
         return found[0]
     else:
         problem = f"There is no {noun} {sheet!r}. The file has {listing(names)}."
-    raise Doubt(problem, {f"Read {name}": {"sheet": name} for name in names[:_MOST_OFFERED]})
+    raise doubt(problem, {f"Read {name}": {"sheet": name} for name in names[:_MOST_OFFERED]})

@@ -23,12 +23,15 @@ class Note:
     remedies: Remedies | None = None
 
 
-class Doubt(LottaError):
+def doubt(message: str, remedies: Remedies) -> LottaError:
     """A refusal that an option settles."""
+    refusal = LottaError(message)
+    vars(refusal)["remedies"] = remedies
+    return refusal
 
-    def __init__(self, message: str, remedies: Remedies | None = None) -> None:
-        super().__init__(message)
-        self.remedies = remedies
+
+def remedies_of(error: Exception) -> Remedies | None:
+    return vars(error).get("remedies")
 
 
 def distinct(notes: Iterable[Note]) -> tuple[Note, ...]:

@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from lotta_widgets.common.words import fold
+from lotta_widgets.errors import LottaError
 from lotta_widgets.files.labels import Labels
-from lotta_widgets.files.notes import Doubt, Note
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import values
 from lotta_widgets.files.spelling.numerals import Habits
@@ -42,7 +43,7 @@ class Table:
         """Numbers and dates that are beyond doubt. A doubt stops only a study that uses them."""
         if self.habits is None:
             return column, []
-        with suppress(Doubt):
+        with suppress(LottaError):
             return values.of_cells(column, options, self.habits)
         return values.as_written(column), []
 

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Bools, Floats
-from lotta_widgets.files.notes import Doubt, Note, counted, quoted
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note, counted, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column
@@ -25,7 +26,9 @@ _SUMMARY = (
     r"(?:overall|all(?: [a-z]+)?|means?|averages?|avg|median|sd|std\.?(?: ?dev\.?)?"
     r"|min(?:imum)?|max(?:imum)?|count|n):?"
 )
-_END_ROWS, _MOST_COLUMNS, _FEWEST_ROWS = 8, 12, 5
+_END_ROWS, _FEWEST_ROWS = 8, 5
+# So many columns are searched for labels, and so many summed.
+_SEARCHED, _SUMMED = 100, 12
 
 
 def label_places(width: int, wordy: Iterable[int]) -> list[int]:
@@ -38,7 +41,7 @@ def left_out(table: Table, wanted: Wanted, options: ReadOptions) -> Table:
     frame, last = table.frame, len(table.frame) - 1
     if len(frame) < _FEWEST_ROWS:
         return table
-    places = places_of(list(frame.columns), wanted)[:_MOST_COLUMNS]
+    places = places_of(list(frame.columns), wanted)[:_SUMMED]
     columns = [frame.iloc[:, place].reset_index(drop=True) for place in places]
     labels = _labels(frame)
     suspects = np.zeros(len(frame), bool)
@@ -62,7 +65,7 @@ def left_out(table: Table, wanted: Wanted, options: ReadOptions) -> Table:
 
 def _labels(frame: pd.DataFrame) -> dict[int, str]:
     """By row, any word that may mark it as a summary."""
-    wordy = (place for place, dtype in enumerate(frame.dtypes) if dtype.kind == "O")
+    wordy = (place for place, dtype in enumerate(frame.dtypes[:_SEARCHED]) if dtype.kind == "O")
     places = label_places(frame.shape[1], (p for p in wordy if _has_words(frame.iloc[:9, p])))
     found: dict[int, str] = {}
     for column in pd.Series(frame.index), *(frame.iloc[:, place] for place in places):
@@ -107,7 +110,7 @@ def _numbers(
         if column.dtype.kind == "O":
             words = [row for row in np.flatnonzero(suspects) if text.is_word(column.iloc[row])]
             column = column.mask(column.index.isin(words))
-        with suppress(Doubt):
+        with suppress(LottaError):
             found, _ = values.interpret(column, options, table.habits)
             if found.dtype.kind == "f" and found.nunique() > 2 and found[~suspects].count():
                 yield found.clip(-1e100, 1e100).to_numpy()
@@ -117,7 +120,7 @@ def _sum_up(numbers: list[Floats], suspects: Bools, labels: dict[int, str]) -> B
     """Which of the suspects the arithmetic convicts."""
     rows = np.flatnonzero(suspects)
     labelled = np.array([row in labels for row in rows])
-    grand, partial, mean, beyond = np.zeros((4, rows.size), bool)
+    grand, partial, mean, beyond, filled = np.zeros((5, rows.size), bool)
     for column in numbers:
         own, others = column[rows], column[~suspects & ~np.isnan(column)]
         running = np.nancumsum(np.where(suspects, 0, column))[rows]
@@ -126,11 +129,13 @@ def _sum_up(numbers: list[Floats], suspects: Bools, labels: dict[int, str]) -> B
         partial |= _equal(own, np.diff(running, prepend=0)) & (np.diff(rows, prepend=-1) > 2)
         mean |= np.abs(own - others.mean()) < 0.02 * others.std()
         beyond |= large
+        filled |= ~np.isnan(own)
     at_end = labelled & (rows - np.arange(rows.size) == suspects.size - rows.size)
     within = labelled & ~at_end & ~grand
     subtotals = within.any() and partial[within].mean() >= 0.8
     rare = subtotals or not within.any()
     closing = (grand | beyond | (rare & (mean | partial)))[at_end].any()
+    closing |= bool(numbers) and rare and not filled[at_end].any()
     found = np.zeros(suspects.size, bool)
     found[rows] = grand | (within & subtotals) | (at_end & closing & (rare | beyond))
     return found

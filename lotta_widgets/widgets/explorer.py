@@ -10,6 +10,7 @@ import ipywidgets
 
 from lotta_widgets.data import Study
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.outputs import display
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.group import GroupChooser
@@ -29,6 +30,7 @@ from lotta_widgets.widgets.view import (
     reveal_if,
     row,
     stylesheet,
+    text,
     views,
 )
 from lotta_widgets.workflows.fit import Fit
@@ -135,7 +137,14 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         self._page_box = ipywidgets.VBox()
         self._turn_to(tab)
         sliders = row(CutoffSlider(self), EtaSlider(self), TrimSlider(self), DonutSlider(self))
-        header = Estimates(self), StatusLine(self), sliders, row(tabs, CurvesPicker(self), back)
+        notes = [text(display.html_notes(self.study))] if self.study.notes else []
+        header = (
+            Estimates(self),
+            StatusLine(self),
+            *notes,
+            sliders,
+            row(tabs, CurvesPicker(self), back),
+        )
         replace_children(self._view, [*header, self._page_box])
 
     def _turn_to(self, name: str) -> None:

@@ -1,21 +1,25 @@
 """The start screen: choose a table and its columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import ipywidgets
-import pandas as pd
 
 from lotta_widgets import datasets
-from lotta_widgets.data import Study, card, read_table
+from lotta_widgets.data import Study, card
 from lotta_widgets.data.study import as_frame
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note, Remedies, remedies_of
+from lotta_widgets.files.options import ReadOptions
+from lotta_widgets.files.reading import read
+from lotta_widgets.files.table import Table
 from lotta_widgets.outputs import display
 from lotta_widgets.widgets import sources
 from lotta_widgets.widgets.pickers import ColumnPickers, ReadingForm
-from lotta_widgets.widgets.view import button, display_if, row, text
+from lotta_widgets.widgets.view import button, display_if, replace_children, row, text
 from lotta_widgets.widgets.worker import in_words
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
@@ -38,12 +42,17 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
     def __init__(
         self, source: Any, open_: Callable[[Study | Fit | GroupFits, dict[str, Any]], None]
     ) -> None:
-        table = None if source is None or sources.is_path(source) else as_frame(source)
+        table = (
+            None
+            if source is None or sources.is_path(source)
+            else Table.from_frame(as_frame(source))
+        )
         super().__init__()
         self._open, self._table = open_, table
         self._path: Path | None = None
         self._uploads = sources.Uploads()
-        self._message, self._preview, self._card = text(), text(classes="lotta-scroll"), text()
+        self._preview, self._card = text(classes="lotta-scroll"), text()
+        self._notes, self._message = ipywidgets.VBox(), ipywidgets.VBox()
         self._reading = ReadingForm(lambda: self._guard(self._read))
         self._pickers = ColumnPickers(lambda: self._guard(self._describe))
         self._go = button("Fit this study", lambda: self._guard(self._fit))
@@ -54,6 +63,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
                 text("<h4>2. Name the columns</h4>Those chosen at first are guesses."),
                 self._pickers,
                 self._card,
+                self._notes,
             ]
         )
         self.children = [
@@ -65,7 +75,6 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
             row(self._go),
         ]
         self._show_table(table)
-        display_if(self._reading, False)
         if sources.is_path(source):
             self._guard(lambda: self._choose(Path(source)))
         elif table is not None:
@@ -112,56 +121,79 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
 
     def _guard(self, action: Callable[[], None]) -> None:
         try:
-            self._message.value = ""
+            replace_children(self._message, [])
             action()
         except Exception as error:  # a widget's callback has nobody to raise to
-            self._message.value = (
-                f'<p role="alert">{display.html_mark("fail")} {escape(in_words(error))}</p>'
-            )
+            remedies = remedies_of(error)
+            replace_children(self._message, [self._notice("fail", in_words(error), remedies)])
+
+    def _notice(self, status: str, words: str, remedies: Remedies | None) -> Any:
+        """A note or a refusal, with a button for each way out."""
+        role = "alert" if status == "fail" else "note"
+        said = f"{display.html_mark(status)} {escape(words)}"
+        said = f'<p role="{role}" class="{display.VERBATIM}">{said}</p>'
+        buttons = [
+            button(label, partial(self._guard, partial(self._apply, options)))
+            for label, options in (remedies or {}).items()
+        ]
+        return row(text(said, "lotta-grow"), *buttons, classes="lotta-notice")
+
+    def _apply(self, options: Mapping[str, Any]) -> None:
+        self._reading.apply(options)
+        self._pickers.apply(options)
+        (self._read if options.keys() & {"sheet", "header"} else self._describe)()
 
     def _choose(self, path: Path) -> None:
         if path.suffix.lower() == ".lotta":
             self._open(load(path), {})
             return
         self._path = path
-        self._reading.reset(path.suffix.lower())
+        self._reading.reset(path)
+        self._pickers.reset()
         self._read()
 
     def _read(self) -> None:
-        assert self._path is not None
-        self._show_table(None)
-        self._show_table(read_table(self._path, **self._reading.options()))
+        if self._path is not None:
+            self._show_table(None)
+            self._show_table(read(self._path, None, ReadOptions(**self._reading.options())))
         self._describe()
 
-    def _show_table(self, table: pd.DataFrame | None) -> None:
+    def _show_table(self, table: Table | None) -> None:
         self._table, self._go.disabled = table, True
         display_if(self._columns, table is not None)
         display_if(self._go, table is not None)
         if table is not None:
-            corner = table.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+            corner = table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
             rows = [
                 list(map(str, corner.columns)),
                 *([sources.cell(v) for v in r] for r in corner.to_numpy(object)),
             ]
             name = f"{escape(self._path.name)}: " if self._path else ""
-            size = f"{len(table):,} rows, {table.shape[1]:,} columns"
+            size = "{:,} rows, {:,} columns".format(*table.frame.shape)
             self._preview.value = f"<p>{name}{size}</p>{display.html_table(rows)}"
             self._pickers.offer(table)
 
     def _describe(self) -> None:
         self._card.value, self._go.disabled = "", True
-        study = Study(self._table, **self._pickers.options(), **self._reading.spelling())
-        self._card.value = f"<h4>3. Check what was understood</h4>{card.as_html(study.record)}"
+        assert self._table is not None
+        self._show_notes([note for note in self._table.notes if note.column is None])
+        study = self._study(self._table)
+        understood = card.as_html(study.record, with_notes=False)
+        self._card.value = f"<h4>3. Check what was understood</h4>{understood}"
+        self._show_notes(study.record.origin.notes)
         if study.treatment is None and study.guideline is None:
             raise LottaError(
                 "Without a treatment column the design is sharp: enter its cutoff as the guideline."
             )
         self._go.disabled = False
 
+    def _show_notes(self, notes: Sequence[Note]) -> None:
+        replace_children(self._notes, [self._notice("warn", n.text, n.remedies) for n in notes])
+
+    def _study(self, data: Any) -> Study:
+        return Study(data, **self._pickers.options(), **self._reading.options())
+
     def _fit(self) -> None:
         # A study that knows its file can write code that reads it. An upload's file is temporary.
-        if self._path is not None and not self._uploads.holds(self._path):
-            study = Study(self._path, **self._pickers.options(), **self._reading.options())
-        else:
-            study = Study(self._table, **self._pickers.options(), **self._reading.spelling())
-        self._open(study, {})
+        lasting = self._path is not None and not self._uploads.holds(self._path)
+        self._open(self._study(self._path if lasting else self._table), {})

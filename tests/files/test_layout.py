@@ -98,6 +98,7 @@ TOTALS = {
     "on top": with_row(ROWS, "Total", ROWS.sum(), 0),
     "of more rows": with_row(ROWS, "Total", 2 * ROWS.sum()),
     "in the score": with_row(ROWS, None, ["Total", *ROWS.sum()[1:]]),
+    "no numbers": with_row(ROWS, None, ["Total", None, "-"]),
     "label last": with_row(ROWS, "Total", ROWS.sum())[["x", "t", "y", "clinic"]],
     "several": pd.concat(
         [with_row(ROWS, "Mean", ROWS.mean()), with_row(ROWS, "SD", ROWS.std())[-1:]]

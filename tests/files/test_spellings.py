@@ -40,6 +40,7 @@ def read(cells, **options):
         (["12.5%", "0", "-3 %"], [12.5, 0, -3]),
         (["12,34,567.5", "1,000"], [1234567.5, 1000]),
         (["−1.5", "2.5-", "+.5", "1E3"], [-1.5, -2.5, 0.5, 1000]),
+        (["８５．５", "－１"], [85.5, -1]),
         (["3 days", "1 day, 12:00:00"], [3, 1.5]),
         (["2,5", 1.001, Decimal("1.250")], [2.5, 1.001, 1.25]),
         ([datetime.time(6), datetime.timedelta(2)], [0.25, 2]),
@@ -72,20 +73,20 @@ def test_a_bare_dash_is_missing_with_a_note_and_an_option():
     assert study(file, dash="missing").notes == study(file, missing=["-"]).notes == ()
 
 
-@pytest.mark.parametrize("sep", [",", ";", "\t"])
+@pytest.mark.parametrize("sep", [",", "\t"])
 def test_lists_of_answers_settle_no_decimal_mark(sep):
-    file = csv(sep, t=None, y=[f"{v:,}" for v in THOUSANDS], answers=np.where(SOME, "1,3", "2"))
-    pd.read_csv(file, sep=sep, dtype=str).assign(x=ROWS.index).to_csv(file, sep=sep, index=False)
+    file = csv(sep, y=[f"{v:,}" for v in THOUSANDS], x=ROWS.index, answers=["1,3", "2"] * 60)
     with pytest.raises(lw.LottaError, match="decimal="):
-        study(file, treatment=None)
+        study(file)
 
 
 @pytest.mark.parametrize(
     ("sep", "other", "mark", "scale", "noted"),
     [
         (",", "2.5", ",", 1, False),
-        (";", "2,5", ",", 1000, False),
-        (";", "2,5", ".", 1, False),
+        (";", "12,05", ",", 1000, False),
+        (";", "12,05", ".", 1, False),
+        (";", "1,3", ",", 1000, True),
         (",", "7,5", ",", 1000, True),
         (";", "250.1", ".", 1000, True),
         (";", "a", ".", 1000, True),
@@ -95,18 +96,8 @@ def test_lists_of_answers_settle_no_decimal_mark(sep):
 def test_another_column_settles_the_mark_silently_only_if_the_separator_agrees(
     sep, other, mark, scale, noted
 ):
-    other = "7,25" if (sep, other) == (";", "2,5") else other
     amounts = [f"{v:,}".replace(",", mark) for v in THOUSANDS]
-    file = csv(
-        sep,
-        x=ROWS.index,
-        y=amounts,
-        a="a",
-        b="b",
-        c="c",
-        d="d",
-        other=[other, "9,1" if "," in other else other] * 60,
-    )
+    file = csv(sep, x=ROWS.index, y=amounts, **dict.fromkeys("abcd", "a"), other=other)
     for found in study(file), study(lw.read_table(file)):
         assert found.data["y"].tolist() == (THOUSANDS / scale).tolist()
         assert [("decimal=" in note) for note in found.notes] == [True] * noted

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotta_widgets.files.notes import Doubt, Note, quoted
+from lotta_widgets.files.notes import Note, doubt, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Text
@@ -84,7 +84,8 @@ def parse(cells: Text, name: str, options: ReadOptions) -> tuple[Any, list[Note]
     short = [place for place, one in enumerate(found) if one.short_year]
     notes = []
     if short and options.latest_year is None:
-        notes.append(_century_note(name, written[short[0]], moments[short], latest))
+        earliest = written[short[int(moments[short].argmin())]]
+        notes.append(_century_note(name, earliest, moments[short], latest))
     return moments[encoded.indices.fill_null(-1).to_numpy()], notes
 
 
@@ -157,7 +158,7 @@ def _in_order(
         if all(max(one.month, one.day) <= 12 for one in open_):
             for cell, one in zip(written, found, strict=True):
                 if one.open_order and one.month != one.day:
-                    raise Doubt(
+                    raise doubt(
                         f"In column {name!r}, dates such as {quoted(cell)} may have the day or the "
                         "month first. Say which, with dayfirst=True or dayfirst=False.",
                         {
@@ -200,7 +201,7 @@ def _century_note(name: str, example: str, moments: Any, latest: int) -> Note:
     other = latest + (100 if latest < 2000 else -100)
     return Note(
         f"Column {name!r} has years of two digits, which were taken as {years}: {quoted(example)} "
-        f"is {moments[0].astype('datetime64[D]')}. For another century, give the last year that "
+        f"is {moments.min().astype('datetime64[D]')}. For another century, give the last year that "
         f"two digits may stand for, as in latest_year={other}.",
         name,
         {

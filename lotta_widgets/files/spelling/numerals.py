@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import listing
-from lotta_widgets.files.notes import Doubt, Note, counted, quoted
+from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note, counted, doubt, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Text
@@ -38,13 +39,22 @@ class Habits:
     columns: Callable[[], Iterable[tuple[str, Text]]] = tuple
 
     @cached_property
-    def shown(self) -> tuple[str, str] | None:
-        """The mark, and a column that shows it, if some do and none shows the other."""
-        proofs: dict[str, str] = {}
-        for name, cells in self.columns():
-            if len(found := marks(cells)) == 1 and not _may_be_lists(cells):
-                proofs.setdefault(found[0], name)
-        return proofs.popitem() if len(proofs) == 1 else None
+    def witness(self) -> "_Witness | None":
+        """A column that shows the mark, if some do and none shows the other."""
+        found = [
+            _Witness(name, possible[0], sure=not _may_be_lists(cells))
+            for name, cells in self.columns()
+            if len(possible := marks(cells)) == 1
+            and not (self.usual == "." and _may_be_lists(cells, rising=True))
+        ]
+        agree = len({one.mark for one in found}) == 1
+        return max(found, key=lambda one: one.sure) if agree else None
+
+
+class _Witness(NamedTuple):
+    column: str
+    mark: str
+    sure: bool
 
 
 class _Bare(NamedTuple):
@@ -66,7 +76,7 @@ def parse(
     if not possible:
         return None
     if len(bare.currencies) > 1:
-        raise Doubt(
+        raise LottaError(
             f"Column {name!r} has amounts in {listing(bare.currencies)}. Convert them to one."
         )
     mark, notes = (possible[0], []) if len(possible) == 1 else _settle(bare, name, habits)
@@ -143,30 +153,32 @@ def _settle(bare: _Bare, name: str, habits: Habits) -> tuple[str, list[Note]]:
     remedies = {mark: {f"Read {example} as {readings[mark]}": {"decimal": mark}} for mark in ".,"}
     # 1.234 is a fraction, unless it is money or stands among whole numbers as thousands would.
     doubtful = commas.any() or bare.currencies or text.matches(numerals, "-?[0-9]{3}").any()
-    if habits.shown is None and doubtful:
-        raise Doubt(
+    if (witness := habits.witness) is None and doubtful:
+        raise doubt(
             f"In column {name!r}, {example!r} may have a decimal mark or a thousands separator. "
             "Name the decimal mark, with decimal='.' or decimal=','.",
             remedies["."] | remedies[","],
         )
-    mark, witness = habits.shown or (".", None)
-    if mark == habits.usual:
+    mark = witness.mark if witness else "."
+    if mark == habits.usual and (witness is None or witness.sure):
         return mark, []
-    why = f", as in column {quoted(witness)}" if witness is not None else ""
+    # No cell is quoted, since notes go into reports.
+    sign = "," if commas.any() else "."
     words = (
-        f"In column {name!r}, {example!r} was read as {readings[mark]}, taking the "
-        f"{_MARK_NAMES[mark]} for the decimal mark{why}. If the {_MARK_NAMES[mark]} separates "
-        f"thousands, give decimal={_OTHER[mark]!r}."
+        f"In column {name!r}, numbers written like 1{sign}250 were read as "
+        f"{1.25 if sign == mark else 1250}, with a {_MARK_NAMES[mark]} as the decimal mark"
+        f"{f', as in column {quoted(witness.column)}' if witness else ''}. If a "
+        f"{_MARK_NAMES[mark]} separates thousands, give decimal={_OTHER[mark]!r}."
     )
-    return mark, [Note(words, name, remedies[_OTHER[mark]])]
+    return mark, [Note(words, name, remedies[_OTHER[mark]] | remedies[mark])]
 
 
-def _may_be_lists(cells: Text) -> bool:
-    """A question with several answers gives 2, or 1,3: small whole numbers that rise."""
-    if not text.all_match(cells, "[0-9]{1,2}(?:,[1-9][0-9]?)?"):
+def _may_be_lists(cells: Text, *, rising: bool = False) -> bool:
+    """A question with several answers gives 2, or 1,3: small whole numbers that mostly rise."""
+    if not text.all_match(cells, "[0-9]{1,2}|[1-9][0-9]?,[1-9][0-9]?"):
         return False
     pairs = (cell.split(",") for cell in pc.unique(cells.drop_null()).to_pylist() if "," in cell)
-    return all(0 < int(one) < int(other) for one, other in pairs)
+    return all(int(one) < int(other) or (len(one) == 1 and not rising) for one, other in pairs)
 
 
 def _dash_note(name: str, count: int, zero: bool) -> Note:
@@ -175,5 +187,5 @@ def _dash_note(name: str, count: int, zero: bool) -> Note:
         f"Column {name!r} has a dash in {counted(count, 'row')}, which was taken as {taken}. "
         f"If a dash means {other} there, give dash={other!r}.",
         name,
-        {f"Read a dash as {other}": {"dash": other}},
+        {f"Read a dash as {way}": {"dash": way} for way in (other, taken)},
     )

@@ -20,6 +20,8 @@ MISSING = (
 )
 #: Missing too, except among amounts, where it may be zero.
 DASH = "[-–—−]"
+# In a long column, these first cells spare most searches of the rest.
+_SAMPLE = 100
 _NUMERAL = re.compile(r"[-+(]?[$€£]? ?[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?\)? ?[%€]?")
 _DATE = re.compile(r"[0-9]{1,4}(?:[-/.](?:[0-9]{1,2}|[A-Za-z]{3})[-/.]|[A-Za-z]{3})[0-9]{2}.*")
 
@@ -56,7 +58,8 @@ def matches(text: Text, pattern: str) -> Bools:
 
 def all_match(text: Text, pattern: str) -> bool:
     present = text.drop_null()
-    return bool(matches(present[:50], pattern).all() and matches(present[50:], pattern).all())
+    parts = (present[:_SAMPLE], present) if len(present) > 20 * _SAMPLE else (present,)
+    return all(matches(part, pattern).all() for part in parts)
 
 
 def without(text: Text, unwanted: Bools) -> Text:
@@ -65,6 +68,13 @@ def without(text: Text, unwanted: Bools) -> Text:
 
 def replace(text: Text, pattern: str, replacement: str) -> Text:
     return pc.replace_substring_regex(text, pattern, replacement)
+
+
+def narrowed(text: Text) -> Text:
+    """With plain digits and signs for the full-width ones of Chinese and Japanese keyboards."""
+    wide = np.asarray(pc.invert(pc.string_is_ascii(text)).fill_null(False))
+    wide = wide & matches(text, "[！-～ -~年月日]+") if wide.any() else wide
+    return pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text) if wide.any() else text
 
 
 def first(text: Text, where: Bools) -> str:

@@ -18,7 +18,7 @@ from lotta_widgets.files.spelling.text import Column, Text
 
 _DURATION = r"-?[0-9]{1,5} days?(?:,? \+?[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?)?"
 # A float keeps no more, so longer whole numbers are identifiers that it would merge.
-_LONG_NUMBER = "[0-9]{16,}"
+_MOST_DIGITS = 15
 
 
 def interpret(
@@ -46,11 +46,13 @@ def interpret(
 
 def of_cells(column: Column, options: ReadOptions, habits: Habits) -> tuple[Column, list[Note]]:
     """`interpret`, but cells that share a type keep it, and so do long identifiers."""
-    written = as_written(column)
-    if written.dtype.kind != "O" or _are_identifiers(text.of(written)):
-        return written, []
+    if column.dtype == object and (shared := as_written(column)).dtype.kind != "O":
+        return shared, []
     found, notes = interpret(column, options, habits)
-    return found if found.dtype.kind in "fM" else written, notes
+    long = found.dtype.kind == "f" and (found.to_numpy() >= 10**_MOST_DIGITS).any()
+    if found.dtype.kind in "fM" and not (long and text.all_match(text.of(column), "[0-9]+")):
+        return found, notes
+    return as_written(column), []
 
 
 def as_written(column: Column) -> Column:
@@ -58,10 +60,6 @@ def as_written(column: Column) -> Column:
     if column.dtype == object and pd.api.types.infer_dtype(column) != "string":
         return column.mask(column.isna(), np.nan).infer_objects()
     return text.clean(column)
-
-
-def _are_identifiers(cells: Text) -> bool:
-    return bool(text.matches(cells, _LONG_NUMBER).any()) and text.all_match(cells, "[0-9]+")
 
 
 def _of_objects(
@@ -72,8 +70,8 @@ def _of_objects(
     if column.dtype == object:
         is_typed[:] = [not isinstance(cell, str | bytes) for cell in column]
         is_typed &= column.notna().to_numpy()
-    words = text.of(column[~is_typed])
-    typed = _of_one_type(column[is_typed].tolist())
+    words = text.of(column[~is_typed] if is_typed.any() else column)
+    typed = _of_one_type(column[is_typed].tolist() if is_typed.any() else [])
     if is_typed.any() and typed is not None and words.null_count == len(words):
         return pd.Series(typed, column.index[is_typed]).reindex(column.index), []
     if typed is not None and (parsed := _parse(words, name, options, habits, typed)) is not None:
@@ -91,6 +89,7 @@ def _parse(
     words: Text, name: str, options: ReadOptions, habits: Habits, beside: Any
 ) -> tuple[Any, list[Note]] | None:
     """The text as numbers, dates or durations, but as no numbers `beside` cells that are none."""
+    words = text.narrowed(words)
     if beside.dtype.kind == "f" and (numbers := numerals.parse(words, name, options, habits)):
         return numbers
     words = text.without(words, text.matches(words, text.DASH))
