@@ -17,7 +17,7 @@ plugins:
 validation: { anchors: warn, omitted_files: warn }
 nav:
   - index.md
-  - Using it: [install.md, data.md, steps.md, choosing.md, groups.md, explorer.md, checks.md, validation.md, reporting.md, cli.md, migrating.md, limits.md]
+  - Using it: [install.md, data.md, files.md, steps.md, choosing.md, groups.md, explorer.md, checks.md, validation.md, reporting.md, cli.md, migrating.md, limits.md]
   - Reference: [api.md, model.md, flexible.md, sampler.md, file-format.md]
   - Evidence: [art.md, coverage.md, simulations.md, performance.md]
   - contributing.md
