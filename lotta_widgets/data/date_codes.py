@@ -103,6 +103,7 @@ def _dates(numbers: Floats, code: str) -> Any:
     if code in _DAY_COUNTS:
         return epochs.from_days(numbers, _DAY_COUNTS[code][1])
     _, digits, most = _PERIODS[code]
+    numbers = numbers.clip(0, 1e9)
     whole = np.where(numbers < 10_000, numbers * 10**digits, numbers)  # 2020.4 is 20204
     whole = np.where(np.abs(whole - np.rint(whole)) < 0.02, np.rint(whole), np.nan)
     year, part = np.divmod(whole, 10**digits)

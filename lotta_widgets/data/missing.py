@@ -103,7 +103,11 @@ def suspects(column: Column, name: str, labels: Labels) -> list[Note]:
     if column.dtype.kind not in "fM":
         return []
     is_date = column.dtype.kind == "M"
-    numbers = _days(column.dropna()).astype(float) if is_date else column.dropna().to_numpy()
+    numbers = (
+        _days(column.dropna()).astype(float)
+        if is_date
+        else column.dropna().clip(-1e99, 1e99).to_numpy()
+    )
     distinct, counts = np.unique(numbers, return_counts=True)
     if is_date:
         placeholders = _days(pd.Series(_PLACEHOLDER_DAYS)).astype(float)
@@ -152,7 +156,7 @@ def _codes(value: Any, name: str) -> tuple[Any, ...]:
 def _equal(numbers: Floats, keys: set[str]) -> Any:
     """Single precision stores 999.9 as another number."""
     codes = np.array([c for c in map(number_or_text, keys) if not isinstance(c, str)], float)
-    with np.errstate(over="ignore"):
+    with np.errstate(all="ignore"):
         single = codes[codes % 1 > 0].astype(np.float32)
     return np.isin(numbers, np.append(codes, single))
 

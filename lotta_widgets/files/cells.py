@@ -55,28 +55,27 @@ def table(
         notes += body.uneven(last[-1 - remarks][0] if last else 0, separator)
     if body.repeats:
         notes.append(Note(f"Left out {counted(body.repeats, 'row')} in which the names repeat."))
+    columns = (column.iloc[: body.count - remarks] for column in body.columns())
+    named = [bool(name) or options.header is None for name in names]
     kept = {
-        place: column.iloc[: body.count - remarks]
-        for place, column in zip(places, body.columns(), strict=True)
-        if names[place] or options.header is None or text.of(column).null_count < len(column)
+        place: column
+        for place, column in zip(places, columns, strict=True)
+        if named[place] or text.of(column).null_count < len(column)
     }
     if not kept:
         raise LottaError("The file holds no rows below its header. Check that it is the right one.")
     frame = pd.DataFrame(kept).set_axis([labels[place] for place in kept], axis=1)
-    others = {labels[place]: place for place in range(len(names)) if place not in kept}
+    others = {labels[n]: n for n in range(len(names)) if named[n] and n not in kept}
     habits = Habits("," if separator == ";" else ".", partial(_texts, frame, others, top))
-    shown = [
-        label for n, label in enumerate(labels) if names[n] or n in kept or options.header is None
-    ]
-    return Table(frame, shown, notes, habits=habits)
+    return Table(frame, [*frame.columns, *others], notes, habits=habits)
 
 
 def _start(
     rows: Iterator[Row], wanted: Wanted, options: ReadOptions
 ) -> tuple[list[str], list[Row], int, list[Note]]:
     """The names, the top rows below them, the number of the first of those, and notes."""
-    skipped = options.header if isinstance(options.header, int) else 0
-    top = list(islice(rows, min(skipped, 2**31), min(skipped, 2**31) + TOP_ROWS))
+    skipped = options.rows_above
+    top = list(islice(rows, skipped, skipped + TOP_ROWS))
     if options.header is None:
         if not any(map(header.filled, top)):
             raise LottaError("The file holds no table. Check that it is the right one.")
@@ -87,7 +86,7 @@ def _start(
         notes = header.doubts(top, place)
     elif not top or not header.filled(top[0]):
         raise LottaError(
-            f"header={skipped} names an empty row. It counts from 0, and counts blank rows too."
+            f"header={options.header} names an empty row. It counts from 0, and counts blank rows too."
         )
     names, top = [str(name).strip() for name in top[place]], top[place + 1 :]
     if under := header.under_names(top):
@@ -123,6 +122,7 @@ class _Body:
         self._pieces: list[list[Any]] = [[] for _ in places]
         self._long: list[int] = []
         self._short: list[int] = []
+        self._trailing: list[int] = []
         self.last: deque[tuple[int, Row]] = deque(maxlen=_MOST_FOOTER_ROWS)
         self.count = self.repeats = 0
 
@@ -166,20 +166,28 @@ class _Body:
                 f"Row {short[0]:,} of the file has fewer fields than the header has names, and "
                 "spaces cannot show which are missing. Write NA in the gaps, or save it as CSV."
             )
-        if not short:
-            return []
-        words = (
-            f"There are fewer fields than names in {counted(len(short), 'row')}, first in row "
-            f"{short[0]:,}. The last columns were taken to be empty there. If a separator was lost "
-            "instead, the values after it are in the wrong columns."
-        )
-        return [Note(words)]
+        notes = []
+        if short:
+            notes.append(
+                f"There are fewer fields than names in {counted(len(short), 'row')}, first in row "
+                f"{short[0]:,}. The last columns were taken to be empty there. If a separator was "
+                "lost instead, the values after it are in the wrong columns."
+            )
+        if 0 < 2 * len(self._trailing) < self.count:
+            notes.append(
+                f"There is an extra, empty field at the end of {counted(len(self._trailing), 'row')}"
+                f", first in row {self._trailing[0]:,}. If a value there holds the separator, as "
+                "1,250 does, the values after it are in the wrong columns."
+            )
+        return list(map(Note, notes))
 
     def _pick_uneven(self, number: int, row: Row) -> Row:
         if len(row) < self._named:
             self._short.append(number)
         elif any(str(cell).strip() for cell in row[len(self._names) :]):
             self._long.append(number)
+        elif len(row) > len(self._names):
+            self._trailing.append(number)
         return [row[place] if place < len(row) else "" for place in self._places]
 
     def _store(self, picked: Sequence[Sequence[Any]]) -> None:

@@ -64,3 +64,8 @@ class ReadOptions(Options):
     )
     max_rows: int = option(5_000_000, "refuse a longer table", _limit, type=float, metavar="N")
     max_bytes: int = option(10**9, "refuse a larger file", _limit, type=float, metavar="N")
+
+    @property
+    def rows_above(self) -> int:
+        """How many rows `header` says to skip."""
+        return min(self.header, 2**31) if isinstance(self.header, int) else 0

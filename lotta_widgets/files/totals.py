@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ _TOTAL = (
     r"(?:.* )?(?:sub-?)?(?:totals?|totaal|totale|sum|summe|gesamt(?:ergebnis)?|合計|合计)"
     r"(?:[ :(].*)?"
 )
-# These are also answers and names, so they count only at the table's end, and only once.
+# These are also answers and names, so they count only if they stand nowhere but at the end.
 _SUMMARY = (
     r"(?:overall|all(?: [a-z]+)?|means?|averages?|avg|median|sd|std\.?(?: ?dev\.?)?"
     r"|min(?:imum)?|max(?:imum)?|count|n):?"
@@ -88,18 +89,17 @@ def _ends_high(column: Column) -> bool:
     """A quick look, to spare most tables the sums."""
     if column.dtype.kind not in "iufO":
         return False
-    ends = [*column.iloc[: _FEWEST_ROWS - 1].tolist(), column.iloc[-1]]
-    *top, last = (_size(cell) for cell in ends)
+    *top, last = map(_size, column.array[[*range(_FEWEST_ROWS - 1), -1]])
     return last > 2 * max(top)
 
 
-def _size(cell: object) -> float:
+def _size(cell: Any) -> float:
     """Roughly, whichever the decimal mark: 1,250.50 and 1.250,50 are both 1250."""
     if isinstance(cell, str):
-        whole = re.match(r"\D{0,4}(\d+(?:[.,' ]\d{3}(?=[.,' ]))*(?:[.,]\d+)?)", cell)
-        cell = whole and re.sub(r"[.,' ](?=.*[.,])", "", whole[1]).replace(",", ".")
+        digits = re.search(r"[0-9][0-9.,' ]*", cell[:30])
+        cell = digits and re.sub(r"[.,](?=.*[.,])|[' ]", "", digits[0]).replace(",", ".")
     with suppress(TypeError, ValueError, OverflowError):
-        return abs(float(cell)) if float(cell) == float(cell) else 0.0  # type: ignore[arg-type]
+        return abs(float(np.nan_to_num(float(cell))))
     return 0.0
 
 
@@ -120,24 +120,29 @@ def _sum_up(numbers: list[Floats], suspects: Bools, labels: dict[int, str]) -> B
     """Which of the suspects the arithmetic convicts."""
     rows = np.flatnonzero(suspects)
     labelled = np.array([row in labels for row in rows])
-    grand, partial, mean, beyond, filled = np.zeros((5, rows.size), bool)
+    certain, grand, partial, mean, beyond, filled = np.zeros((6, rows.size), bool)
     for column in numbers:
         own, others = column[rows], column[~suspects & ~np.isnan(column)]
         running = np.nancumsum(np.where(suspects, 0, column))[rows]
-        large = np.abs(own) > 3 * np.abs(others).max()
-        grand |= _equal(own, others.sum()) & (labelled | large)
+        large, summed = np.abs(own) > 3 * np.abs(others).max(), _equal(own, others.sum())
+        certain |= summed & large
+        grand |= summed
         partial |= _equal(own, np.diff(running, prepend=0)) & (np.diff(rows, prepend=-1) > 2)
         mean |= np.abs(own - others.mean()) < 0.02 * others.std()
         beyond |= large
         filled |= ~np.isnan(own)
     at_end = labelled & (rows - np.arange(rows.size) == suspects.size - rows.size)
-    within = labelled & ~at_end & ~grand
+    within = labelled & ~at_end & ~certain
     subtotals = within.any() and partial[within].mean() >= 0.8
-    rare = subtotals or not within.any()
-    closing = (grand | beyond | (rare & (mean | partial)))[at_end].any()
-    closing |= bool(numbers) and rare and not filled[at_end].any()
+    # A label that ordinary rows have too needs stronger proof.
+    closing = [labels[row] for row in rows[at_end]]
+    if subtotals or (not within.any() and len(set(closing)) == len(closing)):
+        empty = bool(numbers) and not filled[at_end].any()
+        at_end &= empty or (grand | partial | mean | beyond)[at_end].any()
+    else:
+        at_end &= beyond & (rows == suspects.size - 1)
     found = np.zeros(suspects.size, bool)
-    found[rows] = grand | (within & subtotals) | (at_end & closing & (rare | beyond))
+    found[rows] = certain | (within & subtotals) | at_end
     return found
 
 

@@ -17,7 +17,10 @@ import lotta_widgets as lw
 from files.writers import WRITERS
 from studies import study, table
 
-pytestmark = pytest.mark.usefixtures("in_scratch")
+pytestmark = [
+    pytest.mark.usefixtures("in_scratch"),
+    pytest.mark.filterwarnings("error::RuntimeWarning"),
+]
 PIECES = [
     *"0123456789.,-+/: ()%$€'\"eEqQmMwWT#<−\u00a0٣²",
     *("12", "99", "250", "2020", "9999", "1e308", "Jan", "Z", " PM", "NA", "Total", " days", "yes"),

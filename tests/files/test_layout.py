@@ -126,8 +126,9 @@ def test_rows_of_totals_are_left_out_with_a_note(kind, name):
 def test_an_answer_that_sounds_like_a_total_is_data(words):
     for seed in range(20):
         answers = np.random.default_rng(seed).choice(words, len(ROWS))
-        found = study(table(120, seed).assign(answer=[*answers[1:], words[1]]))
-        assert (len(found.data), found.notes) == (len(ROWS), ())
+        for column in answers, [words[0]] * (115 - 5 * seed) + [words[1]] * (5 + 5 * seed):
+            found = study(table(120, seed).assign(answer=[*column[1:], words[1]]))
+            assert (len(found.data), found.notes) == (len(ROWS), ())
 
 
 def test_a_last_row_called_total_that_sums_nothing_is_kept_with_a_note():
@@ -189,6 +190,13 @@ def test_a_stray_quote_that_cannot_be_mended_is_refused_with_its_line():
         study(remarked({20: '"tall', 25: "a,b", 30: '12"'}, 3))
 
 
+def test_a_stray_separator_that_an_empty_last_cell_hides_gets_a_note():
+    lines = [f"{LINES[0]},remark", *(f"{line}," for line in LINES[1:]), "7,1,1,250,"]
+    assert "extra, empty field at the end of 1 row, first in row 122" in only_note(
+        study(text(lines))
+    )
+
+
 def test_a_short_row_gets_a_note():
     lines = [*LINES[:70], "1,0", *LINES[70:]]
     assert "first in row 71" in only_note(study(text(lines)))
@@ -202,7 +210,6 @@ def test_a_short_row_gets_a_note():
         [line.replace(",", " ") for line in LINES],
         [line.replace(",", " ").replace(".", ",") for line in LINES],
         ROWS.to_string(index=False).splitlines(),
-        ROWS.to_string().splitlines(),
         ["Our study", "", *(line.replace(",", "   ") + " " for line in LINES)],
         ["# x t y", *(line.replace(",", " ") for line in LINES[1:])],
         ["# made today", "# x,t,y", *LINES[1:]],
@@ -215,6 +222,14 @@ def test_spaces_separate_only_where_nothing_else_does(lines):
     found = study(text(lines, "a.txt"))
     assert_same_rows(found, study(ROWS))
     assert found.notes == ()
+
+
+def test_a_first_column_without_a_place_for_its_name_gets_a_note():
+    found = study(text(ROWS.to_string().splitlines(), "a.txt"))
+    assert_same_rows(found, study(ROWS))
+    assert "one field more" in only_note(found)
+    with pytest.raises(lw.LottaError, match="more fields"):
+        study(text(["x;t;y", *(f"{n / 7};1;2;unnamed" for n in range(50))]))
 
 
 def test_a_very_long_cell_is_read():

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import TextIO
 
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import cells, header
 from lotta_widgets.files.header import TOP_ROWS, Row
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.readers import encodings
 from lotta_widgets.files.readers.quotes import Records
@@ -27,7 +28,7 @@ _ASIDE = re.compile(r'"?sep=.?|# ')
 
 
 def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
-    skipped = options.header if isinstance(options.header, int) else 0
+    skipped = options.rows_above
     with path.open(encoding=encodings.of_text(path, options)) as file, _long_fields():
         lines = _lines(file, path)
         top = list(islice(lines, min(skipped, 10_000) + TOP_ROWS))
@@ -43,10 +44,11 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
         records = Records(everything, separator, width)
         rows = iter(records)
         first = _without_asides(list(islice(rows, TOP_ROWS)), separator, width)
-        if options.header is not None and (separator != "," or _quote_their_first_cell(top[1:])):
-            _name_the_row_names(first, width)
+        notes = (
+            [] if options.header is None else _name_the_row_names(first, top[1:], width, separator)
+        )
         table = cells.table(chain(first, rows), wanted, options, separator)
-    return replace(table, notes=[*table.notes, *records.notes()])
+    return replace(table, notes=[*notes, *table.notes, *records.notes()])
 
 
 @contextmanager
@@ -84,11 +86,8 @@ def _dialect(lines: list[str]) -> tuple[str, int]:
     # Spaces are in any text, so they must split more lines evenly, and into numbers.
     numeric = sum(len(row) == width and any(map(is_value, row)) for row in spaced)
     decimal_commas = best == "," and not any(re.search(r"\D,|,\D", n) for n in lines[-count:])
-    if (
-        count > rival
-        and 2 * numeric > count
-        and (2 * rival < count or decimal_commas or (best == "\t" and _tabs_align(lines)))
-    ):
+    lined_up = best == "\t" and _tabs_align(lines)
+    if count > rival and 2 * numeric > count and (2 * rival < count or decimal_commas or lined_up):
         return " ", width
     return best, found[best][0]
 
@@ -129,18 +128,25 @@ def _without_asides(rows: list[Row], separator: str, width: int) -> list[Row]:
     return tidy
 
 
-def _quote_their_first_cell(lines: list[str]) -> bool:
-    return all(line.startswith('"') for line in lines if line.strip())
-
-
-def _name_the_row_names(rows: list[Row], width: int) -> None:
-    """R's write.table gives its first column no name, nor an empty place for one."""
-    if len(rows) > 2 and len(rows[0]) == width - 1 and header.are_names(rows[0]):
-        body = [row for row in rows[1:] if row]
-        even = all(len(row) == width for row in body) and any(row[-1] for row in body)
-        if (
-            even
-            and not header.are_names(body[0][1:])
-            and len({row[0] for row in body}) == len(body)
-        ):
-            rows[0].insert(0, "")
+def _name_the_row_names(
+    rows: list[Row], lines: list[str], width: int, separator: str
+) -> list[Note]:
+    """R's write.table, and a printed data frame, leave no place for their first column's name."""
+    body = [row for row in rows[1:] if row]
+    even = len(body) > 1 and all(len(row) == width for row in body) and any(r[-1] for r in body)
+    if not (even and len(rows[0]) == width - 1 and header.are_names(rows[0])):
+        return []
+    starts = [row[0] for row in body]
+    counting = all(re.fullmatch("[0-9]{1,9}", start) for start in starts) and all(
+        int(before) < int(after) for before, after in pairwise(starts)
+    )
+    quoted = len(set(starts)) == len(starts) and all(n[0] == '"' for n in lines if n.strip())
+    # Between commas, the extra field may come from a decimal comma.
+    if header.are_names(body[0][1:]) or not (quoted or (counting and separator != ",")):
+        return []
+    rows[0].insert(0, "")
+    words = (
+        "The rows have one field more than there are names, and the first was taken for their "
+        "number or label. If it is another column that lacks its name, name it."
+    )
+    return [] if counting and quoted else [Note(words)]

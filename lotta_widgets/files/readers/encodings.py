@@ -60,8 +60,8 @@ def unreadable(path: Path, tried: list[str]) -> LottaError:
 
 def _count_lines(path: Path, encoding: str, options: ReadOptions) -> None:
     """Decode the whole file in pieces, and stop as soon as it is clearly too long."""
-    lines, skipped = 0, options.header if isinstance(options.header, int) else 0
+    lines = 0
     with path.open(encoding=encoding) as file:
         while piece := file.read(_CHUNK):
             lines += (re.sub("\n\n+", "\n", piece) if "\n\n" in piece else piece).count("\n")
-            limits.check_rows(lines - TOP_ROWS - skipped, options)
+            limits.check_rows(lines - TOP_ROWS - options.rows_above, options)

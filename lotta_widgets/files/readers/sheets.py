@@ -30,11 +30,10 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
     with _opened(path, start, options) as sheets:
         name = choosing.one_of(list(sheets), "sheet", options, partial(_likely, sheets, wanted))
         grid, filled, size = [], 0, 0
-        skipped = options.header if isinstance(options.header, int) else 0
         for row in map(_tidy, sheets[name]()):
             grid.append(row)
             filled, size = filled + bool(row), size + len(row) + 8
-            limits.check_rows(filled - TOP_ROWS - skipped, options)
+            limits.check_rows(filled - TOP_ROWS - options.rows_above, options)
             limits.check_cells(size, options)
     return cells.table(grid, wanted, options)
 
