@@ -1,0 +1,124 @@
+"""Set up an environment from the pinned requirements, and run one task in it.
+
+It needs only Python, so that one command works in PowerShell, cmd and sh.
+"""
+
+import argparse
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+WINDOWS = os.name == "nt"
+PYTEST = ["pytest", "--numprocesses", "2", "--dist", "loadgroup"]
+#: The commands of each task that needs the pinned environment.
+TASKS = {
+    "install": [],
+    "lab": [["lotta", "lab"]],
+    "test": [PYTEST],
+    "lint": [
+        ["ruff", "check", "."],
+        ["ruff", "format", "--check", "."],
+        ["mypy"],
+        ["lint-imports"],
+        ["npm", "run", "lint"],
+    ],
+    "docs": [["mkdocs", "build", "--strict", "--quiet"]],
+}
+
+
+class Environment:
+    """A virtual environment, whose programs come first on the path."""
+
+    def __init__(self, folder):
+        self.folder = ROOT / folder
+        self.programs = self.folder / ("Scripts" if WINDOWS else "bin")
+        self.python = self.programs / ("python.exe" if WINDOWS else "python")
+
+    def run(self, program, *arguments, last=False):
+        """Run a program, and stop if it fails. The `last` one gets the signals that we would."""
+        path = os.pathsep.join([str(self.programs), os.environ.get("PATH", os.defpath)])
+        found = shutil.which(program, path=path)
+        if found is None:
+            sys.exit(f"Cannot find {program}. Install it, or delete {self.folder} and try again.")
+        command, variables = [found, *map(str, arguments)], {**os.environ, "PATH": path}
+        if last and not WINDOWS:
+            os.execve(found, command, variables)
+        if last:  # Windows has no exec. Its console sends Ctrl-C to the program too.
+            signal.signal(signal.SIGINT, lambda *_: None)
+        status = subprocess.call(command, env=variables)
+        if status:
+            sys.exit(status)
+
+    def uv(self, *arguments):
+        if not shutil.which("uv", path=str(self.programs)):
+            if subprocess.call([sys.executable, "-m", "venv", str(self.folder)]):
+                sys.exit(f"Could not make an environment in {self.folder}.")
+            self.run("python", "-m", "pip", "install", "--quiet", "uv")
+        self.run("uv", "--quiet", *arguments)
+
+    def install(self, target, *arguments):
+        # Without bytecode, the first import of PyMC takes several times as long.
+        os.environ.setdefault("UV_COMPILE_BYTECODE", "1")
+        self.uv("pip", "install", "--python", target.python, *arguments)
+
+
+def install_pinned(environment):
+    """Installing the project also builds the JupyterLab extension, where Node.js exists."""
+    stamp = environment.folder / ".installed"
+    patterns = "requirements.txt", "pyproject.toml", "js/src/*", "notebooks/*.ipynb"
+    changed = max(file.stat().st_mtime for pattern in patterns for file in ROOT.glob(pattern))
+    if stamp.exists() and stamp.stat().st_mtime >= changed:
+        return
+    print(f"Installing into {environment.folder.name}. This can take minutes.", flush=True)
+    environment.install(environment, "-r", "requirements.txt")
+    environment.install(environment, "--no-deps", "--reinstall-package", "lotta-widgets", "-e", ".")
+    stamp.touch()
+
+
+def pin_requirements(environment):
+    environment.uv(
+        *("pip", "compile", "--universal", "--python-version", "3.11", "--all-extras"),
+        *("--group", "dev", "--no-annotate", "--custom-compile-command", "make requirements"),
+        *("-o", "requirements.txt", "pyproject.toml"),
+    )
+
+
+def test_lowest(environment, arguments):
+    lowest, extras = Environment(".venv-lowest"), ".[app,classic,dask,formats]"
+    environment.uv("venv", "--clear", "--python", environment.python, lowest.folder)
+    environment.install(lowest, "--resolution", "lowest-direct", "--group", "test", "-e", extras)
+    lowest.run(*PYTEST, *arguments, last=True)
+
+
+def main():
+    if sys.version_info < (3, 11):  # noqa: UP036 - this runs before pip could say so
+        sys.exit(f"This needs Python 3.11 or later, and {sys.executable} is older.")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--venv", default=".venv", metavar="FOLDER")
+    parser.add_argument("task", choices=[*TASKS, "requirements", "test-lowest"])
+    parser.add_argument("arguments", nargs=argparse.REMAINDER, help="for the task's last command")
+    options = parser.parse_args()
+    os.chdir(ROOT)
+    environment = Environment(options.venv)
+    if options.task == "requirements":
+        pin_requirements(environment)
+    elif options.task == "test-lowest":
+        test_lowest(environment, options.arguments)
+    else:
+        install_pinned(environment)
+        commands = TASKS[options.task]
+        for command in commands[:-1]:
+            environment.run(*command)
+        for command in commands[-1:]:
+            environment.run(*command, *options.arguments, last=True)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)
