@@ -17,10 +17,9 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import numpy as np
-from numba.core import cgutils
 from numba.extending import intrinsic
-from numba.np.arrayobj import make_array, populate_array
 
+from lotta_widgets.errors import LottaError
 from lotta_widgets.model import curves, families
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -96,6 +95,10 @@ def _on_stack(size: Any, dimensions: int) -> Any:
     array_type, length = numba.types.Array(numba.float64, dimensions, "C"), size.literal_value
 
     def build(context: Any, builder: Any, *_: Any) -> Any:
+        # Private, so imported where `_require_fitting_numba` hears of a change.
+        from numba.core import cgutils
+        from numba.np.arrayobj import make_array, populate_array
+
         def constant(value: int) -> Any:
             return context.get_constant(numba.intp, value)
 
@@ -127,3 +130,30 @@ def in_parallel(work: Callable[[Any], None], items: Sequence[Any] | range) -> No
         work(shares[0])
         for other in others:
             other.result()
+
+
+def _require_fitting_numba() -> None:
+    """Try each private part of numba that we use, before a fit fails deep inside one."""
+    try:
+        if (found := kernel(_trial)(3.0)) != 9:
+            raise ArithmeticError(f"3 * 3 came to {found}")
+    except Exception as error:
+        raise LottaError(
+            f"The sampler cannot be compiled with numba {numba.__version__}. Install a release "
+            'that it was tested with: pip install "numba>=0.62,<0.69"'
+        ) from error
+
+
+@inlined
+def _last(square: Any) -> Any:
+    return square[-1, -1]
+
+
+def _trial(value: float) -> Any:
+    vector, square = scratch(2), scratch_square(2)
+    vector[1] = square[1, 1] = value
+    square[0, 1] = square[1, 0] = 0.0
+    return vector[1] * _last(square)
+
+
+_require_fitting_numba()
