@@ -4,9 +4,8 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-import pymc as pm
-import pytensor.tensor as pt
 
+from lotta_widgets.common import stack
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import curves
@@ -15,6 +14,10 @@ from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.support import Support
 from lotta_widgets.model.units import SIDES
+
+with stack.quiet_imports():
+    import pymc as pm
+    import pytensor.tensor as pt
 
 _PYTENSOR = SimpleNamespace(where=pt.where, clip=pt.clip, expit=pt.sigmoid, logit=pm.math.logit)
 

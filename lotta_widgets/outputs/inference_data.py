@@ -11,9 +11,9 @@ from lotta_widgets.model.design import Design
 
 def build(design: Design, draws: Draws, *, dates: bool) -> Any:
     """The posterior, without a cutoff that is known."""
-    stack.quiet_arviz()
-    import arviz
-    import xarray
+    with stack.quiet_imports():
+        import arviz
+        import xarray
 
     chains, length = draws.posterior["cutoff"].shape
     posterior = xarray.Dataset(

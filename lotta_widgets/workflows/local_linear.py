@@ -2,7 +2,6 @@
 
 import math
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.common.muting import muted, without_blanket_filters
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.design import Design
 
@@ -38,10 +38,11 @@ class Jump(NamedTuple):
 def classic(package: str) -> Any:
     """Import rdrobust or rddensity, which are GPL and so are not installed unasked."""
     try:
-        return import_module(package)
+        with without_blanket_filters():
+            return import_module(package)
     except ImportError:
         raise LottaError(
-            f"Needs the package {package}: pip install 'lotta-widgets[classic]'"
+            f'Needs the package {package}: pip install "lotta-widgets[classic]"'
         ) from None
 
 
@@ -53,8 +54,7 @@ def quiet() -> Iterator[None]:
             vars(sys.modules[name])["print"] = _print_unless_silenced
     token = _silenced.set(True)
     try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with muted(), np.errstate(all="ignore"):
             yield
     finally:
         _silenced.reset(token)

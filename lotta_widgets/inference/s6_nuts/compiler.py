@@ -5,6 +5,7 @@ from threading import Event, Lock, Thread
 from typing import Any
 
 from lotta_widgets.common import stack
+from lotta_widgets.inference.s6_nuts import no_cxx
 
 _POLL_SECONDS = 0.05
 
@@ -37,11 +38,13 @@ def compiled(cancel: Event) -> Any:
 
 def _compile(compilation: "Future[Any]") -> None:
     try:
-        stack.quiet_arviz()
-        import nutpie
+        with stack.quiet_imports():
+            import nutpie
 
-        from lotta_widgets.inference.s6_nuts import target
+            from lotta_widgets.inference.s6_nuts import target
 
-        compilation.set_result(nutpie.compile_pymc_model(target.build()))
+        with no_cxx.in_this_thread():
+            model = nutpie.compile_pymc_model(target.build())
+        compilation.set_result(model)
     except BaseException as error:  # whoever waits must hear of it
         compilation.set_exception(error)

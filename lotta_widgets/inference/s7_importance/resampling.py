@@ -1,11 +1,11 @@
 """From weighted draws to equally weighted ones, without hiding what the weights cost."""
 
 import math
-import warnings
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.common.muting import muted
 from lotta_widgets.errors import LottaError
 
 _LEAST_FOR_SMOOTHING = 100
@@ -40,8 +40,7 @@ def smoothed(log_weight: Floats) -> tuple[Floats, float]:
     weight, valid = normalised(log_weight), np.isfinite(log_weight)
     if valid.sum() < _LEAST_FOR_SMOOTHING or np.ptp(log_weight[valid]) < 1e-6:
         return weight, math.nan
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    with muted(), np.errstate(all="ignore"):
         # ArviZ expects a log likelihood to leave out, whose negative is the log weight.
         smooth, shape = array_stats.psislw(-log_weight[valid])
     if not np.isfinite(smooth).all():
