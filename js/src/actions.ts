@@ -1,11 +1,11 @@
 /** Write notebooks, never over another file, and open them. */
 
 import { JupyterFrontEnd } from "@jupyterlab/application";
-import { PathExt } from "@jupyterlab/coreutils";
 import { NotebookActions, NotebookPanel } from "@jupyterlab/notebook";
 import { Contents } from "@jupyterlab/services";
 
 import { analysisNotebook } from "./cells";
+import { join, split } from "./paths";
 
 const TUTORIAL_FOLDER = "lotta-tutorial";
 
@@ -23,7 +23,7 @@ export async function openAnalysis(
     name = `${stem} ${copy}.ipynb`;
   }
   // A draft that was then renamed could vanish while the server lists the folder, which fails.
-  const { path } = await contents.save(PathExt.join(folder, name), {
+  const { path } = await contents.save(join(contents, folder, name), {
     type: "notebook",
     content: analysisNotebook(file),
   });
@@ -40,18 +40,18 @@ export async function openAnalysis(
 export async function openTutorial(app: JupyterFrontEnd, folder: string): Promise<void> {
   const { contents } = app.serviceManager;
   const { default: notebooks } = await import("./tutorial");
-  const inside = PathExt.basename(folder) === TUTORIAL_FOLDER;
-  const target = inside ? folder : PathExt.join(folder, TUTORIAL_FOLDER);
+  const inside = split(contents, folder).name === TUTORIAL_FOLDER;
+  const target = inside ? folder : join(contents, folder, TUTORIAL_FOLDER);
   if (!inside && !(await namesIn(contents, folder)).has(TUTORIAL_FOLDER)) {
     await contents.save(target, { type: "directory" });
   }
   const taken = await namesIn(contents, target);
   for (const [name, content] of Object.entries(notebooks)) {
     if (!taken.has(name)) {
-      await contents.save(PathExt.join(target, name), { type: "notebook", content });
+      await contents.save(join(contents, target, name), { type: "notebook", content });
     }
   }
-  await openNotebook(app, PathExt.join(target, Object.keys(notebooks)[0]));
+  await openNotebook(app, join(contents, target, Object.keys(notebooks)[0]));
 }
 
 /** Some file systems ignore letter case, and how an accent is encoded. */

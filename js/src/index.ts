@@ -2,7 +2,6 @@
 
 import { JupyterFrontEnd, JupyterFrontEndPlugin } from "@jupyterlab/application";
 import { ICommandPalette, showErrorMessage } from "@jupyterlab/apputils";
-import { PathExt } from "@jupyterlab/coreutils";
 import { IDefaultFileBrowser } from "@jupyterlab/filebrowser";
 import { ILauncher } from "@jupyterlab/launcher";
 import { INotebookTracker } from "@jupyterlab/notebook";
@@ -10,6 +9,7 @@ import { INotebookTracker } from "@jupyterlab/notebook";
 import { openAnalysis, openTutorial } from "./actions";
 import { isAnalysable, SAVED_FIT } from "./formats";
 import { icon } from "./icon";
+import { split } from "./paths";
 import { SavedFitFactory, SavedFitModelFactory } from "./saved";
 
 const NEW = "lotta:new-analysis";
@@ -30,8 +30,10 @@ function activate(
     [...(browser?.selectedItems() ?? [])].find(
       (item) => item.type !== "directory" && isAnalysable(item.name),
     );
-  const analyse = (path: string) =>
-    report(openAnalysis(app, PathExt.dirname(path), PathExt.basename(path)));
+  const analyse = (path: string) => {
+    const { folder, name } = split(app.serviceManager.contents, path);
+    return report(openAnalysis(app, folder, name));
+  };
 
   commands.addCommand(NEW, {
     label: "New LoTTA analysis",

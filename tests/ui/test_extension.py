@@ -52,7 +52,7 @@ def test_the_new_analysis_card(tab, server):
 
 
 def test_the_tutorial_card(tab, server):
-    (server.root / "lotta-tutorial").mkdir()
+    (server.root / "lotta-tutorial").mkdir(exist_ok=True)
     (edited := server.root / "lotta-tutorial/08-coverage.ipynb").write_text("mine")
     card(tab.page, "LoTTA tutorial").click()
     expect(tab.page.get_by_role("heading", name="Quick start")).to_be_visible()
@@ -63,6 +63,7 @@ def test_the_tutorial_card(tab, server):
     assert edited.read_text() == "mine"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="allows no quote in a file's name")
 def test_the_menu_item_keeps_any_name_as_text(tab, server):
     write_study(server.root, name := 'é"); import os #.CSV')
     tab.page.reload()
@@ -85,6 +86,24 @@ def test_a_double_click_opens_a_saved_fit(tab, server):
     expect_finished(tab.page)
     expect(tab.page.locator(".lm-TabBar-tabLabel", has_text="saved.lotta")).to_have_count(0)
     assert (server.root / "saved.lotta").read_bytes() == SAVED.read_bytes()
+
+
+def test_a_file_on_another_drive_is_known_by_its_local_path(tab, server):
+    shutil.copy(SAVED, server.root / "far.lotta")
+    tab.page.locator(".jp-Launcher").wait_for()
+    tab.page.evaluate("""() => {
+        const { contents } = jupyterapp.serviceManager;
+        contents.addDrive(new contents._defaultDrive.constructor({ name: "Other" }));
+    }""")
+    tab.command("docmanager:open", path="Other:far.lotta")
+    expect(tab.page.locator(".jp-Notebook")).to_contain_text('lw.Explorer("far.lotta")')
+    opened = tab.page.evaluate("jupyterapp.shell.currentWidget.context.path")
+    assert opened == "Other:far analysis.ipynb"
+
+    (server.root / "lotta-tutorial").mkdir(exist_ok=True)
+    tab.command("lotta:tutorial", cwd="Other:lotta-tutorial")
+    assert (server.root / "lotta-tutorial/00-quick-start.ipynb").exists()
+    assert not (server.root / "lotta-tutorial/lotta-tutorial").exists()
 
 
 def test_a_kernel_without_the_package_says_how_to_get_it(tab, server):
