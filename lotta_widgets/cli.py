@@ -4,39 +4,50 @@ import argparse
 import os
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import lotta_widgets as lw
-from lotta_widgets import launch
+from lotta_widgets import launch, spelling
+from lotta_widgets.common import signals
+from lotta_widgets.common.muting import muted
 from lotta_widgets.errors import LottaError
 
 if TYPE_CHECKING:
     from lotta_widgets.common.options import Option
 
-_REFUSED, _INTERRUPTED = 2, 130
+_REFUSED, _INTERRUPTED, _TERMINATED = 2, 130, 143
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    for stream in sys.stdout, sys.stderr:
-        if hasattr(stream, "reconfigure"):  # a terminal that lacks η must not stop a result
-            stream.reconfigure(errors="backslashreplace")
+    spelling.use_on(sys.stdout, sys.stderr)
     try:
         arguments = sys.argv[1:] if arguments is None else arguments
-        options = _parser(with_fit="fit" in arguments).parse_args(arguments)
-        return int(options.run(options) or 0)
+        with signals.handled(_terminate, *signals.TERMINATING):
+            options = _parser(with_fit="fit" in arguments).parse_args(arguments)
+            return int(options.run(options) or 0)
     except LottaError as refusal:
         print(f"lotta: {refusal}", file=sys.stderr)
         return _REFUSED
     except KeyboardInterrupt:
         print("lotta: Interrupted.", file=sys.stderr)
         return _INTERRUPTED
+    except _Terminated:
+        print("lotta: Terminated.", file=sys.stderr)
+        return _TERMINATED
     except BrokenPipeError:  # as under `| head`; Python would complain again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+
+
+class _Terminated(BaseException):
+    """SIGTERM as an exception, so that scratch files are removed and workers are ended."""
+
+
+def _terminate(_: int) -> NoReturn:
+    raise _Terminated
 
 
 class _Parser(argparse.ArgumentParser):
@@ -157,7 +168,7 @@ def _fit_one(study: "lw.Study", settings: dict[str, Any]) -> "lw.Fit":
 
 def _fit_groups(study: "lw.Study", settings: dict[str, Any]) -> "lw.GroupFits":
     print(f"Fitting {len(study.groups):,} groups.", file=sys.stderr)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the checks say the same
+    with muted(UserWarning):  # the checks say the same
         return lw.fit_groups(study, **settings)
 
 

@@ -1,5 +1,17 @@
 """The one exception that the package raises on purpose."""
 
+import sys
+
+from lotta_widgets import spelling
+
 
 class LottaError(ValueError):
     """A refusal. Its message names the cause and the way out."""
+
+    def __str__(self) -> str:
+        return spelling.for_streams(reason(self), sys.stdout, sys.stderr)
+
+
+def reason(refusal: LottaError) -> str:
+    """The message as written. What is kept in a result must not depend on the terminal."""
+    return ValueError.__str__(refusal)

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from lotta_widgets.common.printing import printable
 from lotta_widgets.data import Study
 from lotta_widgets.outputs import palette, wording
 from lotta_widgets.results import digits, summary
@@ -132,6 +133,7 @@ def as_html(result: Result, checks: list[Check]) -> str:
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:
+    rows = [list(map(printable, row)) for row in rows]  # a plain spelling may be wider
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -154,7 +156,7 @@ def as_text(result: Result, checks: list[Check]) -> str:
         text_checks(checks) if result.status == "done" else "",
         textwrap.fill(wording.description(result), 100),
     ]
-    return "\n\n".join(filter(None, parts))
+    return printable("\n\n".join(filter(None, parts)))
 
 
 def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:

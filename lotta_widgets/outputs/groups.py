@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from lotta_widgets.common.printing import printable
 from lotta_widgets.common.words import listing
 from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import digits, summary
@@ -119,7 +120,7 @@ def as_text(groups: Groups, checks: list[Check]) -> str:
         textwrap.fill(meaning(groups), 100),
         display.text_checks(checks),
     ]
-    return "\n\n".join(filter(None, parts))
+    return printable("\n\n".join(filter(None, parts)))
 
 
 def _pooled(groups: Groups, curves: str) -> str:

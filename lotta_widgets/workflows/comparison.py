@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.errors import LottaError
+from lotta_widgets.common.printing import printable_table
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.model.settings import CurveKind
 from lotta_widgets.outputs import wording
 from lotta_widgets.results import summary
@@ -38,7 +39,7 @@ def compare(fit: Fit) -> pd.DataFrame:
         bandwidth of its own. A row that cannot be filled says why.
     """
     *_, table = stream(fit, Event())
-    return table
+    return printable_table(table)
 
 
 def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
@@ -49,7 +50,7 @@ def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
         try:
             rows[name] = estimate()
         except LottaError as refusal:
-            rows[name] = {"note": str(refusal)}
+            rows[name] = {"note": reason(refusal)}
         if cancel.is_set():
             return
         index = pd.Index(list(rows), name="estimator")

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
@@ -12,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from lotta_widgets import spelling
 from lotta_widgets.common import arguments
+from lotta_widgets.common.printing import printable_table
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study, groups
 from lotta_widgets.data.groups import Label
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.model.preparation import check_scores, require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import code, destination
@@ -67,19 +70,20 @@ class GroupFits(Mapping[Any, Fit]):
         The group `"all"` has the effect pooled over every group's compliers. A group that could
         not be fitted has one empty row, whose `note` says why.
         """
-        return shown.table(self.result, arguments.fraction(prob, "prob"))
+        return printable_table(shown.table(self.result, arguments.fraction(prob, "prob")))
 
     def effects(self, prob: float = 0.95) -> pd.DataFrame:
         """The effect under both outcome models, by `group` and `curves`."""
         for fit in self.values():
             fit.effects(prob)  # refuses a model without one, and fits the paper's curves if need be
         table = shown.effects(self.result, prob)
-        return table.rename_axis(columns=shown.caution(self.result).partition(":")[0] or None)
+        corner = shown.caution(self.result).partition(":")[0] or None
+        return printable_table(table.rename_axis(columns=corner))
 
     def checks(self) -> pd.DataFrame:
         """`groups_fitted`, `groups_agree`, and each of `Fit.checks` by its worst in any group."""
         self.run_second_fits()
-        return pd.DataFrame(self.known_checks()).set_index("name")
+        return printable_table(pd.DataFrame(self.known_checks()).set_index("name"))
 
     def plot(self, name: str | None = None, ax: "Axes | None" = None) -> "Figure":
         """Draw the forest plots side by side, or that of `"effect"` or `"cutoff"` on `ax`."""
@@ -174,7 +178,7 @@ def fit_groups(
         fits.failures
     )
     for warning in filter(None, [shown.caution(fits.result), left_out]):
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(spelling.for_streams(warning, sys.stderr), stacklevel=2)
     return fits
 
 
@@ -229,4 +233,4 @@ def _fit_one(
     try:
         return sampling.run(study.subgroup(task[0]), task[1], cancel)
     except LottaError as refusal:
-        return str(refusal)
+        return reason(refusal)

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotta_widgets import datasets
 from lotta_widgets.data import Study, scenarios
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.model import feasible
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
@@ -54,7 +54,7 @@ def run(task: Replication) -> list[dict[str, Any]]:
         try:
             found, note = analysis.estimate(estimator)
         except LottaError as error:
-            found, note = {}, str(error)
+            found, note = {}, reason(error)
         row = vars(task) | {"estimator": estimator}
         del row["estimators"]
         for name in QUANTITIES:

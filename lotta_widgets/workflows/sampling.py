@@ -6,7 +6,7 @@ from dataclasses import replace
 from threading import Event
 
 from lotta_widgets.data import Study
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.inference.flexible import effect
 from lotta_widgets.model.design import Design
@@ -57,7 +57,7 @@ def with_flexible(result: Result) -> Result:
     except LottaError as refusal:
         if result.design.curves == "flexible":
             raise
-        return replace(result, no_flexible=str(refusal))
+        return replace(result, no_flexible=reason(refusal))
 
 
 def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Result, None, None]:

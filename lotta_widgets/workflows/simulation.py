@@ -10,6 +10,7 @@ import pandas as pd
 
 from lotta_widgets.common import arguments
 from lotta_widgets.common.atomic import replacing
+from lotta_widgets.common.printing import printable_table
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import scenarios
 from lotta_widgets.errors import LottaError
@@ -75,14 +76,20 @@ def simulate(
         for number in range(count)
         if (missing := tuple(name for name in chosen if (number, name) not in journal.done))
     ]
-    arrivals = executors.results(replication.run, tasks, executor)
+    arrivals = executors.results(replication.run, tasks, executor, _how_to_resume(path))
     with closing(arrivals), progress.bar("Simulating", "studies", len(tasks)) as bar:
         for _, rows in arrivals:
             journal.add(rows)
             bar.update()
     table = journal.table().set_index(["replication", "estimator"], drop=False)
     wanted = [(number, name) for number in range(count) for name in chosen]
-    return table.loc[wanted].reset_index(drop=True)
+    return printable_table(table.loc[wanted].reset_index(drop=True))
+
+
+def _how_to_resume(path: str | os.PathLike[str] | None) -> str:
+    if path is None:
+        return "Run it again on a working executor. With a path, the next run can resume."
+    return f"The rows so far are in {os.fspath(path)!r}. To resume, run it again with that path."
 
 
 def _estimators(asked: list[str] | None, *, sharp: bool) -> tuple[str, ...]:

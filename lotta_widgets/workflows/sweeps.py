@@ -11,8 +11,9 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.common import arguments
+from lotta_widgets.common.printing import printable_table
 from lotta_widgets.data import Study
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.model.preparation import require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import wording
@@ -47,7 +48,8 @@ def sweep(
         for position, rows in arrivals:
             found[position] = rows
             bar.update()
-    return table([row for position in sorted(found) for row in found[position]], list(over))
+    rows = [row for position in sorted(found) for row in found[position]]
+    return printable_table(table(rows, list(over)))
 
 
 def stream(
@@ -89,7 +91,7 @@ def fit_rows(
     try:
         fit = sampling.run(study, Settings(**keywords), cancel)
     except LottaError as refusal:
-        return [start | {"seed": keywords["seed"], "note": str(refusal)}]
+        return [start | {"seed": keywords["seed"], "note": reason(refusal)}]
     if fit is None:
         return []
     end = {"n_rows": fit.design.n_rows, "seed": fit.settings.seed, "note": wording.caution(fit)}

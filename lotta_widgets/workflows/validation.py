@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from lotta_widgets.common.printing import printable_table
 from lotta_widgets.workflows.comparison import require_finished
 from lotta_widgets.workflows.fit import Fit
 
@@ -30,4 +31,4 @@ def validate(fit: Fit) -> pd.DataFrame:
         alone would give, and so do the notes of the last row and of every flagged one.
     """
     require_finished(fit, "validate")
-    return fit.checklist().table()
+    return printable_table(fit.checklist().table())

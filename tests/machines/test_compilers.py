@@ -16,7 +16,7 @@ echo "ld: cannot find -lstdc++" >&2
 exit 1
 """
 FIT = """
-import os, sys, lotta_widgets as lw, pytensor
+import os, sys, lotta_widgets as lw, pymc, pytensor
 def settings():
     return pytensor.config.cxx, pytensor.config.mode, dict(os.environ)
 before, study = settings(), lw.datasets.scenario("2A")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.flexible import effect
 from lotta_widgets.inference.flexible.jump import Column
 from lotta_widgets.results import digits, jumps, sharing
@@ -68,7 +68,7 @@ def cutoff_unswayed(result: Result) -> Verdict:
     try:
         unswayed = replace(flexible, flexible=effect.estimate(flexible.design, alone.draws))
     except LottaError as refusal:
-        return skipped(str(refusal))
+        return skipped(reason(refusal))
     ends, others = (
         np.quantile(one.draws.posterior["effect"], [0.025, 0.975]) for one in (flexible, unswayed)
     )

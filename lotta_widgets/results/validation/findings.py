@@ -10,7 +10,7 @@ from scipy import special
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import Sample
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.flexible import effect
 from lotta_widgets.model.design import Design, Scale
 from lotta_widgets.model.families import FAMILIES
@@ -53,7 +53,7 @@ class Finding(NamedTuple):
         try:
             return run(self)
         except LottaError as refusal:
-            return self._replace(note=str(refusal))
+            return self._replace(note=reason(refusal))
 
     @property
     def error(self) -> float:

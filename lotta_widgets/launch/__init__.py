@@ -1,8 +1,6 @@
 """Start JupyterLab on the tutorial, or Voilà on the explorer: on loopback, behind a token."""
 
 import os
-import signal
-import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,6 +8,7 @@ from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
 from lotta_widgets.errors import LottaError
+from lotta_widgets.launch import supervision
 
 TUTORIAL_FOLDER = "lotta-tutorial"
 _QUICK_START = "00-quick-start.ipynb"
@@ -22,7 +21,8 @@ _NO_EXTENSION = """\
 This install lacks the JupyterLab extension, because Node.js was missing when it was built.
 The notebooks and widgets all work. Only the LoTTA launcher cards, the "Analyse with LoTTA" menu
 item and the double click on .lotta files are missing. To get them, install Node.js 20.19 or
-later, then run `make lab` or `pip install --force-reinstall --no-deps .` in the source folder.
+later, then run `pip install --force-reinstall --no-deps .` in the source folder. If you started
+with `python run.py lab`, delete the folder .venv and start again.
 """
 
 
@@ -68,13 +68,14 @@ def app(
         )
     if file is not None and not Path(file).is_file():
         raise LottaError(f"There is no file {os.fspath(file)!r}. Check its name and folder.")
-    with TemporaryDirectory(prefix="lotta-app-") as scratch:
+    with TemporaryDirectory(prefix="lotta-app-", ignore_cleanup_errors=True) as scratch:
         notebook = Path(scratch, "LoTTA.ipynb")
         _write_app(notebook, file)
         return _serve(
             "voila",
             str(notebook),
             "--token",
+            f"--Voila.connection_dir_root={scratch}",
             f"--Voila.ip={_LOOPBACK}",
             f"--Voila.tornado_settings={_TORNADO}",
             f"--Voila.open_browser={browser}",
@@ -84,7 +85,7 @@ def app(
 
 def copy_tutorial(target: Path) -> None:
     """Copy the guided notebooks that `target` lacks, and leave the user's own versions alone."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     # A wheel holds the notebooks inside the package, a checkout beside it.
     source = package / "notebooks"
     if not source.is_dir():
@@ -124,16 +125,6 @@ def _write_app(path: Path, file: str | os.PathLike[str] | None) -> None:
     write(v4.new_notebook(cells=[cell], metadata={"kernelspec": kernel}), path)
 
 
-def _serve(module: str, *arguments: str) -> int:
-    # The server makes up its own token: it would hide one of ours in the link that it prints.
-    command = [sys.executable, "-m", module, *arguments]
-    environment = os.environ | {"LOTTA_UPLOAD_MB": str(_UPLOAD_MB)}
-    with subprocess.Popen(command, env=environment) as server:
-        # The terminal sends Ctrl-C to the server too, which asks before it stops.
-        interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        terminate = signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-        try:
-            return server.wait()
-        finally:
-            signal.signal(signal.SIGINT, interrupt)
-            signal.signal(signal.SIGTERM, terminate)
+def _serve(server: str, *arguments: str) -> int:
+    command = [sys.executable, "-m", "lotta_widgets.launch.servers", server, *arguments]
+    return supervision.run(command, os.environ | {"LOTTA_UPLOAD_MB": str(_UPLOAD_MB)})
