@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs import palette, ticks, wording
+from lotta_widgets.outputs import fonts, palette, ticks, wording
 from lotta_widgets.results.panels import available
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
 from lotta_widgets.results.panels.pictures import Picture
@@ -88,11 +88,8 @@ def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -
     elif picture.on_score:
         whole = axis.step is not None and float(axis.step).is_integer()
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
-    if ticks_by_row := picture.row_ticks:
-        ax.set_yticks(list(ticks_by_row), list(ticks_by_row.values()), parse_math=False)
+    _add_names(picture, ax)
     ax.set_title(picture.title, loc="left", fontsize=11, fontweight="bold")
-    ax.set_xlabel(picture.x, parse_math=False, usetex=False)
-    ax.set_ylabel(picture.y, parse_math=False, usetex=False)
     ax.spines[["top", "right"]].set_visible(False)
     if any(mark.label for mark in found.marks.values()):
         ax.legend(fontsize=8, frameon=False)
@@ -110,6 +107,17 @@ def side_by_side(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = ""
     ):
         draw(picture, axis, ax, caution)
     return figure
+
+
+def _add_names(picture: Picture, ax: Axes) -> None:
+    """The texts that hold the user's words."""
+    rows = picture.row_ticks
+    lettering = fonts.lettering(picture.x, picture.y, *rows.values())
+    verbatim: dict[str, Any] = {"family": lettering.families, "parse_math": False, "usetex": False}
+    if rows:
+        ax.set_yticks(list(rows), list(map(lettering.drawable, rows.values())), **verbatim)
+    ax.set_xlabel(lettering.drawable(picture.x), **verbatim)
+    ax.set_ylabel(lettering.drawable(picture.y), **verbatim)
 
 
 def _extent(*values: Any) -> tuple[float, float]:
