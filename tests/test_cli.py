@@ -35,7 +35,7 @@ def test_fit_prints_strict_json_and_writes_its_files(file, tmp_path, capsys):
     assert (printed["rows"], printed["summary"]["cutoff"]["map"]) == (saved.n_rows, -50)
     assert printed["summary"]["effect"] == saved.summary().loc["effect"].to_dict()
     assert printed["checks"]["models_agree"]["status"] == "ok"
-    assert "Methods" in (tmp_path / "a.html").read_text()
+    assert "Methods" in (tmp_path / "a.html").read_text("utf-8")
 
 
 def test_fit_takes_missing_codes_and_the_header_and_gives_the_notes(tmp_path, capsys):
@@ -115,5 +115,5 @@ def test_lab_says_what_is_missing_without_the_extension(tmp_path, monkeypatch, c
 
 
 def test_the_extension_offers_every_format_that_can_be_read():
-    source = (Path(__file__).parents[1] / "js/src/formats.ts").read_text()
+    source = (Path(__file__).parents[1] / "js/src/formats.ts").read_text("utf-8")
     assert set(re.findall(r'"(\.\w+)"', source)) == {*SUFFIXES, ".lotta"}

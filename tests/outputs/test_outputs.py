@@ -95,7 +95,7 @@ def test_a_columns_name_stays_text_everywhere(name, tmp_path):
 
 def test_the_report_is_whole_offline_and_holds_no_rows(fit, tmp_path):
     fit.report(tmp_path / "report.html", tables={"Tests": lw.validate(fit)})
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     images = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)
     assert len(images) == len(PANELS) + len(fit.checklist().pictures) >= 13
     assert all(b"<svg" in base64.b64decode(image) for image in images)
@@ -135,7 +135,7 @@ def test_a_reported_table_joins_intervals_and_lists_each_note_once(fit, tmp_path
         {"effect": [0.5, 0.6], "effect_low": [0.1, None], "effect_high": [0.9, None], "note": "<i>"}
     )
     fit.report(tmp_path / "report.html", tables={"Others": others})
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert ">0.5 [0.1, 0.9]<" in page
     assert ">0.6<" in page
     assert page.count("&lt;i&gt;") == 1

@@ -41,6 +41,10 @@ USER_SETTINGS = {
 
 def find_chromium():
     names = [os.environ.get("LOTTA_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    names += [  # macOS and Windows keep Chrome off the path
+        "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+        r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+    ]
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -62,7 +66,7 @@ class Server:
 
     @property
     def log(self):
-        return (self.home / "server.log").read_text()
+        return (self.home / "server.log").read_text("utf-8", "replace")
 
     @contextmanager
     def running(self, command, environment):
@@ -78,11 +82,13 @@ class Server:
             "JUPYTER_RUNTIME_DIR": self.home / "runtime",
             "JUPYTER_TOKEN": self.token,
         }
-        with (self.home / "server.log").open("w") as log:
+        with (self.home / "server.log").open("wb") as log:
             process = subprocess.Popen(
                 [*command, f"--port={self.port}"],
                 cwd=self.root,
-                env=os.environ | private | environment,
+                env=os.environ
+                | {name: str(value) for name, value in private.items()}
+                | environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -135,7 +135,7 @@ def test_a_score_of_dates(fit, tmp_path):
     assert str(dated.summary().loc["cutoff", "map"].date()) == "2021-02-20"
     assert_close(fit, dated, "effect")
     dated.report(tmp_path / "report.html")
-    assert "uniform on 2021-02-10 to 2021-03-02" in (tmp_path / "report.html").read_text()
+    assert "uniform on 2021-02-10 to 2021-03-02" in (tmp_path / "report.html").read_text("utf-8")
     dated.save(tmp_path / "fit.lotta")
     assert lw.load(tmp_path / "fit.lotta").settings == dated.settings
 

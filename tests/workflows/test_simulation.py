@@ -1,8 +1,8 @@
 import os
-import signal
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
@@ -62,8 +62,8 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, monk
 
         def add_then_kill(journal, rows):
             add(journal, rows)
-            if len(path.read_text().splitlines()) == 7:
-                os.kill(victim, signal.SIGKILL)
+            if len(path.read_bytes().splitlines()) == 7:
+                psutil.Process(victim).kill()
                 killed.append(victim)
 
         monkeypatch.setattr(simulation._Journal, "add", add_then_kill)
