@@ -35,6 +35,7 @@ def run(script, **variables):
     )
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform == "win32", reason="the compiler is a shell script")
 def test_a_fit_works_with_a_compiler_that_cannot_link(fit, tmp_path):
     for name in "g++", "clang++":
