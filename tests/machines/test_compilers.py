@@ -42,14 +42,14 @@ def test_a_fit_works_with_a_compiler_that_cannot_link(fit, tmp_path):
         (tmp_path / name).write_text(CANNOT_LINK, "utf-8")
         (tmp_path / name).chmod(0o755)
     path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
-    done = run(FIT, PATH=path, PYTENSOR_FLAGS=f"base_compiledir={tmp_path}")
+    done = run(FIT, PATH=path)
     assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.long
 def test_without_a_compiler_nothing_is_said(tmp_path):
     script = "import lotta_widgets as lw; lw.pymc_model(lw.datasets.scenario('2A'))"
-    done = run(script, PATH=tmp_path, PYTENSOR_FLAGS="", XDG_CACHE_HOME=tmp_path)
+    done = run(script, PATH=tmp_path, PYTENSOR_FLAGS="")
     assert (done.returncode, done.stderr) == (0, "")
 
 

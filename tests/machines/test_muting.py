@@ -55,6 +55,7 @@ def test_other_warnings_pass():
     assert len(heard) == 2
 
 
+@pytest.mark.long
 def test_importing_rddensity_mutes_nothing():
     script = """
 import warnings
