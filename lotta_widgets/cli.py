@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import lotta_widgets as lw
-from lotta_widgets import launch, spelling
+from lotta_widgets import launch, transliteration
 from lotta_widgets.common import signals
 from lotta_widgets.common.muting import muted
 from lotta_widgets.errors import LottaError
@@ -22,7 +22,7 @@ _REFUSED, _INTERRUPTED, _TERMINATED = 2, 130, 143
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    spelling.use_on(sys.stdout, sys.stderr)
+    transliteration.use_on(sys.stdout, sys.stderr)
     try:
         arguments = sys.argv[1:] if arguments is None else arguments
         with signals.handled(_terminate, *signals.TERMINATING):
@@ -82,7 +82,7 @@ def _parser(*, with_fit: bool) -> argparse.ArgumentParser:
 def _add_fit(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_fit)
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, Excel, Stata, SPSS, SAS, Parquet or .rds"
+        "file", metavar="FILE", help="text, Excel, Stata, SPSS, SAS, R or Arrow; packed or not"
     )
     for title, group in _option_groups().items():
         add = parser.add_argument_group(title).add_argument

@@ -2,14 +2,14 @@
 
 import sys
 
-from lotta_widgets import spelling
+from lotta_widgets import transliteration
 
 
 class LottaError(ValueError):
     """A refusal. Its message names the cause and the way out."""
 
     def __str__(self) -> str:
-        return spelling.for_streams(reason(self), sys.stdout, sys.stderr)
+        return transliteration.for_streams(reason(self), sys.stdout, sys.stderr)
 
 
 def reason(refusal: LottaError) -> str:

@@ -5,12 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from lotta_widgets import spelling
+from lotta_widgets import transliteration
 
 
 def printable(text: str) -> str:
     """The text as standard output can write it. Under UTF-8 that is the text itself."""
-    return spelling.for_streams(text, sys.stdout)
+    return transliteration.for_streams(text, sys.stdout)
+
+
+def printable_code(code: str) -> str:
+    """The same for Python, in which an escape keeps a name exact."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return code.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def printable_table(table: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.options import among, changed, declared
+from lotta_widgets.common.printing import printable
 from lotta_widgets.data import card, groups
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.facts import settle
@@ -16,7 +17,7 @@ from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin, Record
 from lotta_widgets.data.sample import Sample
 from lotta_widgets.data.source import Source
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.files import limits, totals
 from lotta_widgets.files.notes import doubt, remedies_of
 from lotta_widgets.files.options import ReadOptions
@@ -218,7 +219,7 @@ class Study:
         raise AttributeError("A Study never changes. Make a new one with the options you want.")
 
     def __repr__(self) -> str:
-        return card.as_text(self.record)
+        return printable(card.as_text(self.record))
 
     def _repr_html_(self) -> str:
         return card.as_html(self.record)
@@ -260,7 +261,7 @@ def _with_causes(refusal: LottaError, source: Source) -> LottaError:
     if remedies_of(refusal) or not (odd := [n for n in source.notes if n.remedies]):
         return refusal
     remedies = {label: way for note in odd for label, way in (note.remedies or {}).items()}
-    return doubt(" ".join([str(refusal), "Note too:", *(note.text for note in odd)]), remedies)
+    return doubt(" ".join([reason(refusal), "Note too:", *(note.text for note in odd)]), remedies)
 
 
 def _check_keywords(read_options: Mapping[str, Any]) -> None:

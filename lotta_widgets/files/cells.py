@@ -86,7 +86,7 @@ def _start(
         notes = header.doubts(top, place)
     elif not top or not header.filled(top[0]):
         raise LottaError(
-            f"header={options.header} names an empty row. It counts from 0, and counts blank rows too."
+            f"header={options.header} names an empty row. It counts from 0, blank rows included."
         )
     names, top = [str(name).strip() for name in top[place]], top[place + 1 :]
     if under := header.under_names(top):
@@ -175,9 +175,9 @@ class _Body:
             )
         if 0 < 2 * len(self._trailing) < self.count:
             notes.append(
-                f"There is an extra, empty field at the end of {counted(len(self._trailing), 'row')}"
-                f", first in row {self._trailing[0]:,}. If a value there holds the separator, as "
-                "1,250 does, the values after it are in the wrong columns."
+                f"An extra, empty field ends {counted(len(self._trailing), 'row')}, first row "
+                f"{self._trailing[0]:,}. If a value there holds the separator, as 1,250 does, "
+                "the values after it are in the wrong columns."
             )
         return list(map(Note, notes))
 

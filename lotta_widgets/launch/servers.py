@@ -11,7 +11,7 @@ from pathlib import Path
 from threading import Thread
 from urllib.parse import urlencode, urljoin
 
-from lotta_widgets import spelling
+from lotta_widgets import transliteration
 
 
 def _jupyterlab(arguments: list[str]) -> None:
@@ -50,7 +50,7 @@ def _voila(arguments: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    spelling.use_on(sys.stdout, sys.stderr)
+    transliteration.use_on(sys.stdout, sys.stderr)
     if sys.platform != "win32":
         # `lotta` answers Ctrl-C with SIGTERM. To act on both would cut the shutdown short.
         signal.signal(signal.SIGINT, lambda *_: None)

@@ -1,5 +1,6 @@
 """Run a server until it ends, or we are told to end it."""
 
+import math
 import signal
 import subprocess
 import sys
@@ -10,12 +11,25 @@ from lotta_widgets.common import signals
 
 _GRACE_SECONDS = 8.0  # Jupyter gives its kernels five
 _POLL_SECONDS = 0.1
+_CONFIRM_SECONDS = 5.0
 
 
 def run(command: Sequence[str], environment: Mapping[str, str]) -> int:
     """The server's exit status. One that outstays a pause, or a second signal, is killed."""
     heard: list[int] = []
-    with signals.handled(heard.append, signal.SIGINT, *signals.TERMINATING):
+    asked = -math.inf
+
+    def hear(number: int) -> None:
+        """One Ctrl-C at a terminal may be a slip, and would lose every kernel's work."""
+        nonlocal asked
+        may_be_a_slip = number == signal.SIGINT and not heard and _is_terminal()
+        if may_be_a_slip and time.monotonic() - asked > _CONFIRM_SECONDS:
+            asked = time.monotonic()
+            print("\nTo stop the server, press Ctrl-C again.", file=sys.stderr, flush=True)
+        else:
+            heard.append(number)
+
+    with signals.handled(hear, signal.SIGINT, *signals.TERMINATING):
         # With no terminal to read, Jupyter does not ask whether to stop.
         server = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL)
         try:
@@ -30,6 +44,11 @@ def run(command: Sequence[str], environment: Mapping[str, str]) -> int:
             server.kill()
             status = server.wait()
     return status if status >= 0 else 128 - status
+
+
+def _is_terminal() -> bool:
+    """On Windows the server hears Ctrl-C too, and stops at once."""
+    return sys.platform != "win32" and sys.stdin is not None and sys.stdin.isatty()
 
 
 def _ask_to_stop(server: "subprocess.Popen[bytes]") -> None:

@@ -11,7 +11,7 @@ from matplotlib import font_manager, rcParams
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.ft2font import FT2Font
 
-from lotta_widgets import spelling
+from lotta_widgets import transliteration
 
 # Of fonts that cover as much, these come first: those of Windows, of macOS, and of Linux.
 _PREFERRED = (
@@ -36,7 +36,7 @@ class Lettering(NamedTuple):
                 f"No installed font can draw {text!r}, so figures spell such names in Latin "
                 "letters. Install a font for the script, such as Noto Sans CJK, and restart Python."
             )
-            warnings.warn(spelling.for_streams(warning, sys.stderr), stacklevel=2)
+            warnings.warn(transliteration.for_streams(warning, sys.stderr), stacklevel=2)
         return "".join(_stand_in(c) if c in self.lacking else c for c in text)
 
 
@@ -51,7 +51,9 @@ def lettering(*texts: str) -> Lettering:
 
 
 def _stand_in(character: str) -> str:
-    return spelling.plain(character) if character.isprintable() else " " * character.isspace()
+    return (
+        transliteration.plain(character) if character.isprintable() else " " * character.isspace()
+    )
 
 
 @cache

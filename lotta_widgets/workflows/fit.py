@@ -15,6 +15,7 @@ import pandas as pd
 from lotta_widgets.common import arguments
 from lotta_widgets.common.arrays import Score
 from lotta_widgets.common.options import among
+from lotta_widgets.common.printing import printable_code, printable_table
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.draws import Status
@@ -123,7 +124,7 @@ class Fit:
         curves. That fit is kept.
         """
         self.run_second_fit()
-        return pd.DataFrame(self.known_checks()).set_index("name")
+        return printable_table(pd.DataFrame(self.known_checks()).set_index("name"))
 
     def plot(self, name: str, ax: "Axes | None" = None) -> "Figure":
         """Draw a panel with matplotlib, on `ax` or on a new figure, and return the figure.
@@ -140,7 +141,7 @@ class Fit:
     def code(self) -> str:
         """Python that repeats this fit, from the study's file or else a frame called `data`."""
         self._require_finished("exported")
-        return code.script(self.result)
+        return printable_code(code.script(self.result))
 
     def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
         """Write the estimates to `.csv` or `.tex`, or a panel to `.png`, `.svg` or `.pdf`."""
@@ -231,7 +232,7 @@ class Fit:
 def _marked(table: pd.DataFrame, *results: Result) -> pd.DataFrame:
     """A table whose corner says so if its numbers are no result."""
     caution = max(map(wording.caution, results))
-    return table.rename_axis(columns=caution.partition(":")[0] or None)
+    return printable_table(table.rename_axis(columns=caution.partition(":")[0] or None))
 
 
 def fit(

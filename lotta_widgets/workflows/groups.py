@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from lotta_widgets import spelling
+from lotta_widgets import transliteration
 from lotta_widgets.common import arguments
-from lotta_widgets.common.printing import printable_table
+from lotta_widgets.common.printing import printable_code, printable_table
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study, groups
 from lotta_widgets.data.groups import Label
@@ -102,7 +102,7 @@ class GroupFits(Mapping[Any, Fit]):
 
     def code(self) -> str:
         """Python that repeats these fits."""
-        return code.groups_script(self.result)
+        return printable_code(code.groups_script(self.result))
 
     def report(
         self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
@@ -178,7 +178,7 @@ def fit_groups(
         fits.failures
     )
     for warning in filter(None, [shown.caution(fits.result), left_out]):
-        warnings.warn(spelling.for_streams(warning, sys.stderr), stacklevel=2)
+        warnings.warn(transliteration.for_streams(warning, sys.stderr), stacklevel=2)
     return fits
 
 

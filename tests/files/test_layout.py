@@ -192,9 +192,7 @@ def test_a_stray_quote_that_cannot_be_mended_is_refused_with_its_line():
 
 def test_a_stray_separator_that_an_empty_last_cell_hides_gets_a_note():
     lines = [f"{LINES[0]},remark", *(f"{line}," for line in LINES[1:]), "7,1,1,250,"]
-    assert "extra, empty field at the end of 1 row, first in row 122" in only_note(
-        study(text(lines))
-    )
+    assert "extra, empty field ends 1 row, first row 122" in only_note(study(text(lines)))
 
 
 def test_a_short_row_gets_a_note():

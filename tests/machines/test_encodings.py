@@ -40,8 +40,8 @@ def assert_readable(text, *words):
 
 
 def test_a_fit_and_its_checks_print(fit, redirect):
-    checks, read = pd.DataFrame(fit.known_checks()), redirect()
-    table = printable_table(checks)
+    checks, read = fit.checks(), redirect()
+    table = fit.checks()
     with pd.option_context("display.max_colwidth", None):
         print(fit, table, table["message"], table[["message"]].to_string())
     eta = "η" if sys.stdout.encoding == "cp932" else "eta"
@@ -64,6 +64,16 @@ def test_groups_print_and_keep_their_reasons_as_written(rows, redirect):
     print(fits, fits.summary(), lw.sweep(study, {"cutoff": [50]}, curves="flexible"))
     assert_readable(read(), "SeoUl", "BuSan")
     assert "서울" in fits.summary().index.unique("group")
+
+
+def test_a_study_and_its_code_print(rows, redirect):
+    study = lw.Study(rows.assign(y=rows["y"].mask(rows.index == 3, -99)), **SHARP)
+    fit, read = lw.fit(study, **FLEXIBLE), redirect()
+    print(study, fit.bands([50]))
+    assert_readable(read(), "NaI", "-99")
+    print(fit.code())
+    exec(fit.code(), again := {"data": rows})
+    assert again["study"].score == NAME
 
 
 def test_a_refusal_prints(rows, redirect):

@@ -100,6 +100,17 @@ def test_a_server_that_ignores_signals_is_killed(number, monkeypatch):
     assert (status, signal.getsignal(number)) == (128 + signal.SIGKILL, before)
 
 
+def test_at_a_terminal_only_a_second_ctrl_c_stops_the_server(monkeypatch, capsys):
+    presses = (
+        "import os, sys, time\nfor _ in sys.argv[1]: os.kill(os.getppid(), 2); time.sleep(0.5)"
+    )
+    monkeypatch.setattr(supervision, "_is_terminal", lambda: True)
+    assert supervision.run([sys.executable, "-c", presses, "1"], os.environ) == 0
+    assert "press Ctrl-C again" in capsys.readouterr().err
+    twice = [sys.executable, "-c", f"{presses}\ntime.sleep(900)", "12"]
+    assert supervision.run(twice, os.environ) == 128 + signal.SIGTERM
+
+
 @pytest.mark.long
 def test_sigterm_ends_a_simulation_and_its_workers(tmp_path):
     with lotta(tmp_path, "simulate", "2A", "--workers", "1") as process:

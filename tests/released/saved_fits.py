@@ -39,6 +39,10 @@ def cases():
     clustered = {"cluster": "site", "weights": "w", "adjust": ["age", "smoker"]}
     options = {"positive": {"t": "drug"}, "covariates": ["age", "smoker"], "decimal": ","}
     sites = study(pd.concat([grouped()[::2], table(9).assign(site="few")]), group="site")
+    odd = grid.assign(x=grid["x"] + 44_197, y=grid["y"].mask(grid.index % 25 == 2, -99))
+    odd.assign(t=grid["t"].mask(grid.index == 4, 9)).to_csv("odd.csv", index=False, header=False)
+    reading = {"header": None, "missing": ["refused", {1: [9]}], "date_code": "excel"}
+    noted = study("odd.csv", score=0, treatment=1, outcome=2, **reading)
     return {
         "continuous": (study(smooth), {"priors": priors}),
         "binary": (study(table(ROWS, binary=True), guideline=50), {"cutoff": (40, 60)}),
@@ -69,6 +73,7 @@ def cases():
             {"cutoff": (40, 60), "donut": 1.5},
         ),
         "groups": (sites, {"cutoff": {"a": (40, 60), "b": None, "few": 50}}),
+        "notes": (noted, {"cutoff": "2021-02-20", "curves": "flexible"}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
     }
 
@@ -89,6 +94,7 @@ def observed(fit):
     return {
         "rows": _columns(rows),
         "dropped": fit.study.dropped,
+        **({"notes": list(fit.study.notes)} if fit.study.notes else {}),
         "n_rows": fit.n_rows,
         "settings": {name: repr(getattr(fit.settings, name)) for name in SETTINGS},
         "code": fit.code(),

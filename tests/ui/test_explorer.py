@@ -193,7 +193,7 @@ def test_steps_1_to_4(tab):
     click(page, "LaTeX")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download lotta-estimates.tex").click()
-    assert "Effect of art on retained" in download.value.path().read_text()
+    assert "Effect of art on retained" in download.value.path().read_text("utf-8")
 
 
 @pytest.mark.parametrize(

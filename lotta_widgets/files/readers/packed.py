@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from lotta_widgets.common.words import fold
-from lotta_widgets.errors import LottaError
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.files import choosing, formats, limits
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.table import Wanted
@@ -50,7 +50,7 @@ def unpacked(
         try:
             yield inner, options
         except LottaError as refusal:
-            refusal.args = (str(refusal).replace(repr(inner.name), repr(name)),)
+            refusal.args = (reason(refusal).replace(repr(inner.name), repr(name)),)
             raise
 
 

@@ -9,6 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from lotta_widgets.common.muting import muted
 from lotta_widgets.files import cells, choosing, header, limits
 from lotta_widgets.files.header import TOP_ROWS, Row
 from lotta_widgets.files.options import ReadOptions
@@ -27,7 +28,8 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
     start = limits.start_of(path)
     if path.suffix.lower() == ".xls" and _is_tabbed_text(start):
         return delimited.read(path, wanted, options)
-    with _opened(path, start, options) as sheets:
+    # openpyxl remarks on each style and extension that it skips.
+    with muted(UserWarning), _opened(path, start, options) as sheets:
         name = choosing.one_of(list(sheets), "sheet", options, partial(_likely, sheets, wanted))
         grid, filled, size = [], 0, 0
         for row in map(_tidy, sheets[name]()):

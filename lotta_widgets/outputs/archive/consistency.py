@@ -50,6 +50,12 @@ def check_study(record: Record) -> None:
 def check_draws(design: Design, draws: Draws) -> None:
     cutoff, support = draws.posterior["cutoff"], design.support
     require(len(cutoff) == design.settings.chains, "chains that do not match")
+    usable = design.curves == "flexible" or design.suits_paper or not design.models_outcome
+    require(usable, "curves that do not suit the study")
+    for name, mixing in draws.mixing.items():
+        spread = np.ptp(draws.posterior[name])
+        impossible = mixing.ess <= 0 or mixing.mcse > spread or mixing.mcse < 1e-9 * spread
+        require(not impossible, "diagnostics that these draws cannot have")
     slack = _SLACK * np.ptp(design.rows.score) + 8 * np.spacing(np.abs(cutoff).max())
     inside = support.low - slack <= cutoff.min() and cutoff.max() <= support.high + slack
     require(bool(inside), "cutoffs that their prior excludes")
