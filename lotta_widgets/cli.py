@@ -29,7 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             options = _parser(with_fit="fit" in arguments).parse_args(arguments)
             return int(options.run(options) or 0)
     except LottaError as refusal:
-        print(f"lotta: {refusal}", file=sys.stderr)
+        flags = _as_flags(str(refusal)) if "fit" in (arguments or ()) else ""
+        print(f"lotta: {refusal} {flags}".strip(), file=sys.stderr)
         return _REFUSED
     except KeyboardInterrupt:
         print("lotta: Interrupted.", file=sys.stderr)
@@ -129,6 +130,24 @@ def _option_groups() -> dict[str, dict[str, "Option"]]:
     }
 
 
+def _as_flags(advice: str) -> str:
+    """How to give, on the command line, the options that some advice names in Python."""
+    flags = [
+        f"--{name.replace('_', '-')} {_placeholder(option)}".strip()
+        for group in _option_groups().values()
+        for name, option in group.items()
+        if re.search(rf"\b{name}=", advice)
+    ]
+    return f"(As flags: {', '.join(flags)}.)" if flags else ""
+
+
+def _placeholder(option: "Option") -> str:
+    if option.flag.get("action") is argparse.BooleanOptionalAction:
+        return "or its --no- form"
+    shown = option.flag.get("metavar", "VALUE")
+    return shown if isinstance(shown, str) else " ".join(shown)
+
+
 def _given(options: argparse.Namespace, group: dict[str, "Option"]) -> dict[str, Any]:
     return {
         name: declaration.flag.get("gather", lambda typed: typed)(value)
@@ -148,7 +167,7 @@ def _fit(options: argparse.Namespace) -> None:
 
         print(records.as_json(fit))
     else:
-        print(f"{study}\n\n{fit}")
+        print(*filter(None, [study, _as_flags(" ".join(study.notes))]), f"\n{fit}", sep="\n")
     if options.save:
         fit.save(options.save)
     if options.report:

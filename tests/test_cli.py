@@ -60,7 +60,7 @@ def test_fit_takes_dates(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ([], "positive="),
+        ([], "(As flags: --positive COLUMN=VALUE.)"),
         (["--positive", "t=2", "--eta", "20"], "write 0.2"),
         (["--positive", "t=2", "--cutoff", "1", "2", "3"], "pair of values"),
         (["--positive", "t=2", "--cutoff", "soon"], "must be a number"),

@@ -1,6 +1,7 @@
 """What users type, and how a message quotes it."""
 
 import contextlib
+import re
 import unicodedata
 from collections.abc import Iterable
 from numbers import Real
@@ -10,13 +11,14 @@ import numpy as np
 
 # The second lines are what Excel writes, and people answer, in some other languages.
 YES = {
-    *("yes", "y", "true", "t", "treated", "1", "checked", "selected"),
+    *("yes", "y", "true", "t", "treated", "1", "checked", "selected", "+"),
     *("wahr", "vrai", "verdadero", "waar", "ja", "oui", "sí", "sì", "si", "sim"),
 }
 NO = {
-    *("no", "n", "false", "f", "untreated", "control", "0", "unchecked", "not selected"),
+    *("no", "n", "false", "f", "untreated", "control", "0", "unchecked", "not selected", "-"),
     *("falsch", "faux", "falso", "onwaar", "nein", "nee", "nej", "non", "não"),
 }
+_ABSENCE = r"\b(no|not|non|none|never|without|placebo|control|sham|usual|standard|comparison)\b"
 _MOST_LISTED = 8
 
 
@@ -39,6 +41,18 @@ def is_yes_or_no(values: Iterable[Any]) -> bool:
     """Whether every value says for itself if it counts as 1 or as 0."""
     keys = set(map(fold, values))
     return keys <= YES | NO and (len(keys) < 2 or bool(keys & YES and keys & NO))
+
+
+def affirmative(pair: list[Any]) -> int | None:
+    """Which of two values says that something is there, if the other says that it is not."""
+    keys = list(map(fold, pair))
+    absent = [
+        key in NO
+        or key in (f"un{other}", f"in{other}", f"non{other}")
+        or bool(re.search(_ABSENCE, key))
+        for key, other in zip(keys, keys[::-1], strict=True)
+    ]
+    return absent.index(False) if sum(absent) == 1 else None
 
 
 def number_or_text(typed: str) -> float | str:

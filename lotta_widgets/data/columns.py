@@ -1,12 +1,19 @@
 """Turn a column's values into the numbers that its role needs."""
 
-import re
 from typing import Any
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.common.words import NO, YES, fold, is_yes_or_no, listing, number_or_text
+from lotta_widgets.common.words import (
+    NO,
+    YES,
+    affirmative,
+    fold,
+    is_yes_or_no,
+    listing,
+    number_or_text,
+)
 from lotta_widgets.data import misfits, missing
 from lotta_widgets.data.axis import days
 from lotta_widgets.errors import LottaError
@@ -15,7 +22,6 @@ from lotta_widgets.files.spelling.text import Column
 
 # Squares and cubes of larger values overflow.
 _LARGEST = 1e100
-_ABSENCE = r".*\b(no|not|non|none|never|without|placebo|control|sham|usual|standard|comparison)\b.*"
 _MOST_STRAYS = 3
 
 
@@ -109,14 +115,7 @@ def _too_many(values: Column, name: str, found: dict[str, Any]) -> LottaError:
 
 def _which_is_one(name: str, pair: list[Any]) -> LottaError:
     """An example is often copied, so it must not suggest the reverse."""
-    keys = list(map(fold, pair))
-    absent = [
-        bool(re.fullmatch(_ABSENCE, key))
-        or key in NO
-        or key in (f"un{other}", f"in{other}", f"non{other}")
-        for key, other in zip(keys, keys[::-1], strict=True)
-    ]
-    example = listing([pair[absent.index(False)]]) if sum(absent) == 1 else "that value"
+    example = "that value" if (place := affirmative(pair)) is None else listing([pair[place]])
     return LottaError(
         f"Column {name!r} takes the values {listing(pair)}. Say which one counts as 1, with "
         f"positive={{{name!r}: {example}}}."

@@ -27,7 +27,11 @@ _DAY_COUNTS = {
 CODES = (*_PERIODS, *_DAY_COUNTS)
 _DATE_NAME = (
     r"(?!(candi|man|vali|consoli|accommo|se|liqui)dates?$)[a-z]*dates?|date[a-z]*|[a-z]*(datum|dato)"
-    r"|dob|dod|dt|dat|day|born|birth|birthday|fecha|time|timestamp|when|admitted|admission"
+    r"|[a-z]*dt|dob|dod|birthday|fecha|timestamp"
+)
+# These say so only by themselves: a birth weight is no date.
+_WHOLE_NAME = (
+    r"day|born|birth|when|admitted|admission|.* on|(visit|birth|calendar) day|day of birth"
 )
 _FIRST_YEAR, _LAST_YEAR = 1800, 2100
 
@@ -48,6 +52,8 @@ def decode(column: Column, name: str, code: str) -> Column:
 
 def suspects(column: Column, name: str, *, is_score: bool) -> list[Note]:
     """A note if the numbers look like dates. Only the score can be made to speak in them."""
+    if column.dtype.kind == "M":
+        return _split_century(column, name)
     distinct = np.unique(column.dropna()) if column.dtype.kind == "f" else np.empty(0)
     # A few codes for "missing", such as 0 or 999999, must not hide the rest.
     large = distinct[(distinct > 1000) & ~np.isin(distinct + 1, 10.0 ** np.arange(4, 9))]
@@ -62,6 +68,12 @@ def suspects(column: Column, name: str, *, is_score: bool) -> list[Note]:
                 f"{'month and year' if code == 'yyyymmdd' else 'year'}, which bends the curves."
             )
             return [_note(said, name, {"Read them as dates": code}, is_score)]
+    if _is_year_last(distinct) or _is_period(np.unique(_leading_digits(distinct)), "yyyymmdd"):
+        said = (
+            f"Column {name!r} seems to hold dates without their separators, as in "
+            f"{distinct[0]:.14g}, but was read as plain numbers. Write them as 2021-03-04."
+        )
+        return [Note(said, name)]
     if not (_is_named_like_a_date(name) and distinct[0] > 3000 and distinct[-1] < 60_000):
         return []
     ends = {code: _dates(distinct[[0, -1]], code).astype("datetime64[D]") for code in _DAY_COUNTS}
@@ -77,6 +89,19 @@ def suspects(column: Column, name: str, *, is_score: bool) -> list[Note]:
     return [_note(said, name, buttons, is_score)]
 
 
+def _split_century(column: Column, name: str) -> list[Note]:
+    """As where Excel has taken 29 for 2029, and 30 for 1930."""
+    years = np.unique(column.dt.year.dropna()).astype(int)
+    if years.size < 3 or not 97 <= years[-1] - years[0] < 100 or np.diff(years).max() < 20:
+        return []
+    after = years[np.diff(years).argmax() + 1]
+    said = (
+        f"Column {name!r} runs from {years[0]} to {years[-1]}, with no date in the decades before "
+        f"{after}. Years of two digits may have been put in two centuries. Check the later dates."
+    )
+    return [Note(said, name)]
+
+
 def _note(said: str, name: str, buttons: dict[str, str], is_score: bool) -> Note:
     if not is_score:
         return Note(said, name)
@@ -87,7 +112,23 @@ def _note(said: str, name: str, buttons: dict[str, str], is_score: bool) -> Note
 
 def _is_named_like_a_date(name: str) -> bool:
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    return any(re.fullmatch(_DATE_NAME, word) for word in words) and "days" not in words
+    return any(re.fullmatch(_DATE_NAME, word) for word in words) or bool(
+        re.fullmatch(_WHOLE_NAME, " ".join(words))
+    )
+
+
+def _is_year_last(distinct: Floats) -> bool:
+    """As in 14062021, or 6142021."""
+    rest, year = np.divmod(distinct, 10_000)
+    parts = np.sort(np.divmod(rest, 100), axis=0)
+    years = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (year % 1 == 0)
+    possible = years & (parts[0] >= 1) & (parts[0] <= 12) & (parts[1] <= 31)
+    return np.unique(rest).size > 12 and bool(possible.all())
+
+
+def _leading_digits(distinct: Floats) -> Floats:
+    """The day in 202106141230, or in the same with seconds."""
+    return np.where(distinct > 1e13, distinct // 1e6, distinct // 1e4 * (distinct > 1e11))
 
 
 def _is_period(distinct: Floats, code: str) -> bool:

@@ -102,6 +102,10 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     }
     positive = _positive(source, options.positive, values.keys() - {score})
 
+    for role in MODELLED[1:]:
+        if role in names and names[role] not in positive:
+            source.note_reversal(labels[role])
+
     numbers = {score: columns.as_numbers(values[score], score, dates=True)}
     if treatment is not None:
         columns.refuse_shares(values[treatment], treatment)

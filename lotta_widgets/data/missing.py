@@ -20,7 +20,10 @@ from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column
 
 _NINES = r"-?9{2,}[6-9]?(\.9+)?|-?9\.9{2,}"
-_CODE = rf"{_NINES}|-[1-9]|[7-9]|-?(9+[5-9]|9*(66|77|88)|6{{2,}}|7{{2,}}|8{{2,}})|-1{{2,}}|-9\.9"
+_CODE = (
+    rf"{_NINES}|-[1-9]|[7-9]|-?(9+[5-9]|9*(66|77|88)|6{{2,}}|7{{2,}}|8{{2,}})|-1{{2,}}|-9\.9"
+    r"|-?(3276[78]|214748364[78])|65535"
+)
 _PLACEHOLDER_DAYS = pd.to_datetime(
     np.array(
         [
@@ -32,8 +35,10 @@ _PLACEHOLDER_DAYS = pd.to_datetime(
     )
 )
 _NO_ANSWER = (
-    r"(?i).*\b(missing|refus\w+|unknown|don.?t know|do not know|dk|no (answer|response|data)|n/?a"
-    r"|not (applicable|asked|known|stated|recorded|available|answered|ascertained)|inap\w*)\b.*"
+    r"(?i)[\W\d]*(missing|refus\w+|unknown|don.?t know|do not know|dk|no (answer|response|data)"
+    r"|not (applicable|asked|known|stated|recorded|available|answered|ascertained)|inap\w*|n/?a"
+    r"|niu|not in universe)"
+    r"( (or|to|by|value|data)\b.*| ?[^\w ].*)?"
 )
 _MOST_CODES = 6
 _WORDS_AND_DATES = str, datetime.date, np.datetime64
@@ -130,6 +135,30 @@ def suspects(column: Column, name: str, labels: Labels) -> list[Note]:
     return [Note(said, name, remedy(name, codes))]
 
 
+def among_labels(written: Column, read: Column, name: str) -> list[Note]:
+    """Notes on a column of labels, some of which may be wrongly missing, or wrongly there."""
+    present, notes = read.dropna(), []
+    if read.dtype.kind in "iuf":
+        # Sites are numbered freely, so a lone 9 means nothing.
+        if present.size and (present.min() < 0 or present.max() >= 999):
+            notes = suspects(read.astype(float), name, {})
+    elif (
+        present.size < read.size
+        and "NA" in set(map(str, written[read.isna()].dropna()))
+        and text.all_match(text.of(present), "(?-i:[A-Z]{2})")
+    ):
+        said = f"In column {name!r}, NA was taken as missing, among other codes of two letters."
+        notes = [Note(f"{said} If it is one of them, as for Namibia, rename it.", name)]
+    if (
+        read.size > 2 * present.size > 2
+        and pd.notna(read.iloc[0])
+        and present.astype(str).is_unique
+    ):
+        said = f"Column {name!r} has each label only once, and gaps below, as merged cells give."
+        notes.append(Note(f"{said} If a label holds for the rows below it, fill it down.", name))
+    return notes
+
+
 def remedy(name: str, codes: list[Any]) -> Remedies:
     return {f"Treat {listing(codes)} as missing": {"missing": {name: codes}}}
 
@@ -185,18 +214,23 @@ def _far(distinct: Floats, counts: Ints, is_code: Callable[[float], bool]) -> li
         for size in range(own, 0, -1):
             rest = inward[size : max(distinct.size - other, size + 2)]
             below_zero = sign == 1 and inward[size - 1] < 0 <= rest[0]
-            if _stands_apart(inward[size - 1], int(rows[:size].sum()), rest, below_zero):
+            if _stands_apart(inward[size - 1], rows[:size].mean(), rest, below_zero):
                 found += (sign * inward[:size]).tolist()
                 break
     return sorted(found)
 
 
-def _stands_apart(code: float, rows: int, rest: Floats, below_zero: bool) -> bool:
+def _stands_apart(code: float, rows: float, rest: Floats, below_zero: bool) -> bool:
     """For a code just below the sorted `rest`. The more rows share it, the less gap it needs."""
     gap, spread, steps = rest[0] - code, rest[-1] - rest[0], np.diff(rest[:6])
     lone, shared = gap >= 3 * steps.min(), rows >= 3
+    if abs(code) < 10 and not shared and not below_zero and (rest % 1).any():
+        return False  # an outlier among measurements
     if below_zero and rest.size >= 5:  # amounts and counts never are
-        return bool(lone or (shared and rest[0] == 0 and steps[0] >= 5 * gap))
+        below_incomes = rest[0] == 0 and steps[0] >= 5 * gap
+        return bool(
+            (lone and (code < -50 or gap >= spread / 2)) or (shared and (lone or below_incomes))
+        )
     return bool((lone and gap >= spread) or (shared and gap >= max(spread / 5, 3 * steps.max())))
 
 

@@ -8,6 +8,8 @@ from lotta_widgets.common.arrays import Floats
 _SAFE_DIGITS = 6
 # Text keeps a single-precision number in nine digits.
 _TEXT_ERROR = 5.1e-9
+# Some programs write only eight.
+_SHORT_TEXT_DIGITS = 8
 
 
 def restored(scores: Floats, guideline: float | None) -> Floats:
@@ -16,8 +18,7 @@ def restored(scores: Floats, guideline: float | None) -> Floats:
     with np.errstate(over="ignore", under="ignore", divide="ignore", invalid="ignore"):
         single = scores.astype(np.float32)
         if _were_single(distinct):
-            scale = 10.0 ** np.clip(_SAFE_DIGITS - 1 - np.floor(np.log10(np.abs(scores))), 0, 22)
-            short = np.rint(scores * scale) / scale
+            short = _rounded(scores, _SAFE_DIGITS)
             scores = np.where(short.astype(np.float32) == single, short, scores)
             if guideline is not None:
                 scores = np.where(single == np.float32(guideline), guideline, scores)
@@ -30,4 +31,10 @@ def restored(scores: Floats, guideline: float | None) -> Floats:
 def _were_single(distinct: Floats) -> bool:
     single = distinct.astype(np.float32)
     near = np.abs(single - distinct) <= _TEXT_ERROR * np.abs(distinct)
-    return bool(near.all() and np.unique(single).size == distinct.size)
+    written = near.all() or (_rounded(single.astype(float), _SHORT_TEXT_DIGITS) == distinct).all()
+    return bool(written and np.unique(single).size == distinct.size)
+
+
+def _rounded(numbers: Floats, digits: int) -> Floats:
+    scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.abs(numbers))), 0, 22)
+    return np.asarray(np.rint(numbers * scale) / scale)

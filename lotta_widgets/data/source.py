@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.common.words import fold, listing
+from lotta_widgets.common.words import YES, affirmative, fold, listing
 from lotta_widgets.data import date_codes, missing
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.errors import LottaError
@@ -14,7 +14,7 @@ from lotta_widgets.files import labels, notes
 from lotta_widgets.files.labels import Labels
 from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
-from lotta_widgets.files.spelling import values
+from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column, is_value
 from lotta_widgets.files.table import Table
 
@@ -46,15 +46,45 @@ class Source:
         if is_score and self._options.date_code is not None:
             found = date_codes.decode(found, name, self._options.date_code)
         self._notes += said + missing.suspects(found, name, self._labels(label))
+        if found.dtype.kind == "O":
+            self._notes += missing.among_labels(written, found, name)
         self._notes += date_codes.suspects(found, name, is_score=is_score)
         return found
 
     def names(self, label: Hashable) -> Column:
-        """A column of labels for clusters or groups, in which 1 and 1.0 are one."""
-        column, _ = self._table.typed(self._written(label), self._reading)
+        """Labels of clusters or groups, among which 1 and 1.0 are one, but not 1.1 and 1.10."""
+        name, written = str(label), self._written(label)
+        column, _ = self._table.typed(written, self._reading)
+        if column.dtype.kind == "f" and written.dtype.kind == "O":
+            spellings = text.clean(written).str.replace(r"^0+|[.,]0*$", "", regex=True)
+            column = (
+                values.as_written(written) if column.nunique() < spellings.nunique() else column
+            )
         if column.dtype.kind in "fM" and (codes := self._missing(label)):
-            return missing.blank_read(column, codes, self._reading)
+            column = missing.blank_read(column, codes, self._reading)
+        self._notes += missing.among_labels(written, column, name)
         return column
+
+    def reversed_labels(self, label: Hashable) -> Labels:
+        """The labels of a column of 0 and 1, if they say that it is 0 which counts."""
+        words: Labels = {code: self._labels(label).get(code, "") for code in (0, 1)}
+        if affirmative(list(words.values())) == 0 or fold(words[0]) in YES - {"1"}:
+            column = self._written(label)
+            if column.dtype.kind in "iuf" and set(column.dropna().unique()) == {0, 1}:
+                return {code: word or str(code) for code, word in words.items()}
+        return {}
+
+    def note_reversal(self, label: Hashable) -> None:
+        """For a column in which 1 will count as 1, since `positive` does not name it."""
+        if words := self.reversed_labels(label):
+            name = str(label)
+            said = (
+                f"In column {name!r}, the code 1 counts as 1, though it is labelled {words[1]!r} "
+                f"and 0 is labelled {words[0]!r}. If that is the wrong way round, so is the "
+                f"effect's sign: give positive={{{name!r}: 0}}."
+            )
+            ways = {f"Count {w!r} as 1": {"positive": {name: fold(c)}} for c, w in words.items()}
+            self._notes.append(Note(said, name, ways))
 
     def is_declared_categorical(self, label: Hashable) -> bool:
         column = self._written(label)
@@ -104,9 +134,8 @@ class Source:
         whole = next(cells for name, cells in frame.items() if name == label).reset_index(drop=True)
         column = missing.blank_written(whole, self._missing(label), words)
         # Without a code for "refused", say, two values may be left, and their labels then decide.
-        return (
-            labels.in_words(column, words) if words and column.count() < whole.count() else column
-        )
+        fewer = words and self._table.from_file and column.count() < whole.count()
+        return labels.in_words(column, words) if fewer else column
 
 
 def find(table: Table, name: Hashable, role: str) -> Hashable:

@@ -21,6 +21,7 @@ from lotta_widgets.files.table import Table, Wanted, places_of
 
 _ROWS_AT_ONCE, _CELLS_AT_ONCE = 500, 500_000
 _MOST_FOOTER_ROWS = 20
+_USUAL_MARKS = {",": ".", " ": ".", ";": ","}
 
 
 def table(
@@ -66,8 +67,9 @@ def table(
         raise LottaError("The file holds no rows below its header. Check that it is the right one.")
     frame = pd.DataFrame(kept).set_axis([labels[place] for place in kept], axis=1)
     others = {labels[n]: n for n in range(len(names)) if named[n] and n not in kept}
-    habits = Habits("," if separator == ";" else ".", partial(_texts, frame, others, top))
-    return Table(frame, [*frame.columns, *others], notes, habits=habits)
+    habits = Habits(_USUAL_MARKS.get(separator or ""), partial(_texts, frame, others, top))
+    apart = header.set_apart(last[: len(last) - remarks])
+    return Table(frame, [*frame.columns, *others], notes, habits=habits, set_apart=apart)
 
 
 def _start(

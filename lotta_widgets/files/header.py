@@ -15,7 +15,8 @@ Row: TypeAlias = list[Any]
 #: The layout is judged from this many rows.
 TOP_ROWS = 100
 _MOST_UNDER_NAMES = 3
-_REMARK = r"(?i)\W*(sources?|notes?|exported|generated|created|\d+ rows?)\b.*|[*#©†].*|n ?= ?\d+"
+_REMARK = r"(?is)\W*(sources?|notes?|exported|generated|created)\b.*[: ].*|n ?= ?\d+|[*#©†].*"
+_ROW_COUNT = r"(?i)\(?\d+ rows?\b[a-z .)]*"
 
 
 def filled(row: Row) -> int:
@@ -52,20 +53,18 @@ def doubts(rows: Sequence[Row], place: int) -> list[Note]:
 def under_names(rows: Sequence[Row]) -> list[int]:
     """Which of the rows below the names hold units or questions: words, where numbers follow."""
     present = [place for place, row in enumerate(rows) if filled(row)]
-    wordy = list(takewhile(lambda place: not any(map(is_value, rows[place])), present))
-    below = [rows[place] for place in present[len(wordy) :]]
-    if len(wordy) > _MOST_UNDER_NAMES or not below:
-        return []
+    below = [rows[place] for place in present[_MOST_UNDER_NAMES:]] or list(rows[-1:])
 
     def describes(row: Row) -> bool:
         words = {place: cell for place, cell in enumerate(row) if is_word(cell)}
         columns = {place: column(below, place) for place in words}
-        return any(map(holds_values, columns.values())) and not any(
+        # A unit may look like a number, as $1000 does, but most do not.
+        return sum(map(holds_values, columns.values())) > sum(map(is_value, row)) and not any(
             cell in columns[place] or re.fullmatch(r"[<>≤≥]=? ?[0-9.,]+", cell)
             for place, cell in words.items()
         )
 
-    return list(takewhile(lambda place: describes(rows[place]), wordy))
+    return list(takewhile(lambda place: describes(rows[place]), present[:_MOST_UNDER_NAMES]))
 
 
 def under_names_note(rows: Sequence[Row]) -> Note:
@@ -81,20 +80,28 @@ def footer(last: Sequence[tuple[int, Row]], top: Sequence[Row]) -> int:
     count = 0
     for size, ((before, _), (number, row)) in enumerate(reversed(list(pairwise(last))), 1):
         place, start = next((place, cell) for place, cell in enumerate(row) if cell != "")
+        if re.fullmatch(_ROW_COUNT, " ".join(map(str, row)).strip()):
+            count = size
+            continue
         # A remark may hold one separator, as in "Source: census, 2021".
-        if not is_word(start) or any(map(is_value, row[place + 2 :])):
+        if not is_word(start) or any(map(is_value, row[place + (2 if ": " in start else 1) :])):
             break
         above = column(top, place)
         alone = filled(row) == 1 < max(map(filled, top), default=0)
         out_of_place = alone and (number > before + 1 or holds_values(above))
-        says_so = _is_remark(start) and " " in start and not any(map(_is_remark, above[:3]))
-        if out_of_place or says_so:
+        if out_of_place or (_is_remark(start) and not any(map(_is_remark, above[:3]))):
             count = size
     return count
 
 
+def set_apart(last: Sequence[tuple[int, Row]]) -> int:
+    """How many of the last rows follow a blank one, if that is the only one among them."""
+    gaps = [n for n, ((above, _), (below, _)) in enumerate(pairwise(last), 1) if below > above + 1]
+    return len(last) - gaps[0] if len(gaps) == 1 and 2 * gaps[0] > len(last) else 0
+
+
 def _is_remark(cell: Any) -> bool:
-    return bool(re.fullmatch(_REMARK, str(cell), re.DOTALL))
+    return bool(re.fullmatch(_REMARK, str(cell)))
 
 
 def column(rows: Sequence[Row], place: int) -> list[Any]:
@@ -128,11 +135,12 @@ def _fullest(rows: Sequence[Row]) -> int:
 
 
 def _look_like_data(names: Row) -> bool:
-    """Names may be numbers, such as years or places, but those are whole and rise evenly."""
+    """Names may be numbers, such as years or places, but those are whole and rise."""
     numbers = [str(name).strip() for name in names if is_value(name)]
-    if 2 * len(numbers) <= len(names):
+    if 2 * len(numbers) <= len(names) or len(names) - len(numbers) > 2:
         return False
     if not all(number.isascii() and number.isdigit() and len(number) < 9 for number in numbers):
         return True
     steps = {int(after) - int(before) for before, after in pairwise(numbers)}
-    return not (len(steps) == 1 and steps.pop() > 0)
+    years = all(1800 <= int(number) <= 2100 for number in numbers)
+    return not (min(steps, default=0) > 0 and (years or len(steps) == 1))

@@ -31,6 +31,8 @@ class Table:
         names: Those of all the file's columns.
         labels: By column, the words that Stata, SPSS or R has for its codes.
         habits: For text and workbooks, whose cells are still as people typed them.
+        set_apart: How many of its last rows stood below a blank one.
+        from_file: If not, the user may have recoded a column since it got its labels.
     """
 
     frame: pd.DataFrame
@@ -38,6 +40,8 @@ class Table:
     notes: Sequence[Note] = ()
     labels: dict[str, Labels] = field(default_factory=dict)
     habits: Habits | None = None
+    set_apart: int = 0
+    from_file: bool = True
 
     def typed(self, column: Column, options: ReadOptions) -> tuple[Column, list[Note]]:
         """Numbers and dates that are beyond doubt. A doubt stops only a study that uses them."""
@@ -67,8 +71,10 @@ class Table:
         with suppress(KeyError, TypeError, ValueError, AttributeError):
             notes, labels = json.loads(frame.attrs[_ATTRIBUTE])
             words = {name: dict(pairs) for name, pairs in labels.items()}
-            return cls(frame, list(frame.columns), [Note(*note) for note in notes], words)
-        return cls(frame, list(frame.columns))
+            return cls(
+                frame, list(frame.columns), [Note(*note) for note in notes], words, from_file=False
+            )
+        return cls(frame, list(frame.columns), from_file=False)
 
 
 def places_of(names: Sequence[Any], wanted: Wanted) -> list[int]:

@@ -1,33 +1,34 @@
 """Rows that sum up the others, which would pass for one very large case."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lotta_widgets.common.arrays import Bools, Floats
+from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.notes import Note, counted, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column
+from lotta_widgets.files.sums import END_ROWS, Evidence
 from lotta_widgets.files.table import Table, Wanted, places_of
 
-_TOTAL = (
-    r"(?:.* )?(?:sub-?)?(?:totals?|totaal|totale|sum|summe|gesamt(?:ergebnis)?|合計|合计)"
-    r"(?:[ :(].*)?"
-)
+_TOTALS = r"totals?|totaal|totale|sum|summe|(?:ins)?gesamt(?:ergebnis)?|合計|合计"
+_STATISTICS = r"means?|averages?|avg|median|sd|std\.?(?: ?dev\.?)?|mittelwert|moyenne|promedio"
+_TOTAL = rf"(?:.* )?(?:sub-?)?(?:{_TOTALS})(?:[ :(].*)?"
 # These are also answers and names, so they count only if they stand nowhere but at the end.
 _SUMMARY = (
-    r"(?:overall|all(?: [a-z]+)?|means?|averages?|avg|median|sd|std\.?(?: ?dev\.?)?"
-    r"|min(?:imum)?|max(?:imum)?|count|n):?"
+    rf"(?:{_STATISTICS}|overall|all)(?:[ :(].*)?|(?:min|max)(?:imum)?:?|count|n|(?:25|50|75)%"
 )
-_END_ROWS, _FEWEST_ROWS = 8, 5
+# No case is called so.
+_PLAIN = rf"(?i)(?:grand )?(?:{_TOTALS}|{_STATISTICS}):?(?: ?\(.*\))?"
+_FEWEST_ROWS = 5
 # So many columns are searched for labels, and so many summed.
 _SEARCHED, _SUMMED = 100, 12
 
@@ -39,29 +40,20 @@ def label_places(width: int, wordy: Iterable[int]) -> list[int]:
 
 def left_out(table: Table, wanted: Wanted, options: ReadOptions) -> Table:
     """The table without them. A label alone proves nothing: "Total" is also a kind of surgery."""
-    frame, last = table.frame, len(table.frame) - 1
+    frame = table.frame
     if len(frame) < _FEWEST_ROWS:
         return table
     places = places_of(list(frame.columns), wanted)[:_SUMMED]
     columns = [frame.iloc[:, place].reset_index(drop=True) for place in places]
-    labels = _labels(frame)
-    suspects = np.zeros(len(frame), bool)
-    suspects[list(labels)] = True
-    suspects[last] |= any(map(_ends_high, columns))
-    if not suspects.any():
+    labels, found = _labels(frame), []
+    rows = np.array(sorted({*labels, *(row for one in columns for row in _outstanding(one))}), int)
+    if rows.size:
+        evidence = Evidence.of(_numbers(columns, rows, table, options), rows, labels)
+        found = _convicted(evidence, labels, len(frame) - 1)
+    if not (notes := _notes(found, labels, len(frame), table.set_apart)):
         return table
-
-    numbers = list(_numbers(columns, suspects, table, options))
-    found = _sum_up(numbers, suspects, labels)
-    if not found.any():
-        lone = [row for row in (0, last) if row in labels and len(labels) == 1]
-        kept = [_kept_note(labels[row], row) for row in lone if _is_plain_total(labels[row])]
-        return replace(table, notes=[*table.notes, *kept])
-    label = labels.get(int(np.flatnonzero(found)[-1]))
-    which = "the last, which has no label" if label is None else f"labelled {quoted(label)}"
-    which = f"one of them {which}" if found.sum() > 1 else which
-    note = Note(f"Left out {counted(found.sum(), 'row')} of totals of the other rows, {which}.")
-    return replace(table, frame=frame[~found].reset_index(drop=True), notes=[*table.notes, note])
+    frame = frame.reset_index(drop=True).drop(index=found).reset_index(drop=True)
+    return replace(table, frame=frame, notes=[*table.notes, *notes], set_apart=0)
 
 
 def _labels(frame: pd.DataFrame) -> dict[int, str]:
@@ -74,7 +66,7 @@ def _labels(frame: pd.DataFrame) -> dict[int, str]:
             continue
         cells = text.of(column)
         marked, summaries = text.matches(cells, _TOTAL), text.matches(cells, _SUMMARY)
-        if not summaries[:-_END_ROWS].any():
+        if not summaries[:-END_ROWS].any():
             marked |= summaries
         rows = np.flatnonzero(marked)
         found |= dict(zip(rows.tolist(), cells.take(rows).to_pylist(), strict=True))
@@ -85,12 +77,14 @@ def _has_words(top: Column) -> bool:
     return not any(text.is_value(cell) for cell in top.dropna().tolist())
 
 
-def _ends_high(column: Column) -> bool:
-    """A quick look, to spare most tables the sums."""
+def _outstanding(column: Column) -> list[int]:
+    """Which rows at either end are much larger or longer than a few others, at a glance."""
     if column.dtype.kind not in "iufO":
-        return False
-    *top, last = map(_size, column.array[[*range(_FEWEST_ROWS - 1), -1]])
-    return last > 2 * max(top)
+        return []
+    ends, usual = [0, *range(len(column) - 3, len(column))], column.array[1:_FEWEST_ROWS]
+    size, length = max(map(_size, usual)), max(len(str(cell)) for cell in usual)
+    cells = zip(ends, column.array[ends], strict=True)
+    return [row for row, cell in cells if _size(cell) > 2 * size or len(str(cell)) > length + 1]
 
 
 def _size(cell: Any) -> float:
@@ -103,60 +97,56 @@ def _size(cell: Any) -> float:
     return 0.0
 
 
-def _numbers(
-    columns: list[Column], suspects: Bools, table: Table, options: ReadOptions
-) -> Iterator[Floats]:
+def _numbers(columns: list[Column], rows: Ints, table: Table, options: ReadOptions) -> list[Floats]:
+    """The columns that are numbers, but for any words in these rows, and that take many values."""
+    found = []
     for column in columns:
         if column.dtype.kind == "O":
-            words = [row for row in np.flatnonzero(suspects) if text.is_word(column.iloc[row])]
+            words = [row for row in rows if text.is_word(column.array[row])]
             column = column.mask(column.index.isin(words))
         with suppress(LottaError):
-            found, _ = values.interpret(column, options, table.habits)
-            if found.dtype.kind == "f" and found.nunique() > 2 and found[~suspects].count():
-                yield found.clip(-1e100, 1e100).to_numpy()
-
-
-def _sum_up(numbers: list[Floats], suspects: Bools, labels: dict[int, str]) -> Bools:
-    """Which of the suspects the arithmetic convicts."""
-    rows = np.flatnonzero(suspects)
-    labelled = np.array([row in labels for row in rows])
-    certain, grand, partial, mean, beyond, filled = np.zeros((6, rows.size), bool)
-    for column in numbers:
-        own, others = column[rows], column[~suspects & ~np.isnan(column)]
-        running = np.nancumsum(np.where(suspects, 0, column))[rows]
-        large, summed = np.abs(own) > 3 * np.abs(others).max(), _equal(own, others.sum())
-        certain |= summed & large
-        grand |= summed
-        partial |= _equal(own, np.diff(running, prepend=0)) & (np.diff(rows, prepend=-1) > 2)
-        mean |= np.abs(own - others.mean()) < 0.02 * others.std()
-        beyond |= large
-        filled |= ~np.isnan(own)
-    at_end = labelled & (rows - np.arange(rows.size) == suspects.size - rows.size)
-    within = labelled & ~at_end & ~certain
-    subtotals = within.any() and partial[within].mean() >= 0.8
-    # A label that ordinary rows have too needs stronger proof.
-    closing = [labels[row] for row in rows[at_end]]
-    if subtotals or (not within.any() and len(set(closing)) == len(closing)):
-        empty = bool(numbers) and not filled[at_end].any()
-        at_end &= empty or (grand | partial | mean | beyond)[at_end].any()
-    else:
-        at_end &= beyond & (rows == suspects.size - 1)
-    found = np.zeros(suspects.size, bool)
-    found[rows] = certain | (within & subtotals) | at_end
+            read, _ = values.interpret(column, options, table.habits)
+            if read.dtype.kind == "f" and read.nunique() > 2:
+                found.append(read.to_numpy().clip(-1e100, 1e100))
     return found
 
 
-def _equal(own: Floats, sums: Floats | float) -> Bools:
-    """But for rounding."""
-    return np.asarray((own != 0) & (np.abs(own - sums) <= 1e-3 * np.abs(own)))
+def _convicted(evidence: Evidence, labels: dict[int, str], last: int) -> list[int]:
+    rows, certain = evidence.rows, evidence.certain
+    labelled = np.isin(rows, list(labels))
+    plain = np.array([bool(re.fullmatch(_PLAIN, labels.get(row, ""))) for row in rows])
+    closing = list(takewhile(labels.__contains__, range(last, -1, -1)))
+    at_end = np.isin(rows, closing)
+    within = labelled & ~at_end & ~certain
+    subtotals = within.any() and evidence.sums[within].mean() >= 0.8
+    # A label that ordinary rows have too needs stronger proof.
+    if subtotals or (not within.any() and len({labels[row] for row in closing}) == len(closing)):
+        proof = evidence.sums | evidence.means | (evidence.large & plain)
+        at_end &= proof[at_end].any() or evidence.empty[at_end].all()
+    else:
+        at_end &= evidence.large & plain & (rows == last)
+    found = rows[certain | (within & subtotals) | at_end | (evidence.exact_means & (rows == last))]
+    # Only other statistics follow the grand total.
+    final = rows[certain & (rows > max(last - 3, 0))]
+    return sorted({*found.tolist(), *range(final.min(initial=last + 1), last + 1)})
 
 
-def _is_plain_total(label: str) -> bool:
-    return bool(re.fullmatch(r"(grand )?totals?:?", label, re.IGNORECASE))
-
-
-def _kept_note(label: str, row: int) -> Note:
-    return Note(
-        f"The {'last' if row else 'first'} row is labelled {quoted(label)}, but does not hold the "
-        "totals of the others, so it was kept. If it is no case, delete it."
-    )
+def _notes(found: list[int], labels: dict[int, str], rows: int, set_apart: int) -> list[Note]:
+    """On the rows that were left out, and on any that were kept for want of proof."""
+    said, way_out = [], "so it was kept. Delete whatever is no case."
+    if found:
+        named = [quoted(labels[row]) for row in found if row in labels]
+        which = f"labelled {named[-1]}" if named else "at the end" if found[0] else "at the top"
+        which = f"one of them {which}" if named and len(found) > 1 else which
+        said.append(f"Left out {counted(len(found), 'row')} of totals of the other rows, {which}.")
+    if not found and len(labels) == 1 and re.fullmatch(_PLAIN, label := min(labels.values())):
+        said.append(
+            f"One row is labelled {quoted(label)}, but does not hold the totals or means of the "
+            f"others, {way_out}"
+        )
+    elif kept := set(range(rows - set_apart, rows)) - set(found):
+        said.append(
+            f"A blank row sets a part of {counted(len(kept), 'row')} apart at the table's end. It "
+            f"does not sum up the others, {way_out}"
+        )
+    return list(map(Note, said))

@@ -12,7 +12,9 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.files import formats
 
 # How our table of estimates, our report and a saved fit begin.
-_OURS = re.compile(rb"(\xef\xbb\xbf)?quantity,|<!DOCTYPE html>|PK.{28}lotta\.json", re.DOTALL)
+_OURS = re.compile(
+    rb"(\xef\xbb\xbf)?quantity,map,hdi_low,hdi_high,|<!DOCTYPE html>|PK.{28}lotta\.json", re.DOTALL
+)
 # A text of fewer lines holds no study.
 _FEWEST_LINES = 5
 

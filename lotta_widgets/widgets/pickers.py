@@ -166,6 +166,15 @@ class ColumnPickers(_Form):
         }
         return {"score": None, "positive": positive or None} | options
 
+    def apply(self, options: Mapping[str, Any]) -> None:
+        ones = options.get("positive", {})
+        chosen = {
+            f"{role}_one": ones[name]
+            for role in _ROLES
+            if (name := self._fields[role].value) in ones
+        }
+        super().apply({**options, **chosen})
+
     def _codes(self) -> list[str]:
         entries = next(csv.reader([self._fields["missing"].value], skipinitialspace=True), [])
         return [entry for entry in entries if entry.strip()]
@@ -185,8 +194,10 @@ class ColumnPickers(_Form):
             with suppress(LottaError):  # the study will say what is wrong
                 alone = StudyOptions(score=name, outcome=name, missing=codes)
                 source = Source(self._table, alone, ReadOptions())
-                values = source.values(source.find(name, role))
-                if values.nunique() < 20 and not is_yes_or_no(found := columns.levels(values)):
+                values = source.values(label := source.find(name, role))
+                if words := source.reversed_labels(label):
+                    pair = [(word, fold(code)) for code, word in words.items()]
+                elif values.nunique() < 20 and not is_yes_or_no(found := columns.levels(values)):
                     typed = [
                         fold(v) if values.dtype.kind == "f" else str(v) for v in found.values()
                     ]

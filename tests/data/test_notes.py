@@ -29,7 +29,7 @@ COLUMNS = {
 @pytest.mark.parametrize(
     ("kind", "codes"),
     [
-        *(("normal", [code]) for code in (-99, -9, -1, 99, 999.9, 9999, -9999, 888)),
+        *(("normal", [code]) for code in (-99, -9, -1, 99, 999.9, 9999, -9999, 888, -32768)),
         ("normal", [-99, -88, -77]),
         ("normal", [-9, 998, 999]),
         ("ages", [99]),
@@ -50,7 +50,7 @@ def test_codes_get_a_note_whose_remedy_drops_their_rows(kind, codes):
     assert (mended.notes, mended.dropped["y"]) == ((), SOME.sum())
 
 
-@pytest.mark.parametrize("role", ["score", "covariates", "weights", "adjust"])
+@pytest.mark.parametrize("role", ["score", "covariates", "weights", "adjust", "cluster"])
 def test_one_code_in_any_role_gets_a_note(role):
     rows = ROWS.assign(age=[999, *COLUMNS["ages"][1:]])
     assert "'age' holds 999 in 1 row," in only_note(study(rows, **{role: "age"}))
@@ -69,6 +69,7 @@ SOUND = {
     "percentages": lambda rng, n: rng.integers(0, 100, n),
     "about zero": lambda rng, n: rng.integers(-9, 10, n),
     "from minus one": lambda rng, n: rng.integers(-1, 60, n),
+    "rounded normal": lambda rng, n: rng.normal(20, 9, n).round(),
     "counts": lambda rng, n: rng.poisson(2, n),
     "skewed counts": lambda rng, n: rng.negative_binomial(1, 0.05, n),
     "heavy tails": lambda rng, n: rng.standard_t(2, n).round(1),
@@ -143,9 +144,29 @@ def test_dates_stored_as_numbers_get_a_note_whose_remedy_reads_them(code, step, 
     assert (mended.data["visitDate"].tolist(), mended.notes) == (spaced(step).tolist(), ())
 
 
-@pytest.mark.parametrize("name", ["income", "candidate_votes", "age_days"])
+@pytest.mark.parametrize("name", ["income", "candidate_votes", "age_days", "birth_weight"])
 def test_day_numbers_under_another_name_are_numbers(name):
     assert study(ROWS.assign(**{name: ROWS["x"] + 44_000}), score=name).notes == ()
+
+
+@pytest.mark.parametrize("style", ["%m%d%Y", "%d%m%Y", "%Y%m%d%H%M"])
+def test_other_dates_without_separators_get_a_note(style):
+    assert "without their separators" in only_note(
+        study(ROWS.assign(x=spaced("D").dt.strftime(style)))
+    )
+
+
+@pytest.mark.parametrize(
+    ("role", "cells", "words"),
+    [
+        ("outcome", ["none", "1", "2", "3"], "If it means zero"),
+        ("adjust", ["EU", "NA", "AS"], "as for Namibia"),
+        ("cluster", [n if n % 10 == 0 else None for n in range(300)], "merged cells"),
+    ],
+)
+def test_values_that_may_not_be_missing_get_a_note(role, cells, words):
+    rows = ROWS.assign(other=pd.Series(cells * (300 // len(cells)), dtype=object))
+    assert words in only_note(study(rows, **{role: "other"}))
 
 
 def test_a_number_that_is_no_date_is_refused():
@@ -180,7 +201,9 @@ def test_the_refusal_of_words_fits_their_kind(cells, words, never):
     assert never not in str(refusal.value)
 
 
-@pytest.mark.parametrize("pair", [("Unchecked", "Checked"), ("FALSCH", "WAHR"), ("Non", "Oui")])
+@pytest.mark.parametrize(
+    "pair", [("Unchecked", "Checked"), ("FALSCH", "WAHR"), ("Non", "Oui"), ("-", "+")]
+)
 def test_more_words_for_no_and_yes(pair):
     assert_same_rows(study(ROWS.assign(t=np.array(pair)[ROWS["t"]])), study(ROWS))
 
@@ -210,6 +233,7 @@ def test_a_column_labelled_zero_takes_any_role(role):
 STORED = {
     "single": lambda x: x.astype("float32"),
     "widened": lambda x: x.astype("float32").astype(float),
+    "eight digits": lambda x: x.astype("float32").map("{:.8g}".format),
     "nine digits": lambda x: x.astype("float32").map("{:.9g}".format),
 }
 

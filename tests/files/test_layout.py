@@ -64,6 +64,7 @@ def test_a_header_that_names_no_row_is_refused(header):
     [
         [["cells/mm3", "0/1", "%"]],
         [["(years)", None, "kg"]],
+        [["years", "1=yes", "$1000"]],
         [["Your age?", "Did you,\nor not?", "How much?"], ['{"ImportId":"QID1"}'] * 3],
     ],
 )
@@ -96,6 +97,12 @@ TOTALS = {
     "means": with_row(ROWS, "Average", ROWS.mean().round(3)),
     "unlabelled": with_row(ROWS, None, ROWS.sum()),
     "on top": with_row(ROWS, "Total", ROWS.sum(), 0),
+    "named on top": with_row(ROWS, "United States", ROWS.sum(), 0),
+    "unlabelled mean": with_row(ROWS, None, ROWS.mean()),
+    "sum and mean": pd.concat(
+        [with_row(ROWS, None, ROWS.sum()), with_row(ROWS, None, ROWS.mean())[-1:]]
+    ),
+    "described": pd.concat([ROWS, ROWS.describe()]).rename_axis("row").reset_index(),
     "of more rows": with_row(ROWS, "Total", 2 * ROWS.sum()),
     "in the score": with_row(ROWS, None, ["Total", *ROWS.sum()[1:]]),
     "no numbers": with_row(ROWS, None, ["Total", None, "-"]),
@@ -131,10 +138,37 @@ def test_an_answer_that_sounds_like_a_total_is_data(words):
             assert (len(found.data), found.notes) == (len(ROWS), ())
 
 
-def test_a_last_row_called_total_that_sums_nothing_is_kept_with_a_note():
-    found = study(with_row(ROWS, "Total", [7, 1, 0.9]))
+def test_a_last_case_is_no_summary_for_being_average_or_large_in_one_way():
+    for label, cells in ("All Saints", [ROWS["x"].mean(), 1, 1.1]), ("Total SA", [9, 1, 8.0]):
+        found = study(with_row(ROWS, label, cells))
+        assert (len(found.data), found.notes) == (len(ROWS) + 1, ())
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        lambda: with_row(ROWS, "Total", [7, 1, 0.9]),
+        lambda: with_row(ROWS, "Total", [7, 1, 0.9], 50),
+        lambda: with_row(ROWS, "Median", [7, 1, 0.9]),
+        lambda: text([*LINES, ",,", "7,1,0.9"]),
+    ],
+)
+def test_a_suspect_row_that_sums_nothing_is_kept_with_a_note(source):
+    found = study(source())
     assert len(found.data) == len(ROWS) + 1
     assert "so it was kept" in only_note(found)
+
+
+def test_a_footnote_mark_does_not_make_a_row_a_remark():
+    found = study(text([f"name,{LINES[0]}", *(f"A,{n}" for n in LINES[1:]), "*St Mary,9,1,0.5"]))
+    assert (len(found.data), found.notes) == (len(ROWS) + 1, ())
+
+
+def test_the_sheet_that_has_the_names_in_one_row_is_the_data():
+    with pd.ExcelWriter("a.xlsx") as book:
+        pd.DataFrame({"name": list(ROWS), "means": "a"}).to_excel(book, sheet_name="Codebook")
+        ROWS.to_excel(book, sheet_name="Data")
+    assert_same_rows(study("a.xlsx"), study(ROWS))
 
 
 @pytest.mark.parametrize(
@@ -212,11 +246,13 @@ def test_a_short_row_gets_a_note():
         ["# x t y", *(line.replace(",", " ") for line in LINES[1:])],
         ["# made today", "# x,t,y", *LINES[1:]],
         ['x t y "home town"', *(line.replace(",", " ") + ' "New York"' for line in LINES[1:])],
+        ["x,t,y,diagnoses", *(f"{line},I10;E11" for line in LINES[1:])],
+        ["x,t,y,1990,1995,2010,2019", *(f"{line},1,2,3,4" for line in LINES[1:])],
         ["x,t,y,seen at", *(f"{line},2021-01-01 10:00" for line in LINES[1:])],
         ["x\tt\ty\tthe dose", *(line.replace(",", "\t") + "\t10 mg" for line in LINES[1:])],
     ],
 )
-def test_spaces_separate_only_where_nothing_else_does(lines):
+def test_the_separator_is_the_one_that_gives_names_and_numbers(lines):
     found = study(text(lines, "a.txt"))
     assert_same_rows(found, study(ROWS))
     assert found.notes == ()

@@ -48,6 +48,31 @@ def test_positive_names_the_label_of_a_zero_or_one(name):
 
 
 @pytest.mark.parametrize(
+    "labels", [{0: "Treatment", 1: "Control"}, {0: "Enrolled", 1: "Not enrolled"}, {0: "Yes"}]
+)
+def test_labels_that_say_the_reverse_of_their_codes_get_a_note(labels):
+    labelled("a.dta", ROWS.assign(t=1 - ROWS["t"]), t=labels)
+    assert "positive={'t': 0}" in only_note(study("a.dta"))
+    mended = study("a.dta", positive={"t": 0})
+    assert_same_rows(mended, study(ROWS))
+    assert mended.notes == ()
+
+
+def test_labels_never_recode_a_frame_that_the_user_may_have_changed():
+    coded = ROWS.assign(t=[9, *(1 - ROWS["t"][1:])])
+    frame = lw.read_table(labelled("a.dta", coded, t={0: "Yes", 1: "No", 9: "Refused"}))
+    assert "labelled 'No'" in only_note(study(frame[1:]))
+    frame["t"] = frame["t"].replace({0: 1, 1: 0})
+    assert_same_rows(study(frame, missing=[9]), study(ROWS[1:]))
+
+
+def test_a_transport_file_that_was_cut_short_gets_a_note():
+    pyreadstat.write_xport(ROWS, "a.xpt")
+    Path("a.xpt").write_bytes(Path("a.xpt").read_bytes()[:-500])
+    assert "may be lost" in only_note(study("a.xpt"))
+
+
+@pytest.mark.parametrize(
     ("labels", "words"),
     [({1: "0", 2: "1"}, "both a code and the label"), ({2: "No", 3: "Yes"}, "has no code 1")],
 )

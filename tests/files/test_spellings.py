@@ -57,6 +57,7 @@ def test_spellings_of_numbers(cells, numbers):
         (["12%", "0.5"], "holds '12%'"),
         (["1.250 €", "2.500 €"], "decimal="),
         (["1,250", 1.5], "decimal="),
+        (["55%", 0.6], "holds '55%'"),
     ],
 )
 def test_amounts_with_two_readings_are_refused(cells, words):
@@ -91,6 +92,7 @@ def test_lists_of_answers_settle_no_decimal_mark(sep):
         (";", "250.1", ".", 1000, True),
         (";", "a", ".", 1000, True),
         (",", "a", ".", 1000, False),
+        ("\t", "a", ".", 1000, True),
     ],
 )
 def test_another_column_settles_the_mark_silently_only_if_the_separator_agrees(
@@ -182,8 +184,9 @@ def test_years_of_two_digits_stay_together_with_a_note(first, style):
     assert (earlier.data["x"].dt.year.tolist(), earlier.notes) == ((born.year - 100).tolist(), ())
 
 
-def test_a_year_of_two_digits_may_come_first():
-    days = pd.date_range("2021-01-01", periods=120)
+@pytest.mark.parametrize("step", ["D", "7D", "MS"])
+def test_a_year_of_two_digits_may_come_first(step):
+    days = pd.date_range("2014-01-01", periods=120, freq=step)
     assert study(csv(x=days.strftime("%y-%m-%d"))).data["x"].tolist() == days.tolist()
 
 
@@ -196,6 +199,17 @@ def test_dates_that_excel_half_converted_get_a_note():
     assert "mistakes days for months" in only_note(study("a.xlsx"))
 
 
-def test_long_identifiers_in_a_text_file_stay_apart():
-    file = csv(site=[f"9{'0' * 17}{n % 30:02}" for n in ROWS.index])
+def test_dates_that_were_already_put_in_two_centuries_get_a_note():
+    born = [datetime.date(year + 100 * (year < 1930), 1, 1) for year in 1920 + ROWS.index // 4]
+    assert "two centuries" in only_note(study(ROWS.assign(x=born)))
+
+
+def test_false_among_amounts_is_no_zero():
+    with pytest.raises(lw.LottaError, match="holds 'False'"):
+        study(ROWS.assign(y=[False, *ROWS["y"][1:]]))
+
+
+@pytest.mark.parametrize("style", ["900000000000000000{:02}", "1.{}"])
+def test_identifiers_that_would_be_one_number_stay_apart(style):
+    file = csv(site=[style.format(1 + n % 30) for n in ROWS.index])
     assert "30 clusters" in repr(study(file, cluster="site"))

@@ -11,7 +11,7 @@ import lotta_widgets as lw
 import studies
 from lotta_widgets import cli
 
-ROWS = studies.grouped()
+ROWS = studies.grouped().assign(quantity=1)[["quantity", "x", "t", "y", "site"]]
 pytestmark = pytest.mark.usefixtures("in_scratch")
 needs_links = pytest.mark.skipif(sys.platform == "win32", reason="links need privileges")
 

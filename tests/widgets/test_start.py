@@ -75,6 +75,11 @@ def test_a_treatment_coded_one_and_two_is_settled_on_screen():
     assert_same_rows(found, study(ROWS))
 
 
+def test_labels_that_say_the_reverse():
+    ROWS.assign(t=1 - ROWS["t"]).to_stata("a.dta", value_labels={"t": {0: "Drug", 1: "Placebo"}})
+    assert_same_rows(after_clicks("a.dta", "Count 'Drug' as 1"), study(ROWS))
+
+
 def test_a_file_without_names():
     ROWS.to_csv("a.csv", index=False, header=False)
     assert_same_rows(

@@ -78,9 +78,17 @@ def _spaced(line: str) -> str:
 
 def _dialect(lines: list[str]) -> tuple[str, int]:
     """The separator, and the usual number of fields."""
-    found = {mark: _commonest(_split(lines, mark)) for mark in _SEPARATORS}
-    # A title may hold a comma by chance, so an earlier separator wins a near tie.
-    best = max(found, key=lambda mark: found[mark][1] * (1.0 if mark in "\t;" else 0.8))
+    split = {mark: _split(lines, mark) for mark in _SEPARATORS}
+    found = {mark: _commonest(rows) for mark, rows in split.items()}
+
+    def merit(mark: str) -> float:
+        """Even rows count, and more so if they yield numbers, unlike lists such as I10;E11."""
+        even = [row for row in split[mark] if len(row) == found[mark][0] > 1]
+        numbers = sum(len(list(islice(filter(is_value, row), 2))) for row in even)
+        # A title may hold a comma by chance, so an earlier separator wins a near tie.
+        return (len(even) + numbers) * (1.0 if mark in "\t;" else 0.8)
+
+    best = max(found, key=merit)
     spaced = _split(list(map(_spaced, lines)), " ")
     (width, count), (_, rival) = _commonest(spaced), found[best]
     # Spaces are in any text, so they must split more lines evenly, and into numbers.

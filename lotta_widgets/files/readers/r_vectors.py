@@ -72,8 +72,9 @@ class Vector:
 
     @property
     def labels(self) -> Labels:
-        """Those of the package haven."""
-        if (codes := self.attributes.get("labels")) is None or codes.kind == "VEC":
+        """Those of the packages haven and foreign."""
+        codes = self.attributes.get("labels") or self.attributes.get("value.labels")
+        if codes is None or codes.kind == "VEC" or "factor" in self.classes:
             return {}
         pairs = zip(codes.values().tolist(), codes.names, strict=False)
         return labels.plain({code: word for code, word in pairs if pd.notna(code)})

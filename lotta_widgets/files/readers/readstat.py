@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lotta_widgets.files import labels, limits
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.readers import encodings
 from lotta_widgets.files.readers.optional import require
@@ -12,6 +13,7 @@ from lotta_widgets.files.spelling import epochs
 from lotta_widgets.files.spelling.epochs import SECONDS_PER_DAY
 from lotta_widgets.files.table import Table, Wanted, places_of
 
+_TRANSPORT_RECORD = 80
 _SAS_DAYS = (
     r"DATE|DAY|DOWNAME|JUL(DAY|IAN)|MON(TH|NAME|YY)|QTRR?|YEAR|YYMON|MINGUO|NENGO|NLDATE[A-Z]*"
     r"|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|(YY)?WEEK[UVW]|WEEKDAY|(WEEK|WORD)DAT[EX]"
@@ -68,4 +70,7 @@ def _read(
             ):
                 frame[name] = epochs.from_days(frame[name].to_numpy() / per_day, epoch)
     words = {name: labels.plain(some) for name, some in about.variable_value_labels.items()}
-    return Table(labels.all_in_words(frame, words), names, labels=words)
+    # This format does not state its number of rows, but it is written in whole records.
+    cut = kind == "xport" and path.stat().st_size % _TRANSPORT_RECORD
+    notes = [Note("The file ends in the middle of a record, so its last rows may be lost.")]
+    return Table(labels.all_in_words(frame, words), names, notes if cut else [], words)

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -100,5 +100,5 @@ def _tidy(cells: Iterable[Any]) -> Row:
 def _likely(sheets: Sheets, wanted: Wanted) -> list[str]:
     tops = {name: list(map(_tidy, islice(rows(), TOP_ROWS))) for name, rows in sheets.items()}
     tables = [name for name, top in tops.items() if sum(header.filled(r) > 1 for r in top) > 1]
-    fitting = [name for name in tables if has_all(list(chain(*tops[name])), wanted)]
+    fitting = [name for name in tables if any(has_all(row, wanted) for row in tops[name])]
     return fitting or tables or list(sheets)[:1]

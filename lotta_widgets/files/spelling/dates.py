@@ -34,7 +34,7 @@ _SPELLINGS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (
         rf"{_YEAR}[-/.年](?P<month>\d\d?)[-/.月]{_DAY}日?{_CLOCK}",
-        rf"(?P<one>\d\d?)[-/.](?P<other>\d\d?)[-/.]{_EITHER}{_CLOCK}",
+        rf"(?P<one>\d\d?)[-/.] ?(?P<other>\d\d?)[-/.] ?{_EITHER}{_CLOCK}",
         rf"{_WEEKDAY}{_DAY}[- /.]*{_NAME}[- /,]*{_EITHER}{_CLOCK}",
         rf"{_NAME}[- /,]*{_YEAR}|{_NAME.replace('name', 'short')}[- /']?(?P<yy>\d\d)",
         rf"{_WEEKDAY}{_NAME}[- /]*{_DAY}[- /,]+{_EITHER}{_CLOCK}",
@@ -174,8 +174,9 @@ def _year_comes_first(open_: list[_Parts]) -> bool:
     if not open_ or not all(o.short_year and o.day <= 12 and 1 <= o.year <= 31 for o in open_):
         return False
     first, last = {one.month for one in open_}, {one.year for one in open_}
-    # Firsts of the month over 28 years look the same, but for that 1.
-    return max(first) > 31 or (len(last) >= 28 and len(first) < 20 and first != {1})
+    runs = min(last) <= 7 and max(last) >= 28 and len(last) > len(first) and first != {1}
+    firsts_of_months = last == {1} and 1 < len(first) < 28 and len({o.day for o in open_}) == 12
+    return max(first) > 31 or runs or firsts_of_months
 
 
 def _are_school_years(written: list[str]) -> bool:

@@ -31,11 +31,11 @@ class Habits:
     """What the rest of a file says about its decimal mark.
 
     Attributes:
-        usual: The mark that goes with the file's separator.
+        usual: The mark that goes with the file's separator, if one does.
         columns: Gives the names and text of its columns, or of their top rows.
     """
 
-    usual: str = "."
+    usual: str | None = None
     columns: Callable[[], Iterable[tuple[str, Text]]] = tuple
 
     @cached_property
@@ -45,7 +45,7 @@ class Habits:
             _Witness(name, possible[0], sure=not _may_be_lists(cells))
             for name, cells in self.columns()
             if len(possible := marks(cells)) == 1
-            and not (self.usual == "." and _may_be_lists(cells, rising=True))
+            and not (self.usual != "," and _may_be_lists(cells, rising=True))
         ]
         agree = len({one.mark for one in found}) == 1
         return max(found, key=lambda one: one.sure) if agree else None
@@ -65,6 +65,7 @@ class _Bare(NamedTuple):
     currencies: tuple[str, ...] = ()
     percent: bool = False
     bracketed: bool = False
+    nones: bool = False
 
 
 def parse(
@@ -87,6 +88,10 @@ def parse(
         zero = options.dash == "zero" or (options.dash is None and bool(bare.currencies))
         numbers[bare.dashes] = 0 if zero else np.nan
         notes += [_dash_note(name, int(bare.dashes.sum()), zero)] * (options.dash is None)
+    counts = numbers[np.isfinite(numbers)]
+    if bare.nones and counts.size and (counts > 0).all() and not (counts % 1).any():
+        said = f"Column {name!r} has no zeros, and the word none was taken as missing."
+        notes.append(Note(f"{said} If it means zero, write 0 in its place.", name))
     if bare.percent:
         notes.append(Note(f"Column {name!r} holds percentages, and 12% was read as 12.", name))
     if bare.bracketed and not bare.currencies:
@@ -120,7 +125,8 @@ def _number(mark: str) -> str:
 def _bare(cells: Text) -> _Bare:
     if text.all_match(cells, _UNDECORATED):
         return _Bare(cells, np.zeros(len(cells), bool))
-    cells = text.replace(text.without(cells, text.matches(cells, "none")), "[−–]", "-")
+    nones = text.matches(cells, "none")
+    cells = text.replace(text.without(cells, nones), "[−–]", "-")
     signs = pc.extract_regex(cells, f"(?P<sign>{_CURRENCY})").drop_null().field("sign")
     if currencies := tuple(pc.unique(signs).to_pylist()):
         cells = text.replace(cells, f"^([-+(]?){_SPACE}*(?:{_CURRENCY}){_SPACE}*(.)", r"\1\2")
@@ -137,7 +143,7 @@ def _bare(cells: Text) -> _Bare:
     )
     if grouped.any():
         cells = pc.if_else(grouped, text.replace(cells, "[^-+.,0-9]", ""), cells)
-    return _Bare(cells, dashes, currencies, percent, bracketed)
+    return _Bare(cells, dashes, currencies, percent, bracketed, bool(nones.any()))
 
 
 def _settle(bare: _Bare, name: str, habits: Habits) -> tuple[str, list[Note]]:
@@ -160,7 +166,9 @@ def _settle(bare: _Bare, name: str, habits: Habits) -> tuple[str, list[Note]]:
             remedies["."] | remedies[","],
         )
     mark = witness.mark if witness else "."
-    if mark == habits.usual and (witness is None or witness.sure):
+    sure = witness is not None and witness.sure
+    agreed = mark == habits.usual and (sure or witness is None)
+    if agreed or (habits.usual is None and mark == "." and sure and not doubtful):
         return mark, []
     # No cell is quoted, since notes go into reports.
     sign = "," if commas.any() else "."

@@ -41,9 +41,11 @@ def of(column: Column) -> Text:
 
 
 def clean(column: Column) -> Column:
-    """The column as text, in which a dash is missing too."""
+    """The column as text, in which a dash is missing too, unless it is a test's minus."""
     text = of(column)
-    return as_column(without(text, matches(text, DASH))).set_axis(column.index)
+    if not matches(text, "[+]+").any():
+        text = without(text, matches(text, DASH))
+    return as_column(text).set_axis(column.index)
 
 
 def as_column(text: Text) -> Column:

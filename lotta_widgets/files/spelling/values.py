@@ -19,6 +19,8 @@ from lotta_widgets.files.spelling.text import Column, Text
 _DURATION = r"-?[0-9]{1,5} days?(?:,? \+?[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?)?"
 # A float keeps no more, so longer whole numbers are identifiers that it would merge.
 _MOST_DIGITS = 15
+# No, yes, and a few kinds of missing.
+_MOST_CODES = 5
 
 
 def interpret(
@@ -90,6 +92,8 @@ def _parse(
 ) -> tuple[Any, list[Note]] | None:
     """The text as numbers, dates or durations, but as no numbers `beside` cells that are none."""
     words = text.narrowed(words)
+    if beside.size and text.matches(words, ".+%").any():
+        return None  # Excel stores 55% as 0.55, and others as 55
     if beside.dtype.kind == "f" and (numbers := numerals.parse(words, name, options, habits)):
         return numbers
     words = text.without(words, text.matches(words, text.DASH))
@@ -101,7 +105,10 @@ def _parse(
 def _of_one_type(cells: list[Any]) -> Any:
     """An array of floats, dates or durations. None if the cells are not all of one such kind."""
     if all(isinstance(cell, Real | np.bool_ | Decimal) for cell in cells):
-        return np.array([_as_float(cell) for cell in cells], float)
+        numbers = np.array([_as_float(cell) for cell in cells], float)
+        # A formula that finds nothing gives FALSE, which is no amount of 0.
+        logical = any(isinstance(cell, bool | np.bool_) for cell in cells)
+        return None if logical and np.unique(numbers).size > _MOST_CODES else numbers
     if all(isinstance(cell, datetime.date | np.datetime64) for cell in cells):
         # In nanoseconds, which pandas 2 would choose, only the years 1678 to 2261 fit.
         local = [pd.Timestamp(cell).tz_localize(None).to_datetime64() for cell in cells]
