@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.common.words import YES, affirmative, fold, listing
-from lotta_widgets.data import date_codes, missing
+from lotta_widgets.data import date_codes, missing, sentinels
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import labels, notes
@@ -45,9 +45,9 @@ class Source:
         found = missing.blank_read(found, self._missing(label), self._reading)
         if is_score and self._options.date_code is not None:
             found = date_codes.decode(found, name, self._options.date_code)
-        self._notes += said + missing.suspects(found, name, self._labels(label))
+        self._notes += said + sentinels.among_values(found, name, self._labels(label))
         if found.dtype.kind == "O":
-            self._notes += missing.among_labels(written, found, name)
+            self._notes += sentinels.among_labels(written, found, name)
         self._notes += date_codes.suspects(found, name, is_score=is_score)
         return found
 
@@ -57,12 +57,11 @@ class Source:
         column, _ = self._table.typed(written, self._reading)
         if column.dtype.kind == "f" and written.dtype.kind == "O":
             spellings = text.clean(written).str.replace(r"^0+|[.,]0*$", "", regex=True)
-            column = (
-                values.as_written(written) if column.nunique() < spellings.nunique() else column
-            )
+            if column.nunique() < spellings.nunique():
+                column = values.as_written(written)
         if column.dtype.kind in "fM" and (codes := self._missing(label)):
             column = missing.blank_read(column, codes, self._reading)
-        self._notes += missing.among_labels(written, column, name)
+        self._notes += sentinels.among_labels(written, column, name)
         return column
 
     def reversed_labels(self, label: Hashable) -> Labels:
