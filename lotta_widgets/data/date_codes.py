@@ -54,7 +54,9 @@ def suspects(column: Column, name: str, *, is_score: bool) -> list[Note]:
     """A note if the numbers look like dates. Only the score can be made to speak in them."""
     if column.dtype.kind == "M":
         return _split_century(column, name)
-    distinct = np.unique(column.dropna()) if column.dtype.kind == "f" else np.empty(0)
+    if column.dtype.kind != "f" or not column.max() > 1000:
+        return []
+    distinct = np.unique(column.dropna())
     # A few codes for "missing", such as 0 or 999999, must not hide the rest.
     large = distinct[(distinct > 1000) & ~np.isin(distinct + 1, 10.0 ** np.arange(4, 9))]
     if large.size < max(4, distinct.size - 3):

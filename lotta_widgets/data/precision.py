@@ -14,10 +14,10 @@ _SHORT_TEXT_DIGITS = 8
 
 def restored(scores: Floats, guideline: float | None) -> Floats:
     """Give back the short decimals, so that they tie with a cutoff that the user types."""
-    distinct = np.unique(scores[~np.isnan(scores)])
+    present = scores[~np.isnan(scores)]
     with np.errstate(over="ignore", under="ignore", divide="ignore", invalid="ignore"):
         single = scores.astype(np.float32)
-        if _were_single(distinct):
+        if all(_were_single(np.unique(some)) for some in (present[:100], present)):
             short = _rounded(scores, _SAFE_DIGITS)
             scores = np.where(short.astype(np.float32) == single, short, scores)
             if guideline is not None:
