@@ -1,7 +1,7 @@
 """A grid of cells, as people lay it out, becomes a table."""
 
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice
 from operator import itemgetter
@@ -17,7 +17,7 @@ from lotta_widgets.files.notes import Note, counted, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.numerals import Habits
-from lotta_widgets.files.table import Table, Wanted, places_of
+from lotta_widgets.files.table import Table, Wanted, has_all, places_of
 
 _ROWS_AT_ONCE, _CELLS_AT_ONCE = 500, 500_000
 _MOST_FOOTER_ROWS = 20
@@ -25,11 +25,16 @@ _USUAL_MARKS = {",": ".", " ": ".", ";": ","}
 
 
 def table(
-    grid: Iterable[Row], wanted: Wanted, options: ReadOptions, separator: str | None = None
+    grid: Iterable[Row],
+    wanted: Wanted,
+    options: ReadOptions,
+    separator: str | None = None,
+    uncomputed: Mapping[int, int] | None = None,
 ) -> Table:
     """Find the names, and keep the wanted columns of the rows that hold data.
 
-    A text file has a `separator`, and its rows may come one by one. A sheet's come as a list.
+    A text file has a `separator`, and its rows may come one by one. A sheet's come as a list,
+    and `uncomputed` counts by column its formulas that have no result.
     """
     rows = iter(grid)
     names, top, first, notes = _start(rows, wanted, options)
@@ -65,6 +70,9 @@ def table(
     }
     if not kept:
         raise LottaError("The file holds no rows below its header. Check that it is the right one.")
+    for place, count in (uncomputed or {}).items():
+        if place in kept:
+            notes.append(_uncomputed(labels[place], count, kept[place], wanted))
     frame = pd.DataFrame(kept).set_axis([labels[place] for place in kept], axis=1)
     others = {labels[n]: n for n in range(len(names)) if named[n] and n not in kept}
     habits = Habits(_USUAL_MARKS.get(separator or ""), partial(_texts, frame, others, top))
@@ -101,6 +109,14 @@ def _places(labels: Sequence[Hashable], top: Sequence[Row], wanted: Wanted) -> l
     """The wanted columns, and those in which a row of totals would have its label."""
     wordy = (n for n in range(len(labels)) if not header.holds_values(header.column(top[:9], n)))
     return sorted({*places_of(labels, wanted), *totals.label_places(len(labels), wordy)})
+
+
+def _uncomputed(label: Hashable, count: int, column: text.Column, wanted: Wanted) -> Note:
+    said = f"Column {str(label)!r} has {counted(count, 'formula')} without a stored result"
+    way_out = "Open the workbook in Excel, or recalculate it in LibreOffice, and save it."
+    if wanted and has_all(wanted, [label]) and not column.count():
+        raise LottaError(f"{said}, and nothing else. {way_out}")
+    return Note(f"{said}, taken as missing. {way_out}", str(label))
 
 
 def _texts(

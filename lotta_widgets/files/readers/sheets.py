@@ -13,7 +13,7 @@ from lotta_widgets.common.muting import muted
 from lotta_widgets.files import cells, choosing, header, limits
 from lotta_widgets.files.header import TOP_ROWS, Row
 from lotta_widgets.files.options import ReadOptions
-from lotta_widgets.files.readers import delimited, opendocument
+from lotta_widgets.files.readers import delimited, formulas, opendocument
 from lotta_widgets.files.readers.optional import require
 from lotta_widgets.files.table import Table, Wanted, has_all
 
@@ -37,7 +37,8 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
             filled, size = filled + bool(row), size + len(row) + 8
             limits.check_rows(filled - TOP_ROWS - options.rows_above, options)
             limits.check_cells(size, options)
-    return cells.table(grid, wanted, options)
+        uncomputed = formulas.blank_uncomputed(path, name, grid)
+    return cells.table(grid, wanted, options, uncomputed=uncomputed)
 
 
 @contextmanager
