@@ -70,7 +70,11 @@ def suspects(column: Column, name: str, *, is_score: bool) -> list[Note]:
                 f"{'month and year' if code == 'yyyymmdd' else 'year'}, which bends the curves."
             )
             return [_note(said, name, {"Read them as dates": code}, is_score)]
-    if _is_year_last(distinct) or _is_period(np.unique(_leading_digits(distinct)), "yyyymmdd"):
+    if (
+        _is_year_last(distinct)
+        or _is_period(np.unique(_leading_digits(distinct)), "yyyymmdd")
+        or (is_score and _lacks_century(distinct))
+    ):
         said = (
             f"Column {name!r} seems to hold dates without their separators, as in "
             f"{distinct[0]:.14g}, but was read as plain numbers. Write them as 2021-03-04."
@@ -126,6 +130,12 @@ def _is_year_last(distinct: Floats) -> bool:
     years = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (year % 1 == 0)
     possible = years & (parts[0] >= 1) & (parts[0] <= 12) & (parts[1] <= 31)
     return np.unique(rest).size > 12 and bool(possible.all())
+
+
+def _lacks_century(distinct: Floats) -> bool:
+    """As in 2106, or 210614. A few such numbers might be anything."""
+    centuries = {"yyyymm": 200_000, "yyyymmdd": 20_000_000}
+    return distinct.size > 12 and any(_is_period(distinct + n, c) for c, n in centuries.items())
 
 
 def _leading_digits(distinct: Floats) -> Floats:

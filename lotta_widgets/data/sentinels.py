@@ -122,8 +122,8 @@ def _stands_apart(code: float, rows: float, rest: Floats, below_zero: bool) -> b
     """For a code just below the sorted `rest`. The more rows share it, the less gap it needs."""
     gap, spread, steps = rest[0] - code, rest[-1] - rest[0], np.diff(rest[:6])
     lone, shared = gap >= 3 * steps.min(), rows >= 3
-    if abs(code) < 10 and not shared and not below_zero and (rest % 1).any():
-        return False  # an outlier among measurements
+    if abs(code) < 9 and not shared and not below_zero and (rest % 1).any():
+        return False  # an outlier among measurements, unless it is the commonest code of all
     if below_zero and rest.size >= 5:  # amounts and counts never are
         below_incomes = rest[0] == 0 and steps[0] >= 5 * gap
         far = code < -50 or gap >= spread / 2

@@ -149,17 +149,25 @@ def test_day_numbers_under_another_name_are_numbers(name):
     assert study(ROWS.assign(**{name: ROWS["x"] + 44_000}), score=name).notes == ()
 
 
-@pytest.mark.parametrize("style", ["%m%d%Y", "%d%m%Y", "%Y%m%d%H%M"])
-def test_other_dates_without_separators_get_a_note(style):
-    assert "without their separators" in only_note(
-        study(ROWS.assign(x=spaced("D").dt.strftime(style)))
-    )
+@pytest.mark.parametrize(
+    ("step", "style"),
+    [("D", "%m%d%Y"), ("D", "%d%m%Y"), ("D", "%Y%m%d%H%M"), ("D", "%y%m%d"), ("MS", "%y%m")],
+)
+def test_other_dates_without_separators_get_a_note(step, style):
+    dates = spaced(step) + pd.DateOffset(years=14)
+    assert "without their separators" in only_note(study(ROWS.assign(x=dates.dt.strftime(style))))
+
+
+@pytest.mark.parametrize("first", [1001, 1901, 2001, 101_001, 210_101])
+def test_years_and_other_runs_of_numbers_are_no_dates(first):
+    assert study(ROWS.assign(x=ROWS["x"] + first)).notes == ()
 
 
 @pytest.mark.parametrize(
     ("role", "cells", "words"),
     [
         ("outcome", ["none", "1", "2", "3"], "If it means zero"),
+        ("outcome", ["None", "$1.50", "$2.25", "$30"], "If it means zero"),
         ("adjust", ["EU", "NA", "AS"], "as for Namibia"),
         ("cluster", [n if n % 10 == 0 else None for n in range(300)], "merged cells"),
     ],

@@ -88,8 +88,10 @@ def parse(
         zero = options.dash == "zero" or (options.dash is None and bool(bare.currencies))
         numbers[bare.dashes] = 0 if zero else np.nan
         notes += [_dash_note(name, int(bare.dashes.sum()), zero)] * (options.dash is None)
-    counts = numbers[np.isfinite(numbers)]
-    if bare.nones and counts.size and (counts > 0).all() and not (counts % 1).any():
+    present = numbers[np.isfinite(numbers)]
+    # Among other fractions, the word is most likely Python's.
+    amounts = bare.currencies or not (present % 1).any()
+    if bare.nones and present.size and (present > 0).all() and amounts:
         said = f"Column {name!r} has no zeros, and the word none was taken as missing."
         notes.append(Note(f"{said} If it means zero, write 0 in its place.", name))
     if bare.percent:
