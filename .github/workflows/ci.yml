@@ -14,7 +14,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        command: [.ci/run, make test-lowest PYTHON=python3.11]
+        command: [.ci/run --all, make test-lowest PYTHON=python3.11]
     env:
       LOTTA_CHROMIUM: google-chrome
     steps:

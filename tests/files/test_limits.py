@@ -99,7 +99,6 @@ def repeating_sheet(name, rows, columns):
     archive(name, {"content.xml": content})
 
 
-@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's cap on memory")
 def test_the_default_limits_hold_under_a_cap_on_memory_and_time():
     long, zeros = b"x,y\n" + b"1,2\n" * 5_100_000, bytes(50_000_000)

@@ -132,11 +132,12 @@ def brute_force(binary, model):
 @pytest.mark.parametrize(
     "binary",  # one worker takes both models of a kind, so that `parts` runs once
     [
-        pytest.param(k == "binary", id=k, marks=pytest.mark.xdist_group(k))
-        for k in ("bounded", "binary")
+        pytest.param(
+            False, id="bounded", marks=[pytest.mark.xdist_group("bounded"), pytest.mark.long]
+        ),
+        pytest.param(True, id="binary", marks=pytest.mark.xdist_group("binary")),
     ],
 )
-@pytest.mark.long
 def test_the_posterior_agrees_with_brute_force(binary, model):
     study = lw.Study(
         rows(binary), score="x", treatment="t", outcome="y", bounds=None if binary else BOUNDS

@@ -63,7 +63,6 @@ def test_other_threads_keep_their_settings_while_we_compile():
         assert config.cxx == "new-g++"
 
 
-@pytest.mark.long
 def test_a_numba_whose_private_parts_have_moved_is_named(tmp_path):
     script = """
 import numba.np.arrayobj, lotta_widgets as lw

@@ -33,7 +33,6 @@ def empty():
         cluster.close()
 
 
-@pytest.mark.long
 def test_a_task_that_kills_its_dask_worker():
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),

@@ -111,7 +111,6 @@ def test_at_a_terminal_only_a_second_ctrl_c_stops_the_server(monkeypatch, capsys
     assert supervision.run(twice, os.environ) == 128 + signal.SIGTERM
 
 
-@pytest.mark.long
 def test_sigterm_ends_a_simulation_and_its_workers(tmp_path):
     with lotta(tmp_path, "simulate", "2A", "--workers", "1") as process:
         [worker] = wait_for(

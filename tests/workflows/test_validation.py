@@ -39,7 +39,6 @@ def test_it_finds_steering_and_imbalance_on_the_right_rows(capsys):
 
 
 @pytest.mark.parametrize("name", flaws.INVALID)
-@pytest.mark.long
 def test_each_flaw_is_flagged_by_its_test_more_often_than_chance(name):
     kind, tests = flaws.INVALID[name]
     found = pd.concat(lw.validate(kind.fit(seed)).assign(seed=seed) for seed in range(20))
