@@ -2,7 +2,9 @@
 
 import itertools
 import re
+import struct
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -57,3 +59,13 @@ def test_results_that_were_worked_out_stand(results, saved_by_excel):
     expected.loc[SOME, "y"] = results * 6
     assert_same_rows(found, study(expected))
     assert found.notes == ()
+
+
+def test_an_old_workbook_that_ends_like_a_zip_is_not_searched():
+    """Excel keeps a zipped theme inside, scattered over the file's sectors."""
+    plain = Path(__file__).parent / "written/calc.xls"
+    directory = b"PK\x01\x02".ljust(46, b"\0") + b"\xff" * 46
+    end = struct.pack("<4s4H2LH", b"PK\x05\x06", 0, 0, 2, 2, len(directory), 0, 0)
+    Path("a.xls").write_bytes(plain.read_bytes() + (directory + end).rjust(512, b"\0"))
+    assert zipfile.is_zipfile("a.xls")
+    assert lw.read_table("a.xls").equals(lw.read_table(plain))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
+from lotta_widgets.files import limits
 from lotta_widgets.files.header import Row
 
 _BOOK = "xl/workbook.xml"
@@ -18,7 +19,7 @@ _STALE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 def blank_uncomputed(path: Path, sheet: str, grid: list[Row]) -> Counter[int]:
     """Empty those cells of the sheet's `grid`, and count them by column."""
-    if not zipfile.is_zipfile(path):
+    if not limits.start_of(path).startswith(limits.ZIP):
         return Counter()
     with zipfile.ZipFile(path) as archive:
         parts = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
