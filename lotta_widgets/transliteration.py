@@ -14,10 +14,14 @@ def plain(character: str) -> str:
     return _SYMBOLS.get(character) or anyascii(character) or "?"
 
 
+def encoding_of(stream: object) -> str:
+    return getattr(stream, "encoding", None) or "utf-8"
+
+
 def for_streams(text: str, *streams: object) -> str:
     """The text, with a plain spelling for whatever one of the streams could not write."""
     for stream in streams:
-        encoding = getattr(stream, "encoding", None) or "utf-8"
+        encoding = encoding_of(stream)
         try:
             text.encode(encoding)
         except UnicodeEncodeError:

@@ -15,13 +15,13 @@ def printable(text: str) -> str:
 
 def printable_code(code: str) -> str:
     """The same for Python, in which an escape keeps a name exact."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    encoding = transliteration.encoding_of(sys.stdout)
     return code.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def printable_table(table: pd.DataFrame) -> pd.DataFrame:
     """The same values, in a frame that standard output can write. Under UTF-8, the frame itself."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    encoding = transliteration.encoding_of(sys.stdout)
     if encoding.lower().startswith("utf") or printable(text := table.to_string()) == text:
         return table
     return _Table(table)

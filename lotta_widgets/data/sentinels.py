@@ -21,16 +21,14 @@ _CODE = (
     rf"{_NINES}|-[1-9]|[7-9]|-?(9+[5-9]|9*(66|77|88)|6{{2,}}|7{{2,}}|8{{2,}})|-1{{2,}}|-9\.9"
     r"|-?(3276[78]|214748364[78])|65535"
 )
-_PLACEHOLDER_DAYS = pd.to_datetime(
-    np.array(
-        [
-            *("0001-01-01", "1582-10-14", "1753-01-01", "1800-01-01", "1899-12-30", "1899-12-31"),
-            *("1900-01-01", "1901-01-01", "1904-01-01", "1960-01-01", "1970-01-01", "2099-12-31"),
-            *("2999-12-31", "9999-01-01", "9999-09-09", "9999-12-31"),
-        ],
-        "datetime64[s]",
-    )
-)
+_PLACEHOLDER_DAYS = np.array(
+    [
+        *("0001-01-01", "1582-10-14", "1753-01-01", "1800-01-01", "1899-12-30", "1899-12-31"),
+        *("1900-01-01", "1901-01-01", "1904-01-01", "1960-01-01", "1970-01-01", "2099-12-31"),
+        *("2999-12-31", "9999-01-01", "9999-09-09", "9999-12-31"),
+    ],
+    "datetime64[D]",
+).astype(np.int64)
 _NO_ANSWER = (
     r"(?i)[\W\d]*(missing|refus\w+|unknown|don.?t know|do not know|dk|no (answer|response|data)"
     r"|not (applicable|asked|known|stated|recorded|available|answered|ascertained)|inap\w*|n/?a"
@@ -49,8 +47,7 @@ def among_values(column: Column, name: str, labels: Labels) -> list[Note]:
     numbers = whole_days(present).astype(float) if is_date else present.to_numpy().clip(-1e99, 1e99)
     distinct, counts = np.unique(numbers, return_counts=True)
     if is_date:
-        placeholders = whole_days(pd.Series(_PLACEHOLDER_DAYS)).astype(float)
-        found = _far(distinct, counts, lambda day: day in placeholders)
+        found = _far(distinct, counts, lambda day: day in _PLACEHOLDER_DAYS)
         codes: list[Any] = [str(np.datetime64(int(day), "D")) for day in found]
     else:
         found = _far(distinct, counts, _looks_like_a_code) or _heaped(distinct, counts)

@@ -59,8 +59,7 @@ class Source:
             spellings = text.clean(written).str.replace(r"^0+|[.,]0*$", "", regex=True)
             if column.nunique() < spellings.nunique():
                 column = values.as_written(written)
-        if column.dtype.kind in "fM" and (codes := self._missing(label)):
-            column = missing.blank_read(column, codes, self._reading)
+        column = missing.blank_read(column, self._missing(label), self._reading)
         self._notes += sentinels.among_labels(written, column, name)
         return column
 

@@ -86,9 +86,9 @@ def _start(
     """The names, the top rows below them, the number of the first of those, and notes."""
     skipped = options.rows_above
     top = list(islice(rows, skipped, skipped + TOP_ROWS))
+    if options.header in (None, "auto") and not any(map(header.filled, top)):
+        raise LottaError("The file holds no table. Check that it is the right one.")
     if options.header is None:
-        if not any(map(header.filled, top)):
-            raise LottaError("The file holds no table. Check that it is the right one.")
         return [""] * max(map(len, top)), top, 1, []
     place, notes = 0, []
     if options.header == "auto":

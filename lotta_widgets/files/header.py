@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 from typing import Any, TypeAlias
 
-from lotta_widgets.errors import LottaError
 from lotta_widgets.files.notes import Note, counted, quoted
 from lotta_widgets.files.spelling.text import is_value, is_word
 from lotta_widgets.files.table import Wanted, has_all
@@ -118,8 +117,6 @@ def are_names(row: Row) -> bool:
 
 def _fullest(rows: Sequence[Row]) -> int:
     counts = list(map(filled, rows))
-    if not any(counts):
-        raise LottaError("The file holds no table. Check that it is the right one.")
     fullest = max(counts)
     # An index column has no name, so the header may be a cell short.
     first = next(

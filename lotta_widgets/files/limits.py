@@ -45,11 +45,11 @@ def check_cells(cells: int, options: ReadOptions) -> None:
 def check_file(path: Path, options: ReadOptions) -> None:
     """Refuse a file that is too large, as it is or unpacked."""
     check_bytes(path.stat().st_size, options)
-    if start_of(path).startswith(ZIP):
+    if (start := start_of(path)).startswith(ZIP):
         with zipfile.ZipFile(path) as archive:
             # A member that understates its size is cut off there, and fails its checksum.
             check_bytes(sum(member.file_size for member in archive.infolist()), options)
-    elif is_compressed(start_of(path)):
+    elif is_compressed(start):
         with unpacking(path) as stream:
             while stream.read(_CHUNK):
                 check_bytes(stream.tell(), options)

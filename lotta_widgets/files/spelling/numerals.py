@@ -88,10 +88,7 @@ def parse(
         zero = options.dash == "zero" or (options.dash is None and bool(bare.currencies))
         numbers[bare.dashes] = 0 if zero else np.nan
         notes += [_dash_note(name, int(bare.dashes.sum()), zero)] * (options.dash is None)
-    present = numbers[np.isfinite(numbers)]
-    # Among other fractions, the word is most likely Python's.
-    amounts = bare.currencies or not (present % 1).any()
-    if bare.nones and present.size and (present > 0).all() and amounts:
+    if bare.nones and _none_may_be_zero(numbers, money=bool(bare.currencies)):
         said = f"Column {name!r} has no zeros, and the word none was taken as missing."
         notes.append(Note(f"{said} If it means zero, write 0 in its place.", name))
     if bare.percent:
@@ -181,6 +178,12 @@ def _settle(bare: _Bare, name: str, habits: Habits) -> tuple[str, list[Note]]:
         f"{_MARK_NAMES[mark]} separates thousands, give decimal={_OTHER[mark]!r}."
     )
     return mark, [Note(words, name, remedies[_OTHER[mark]] | remedies[mark])]
+
+
+def _none_may_be_zero(numbers: Floats, *, money: bool) -> bool:
+    """Among counts or money. Among other fractions, the word is most likely Python's."""
+    present = numbers[np.isfinite(numbers)]
+    return bool(present.size and (present > 0).all() and (money or not (present % 1).any()))
 
 
 def _may_be_lists(cells: Text, *, rising: bool = False) -> bool:
