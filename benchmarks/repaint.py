@@ -4,7 +4,7 @@ import statistics
 
 import browser
 
-MOVES = 15
+MOVES = 11
 EXPLORER = """
 import lotta_widgets as lw
 explorer = lw.Explorer(lw.datasets.art(), cutoff=(300, 399), trim=(50, 950), seed=1)
@@ -38,6 +38,7 @@ def seconds() -> tuple[float, float]:
 
         def move(cell: int, slider: int, key: str) -> float:
             tab.wait_until("explorer.state == 'done' and explorer._worker.is_idle")
+            tab.wait_until("explorer._snapshot._worker.is_idle")
             tab.page.wait_for_timeout(400)
             tab.output(cell).locator(".bqplot").last.evaluate(WATCH)
             tab.output(cell).locator(".noUi-handle:visible").nth(slider).press(key)

@@ -5,5 +5,10 @@ export default typescript.config(
   { ignores: ["**/lib", "**/labextension", "**/*.mjs"] },
   eslint.configs.recommended,
   typescript.configs.recommendedTypeChecked,
-  { languageOptions: { parserOptions: { projectService: true } } },
+  {
+    languageOptions: {
+      parserOptions: { project: ["tsconfig.json", "widgets/tsconfig.json"] },
+    },
+    rules: { "no-undef": "off" }, // tsc knows the browser's globals
+  },
 );

@@ -7,19 +7,23 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.inference.s4_variational.takeup import DIMENSION
+from lotta_widgets.inference.s5_mixture import neighbour
 from lotta_widgets.inference.s5_mixture.approximation import Accuracy
-from lotta_widgets.inference.s5_mixture.proposal import Proposal, build
+from lotta_widgets.inference.s5_mixture.proposal import Proposal, build, nuts_target
+from lotta_widgets.inference.s5_mixture.search import Cancelled
 from lotta_widgets.inference.s7_importance import resampling, weights
-from lotta_widgets.inference.s7_importance.exact import MOST_PARTICLES
 from lotta_widgets.inference.s7_importance.weights import RandomNumbers, Weighted
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.families import BERNOULLI
 
 _DRAWS = 1000
-_COMPONENTS_PER_DRAW = 24
+_QUICK_DRAWS, _QUICK_COMPONENTS = 600, 10
 _DEGREES, _SCALE = 8.0, 1.05
 _MOST_REFINEMENTS = 3
 _GOOD_TAKEUP, _GOOD_OUTCOME = 0.9, 0.6
+_GOOD_TARGET, _MORE_COMPONENTS = 0.85, 12
+# Past nine particles, more cost far more time than they save in draws. So less will do.
+_FAIR_OUTCOME, _MOST_PARTICLES = 0.3, 20
 # The cut variant cannot weigh its outcome, so each draw picks from many.
 _CUT_PARTICLES = 12
 # Each particle is weighed on every point, which in a large study takes most of the time.
@@ -29,35 +33,76 @@ _MANY_POINTS, _PARTICLES_FOR_MANY = 5000, 9
 def run(design: Design, accuracy: Accuracy, cancel: Event) -> tuple[Proposal, Weighted]:
     """Build a proposal with this accuracy, and weigh draws from it."""
     proposal = build(design, accuracy, cancel)
-    rng = np.random.default_rng([design.settings.seed or 0, *b"trial"])
-    radial = np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (_DRAWS, 1)))
-    unit = rng.normal(size=(_DRAWS, DIMENSION)) * radial
-    proposed = -(_DEGREES + DIMENSION) / 2 * np.log1p((unit**2).sum(axis=1) / _DEGREES)
-    numbers = RandomNumbers.draw(rng, _DRAWS)
-    return proposal, weights.weigh(proposal, _SCALE * unit, proposed, numbers, _COMPONENTS_PER_DRAW)
+    return proposal, _try(proposal, cancel)
+
+
+def from_neighbour(design: Design, last: Proposal) -> Weighted | None:
+    """A quicker sketch, from the proposal of nearby settings. None if that will not do."""
+    proposal = neighbour.adapted(last, design)
+    if proposal is None:
+        return None
+    tried = _draw(proposal, _QUICK_DRAWS, _QUICK_COMPONENTS)
+    return tried if np.isfinite(tried.log_weight).any() else None
 
 
 def refine(proposal: Proposal, tried: Weighted, cancel: Event) -> Proposal:
     """Add accuracy where the pilot's weights are poor, until they are good or none is left."""
     design = proposal.design
-    for _ in range(_MOST_REFINEMENTS):
+    for left in reversed(range(_MOST_REFINEMENTS)):
         accuracy = _more_accuracy(proposal, tried)
         if accuracy == proposal.accuracy:
             break
-        proposal, tried = run(design, accuracy, cancel)
+        proposal = build(design, accuracy, cancel)
+        tried = _try(proposal, cancel) if left else tried
+    accuracy = proposal.accuracy
     if design.variant == "cut":
-        particles = max(proposal.accuracy.particles, _CUT_PARTICLES)
-        proposal = replace(proposal, accuracy=proposal.accuracy._replace(particles=particles))
-    return proposal
+        accuracy = accuracy._replace(particles=max(accuracy.particles, _CUT_PARTICLES))
+    if design.models_treatment and not _target_will_do(proposal, tried):
+        accuracy = accuracy._replace(components=_MORE_COMPONENTS)
+    return replace(proposal, accuracy=accuracy)
+
+
+def _try(proposal: Proposal, cancel: Event) -> Weighted:
+    if cancel.is_set():
+        raise Cancelled
+    return _draw(proposal, _DRAWS, weights.COMPONENTS_PER_DRAW)
+
+
+def _draw(proposal: Proposal, count: int, components: int) -> Weighted:
+    rng = _generator(proposal.design)
+    standard, proposed = _student(rng, count)
+    return weights.weigh(proposal, standard, proposed, RandomNumbers.draw(rng, count), components)
+
+
+def _generator(design: Design) -> np.random.Generator:
+    return np.random.default_rng([design.settings.seed or 0, *b"trial"])
+
+
+def _student(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+    """Standard vectors, and their log density."""
+    radial = np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (count, 1)))
+    unit = rng.normal(size=(count, DIMENSION)) * radial
+    return _SCALE * unit, -(_DEGREES + DIMENSION) / 2 * np.log1p((unit**2).sum(axis=1) / _DEGREES)
+
+
+def _target_will_do(proposal: Proposal, tried: Weighted) -> bool:
+    """Whether the few components that NUTS would sum over stand well for the whole mixture."""
+    standard, proposed = _student(_generator(proposal.design), _DRAWS)
+    target = nuts_target(proposal)
+    always, unused = np.ones(target.components.size), np.zeros((_DRAWS, 2))
+    own = weights.sum_mixture(target, always, standard, unused)[1] - proposed
+    with np.errstate(invalid="ignore"):  # where neither has any density
+        return _efficiency(resampling.truncated(own), tried.mixture - own) >= _GOOD_TARGET
 
 
 def _more_accuracy(proposal: Proposal, tried: Weighted) -> Accuracy:
     accuracy, base = proposal.accuracy, resampling.truncated(tried.mixture)
     if _efficiency(base, tried.takeup) < _GOOD_TAKEUP:
         accuracy = accuracy._replace(treatment_bins=2 * accuracy.treatment_bins)
-    if _efficiency(base, tried.outcome) < _GOOD_OUTCOME:
+    many = accuracy.particles >= _PARTICLES_FOR_MANY
+    if _efficiency(base, tried.outcome) < (_FAIR_OUTCOME if many else _GOOD_OUTCOME):
         points = proposal.exact_outcome.rank.size if proposal.exact_outcome else 0
-        most = MOST_PARTICLES if points < _MANY_POINTS else _PARTICLES_FOR_MANY
+        most = _MOST_PARTICLES if points < _MANY_POINTS else _PARTICLES_FOR_MANY
         accuracy = accuracy._replace(particles=min(3 * accuracy.particles, most))
         if proposal.design.family.likelihood == BERNOULLI:
             accuracy = accuracy._replace(tries=12, marginal_tries=200)

@@ -1,5 +1,6 @@
 """The stages in order: a sketch, then rounds of NUTS until the draws are good enough."""
 
+from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -7,7 +8,7 @@ from threading import Event
 
 import numpy as np
 
-from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.common.arrays import Ints
 from lotta_widgets.inference import pilot
 from lotta_widgets.inference.draws import MAX_PARETO_K, Draws, Health, Status
 from lotta_widgets.inference.s4_variational.takeup import DIMENSION
@@ -29,11 +30,20 @@ _LEAST_PARTIAL = 200
 _MOST_POINTS, _POINTS_PER_PROPOSAL = 5e8, 2000
 
 
-def stream(design: Design, cancel: Event) -> Generator[Draws, None, None]:
-    """Yield a sketch, partial draws and the finished ones. Ends early once `cancel` is set."""
+def stream(design: Design, cancel: Event, last: deque[Proposal]) -> Generator[Draws, None, None]:
+    """Yield a sketch, partial draws and the finished ones. Ends early once `cancel` is set.
+
+    `last` keeps the latest proposal for these data. Only the sketch may start from it.
+    """
+    planned = design.settings.chains * design.settings.draws
     with suppress(Cancelled):
+        quick = pilot.from_neighbour(design, last[-1]) if last else None
+        if quick is not None:
+            yield _preview(quick, "sketch", planned)
         proposal, tried = pilot.run(design, Accuracy(), cancel)
-        yield _preview(tried, "sketch", design.settings.chains * design.settings.draws)
+        last.append(proposal)
+        if quick is None:
+            yield _preview(tried, "sketch", planned)
         with closing(_rounds(pilot.refine(proposal, tried, cancel), cancel)) as rounds:
             for state in rounds:
                 if isinstance(state, Draws):
@@ -116,36 +126,32 @@ def _round(
     count = proposal.design.settings.chains * length
     numbers, seed = RandomNumbers.draw(rng, count), int(rng.integers(2**63))
     with closing(_proposals(proposal, length, seed, cancel)) as proposals:
-        for batch, proposed in proposals:
+        for batch in proposals:
             for start in range(0, batch.position.size, _BATCH):
                 if cancel.is_set():
                     raise Cancelled
                 part, divergences = slice(start, start + _BATCH), 0 if start else batch.divergences
-                some = Batch(batch.position[part], batch.standard[part], divergences)
+                some = Batch(
+                    batch.position[part], batch.standard[part], batch.log_density[part], divergences
+                )
                 own = numbers.of(some.position)
-                yield some, weights.weigh(proposal, some.standard, proposed[part], own)
+                yield some, weights.weigh(proposal, some.standard, some.log_density, own)
     if cancel.is_set():
         raise Cancelled
 
 
 def _proposals(
     proposal: Proposal, length: int, seed: int, cancel: Event
-) -> Generator[tuple[Batch, Floats], None, None]:
-    """Standard vectors, and the log density that they were drawn with."""
+) -> Generator[Batch, None, None]:
     chains = proposal.design.settings.chains
     if not proposal.design.models_treatment:  # a sharp design has nothing for NUTS to move
         count = chains * length
-        yield Batch(np.arange(count), np.zeros((count, DIMENSION))), np.zeros(count)
+        yield Batch(np.arange(count), np.zeros((count, DIMENSION)), np.zeros(count))
         return
     compiled = compiler.compiled(cancel)
     if compiled is None:
         raise Cancelled
-    target = nuts_target(proposal)
-    always = np.ones(target.components.size)
-    with closing(run_chains(compiled, target, chains, length, seed, cancel)) as batches:
-        for batch in batches:
-            unused = np.zeros((batch.position.size, 2))
-            yield batch, weights.sum_mixture(target, always, batch.standard, unused)[1]
+    yield from run_chains(compiled, nuts_target(proposal), chains, length, seed, cancel)
 
 
 def _preview(weighted: Weighted, status: Status, planned: int) -> Draws:

@@ -1,5 +1,6 @@
 """Python that repeats a fit. The user's text enters it only through `repr`."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from lotta_widgets.common.options import changed
@@ -9,12 +10,35 @@ from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.variations import EVERYTHING, Variations
 
 _ALWAYS_SHOWN = ("cutoff", "eta", "seed")
 
 
 def script(result: Result) -> str:
     return _script(result.study, _call("fit = lw.fit", "study", _keywords(result.settings)))
+
+
+def explorer_script(
+    study: Study,
+    settings: Settings,
+    pins: Iterable[Settings],
+    variations: Iterable[Variations],
+    archive: str | None = None,
+) -> str:
+    """`archive` is the path of the saved fit that the study came from."""
+
+    def fit(own: Settings) -> str:
+        return _call("lw.fit", "study", _keywords(own))
+
+    lines = [_call("explorer = lw.Explorer", "study", _keywords(settings))]
+    lines += [f"explorer.pin({fit(pin)})" for pin in pins]
+    for found in variations:
+        given = [] if found.over == EVERYTHING else [repr(found.over)]
+        given += [] if found.base.settings == settings else [fit(found.base.settings)]
+        method = "sensitivity" if found.over == EVERYTHING else "sweep"
+        lines.append(f"explorer.{method}({', '.join(given)})")
+    return _script(study, "\n".join([*lines, "explorer"]), archive)
 
 
 def groups_script(groups: Groups) -> str:
@@ -35,9 +59,10 @@ def _keywords(*settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in settings[0].keywords().items() if name in shown}
 
 
-def _script(study: Study, call: str) -> str:
-    lines = ["import lotta_widgets as lw", "", *_study(study)]
-    if subgroup := study.record.origin.subgroup:
+def _script(study: Study, call: str, archive: str | None = None) -> str:
+    source = [f"study = lw.load({archive!r}).study"] if archive else _study(study)
+    lines = ["import lotta_widgets as lw", "", *source]
+    if (subgroup := study.record.origin.subgroup) and not archive:
         lines.append(f"study = study.subgroup({subgroup[1]!r})")
     return "\n".join([*lines, call, ""])
 

@@ -19,17 +19,24 @@ from lotta_widgets.results.validation.checklist import Checklist
 #: These classes keep MathJax from reading a user's $x$ as a formula.
 VERBATIM = "tex2jax_ignore mathjax_ignore"
 _CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 4px"
+#: What each check asks.
+TITLES = {name: question.title for name, question in CHECKS.items()} | groups.TITLES
 _HEADINGS = ("", "Mode", "95% interval", "Median", "Effective draws", "R-hat")
+_REMARKS = wording.choice, wording.meaning, wording.simulation_error
+
+
+def listed(result: Result) -> list[tuple[str, Result, str]]:
+    """Each estimate's title, the fit that has it, and its name there."""
+    effects = [
+        (f"Effect, {wording.curves_label(one)}", one, "effect") for one in result.by_curves.values()
+    ]
+    return effects + [(name.title(), result, name) for name in result.estimates if name != "effect"]
 
 
 def estimate_rows(result: Result) -> list[Sequence[str]]:
     """The headings, and then the estimates, rounded."""
     rows: list[Sequence[str]] = [_HEADINGS]
-    effects = [
-        (f"Effect, {wording.curves_label(one)}", one, "effect") for one in result.by_curves.values()
-    ]
-    others = [(name.title(), result, name) for name in result.estimates if name != "effect"]
-    for title, one, name in effects + others:
+    for title, one, name in listed(result):
         row = one.estimates[name]
         ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
         median, r_hat = digits.value(one, name, row.median), digits.number(row.r_hat, 0.01)
@@ -103,11 +110,11 @@ def html_checklist(checklist: Checklist) -> str:
 
 
 def html_checks(checks: Iterable[Check]) -> str:
-    titles = {name: question.title for name, question in CHECKS.items()} | groups.TITLES
+    """Each by its question, over the name that `checks()` and the manual know it by."""
     return _table(
         f'<td style="{_CELL};white-space:nowrap">{html_mark(check.status)} {check.status}</td>'
-        f'<td style="{_CELL};white-space:nowrap" title="{escape(titles[check.name])}">'
-        f"{check.step} {check.name}</td>"
+        f'<td style="{_CELL};width:28%">{escape(TITLES[check.name])}<br>'
+        f'<small style="opacity:0.7">{check.name}</small></td>'
         f'<td style="{_CELL}">{escape(check.message)}</td>'
         for check in checks
     )
@@ -125,7 +132,7 @@ def as_html(result: Result, checks: list[Check]) -> str:
         f"<p>{html_mark('fail')} <b>{escape(caution)}</b></p>" if caution else "",
         html_table(estimate_rows(result)),
         html_notes(result.study),
-        *(f"<p>{escape(say(result))}</p>" for say in (wording.choice, wording.meaning)),
+        *(f"<p>{escape(say(result))}</p>" for say in _REMARKS),
         html_checks(checks) if result.status == "done" else "",
         f"<p><small>{escape(wording.description(result))}</small></p>",
     ]
@@ -152,7 +159,7 @@ def as_text(result: Result, checks: list[Check]) -> str:
         textwrap.fill(wording.caution(result), 100),
         text_table(estimate_rows(result)),
         text_notes(result.study),
-        *(textwrap.fill(say(result), 100) for say in (wording.choice, wording.meaning)),
+        *(textwrap.fill(say(result), 100) for say in _REMARKS),
         text_checks(checks) if result.status == "done" else "",
         textwrap.fill(wording.description(result), 100),
     ]

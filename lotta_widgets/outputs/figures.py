@@ -1,7 +1,9 @@
 """The panels in matplotlib, for print."""
 
 import io
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,16 +17,17 @@ from lotta_widgets.common.words import listing
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import fonts, palette, ticks, wording
-from lotta_widgets.results.panels import available
+from lotta_widgets.results.panels import Scene, available
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
 
 OVERVIEW = "overview"
 _PANEL_INCHES, _ROW_INCHES = (5.0, 3.3), 0.36
-_PRINT_DPI, _SCREEN_DPI = 300, 110
+_PRINT_DPI, _SCREEN_DPI, _SNAPSHOT_DPI = 300, 110, 90
 _OVERVIEW_ROWS = ("takeup", "outcome"), ("cutoff", "compliance", "effect")
 _POINTS_PER_PIXEL = 0.75
+_MARKERS = {"circle": "o", "cross": "P", "diamond": "D"}
 
 
 class _Figure(Figure):
@@ -88,6 +91,8 @@ def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -
     elif picture.on_score:
         whole = axis.step is not None and float(axis.step).is_integer()
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
+    if math.isfinite(found.floor):
+        ax.set_yticks(list(ticks.round_ticks(found.floor, ax.get_ylim()[1], 6)))
     _add_names(picture, ax)
     ax.set_title(picture.title, loc="left", fontsize=11, fontweight="bold")
     ax.spines[["top", "right"]].set_visible(False)
@@ -109,11 +114,52 @@ def side_by_side(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = ""
     return figure
 
 
+def stacked(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> Figure:
+    """Pictures that have the same horizontal axis, one above the other."""
+    heights = [1.0 + 0.7 * _ROW_INCHES * (len(one.rows) or 7) for one in pictures]
+    figure = _Figure((1.6 * _PANEL_INCHES[0], sum(heights)), layout="constrained")
+    grid = figure.subplots(len(pictures), squeeze=False, sharex=True, height_ratios=heights)
+    for picture, ax in zip(pictures, grid[:, 0], strict=True):
+        draw(picture, axis, ax, caution)
+    return figure
+
+
+def snapshot(scene: Scene, caption: str, pause: Callable[[], None]) -> bytes:
+    """The overview as a small PNG. `pause` is called between steps, and may raise to stop."""
+    assert scene.result is not None
+    figure, caution = _Figure((11, 6)), wording.caution(scene.result)
+    for names, (bottom, top) in zip(_OVERVIEW_ROWS, ((0.63, 0.95), (0.17, 0.48)), strict=True):
+        row = [name for name in names if name in available(scene.result)]
+        # A fixed layout, since a constrained one would draw everything twice.
+        grid = figure.add_gridspec(
+            1, len(row), left=0.07, right=0.98, bottom=bottom, top=top, wspace=0.25
+        )
+        for place, name in enumerate(row):
+            pause()
+            ax = figure.add_subplot(grid[place])
+            draw(Picture.of_scene(scene, name), scene.study.axis, ax, caution)
+            for part in ax, ax.xaxis, ax.yaxis:
+                part.get_visible = partial(_visible_after, pause)  # type: ignore[method-assign]
+    lettering = fonts.lettering(caption)
+    figure.text(0.01, 0.01, lettering.drawable(caption), size=9, **_verbatim(lettering))
+    return image(figure, "png", _SNAPSHOT_DPI)
+
+
+def _visible_after(pause: Callable[[], None]) -> bool:
+    """matplotlib asks this before it draws a part."""
+    pause()
+    return True
+
+
+def _verbatim(lettering: fonts.Lettering) -> dict[str, Any]:
+    return {"family": lettering.families, "parse_math": False, "usetex": False}
+
+
 def _add_names(picture: Picture, ax: Axes) -> None:
     """The texts that hold the user's words."""
     rows = picture.row_ticks
     lettering = fonts.lettering(picture.x, picture.y, *rows.values())
-    verbatim: dict[str, Any] = {"family": lettering.families, "parse_math": False, "usetex": False}
+    verbatim = _verbatim(lettering)
     if rows:
         ax.set_yticks(list(rows), list(map(lettering.drawable, rows.values())), **verbatim)
     ax.set_xlabel(lettering.drawable(picture.x), **verbatim)
@@ -131,7 +177,7 @@ def _add(mark: Mark, ax: Axes, **options: Any) -> None:
     if mark.kind in FULL_HEIGHT:
         options["transform"] = ax.get_xaxis_transform()
     if mark.kind == "points":
-        ax.plot(mark.x, mark.y, "o" if style.marker == "circle" else "P", ms=4, mew=0, **options)
+        ax.plot(mark.x, mark.y, _MARKERS[style.marker], ms=4, mew=0, **options)
     elif mark.kind in FILLED:
         # One path for all pieces, so that no seam shows between neighbours.
         outline = Path(np.column_stack([mark.x, mark.y])).cleaned(remove_nans=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 _GREY, _BLUE, _GREEN, _RED = "#808890", "#2B8CCB", "#009E73", "#D55E00"
 _ORANGE = "#E69F00"
-_PINS = ("#CC79A7", "#A58B00", "#8C6BD1", "#56B4E9", "#A0674B", "#6FA83C")
+_PINS = ("#CC79A7", "#8C6BD1", "#A0674B", "#6FA83C", "#56B4E9", "#A58B00")
 MOST_PINS = len(_PINS)
 #: The lengths of dash and gap, in pixels.
 DASHES = {"solid": (), "dashed": (5, 3), "dotted": (1.5, 2.5), "dash_dotted": (5, 2, 1.5, 2)}
@@ -35,15 +35,18 @@ STYLES = {
     "band": Style(_BLUE, opacity=0.25),
     "box": Style(_BLUE, opacity=0.4),
     "whisker": Style(_BLUE, width=1),
-    "interval": Style(_BLUE, width=4),
+    "interval": Style(_BLUE, width=2.5),
     "take-up alone": Style(_ORANGE, width=1.6),  # orange is a second opinion
     "other curves": Style(_ORANGE, "dashed", 1.8),
-    "other interval": Style(_ORANGE, width=4),
-    "second": Style(_ORANGE),
+    "other interval": Style(_ORANGE, width=2.5, marker="diamond"),
+    "second": Style(_ORANGE, marker="diamond"),
+    "doubtful": Style(_GREY, "dotted", 1.5, marker="cross"),
+    "guide": Style("#A4AAB0", width=0.3),
+    "chosen": Style(_GREY, opacity=0.18),
     "prior": Style(_GREEN, "dashed", 1.5, 0.17),  # whatever the user assumed
     "guideline": Style(_RED, "dotted", 1.5),
     "miss": Style(_RED, width=3, marker="cross"),
-    **{f"pin {n + 1}": Style(hue, [*DASHES][1 + n % 3], 1.6) for n, hue in enumerate(_PINS)},
+    **{f"pin {n + 1}": Style(hue, [*DASHES][1 + n % 3], 2) for n, hue in enumerate(_PINS)},
 }
 
 #: A check's status. The mark carries the meaning; the colour only repeats it.

@@ -2,7 +2,7 @@
 
 import base64
 import platform
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata
 from itertools import groupby
 from typing import Any
@@ -10,19 +10,22 @@ from typing import Any
 import jinja2
 import pandas as pd
 from markupsafe import Markup
+from matplotlib.figure import Figure
 
 from lotta_widgets.common.version import __version__
 from lotta_widgets.data import Study, card
 from lotta_widgets.data.groups import Label
-from lotta_widgets.outputs import code, display, figures, groups, wording
+from lotta_widgets.outputs import code, display, figures, groups, variations, wording
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import Check, worst_first
 from lotta_widgets.results.checks import groups as group_checks
 from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.panels import PANELS, available, forest
+from lotta_widgets.results.panels import variations as panels_of_variations
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
+from lotta_widgets.results.variations import Variations
 
 _PACKAGES = ("pymc", "nutpie", "numba", "numpy")
 _TEMPLATES = jinja2.Environment(
@@ -31,7 +34,11 @@ _TEMPLATES = jinja2.Environment(
 
 
 def render(
-    result: Result, checks: list[Check], checklist: Checklist, tables: Mapping[str, pd.DataFrame]
+    result: Result,
+    checks: list[Check],
+    checklist: Checklist,
+    tables: Mapping[str, pd.DataFrame],
+    varied: Sequence[Variations] = (),
 ) -> str:
     """The report of a finished fit, whose checks have been run."""
     study, by_step = result.study, groupby(checks, lambda check: check.step[0])
@@ -47,6 +54,8 @@ def render(
         caution=wording.caution(result),
         meaning=wording.meaning(result),
         second=other and (wording.curves_label(other), *digits.estimate(other, "effect")),
+        simulation_error=wording.simulation_error(result),
+        varied=[_variations(found, result) for found in varied],
         jumps=Markup(display.html_table(display.jump_rows(result))),
         description=wording.description(result),
         prior=wording.prior(study.axis, result.settings.cutoff),
@@ -124,6 +133,24 @@ def _page(
     )
 
 
+def _variations(found: Variations, result: Result) -> dict[str, Any]:
+    title, (status, verdict) = variations.title(found), variations.verdict(found)
+    figure = figures.stacked(panels_of_variations.of(found, title), result.study.axis)
+    return {
+        "title": title,
+        "status": status,
+        "mark": Markup(display.html_mark(status)),
+        "verdict": verdict,
+        "origin": "" if found.base.settings == result.settings else variations.origin(found),
+        "figure": {"source": _address(figure), "words": title},
+        "table": Markup(display.html_table(variations.rows(found))),
+    }
+
+
+def _address(figure: Figure) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(figures.image(figure, 'svg')).decode()}"
+
+
 def _panels(result: Result, step: int) -> list[dict[str, str]]:
     names = [name for name in available(result) if PANELS[name].step == step]
     pictures = (Picture.of_panel(result, name) for name in names)
@@ -133,8 +160,7 @@ def _panels(result: Result, step: int) -> list[dict[str, str]]:
 def _images(pictures: Iterable[Picture], study: Study, caution: str) -> list[dict[str, str]]:
     found = []
     for picture in pictures:
-        svg = figures.image(figures.draw(picture, study.axis, caution=caution), "svg")
-        source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+        source = _address(figures.draw(picture, study.axis, caution=caution))
         words = f"{picture.title}: {' against '.join(filter(None, [picture.y, picture.x]))}"
         found.append({"source": source, "words": words})
     return found

@@ -8,6 +8,7 @@ from lotta_widgets.model.design import beyond_paper
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import digits
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import Estimate
 
 CITATION = (
     "Kowalska, van de Wiel and van der Pas. Bayesian regression discontinuity design with "
@@ -27,17 +28,24 @@ def caution(result: Result) -> str:
     return f"Do not rely on this fit: {'; '.join(faults)}." if faults else ""
 
 
-def meaning(result: Result) -> str:
-    """What was estimated, and for whom."""
+def meaning(result: Result, *, steady: bool = False) -> str:
+    """What was estimated, and for whom. `steady` gives the digits of the explorer."""
     study, cutoff = result.study, digits.value(result, "cutoff", result.modal_cutoff)
+    if steady and not result.design.known:
+        cutoff = digits.steady(result.estimates["cutoff"], study.axis)[0]
+
+    def estimate(name: str) -> tuple[str, str]:
+        mode, low, high = digits.steady(result.estimates[name])
+        return (mode, f"[{low}, {high}]") if steady else digits.estimate(result, name)
+
     if "effect" not in result.estimates:
-        jump, interval = digits.estimate(result, "compliance")
+        jump, interval = estimate("compliance")
         return (
             f"The share with {study.treatment} jumps by {jump} {interval} where {study.score} "
             f"is {cutoff}. This model leaves the outcome out, so it estimates no effect."
             f"{pooling(study)}"
         )
-    effect, interval = digits.estimate(result, "effect")
+    effect, interval = estimate("effect")
     what = result.design.family.subject.format(study.outcome)
     who = "compliers at the cutoff, those whom crossing it moves into treatment"
     treatment = study.treatment or f"treatment, which is given {study.treated} it,"
@@ -112,13 +120,62 @@ def prior(axis: ScoreAxis, cutoff: object) -> str:
     return f"uniform on {ends}"
 
 
-def short_setting(axis: ScoreAxis, name: str, setting: Any) -> str:
-    """One setting's value, short enough for an axis."""
+def choice_of(axis: ScoreAxis, name: str, setting: Any) -> str:
+    """One setting and its value, short enough for an axis."""
     if name == "trim":
-        return "none" if setting is None else span(axis, setting).replace(" to ", "–")
+        return "no trim" if setting is None else f"trim {span(axis, setting)}"
+    if name == "cutoff":
+        if getattr(setting, "kind", "") == "spike":
+            return f"{setting.mass:.0%} on {axis.format(axis.to_number(setting.at, 'cutoff'))}"
+        if isinstance(setting, tuple):
+            return f"cutoff {span(axis, setting)}"
+        return f"{setting.kind} prior" if hasattr(setting, "kind") else prior(axis, setting)
+    if name == "curves":
+        return CURVES[setting or "paper"]
     if name == "donut":
-        return f"{setting:g}"
-    return str(getattr(setting, "kind", "uniform") if name == "cutoff" else setting)
+        return f"donut {setting:g}" if setting else "no donut"
+    forms = {"eta": "η = {:g}", "model": "{} model", "priors": "other constants"}
+    return forms.get(name, f"{name} {{}}").format(setting)
+
+
+def steady(row: Estimate, axis: ScoreAxis | None = None) -> str:
+    """The mode and its interval, as the explorer gives them."""
+    return "{} ({} to {})".format(*digits.steady(row, axis))
+
+
+def simulation_error(result: Result) -> str:
+    """How far the first estimate hangs on the seed."""
+    name, row = next(iter(result.estimates.items()))
+    if not (error := digits.simulation_error(row)) or result.status != "done":
+        return ""
+    needed = digits.draws_for_another_digit(result)
+    way = f" For a steady last digit, refit with draws={needed}." if needed else ""
+    moves = digits.number(2 * error, 20 * error)
+    return f"Another seed can move the {name} and its interval by about {moves}.{way}"
+
+
+def subject(study: Study, *, of_effect: bool) -> str:
+    """What is estimated, as a heading."""
+    if not of_effect:
+        return f"Where take-up of {study.treatment} jumps along {study.score}"
+    if study.treatment is None:
+        return f"Effect of treatment on {study.outcome}, for those at the cutoff"
+    return f"Effect of {study.treatment} on {study.outcome}, for those whom the cutoff moves"
+
+
+def rows_used(study: Study, n_rows: int) -> str:
+    """How many of the table's rows a fit uses, and what became of the others."""
+    record, complete = study.record, study.rows.score.size
+    total = record.columns[study.score].size
+    if n_rows == total:
+        return f"All {total:,} rows are used"
+    lacking = " or ".join(name for name, count in record.dropped.items() if count)
+    lost = {
+        f"lack {lacking} ({1 - complete / total:.0%})": total - complete,
+        "are trimmed": complete - n_rows,
+    }
+    reasons = ", ".join(f"{count:,} {why}" for why, count in lost.items() if count)
+    return f"{n_rows:,} of {total:,} rows are used: {reasons}"
 
 
 def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:

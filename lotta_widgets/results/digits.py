@@ -2,7 +2,18 @@
 
 import math
 
+from lotta_widgets.data import ScoreAxis
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import Estimate
+
+# An end of the shortest interval of n normal draws has an sd of this share of its length, over
+# the cube root of n. `benchmarks/digits.py` holds that against real fits.
+_END_ERROR = 0.3
+# A digit is shown if one step of it is at least this many such sds.
+_ERRORS_PER_UNIT = 2
+# A preview keeps the digits of a usual fit, so that numbers do not change their length.
+_UNFINISHED_DRAWS = 2500
+_SPARE, _MOST_DRAWS = 1.4, 50_000
 
 
 def number(value: float, precision: float) -> str:
@@ -36,6 +47,42 @@ def estimate(result: Result, name: str) -> tuple[str, str]:
 def median(result: Result, name: str) -> str:
     """The median and the 95% interval, by which fits are compared."""
     return f"{value(result, name, result.estimates[name].median)} {estimate(result, name)[1]}"
+
+
+def simulation_error(row: Estimate) -> float:
+    """The sd, from seed to seed, of an end of the 95% interval. The mode's is a little less."""
+    effective = row.ess if math.isfinite(row.ess) else _UNFINISHED_DRAWS
+    return float(_END_ERROR * (row.hdi_high - row.hdi_low) / effective ** (1 / 3))
+
+
+def steady(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str, str]:
+    """The mode and the interval's ends, without any digit that hangs on the seed.
+
+    A cutoff comes with its `axis`.
+    """
+    error, width = simulation_error(row), row.hdi_high - row.hdi_low
+    unit = 10.0 ** math.ceil(math.log10(_ERRORS_PER_UNIT * error)) if error else 0.0
+    precision = min(max(width, 11 * unit), 100 * width)  # each of these gets two digits
+
+    def shown(place: float) -> str:
+        if axis is not None:
+            return axis.format(place, precision)
+        # Rounding must not hide on which side of zero a value clearly lies.
+        hidden = _ERRORS_PER_UNIT * error < abs(place) <= unit / 2
+        return number(place, 10 * abs(place) if hidden else precision)
+
+    return shown(row.map), shown(row.hdi_low), shown(row.hdi_high)
+
+
+def draws_for_another_digit(result: Result) -> int | None:
+    """Per chain, to win back a digit that `steady` drops. None if it drops none, or cannot help."""
+    row, settings = next(iter(result.estimates.values())), result.settings
+    if not (width := row.hdi_high - row.hdi_low) or not math.isfinite(row.ess):
+        return None
+    unit = 10.0 ** (math.floor(math.log10(width)) - 1)
+    factor = (_ERRORS_PER_UNIT * simulation_error(row) / unit) ** 3
+    needed = 1000 * math.ceil(_SPARE * factor * result.draws.count / settings.chains / 1000)
+    return needed if factor > 1 and needed <= _MOST_DRAWS else None
 
 
 def p_value(p: float) -> str:

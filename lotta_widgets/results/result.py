@@ -64,7 +64,7 @@ class Result:
     @property
     def awaits_paper(self) -> bool:
         """Whether the paper's curves apply, but have not been fitted."""
-        return self.sampled is None and self.design.suits_paper
+        return self.sampled is None and self.design.suits_paper and self.status == "done"
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:

@@ -1,5 +1,7 @@
 """The widest trim within which the model's shapes would suit the rows, found without a fit."""
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -19,37 +21,42 @@ _LEVELS = (0.05, 0.005)
 _SHORT_OF_JUMP = 0.9
 
 
-@jumps.once_per_fit
 def advice(result: Result) -> str:
     """The settings to refit with, as code. Empty if no trim would help."""
+    return " and ".join(f"{name}={plain!r}" for name, plain in settings(result).items())
+
+
+@jumps.once_per_fit
+def settings(result: Result) -> dict[str, tuple[Any, ...]]:
+    """A trim in round numbers, and a narrower cutoff interval if that trim needs one."""
     design, axis, cutoff = result.design, result.study.axis, result.steady_cutoff
     split = int(design.count_left(design.rows.score, cutoff))
     outwards = np.arange(split)[::-1], np.arange(split, design.n_rows)
     low, high = (_far_end(result, rows) for rows in outwards)
     if np.isnan([low, high]).any() or (low, high) == (design.limits.lowest, design.limits.highest):
-        return ""
+        return {}
     fine = min(cutoff - low, high - cutoff) / 10 or (high - low) / 100
 
-    def code(*places: float) -> str:
+    def rounded(*places: float) -> tuple[Any, ...]:
         words = (axis.format(place, fine) for place in places)
-        return f"({', '.join(map(repr, words) if axis.is_date else words)})"
+        return tuple(word if axis.is_date else axis.from_number(float(word)) for word in words)
 
     trim = axis.from_number(low), axis.from_number(high)
     try:
         least, most = feasible.feasible_range(result.study, trim, result.settings.priors)
     except LottaError:
-        return ""
+        return {}
     if least + fine <= design.support.low and design.support.high <= most - fine:
-        return f"trim={code(low, high)}"
+        return {"trim": rounded(low, high)}
     if not least < cutoff < most:
-        return ""
+        return {}
     if design.known:
-        return f"trim={code(low, high)}"
+        return {"trim": rounded(low, high)}
     ends = np.clip([design.support.low, design.support.high], (3 * least + cutoff) / 4, None)
     ends = ends.clip(None, (3 * most + cutoff) / 4)
     if axis.step is not None:
         ends = axis.grid_value(np.rint((ends - axis.origin) / axis.step))
-    return f"trim={code(low, high)} and cutoff={code(*ends)}"
+    return {"trim": rounded(low, high), "cutoff": rounded(*ends)}
 
 
 def rising_p(share: Floats, rows: Ints) -> float:

@@ -13,6 +13,7 @@ from lotta_widgets.widgets.controls.prior import PriorPicker
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.coverage import CoverageDemo
 from lotta_widgets.widgets.explorer import Explorer
+from lotta_widgets.widgets.header import Estimates
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.data import OutcomePanel, ScorePanel, TakeupPanel
 from lotta_widgets.widgets.panels.posteriors import (
@@ -23,7 +24,7 @@ from lotta_widgets.widgets.panels.posteriors import (
 )
 from lotta_widgets.widgets.panels.sweep import SweepPanel
 from lotta_widgets.widgets.pins import PinTable
-from lotta_widgets.widgets.status import ChecksTable, Estimates, StatusLine
+from lotta_widgets.widgets.status import ChecksTable, StatusLine
 
 __all__ = [
     "ChecksTable",

@@ -57,10 +57,7 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
         controls = row(
             self._scenario, button("Run", self.start), button("Stop", self.stop), self._progress
         )
-        plots = (
-            ipywidgets.VBox(c.parts, _dom_classes=["lotta-panel", "lotta-wide"])
-            for c in self._charts.values()
-        )
+        plots = (chart.boxed("lotta-wide") for chart in self._charts.values())
         self.children = [stylesheet(), controls, row(*plots, classes="lotta-bottom")]
         self._plot(scenario, [])
 

@@ -3,26 +3,38 @@
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import IPython.display
 import ipywidgets
 
+from lotta_widgets.common.printing import printable_code
 from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.outputs import display
+from lotta_widgets.outputs import code, destination, display
+from lotta_widgets.widgets import hosts
+from lotta_widgets.widgets.code_box import CodeBox
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.group import GroupChooser
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
+from lotta_widgets.widgets.controls.undo import UndoButton
+from lotta_widgets.widgets.header import Estimates
 from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.snapshot import Snapshot, Subject
 from lotta_widgets.widgets.start import StartScreen
-from lotta_widgets.widgets.status import Estimates, StatusLine
+from lotta_widgets.widgets.status import StatusLine
 from lotta_widgets.widgets.tabs import layouts
 from lotta_widgets.widgets.tabs.data import DataTab
 from lotta_widgets.widgets.tabs.groups import Grouping, GroupsTab
 from lotta_widgets.widgets.tabs.report import ReportTab
 from lotta_widgets.widgets.view import (
+    PINS,
+    RESULT,
+    VARIED,
     button,
     close_parts,
     display_if,
@@ -37,6 +49,8 @@ from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.loading import load
 
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_WITHOUT_KERNEL = "The LoTTA explorer. Run this cell to move its sliders."
 _TABS: dict[str, Callable[[LiveFit], Any]] = {
     "Overview": layouts.overview,
     "1 Data": DataTab,
@@ -50,7 +64,8 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     """Drag the cutoff interval, η and the trim, and watch the posterior follow.
 
     It has all the traits and methods of `widgets.LiveFit`: settings that you can assign, the
-    read-only `fit` and `state`, and `wait`, `pin` and `close`.
+    read-only `fit` and `state`, and `wait`, `pin`, `undo`, `sweep`, `sensitivity` and `close`.
+    A notebook that shows it keeps its last finished result when saved.
 
     Args:
         study: A `Study`, or a `Fit` or `GroupFits` to show without sampling. Given a table, the
@@ -63,9 +78,10 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         self._start: StartScreen | None = None
         self._pages: dict[str, Any] = {}
         self._tabs, self._tab = _TABS, "Overview"
+        self._snapshot, self._archive = Snapshot(self._subject), None
         Settings.from_keywords(**settings)
         if isinstance(study, str | os.PathLike) and os.fspath(study).lower().endswith(".lotta"):
-            study = load(study)
+            self._archive, study = os.fspath(study), load(study)
         ipywidgets.VBox.__init__(self, _dom_classes=["lotta", "lotta-explorer"])
         self._chooser, self._view = ipywidgets.VBox(), ipywidgets.VBox()
         self._main = ipywidgets.VBox([self._chooser, self._view])
@@ -81,17 +97,57 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             self._main.close()
             self.close()
             raise
-        self.children = [stylesheet(), *filter(None, [self._start]), self._main]
+        hiding = ipywidgets.HTML(self._snapshot.style, layout={"display": "none"})
+        self.children = [stylesheet(), hiding, *filter(None, [self._start]), self._main]
+        self.observe(lambda _: self._snapshot.follow(), [RESULT, PINS, VARIED])
+
+    def wait(self, timeout: float | None = None) -> Fit:
+        fit = super().wait(timeout)
+        if self._snapshot.is_shown and hosts.is_unattended():  # the kernel may end at any moment
+            self._snapshot.catch_up()
+        return fit
+
+    def code(self) -> str:
+        """Python that rebuilds this explorer, with its settings, pins and sweeps."""
+        if self.study is None:
+            raise LottaError("There is nothing to rebuild yet. Choose a study first.")
+        with self._changed:
+            pins, varied = (pin.settings for pin in self.pins), self._varied.values()
+            archive = None if "Groups" in self._tabs else self._archive
+            script = code.explorer_script(self.study, self.settings, pins, varied, archive)
+        return printable_code(script)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the present fit's report, as `Fit.report` does, with the pins and sweeps."""
+        fit = self.wait()
+        with destination.writing(path, fit.study) as file:
+            file.write(fit.report_html({}, self._comparisons(fit)).encode())
 
     def close(self) -> None:
         """End the background threads, and remove the explorer from the page."""
         self._stop(wait=not sys.is_finalizing())
+        self._snapshot.close()
         if self.comm is not None:
             close_parts(self)
             ipywidgets.VBox.close(self)
 
     def __repr__(self) -> str:
         return f"Explorer(state={self.state!r})"
+
+    def _ipython_display_(self) -> None:
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        IPython.display.display({"text/plain": _WITHOUT_KERNEL, _WIDGET_VIEW: view}, raw=True)
+        if hosts.keeps_outputs():
+            self._snapshot.show()
+        if hosts.is_unattended():
+            with suppress(LottaError):  # the screen says what is wrong, or asks for a study
+                self.wait()
+
+    def _subject(self) -> Subject | None:
+        with self._changed:
+            if self.state != "done":
+                return None
+            return Subject(self.fit, self.pins, self._comparisons(self.fit), self.code())
 
     def _open_chosen(self, source: Study | Fit | GroupFits, settings: dict[str, Any]) -> None:
         """The settings given in code serve the first study that the user chooses."""
@@ -133,17 +189,30 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         tabs = ipywidgets.ToggleButtons(options=list(self._tabs), value=tab).add_class("lotta-tabs")
         tabs.observe(lambda change: self._turn_to(change.new), "value")
         tabs.layout.flex = "1 1 auto"
-        back = self._start and button("Change data", lambda: self._switch(choosing=True))
+        choose = partial(self._switch, choosing=True)
+        back = self._start and button("Change data", choose)
+        code_box = ipywidgets.VBox()
+        coding = ipywidgets.ToggleButton(description="Code", layout={"width": "auto"})
+        coding.observe(
+            lambda change: replace_children(
+                code_box, [CodeBox(self, self.code)] if change.new else []
+            ),
+            "value",
+        )
         self._page_box = ipywidgets.VBox()
         self._turn_to(tab)
-        sliders = row(CutoffSlider(self), EtaSlider(self), TrimSlider(self), DonutSlider(self))
-        notes = [text(display.html_notes(self.study))] if self.study.notes else []
+        sliders = CutoffSlider(self), EtaSlider(self), TrimSlider(self), DonutSlider(self)
+        if self._start and (study := self._start.chosen) and study is self.study:
+            notes = self._start.remedies(study, choose)
+        else:
+            notes = [text(display.html_notes(self.study))] if self.study.notes else []
         header = (
             Estimates(self),
             StatusLine(self),
             *notes,
-            sliders,
-            row(tabs, CurvesPicker(self), back),
+            row(*sliders, classes="lotta-sliders"),
+            row(tabs, CurvesPicker(self), UndoButton(self), coding, back, classes="lotta-bar"),
+            code_box,
         )
         replace_children(self._view, [*header, self._page_box])
 

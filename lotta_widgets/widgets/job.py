@@ -1,33 +1,47 @@
 """A view that runs longer work beside the live fit, for the finished fit on show."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from html import escape
 from threading import Event
 from typing import Any
 
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import display
+from lotta_widgets.widgets.browser import Saver
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.view import SETTINGS, View, text
+from lotta_widgets.widgets.view import JOBS, RESULT, SETTINGS, View, display_if, text
 from lotta_widgets.widgets.worker import Worker, in_words
 from lotta_widgets.workflows.fit import Fit
 
 
 class JobView(View):
-    """A change of settings cancels its work, and clears what that work had found."""
+    """A change of settings cancels its work, and clears what that work had found.
+
+    The views of one live fit work one at a time, and only that at work shows Cancel.
+    """
+
+    _follows: tuple[str, ...] = (RESULT, JOBS)
+    #: For work whose results say which settings they are of.
+    _outlasts_settings = False
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         self._worker, self._busy = Worker("side"), False
         self._progress, self._starters = text(classes="lotta-muted"), list[Any]()
         self._cancel = self._button("Cancel", lambda: self._halt("Cancelled."))
+        self._saver = Saver(None)
         live.observe(self._on_settings, SETTINGS)  # even while hidden
 
     def close(self) -> None:
         if "live" in vars(self):
             self.live.unobserve(self._on_settings, SETTINGS)
             self._worker.close(wait=False)
+            self.live._jobs -= {self}
         super().close()
+
+    def _show(self, *children: Any, classes: str = "") -> None:
+        super()._show(*children, self._saver, classes=classes)
 
     def _starter(self, label: str, action: Callable[[], object], tooltip: str = "") -> Any:
         """A button that works only while there is a finished fit, and no other work."""
@@ -63,6 +77,9 @@ class JobView(View):
             self._set_busy(True, escape(doing))
             self._worker.submit(job)
 
+    def _download(self, name: str, content: Callable[[], bytes]) -> None:
+        self._run(f"Writing {name}…", lambda _: [content()], partial(self._saver.offer, name))
+
     def _halt(self, message: str) -> None:
         with self.live._changed:
             self._worker.cancel()
@@ -72,15 +89,18 @@ class JobView(View):
         """Forget the results, which belong to earlier settings."""
 
     def _on_settings(self, _: Any) -> None:
+        if self._outlasts_settings:
+            return
         if self._busy or self._progress.value:
             self._halt("Stopped, because the settings changed." if self._busy else "")
         self._clear()
 
     def _set_busy(self, busy: bool, message: str) -> None:
         self._busy, self._progress.value = busy, message
+        self.live._jobs = self.live._jobs | {self} if busy else self.live._jobs - {self}
         self._refresh()
 
     def _refresh(self) -> None:
         for starter in self._starters:
-            starter.disabled = self._busy or self.live.state != "done"
-        self._cancel.disabled = not self._busy
+            starter.disabled = bool(self.live._jobs) or self.live.state != "done"
+        display_if(self._cancel, self._busy)

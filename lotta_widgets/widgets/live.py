@@ -1,26 +1,33 @@
 """Settings that refit themselves in the background."""
 
 import secrets
+import time
+from collections import deque
 from contextlib import closing
 from functools import partial
 from threading import Condition, Event
+from types import MappingProxyType
 from typing import Any
 
+import pandas as pd
 import traitlets
 
+from lotta_widgets.common.printing import printable_table
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import check_scores, prepare, require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import palette
+from lotta_widgets.results.variations import EVERYTHING, Variations
+from lotta_widgets.widgets.history import History
 from lotta_widgets.widgets.worker import Worker, in_words
-from lotta_widgets.workflows import sampling
+from lotta_widgets.workflows import sampling, variations
 from lotta_widgets.workflows.fit import Fit
 
 SETTINGS = tuple(Settings().keywords())
 _STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
-# Sampling takes every core, so the browser first gets a moment to paint the sketch.
-_PAINT_SECONDS = 0.06
+# Sampling takes every core, so the browser first gets as long for the sketch as the kernel took.
+_MOST_PAINT_SECONDS = 0.2
 
 
 _TRAITS = {name: traitlets.Any(value) for name, value in Settings().keywords().items()}
@@ -56,6 +63,9 @@ class LiveFit(_Settings):  # type: ignore[misc]
     _settings_version = traitlets.Int(0)
     _result_version = traitlets.Int(0)
     _notice = traitlets.Unicode("")
+    # Finished sweeps and the specification curve, by what they vary; the views that are at work.
+    _varied: Any = traitlets.Any(MappingProxyType({}))
+    _jobs: Any = traitlets.Any(frozenset())
 
     def __init__(self, study: Study | Fit, **settings: Any) -> None:
         super().__init__()
@@ -92,11 +102,7 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def pin(self, fit: Fit | None = None) -> None:
         """Keep a finished fit, by default the present one, and overlay it on every panel."""
         with self._changed:
-            fit = fit or (self.fit if self.state == "done" else None)
-            if not isinstance(fit, Fit) or fit.status != "done":
-                raise LottaError("Only a finished fit can be pinned. Wait for it first.")
-            if not fit.study.record.fits_as(self.study.record):
-                raise LottaError("That fit is of another study, so it cannot share these panels.")
+            fit = self._own(fit or (self.fit if self.state == "done" else None), "pinned")
             if any(pin.settings == fit.settings for pin in self.pins):
                 return
             if len(self.pins) == palette.MOST_PINS:
@@ -108,6 +114,34 @@ class LiveFit(_Settings):  # type: ignore[misc]
         with self._changed:
             self.set_trait("pins", tuple(pin for pin in self.pins if pin is not fit))
 
+    def undo(self) -> None:
+        """Go back to the settings before the last change. A whole drag counts as one."""
+        with self._changed:
+            if not self._history.steps:
+                raise LottaError("There is no change to undo.")
+            step = self._history.back()
+            self._assign(step.settings.keywords())
+            self._restart(step.fit)
+
+    def sweep(self, setting: str, fit: Fit | None = None) -> pd.DataFrame:
+        """Refit over a range of one setting, and keep that for the screen and the report.
+
+        Args:
+            setting: `"eta"`, `"trim"`, `"cutoff"`, `"model"`, `"curves"` or `"donut"`.
+            fit: The finished fit to vary. By default the present one.
+
+        Returns:
+            A row per value and kind of `curves`, with the effect or else the compliance.
+        """
+        plan = variations.over(self._own(fit or self.wait(), "varied").result, setting)
+        *_, found = variations.stream(plan, Event())
+        self._keep(found)
+        return printable_table(variations.table(found))
+
+    def sensitivity(self, fit: Fit | None = None) -> pd.DataFrame:
+        """As `sweep`, for every mix of the paper's step 3: the specification curve."""
+        return self.sweep(EVERYTHING, fit)
+
     def close(self) -> None:
         """Stop fitting for good, and end the background thread."""
         self._stop(wait=True)
@@ -116,7 +150,26 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def _running(self) -> bool:
         return self.state in ("sketch", "sampling")
 
+    def _own(self, fit: Any, action: str) -> Fit:
+        if not isinstance(fit, Fit) or fit.status != "done":
+            raise LottaError(f"Only a finished fit can be {action}. Wait for it first.")
+        if self.study is None or not fit.study.record.fits_as(self.study.record):
+            raise LottaError("That fit is of another study, so it cannot share these panels.")
+        return fit
+
+    def _keep(self, found: Variations) -> None:
+        with self._changed:
+            others = {name: one for name, one in self._varied.items() if name != found.over}
+            self._varied = others | {found.over: found}
+
+    def _comparisons(self, fit: Fit) -> list[Variations]:
+        """All that is kept beside a finished fit."""
+        pins = [pin.result for pin in self.pins]
+        others = any(pin.settings != fit.settings for pin in pins)
+        return [*self._varied.values(), *([variations.of_pins(fit.result, pins)] if others else [])]
+
     def _start_idle(self) -> None:
+        self._history, self._last = History(), deque[Any](maxlen=1)
         self._changed, self._worker = Condition(), Worker("fit")
         self._closed = self._assigning = False
 
@@ -136,8 +189,11 @@ class LiveFit(_Settings):  # type: ignore[misc]
         model = "treatment" if study.outcome is None else wanted.model
         with self._changed:
             self._worker.cancel()
-            for name, value in {"study": study, "pins": (), "fit": None}.items():
+            self._history, self._last = History(), deque(maxlen=1)
+            self.set_trait("state", "empty")
+            for name, value in {"study": study, "fit": None, "pins": ()}.items():
                 self.set_trait(name, value)
+            self._varied = {}
             self._assign(wanted.keywords() | {"seed": used.seed, "model": model})
             self._restart(saved if saved and saved.settings in (wanted, used) else None)
 
@@ -178,17 +234,21 @@ class LiveFit(_Settings):  # type: ignore[misc]
         settings = self.settings
         at_hand = [saved] if saved and saved.status == "done" else []
         at_hand += [pin for pin in self.pins if pin.settings == settings]
+        finished = self.fit if self.state == "done" else None
+        self._history.note(settings, finished, running=self._running)
         self._notice = ""
         if at_hand:
             self._publish(at_hand[0], "done")
         else:
             self._publish(self.fit, "sketch", stale=True)
-            self._worker.submit(partial(self._work, self.study, settings))
         self._settings_version += 1
+        if not at_hand:
+            self._worker.submit(partial(self._work, self.study, settings, self._last))
 
-    def _work(self, study: Study, settings: Settings, cancel: Event) -> None:
+    def _work(self, study: Study, settings: Settings, last: deque[Any], cancel: Event) -> None:
         try:
-            with closing(sampling.stream(study, settings, cancel)) as results:
+            start = time.monotonic()
+            with closing(sampling.stream(study, settings, cancel, last)) as results:
                 for fit in map(Fit, results):
                     if fit.status == "done":
                         fit.known_checks()  # not while a slider waits for the lock
@@ -196,7 +256,8 @@ class LiveFit(_Settings):  # type: ignore[misc]
                         if cancel.is_set():
                             return
                         self._publish(fit, _STATES[fit.status])
-                    if fit.status == "sketch" and cancel.wait(_PAINT_SECONDS):
+                    pause = min(time.monotonic() - start, _MOST_PAINT_SECONDS)
+                    if fit.status == "sketch" and cancel.wait(pause):
                         return
             self._compare_models(cancel)
         except BaseException as error:  # nobody could catch it on this thread

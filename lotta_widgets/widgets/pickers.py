@@ -17,6 +17,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.files import formats
 from lotta_widgets.files.options import ReadOptions, typed_row
 from lotta_widgets.files.table import Table
+from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.view import display_if
 
 _ROLES = ("score", "treatment", "outcome")
@@ -124,10 +125,12 @@ class ColumnPickers(_Form):
             missing=_entry("Missing is", "codes, as in -99, age=999"),
             date_code=_choice("Date code", {"none": ""} | {c: c for c in date_codes.CODES}),
             covariates=ipywidgets.SelectMultiple(
-                description="Balance of", rows=3, tooltip="Covariates to test for a jump"
+                description="Balance of", rows=3, **hosts.tooltip("Covariates to test for a jump")
             ),
             adjust=ipywidgets.SelectMultiple(
-                description="Adjust for", rows=3, tooltip="Covariates to take out of the outcome"
+                description="Adjust for",
+                rows=3,
+                **hosts.tooltip("Covariates to take out of the outcome"),
             ),
         )
         self._table: Table | None = None

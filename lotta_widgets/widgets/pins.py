@@ -8,20 +8,21 @@ from itertools import zip_longest
 from typing import Any
 
 from lotta_widgets.outputs import palette, wording
-from lotta_widgets.results import digits
 from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.chart import key
-from lotta_widgets.widgets.view import PINS, RESULT, display_if, row, text
+from lotta_widgets.widgets.view import PINS, display_if, row, text
 from lotta_widgets.workflows import sampling, sensitivity
 from lotta_widgets.workflows.fit import Fit
 
+_NAMES = {"compliance": "jump in take-up"}
+
 
 class PinTable(JobView):
-    """Pins the present fit, or a variant of it, and lists the pins by their medians."""
+    """Pins the present fit, or a variant of it, and lists the pins."""
 
-    _follows = (RESULT, PINS)
+    _follows = (*JobView._follows, PINS)
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
@@ -69,6 +70,7 @@ class PinTable(JobView):
         super()._refresh()
         live = self.live
         found = _describe(live.fit.result) if live.state == "done" else "not finished"
+        display_if(self._present, live.pins)
         self._present.value = f"{key('now', 'fit')} &nbsp;{found}"
         for place, (box, line, pin) in enumerate(zip_longest(self._rows, self._lines, live.pins)):
             display_if(box, pin)
@@ -82,7 +84,11 @@ class PinTable(JobView):
 
 
 def _describe(fit: Result) -> str:
-    medians = ", ".join(f"{name} {digits.median(fit, name)}" for name in fit.estimates)
-    settings = wording.settings(fit.study.axis, fit.settings, sharp=fit.study.treatment is None)
-    muted = f'<span class="lotta-muted">· {escape(settings)}</span>'
-    return f"Median {escape(medians)} {muted} {escape(wording.caution(fit))}"
+    axis = fit.study.axis
+    found = ", ".join(
+        f"{_NAMES.get(name, name)} {wording.steady(row, axis if name == 'cutoff' else None)}"
+        for name, row in fit.estimates.items()
+    )
+    settings = wording.settings(axis, fit.settings, sharp=fit.study.treatment is None)
+    muted = f'<span class="lotta-hint">{escape(settings)}</span>'
+    return f"Most likely {escape(found)} {muted} {escape(wording.caution(fit))}"

@@ -30,14 +30,8 @@ def data_files() -> list[str]:
 
 
 def upload_limit() -> str:
-    limit = os.environ.get("LOTTA_UPLOAD_MB")
-    server = (
-        "This server takes" if limit else "Unless it was set up for more, a Jupyter server takes"
-    )
-    return (
-        f"{server} uploads of up to {limit or _DEFAULT_UPLOAD_MB} MB. A larger one never arrives: "
-        "put that file in this folder instead."
-    )
+    limit = os.environ.get("LOTTA_UPLOAD_MB", _DEFAULT_UPLOAD_MB)
+    return f"CSV, Excel, Stata, SPSS, SAS or R. Over {limit} MB, put it in this folder instead."
 
 
 def cell(value: Any) -> str:

@@ -8,7 +8,6 @@ from typing import Any
 
 import ipywidgets
 
-from lotta_widgets import datasets
 from lotta_widgets.data import Study, card
 from lotta_widgets.data.study import as_frame
 from lotta_widgets.errors import LottaError
@@ -17,7 +16,7 @@ from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.reading import read
 from lotta_widgets.files.table import Table
 from lotta_widgets.outputs import display
-from lotta_widgets.widgets import sources
+from lotta_widgets.widgets import hosts, sources, welcome
 from lotta_widgets.widgets.pickers import ColumnPickers, ReadingForm
 from lotta_widgets.widgets.view import button, display_if, replace_children, row, text
 from lotta_widgets.widgets.worker import in_words
@@ -25,14 +24,6 @@ from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.loading import load
 
-_ART = {"cutoff": (300, 399), "trim": (50, 950)}
-_EXAMPLES: dict[str, tuple[Callable[[], Study], dict[str, Any]]] = {
-    "HIV clinic (simulated)": (datasets.clinic, _ART),
-    "Scenario 2A (simulated)": (lambda: datasets.scenario("2A", n=2000), {"cutoff": (-0.8, 0.2)}),
-    "Sharp design (simulated)": (lambda: datasets.scenario("1A"), {}),
-    "ART study (real; downloads once)": (datasets.art, _ART),
-    "Chemotherapy (real; downloads once)": (datasets.chemo, {"cutoff": (20, 30)}),
-}
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 30
 
 
@@ -50,6 +41,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         super().__init__()
         self._open, self._table = open_, table
         self._path: Path | None = None
+        self.chosen: Study | None = None
         self._uploads = sources.Uploads()
         self._preview, self._card = text(classes="lotta-scroll"), text()
         self._notes, self._message = ipywidgets.VBox(), ipywidgets.VBox()
@@ -66,9 +58,11 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
                 self._notes,
             ]
         )
+        self._welcome = welcome.box(self._open_example)
         self.children = [
+            self._welcome,
             text("<h4>1. Choose your data</h4>"),
-            *self._source_choices(),
+            self._source_choices(),
             self._reading,
             self._columns,
             self._message,
@@ -85,15 +79,14 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
             self._uploads.discard()
         super().close()
 
-    def _source_choices(self) -> list[Any]:
-        wide = {"layout": {"width": "340px"}}
+    def _source_choices(self) -> Any:
         files = ipywidgets.Dropdown(
-            options=sources.data_files(), value=None, description="In this folder", **wide
+            options=sources.data_files(),
+            value=None,
+            description="In this folder",
+            layout={"width": "340px"},
         )
-        files.disabled = not files.options
-        examples = ipywidgets.Dropdown(
-            options=list(_EXAMPLES), value=None, description="Example", **wide
-        )
+        display_if(files, files.options)
         upload = ipywidgets.FileUpload(
             accept=sources.ACCEPTED, description="Upload", layout={"width": "auto"}
         )
@@ -105,19 +98,20 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
 
             widget.observe(handle, "value")
 
-        def open_example(name: str) -> None:
-            examples.value = None
-            make, settings = _EXAMPLES[name]
-            self._open(make(), settings)
-
         def receive(sent: Any) -> None:
             files.value = None
-            self._choose(self._uploads.keep(sent[0].name, sent[0].content))
+            self._choose(self._uploads.keep(*hosts.uploaded(sent)))
 
         on(files, lambda name: self._choose(Path(name)))
-        on(examples, open_example)
         on(upload, receive)
-        return [row(files, upload, examples), text(escape(sources.upload_limit()), "lotta-muted")]
+        return row(upload, files, text(escape(sources.upload_limit()), "lotta-hint"))
+
+    def _open_example(self, example: welcome.Example) -> None:
+        self._guard(lambda: self._open(example.make(), example.settings))
+
+    def remedies(self, study: Study, then: Callable[[], None]) -> list[Any]:
+        """The notes on a study chosen here. Their buttons call `then`, and apply a remedy."""
+        return [self._notice("warn", n.text, n.remedies, then) for n in study.record.origin.notes]
 
     def _guard(self, action: Callable[[], None]) -> None:
         try:
@@ -127,18 +121,26 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
             remedies = remedies_of(error)
             replace_children(self._message, [self._notice("fail", in_words(error), remedies)])
 
-    def _notice(self, status: str, words: str, remedies: Remedies | None) -> Any:
+    def _notice(
+        self,
+        status: str,
+        words: str,
+        remedies: Remedies | None,
+        then: Callable[[], None] | None = None,
+    ) -> Any:
         """A note or a refusal, with a button for each way out."""
         role = "alert" if status == "fail" else "note"
         said = f"{display.html_mark(status)} {escape(words)}"
         said = f'<p role="{role}" class="{display.VERBATIM}">{said}</p>'
         buttons = [
-            button(label, partial(self._guard, partial(self._apply, options)))
+            button(label, partial(self._guard, partial(self._apply, options, then)))
             for label, options in (remedies or {}).items()
         ]
         return row(text(said, "lotta-grow"), *buttons, classes="lotta-notice")
 
-    def _apply(self, options: Mapping[str, Any]) -> None:
+    def _apply(self, options: Mapping[str, Any], then: Callable[[], None] | None) -> None:
+        if then is not None:
+            then()
         self._reading.apply(options)
         self._pickers.apply(options)
         (self._read if options.keys() & {"sheet", "header"} else self._describe)()
@@ -162,6 +164,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         self._table, self._go.disabled = table, True
         display_if(self._columns, table is not None)
         display_if(self._go, table is not None)
+        display_if(self._welcome, table is None and self._path is None)
         if table is not None:
             corner = table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
             rows = [
@@ -196,4 +199,5 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
     def _fit(self) -> None:
         # A study that knows its file can write code that reads it. An upload's file is temporary.
         lasting = self._path is not None and not self._uploads.holds(self._path)
-        self._open(self._study(self._path if lasting else self._table), {})
+        self.chosen = self._study(self._path if lasting else self._table)
+        self._open(self.chosen, {})

@@ -1,127 +1,148 @@
-"""The estimates, the status line and the checks."""
+"""The status line and the checks, whose advice comes as buttons."""
 
+from collections.abc import Iterable
+from functools import partial
 from html import escape
+from typing import Any
 
-from lotta_widgets.outputs import display, wording
-from lotta_widgets.results import checks, digits
-from lotta_widgets.results.result import Result
+import ipywidgets
+
+from lotta_widgets.outputs import advice, display, wording
+from lotta_widgets.results import checks
+from lotta_widgets.results.checks import Check, Remedy
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.chart import key
-from lotta_widgets.widgets.view import NOTICE, RESULT, View, text
+from lotta_widgets.widgets.view import NOTICE, RESULT, View, replace_children, row, text
 from lotta_widgets.workflows import sampling
 
-_PROGRESS_BLOCKS = 8
+_MOST_BUTTONS = 3
 
 
-class Estimates(View):
-    """The mode and 95% interval of both effects, cutoff and compliance, and how far sampling is."""
+class _Adviser(View):
+    """A view that offers remedies."""
 
-    def __init__(self, live: LiveFit) -> None:
-        super().__init__(live)
-        self._text = text()
-        self._show(self._text)
-
-    def _refresh(self) -> None:
-        fit = self.live.fit
-        rough = "" if fit is None or fit.status == "done" else "≈ "
-        parts = [
-            "<span>Effect <b>…</b></span>"
-            if self._study.outcome
-            else "<span>Cutoff <b>…</b></span>"
+    def _buttons(self, remedies: Iterable[Remedy]) -> list[Any]:
+        return [
+            self._button(one.label, partial(self._apply, one), "Undo takes it back").add_class(
+                "lotta-remedy"
+            )
+            for one in remedies
         ]
-        if fit is not None:
-            result = fit.result
-            effects = [
-                _estimate(one, "effect", rough, wording.curves_label(one), lead=one is result)
-                for one in result.by_curves.values()
-            ]
-            parts = effects + [_estimate(result, n, rough) for n in fit.estimates if n != "effect"]
-        parts.append(f'<span class="lotta-progress">{self._progress()}</span>')
-        advice = "" if fit is None else escape(wording.choice(fit.result))
-        self._text.value = (
-            f'<div class="lotta-estimates">{"".join(parts)}</div>'
-            f'<div class="lotta-muted lotta-choice">{advice}</div>'
-        )
-        self._mark_stale()
 
-    def _progress(self) -> str:
-        fit = self.live.fit
-        if fit is None or self.live.stale:
-            return "" if fit is None else "out of date"
-        if fit.status == "sketch":
-            return f"{'▯' * _PROGRESS_BLOCKS} preview"
-        full = _PROGRESS_BLOCKS * fit.draws.count // fit.draws.planned
-        label = "draws" if fit.status == "done" else "draws so far"
-        return f"{'▮' * full}{'▯' * (_PROGRESS_BLOCKS - full)} {fit.draws.count:,} {label}"
+    def _apply(self, remedy: Remedy) -> None:
+        if self.live.state == "done":  # or it would be the advice for other settings
+            self.live.update(**remedy.settings)
 
 
-def _estimate(result: Result, name: str, rough: str, by: str = "", *, lead: bool = True) -> str:
-    mode, interval = map(escape, digits.estimate(result, name))
-    source = by and f" {key(f'by {by}', 'fit' if lead else 'other curves')}"
-    return f"<span>{name.title()} {rough}<b>{mode}</b> {interval}{source}</span>"
-
-
-class StatusLine(View):
-    """What is going on, what went wrong, or what the checks found."""
+class StatusLine(_Adviser):
+    """What is going on, what went wrong, or what the checks found and what to do about it."""
 
     _follows = (RESULT, NOTICE)
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
-        self._text = text(classes="lotta-status")
-        self._show(self._text)
+        self._text, self._ways = text(classes="lotta-grow"), row()
+        self._offered: list[Remedy] = []
+        self._show(row(self._text, self._ways, classes="lotta-status"))
 
     def _refresh(self) -> None:
+        live, found = self.live, list[Check]()
+        if live.state == "done" and not live._notice:
+            found = live.fit.known_checks()
         status, message = self._message()
-        mark = display.html_mark(status) if status else ""
-        self._text.value = f'<div role="status">{mark} {escape(message)}</div>'
+        if concerns := checks.worst_first(found):
+            said = _concerns(concerns)
+        else:
+            said = f"{display.html_mark(status) if status else ''} {escape(message)}"
+        self._text.value = f'<div role="status" class="{display.VERBATIM}">{said}</div>'
+        remedies = {one.label: one for check in concerns for one in check.remedies}
+        offered = list(remedies.values())[:_MOST_BUTTONS]
+        if offered != self._offered:
+            self._offered = offered
+            replace_children(self._ways, self._buttons(offered))
 
     def _message(self) -> tuple[str, str]:
         live = self.live
         if live.state == "error":
-            return "fail", live.error + (" The fit below is out of date." if live.fit else "")
+            return "fail", live.error + (" The fit on show is out of date." if live.fit else "")
         if live._notice:
             return "warn", live._notice
         if live.state == "done":
-            return self._verdict()
+            passed = sum(check.status == "ok" for check in live.fit.known_checks())
+            pending = " One more needs a second fit." * live.fit.awaits_second_fit
+            return (
+                "ok",
+                f"Finished. The {passed} checks that were run found nothing amiss.{pending}",
+            )
         if live.fit is None:
             return (
                 "",
                 "Loading the sampler. The first time ever, compiling it takes about a minute.",
             )
         if live.stale:
-            return "", "Updating. The fit below belongs to the earlier settings."
+            return "", "Updating. The fit on show belongs to the earlier settings."
         if live.state == "sampling":
             return "", "Sampling. The numbers are not final yet."
-        waits = live.fit.design.models_treatment and not sampling.is_compiled()
-        next_step = "The model is compiling, once per kernel." if waits else "Sampling starts now."
+        next_step = "Sampling starts now."
+        if live.fit.result.sampled is None:
+            next_step = "The sampler is compiling, which takes about a minute, once per computer."
+        elif live.fit.design.models_treatment and not sampling.is_compiled():
+            next_step = "The model is compiling, once per kernel."
         return "", f"{wording.caution(live.fit.result)} {next_step}"
 
-    def _verdict(self) -> tuple[str, str]:
-        found = self.live.fit.known_checks()
-        if not (concerns := checks.worst_first(found)):
-            passed = sum(check.status == "ok" for check in found)
-            pending = " One more needs a second fit." * self.live.fit.awaits_second_fit
-            return (
-                "ok",
-                f"Finished. The {passed} checks that were run found nothing amiss.{pending}",
-            )
-        first, *others = concerns
-        also = f" See also: {', '.join(check.name for check in others)}." if others else ""
-        return first.status, first.message + also
+
+def _concerns(concerns: list[Check]) -> str:
+    """The worst finding in a sentence. Its advice, and the other findings, unfold from it."""
+    first, *others = concerns
+    found, way = advice.split(advice.on_screen(first.message))
+    more = f"What to do, and {len(others)} more" if others else "What to do"
+    rest = "".join(f"<p>{_marked(one.status, advice.on_screen(one.message))}</p>" for one in others)
+    if not (way or rest):
+        return _marked(first.status, found)
+    summary = f'<summary>{_marked(first.status, found)} <span class="lotta-link">{more}</span>'
+    return f"<details>{summary}</summary><p>{escape(way)}</p>{rest}</details>"
 
 
-class ChecksTable(View):
+def _marked(status: str, words: str) -> str:
+    return f"{display.html_mark(status)} {escape(words)}"
+
+
+class ChecksTable(_Adviser):
     """All checks of the finished fit. Like `Fit.checks`, it runs the second fit if that lacks."""
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
-        self._text = text("<p>The checks appear when the fit has finished.</p>")
-        self._show(self._text)
+        self._list = ipywidgets.VBox([text("<p>The checks appear when the fit has finished.</p>")])
+        self._listed: list[Check] = []
+        self._show(self._list)
 
     def _refresh(self) -> None:
         finished = self.live.state == "done"
         if finished:
             self.live._request_comparison()
-            self._text.value = display.html_checks(self.live.fit.known_checks())
+            if (found := self.live.fit.known_checks()) != self._listed:
+                self._listed = found
+                replace_children(self._list, self._lines(found))
         (self.remove_class if finished else self.add_class)("lotta-stale")
+
+    def _lines(self, found: list[Check]) -> list[Any]:
+        """Whatever has something to say comes first. Checks that do not apply are folded away."""
+        told = checks.worst_first(found) + [c for c in found if c.status == "ok" and c.remedies]
+        passed = "".join(html_check(c) for c in found if c.status == "ok" and not c.remedies)
+        skipped = [html_check(c) for c in found if c.status == "skipped"]
+        summary = f'<summary class="lotta-link">{len(skipped)} more were not run</summary>'
+        folded = f"<details>{summary}{''.join(skipped)}</details>" * bool(skipped)
+        lines = [
+            row(
+                text(html_check(c), "lotta-grow"),
+                *self._buttons(c.remedies),
+                classes="lotta-notice",
+            )
+            for c in told
+        ]
+        return [*lines, text(passed + folded, "lotta-passed")]
+
+
+def html_check(one: Check) -> str:
+    title = f"{display.html_mark(one.status)} {escape(display.TITLES[one.name])}"
+    message = escape(advice.on_screen(one.message))
+    return f'<div class="lotta-check {display.VERBATIM}"><b>{title}</b><span>{message}</span></div>'

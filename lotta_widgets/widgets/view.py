@@ -1,7 +1,6 @@
 """What every control and panel shares: it follows a `LiveFit`, and rests while hidden."""
 
-import base64
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import resources
 from typing import Any
 
@@ -11,6 +10,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.widgets.live import LiveFit
 
 SETTINGS, RESULT, PINS, NOTICE = "_settings_version", "_result_version", "pins", "_notice"
+VARIED, JOBS = "_varied", "_jobs"
 
 _STYLE = f"<style>{resources.files(__package__).joinpath('style.css').read_text('utf-8')}</style>"
 
@@ -63,8 +63,7 @@ class View(ipywidgets.VBox):  # type: ignore[misc]
     def _refresh(self) -> None:
         """Bring the view up to date. Runs under the live fit's lock, on either thread."""
 
-    def _mark_stale(self, widget: Any = None) -> None:
-        widget = widget or self
+    def _mark_stale(self, widget: Any) -> None:
         (widget.add_class if self.live.stale else widget.remove_class)("lotta-stale")
 
     def _attempt(self, action: Callable[[], object]) -> None:
@@ -103,11 +102,6 @@ def text(html: str = "", classes: str = "") -> Any:
     return widget
 
 
-def download_link(name: str, content: bytes) -> str:
-    address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
-    return f'<a download="{name}" href="{address}"><b>Download {name}</b></a>'
-
-
 def stylesheet() -> Any:
     return ipywidgets.HTML(_STYLE, layout={"display": "none"})
 
@@ -123,9 +117,13 @@ def reveal_if(box: Any, shown: object) -> None:
 
 def replace_children(box: Any, children: Sequence[Any]) -> None:
     """Show new widgets in a box, and free those that it held."""
-    earlier, box.children = ipywidgets.VBox(box.children), children
-    close_parts(earlier)
-    earlier.close()
+    earlier, box.children = box.children, children
+    discard(earlier)
+
+
+def discard(widgets: Iterable[Any]) -> None:
+    """Close widgets that have left the page, and all that they hold."""
+    _close(list(widgets))
 
 
 def views(widget: Any) -> Iterator[View]:
@@ -138,7 +136,10 @@ def views(widget: Any) -> Iterator[View]:
 
 def close_parts(widget: Any) -> None:
     """Close what a widget holds. ipywidgets keeps every widget alive until it is closed."""
-    pending = [getattr(widget, name) for name in widget.keys]
+    _close([getattr(widget, name) for name in widget.keys])
+
+
+def _close(pending: list[Any]) -> None:
     while pending:
         part = pending.pop()
         if isinstance(part, list | tuple | dict):

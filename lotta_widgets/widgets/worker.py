@@ -5,6 +5,7 @@ from threading import Condition, Event, Thread, current_thread
 from typing import TypeAlias
 
 from lotta_widgets.errors import LottaError
+from lotta_widgets.widgets import hosts
 
 #: Work that ends early once its event is set.
 Job: TypeAlias = Callable[[Event], None]
@@ -32,7 +33,10 @@ class Worker:
             return self._waiting is None and (not self._working or self._cancel.is_set())
 
     def submit(self, job: Job) -> None:
-        """Run `job` next. Returns at once."""
+        """Run `job` next. Returns at once, unless the host shows nothing that a thread sends."""
+        if not hosts.streams():
+            self._run_here(job)
+            return
         with self._changed:
             if self._closed:
                 return
@@ -58,6 +62,18 @@ class Worker:
             thread = self._thread
         if wait and thread is not None and thread.is_alive() and thread is not current_thread():
             thread.join(_CLOSING_SECONDS)
+
+    def _run_here(self, job: Job) -> None:
+        with self._changed:
+            if self._closed:
+                return
+            self._cancel.set()
+            cancel = self._cancel = Event()
+        was_working, self._working = self._working, True
+        try:
+            job(cancel)
+        finally:
+            self._working = was_working
 
     def _work(self) -> None:
         while self._run_next():

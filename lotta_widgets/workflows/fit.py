@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -27,6 +27,7 @@ from lotta_widgets.results.checks import Check
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.validation.checklist import Checklist
+from lotta_widgets.results.variations import Variations
 from lotta_widgets.workflows import checklist, sampling
 
 if TYPE_CHECKING:
@@ -124,7 +125,7 @@ class Fit:
         curves. That fit is kept.
         """
         self.run_second_fit()
-        return printable_table(pd.DataFrame(self.known_checks()).set_index("name"))
+        return printable_table(checks.table(self.known_checks()))
 
     def plot(self, name: str, ax: "Axes | None" = None) -> "Figure":
         """Draw a panel with matplotlib, on `ax` or on a new figure, and return the figure.
@@ -173,12 +174,14 @@ class Fit:
     def _repr_html_(self) -> str:
         return display.as_html(self.result, self.known_checks())
 
-    def report_html(self, tables: Mapping[str, pd.DataFrame]) -> str:
+    def report_html(
+        self, tables: Mapping[str, pd.DataFrame], varied: Sequence[Variations] = ()
+    ) -> str:
         self._require_finished("reported")
         from lotta_widgets.outputs import report  # matplotlib is slow to import
 
         self.run_second_fit()
-        return report.render(self.result, self.known_checks(), self.checklist(), tables)
+        return report.render(self.result, self.known_checks(), self.checklist(), tables, varied)
 
     def checklist(self) -> Checklist:
         """What `validate` gives as a table, with its pictures."""

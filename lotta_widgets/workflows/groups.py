@@ -27,6 +27,7 @@ from lotta_widgets.outputs import groups as shown
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results.checks import Check
 from lotta_widgets.results.checks import groups as group_checks
+from lotta_widgets.results.checks import table as checks_table
 from lotta_widgets.results.groups import ALL, Groups
 from lotta_widgets.results.panels import forest
 from lotta_widgets.results.result import Result
@@ -83,7 +84,7 @@ class GroupFits(Mapping[Any, Fit]):
     def checks(self) -> pd.DataFrame:
         """`groups_fitted`, `groups_agree`, and each of `Fit.checks` by its worst in any group."""
         self.run_second_fits()
-        return printable_table(pd.DataFrame(self.known_checks()).set_index("name"))
+        return printable_table(checks_table(self.known_checks()))
 
     def plot(self, name: str | None = None, ax: "Axes | None" = None) -> "Figure":
         """Draw the forest plots side by side, or that of `"effect"` or `"cutoff"` on `ax`."""

@@ -1,14 +1,17 @@
 """Run the sampler on a study: to the end, or as a stream of ever better results."""
 
+from collections import deque
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from threading import Event
+from typing import Any
 
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.inference.flexible import effect
+from lotta_widgets.inference.s1_candidates import steps
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
@@ -60,21 +63,37 @@ def with_flexible(result: Result) -> Result:
         return replace(result, no_flexible=reason(refusal))
 
 
-def stream(study: Study, settings: Settings, cancel: Event) -> Generator[Result, None, None]:
+def stream(
+    study: Study, settings: Settings, cancel: Event, last: deque[Any] | None = None
+) -> Generator[Result, None, None]:
     """Yield a sketch, which needs no PyMC, then partial fits, and last the fit that `run` returns.
 
     Once `cancel` is set the stream ends, even while it waits for the model to compile.
-    One thread must consume it.
+    One thread must consume it. Streams of one study that share `last` sketch sooner.
     """
     design = prepare(study, settings)
     if not design.needs_sampler:
         yield with_flexible(Result(study, design, None))
         return
-    from lotta_widgets.inference import sampler
+    from lotta_widgets.inference import first_use, sampler
 
-    with closing(sampler.stream(design.for_sampler, cancel)) as batches:
+    if not first_use.is_compiled(design.for_sampler):
+        if design.models_outcome:
+            with suppress(LottaError):  # the rows cannot carry flexible curves
+                yield _first_look(study, design)
+        if not first_use.compile_for(design.for_sampler, cancel):
+            return
+    last = deque() if last is None else last
+    with closing(sampler.stream(design.for_sampler, cancel, last)) as batches:
         for draws in batches:
             yield with_flexible(Result(study, design, draws))
+
+
+def _first_look(study: Study, design: Design) -> Result:
+    """A sketch that needs nothing compiled: flexible curves, where take-up steps most clearly."""
+    flexible = replace(design, settings=replace(design.settings, curves="flexible"))
+    cutoffs = Draws({"cutoff": steps.draw_cutoffs(design)[None]}, "sketch")
+    return Result(study, flexible, None, effect.estimate(flexible, cutoffs))
 
 
 def is_compiled() -> bool:

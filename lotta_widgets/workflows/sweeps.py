@@ -1,11 +1,10 @@
 """Fit one study under many settings."""
 
 import secrets
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import product
-from threading import Event
 from typing import Any
 
 import pandas as pd
@@ -18,6 +17,7 @@ from lotta_widgets.model.preparation import require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import wording
 from lotta_widgets.results import summary
+from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import executors, progress, sampling
 
 Row = dict[str, Any]
@@ -52,18 +52,6 @@ def sweep(
     return printable_table(table(rows, list(over)))
 
 
-def stream(
-    study: Study, over: Mapping[str, Sequence[Any]], settings: Mapping[str, Any], cancel: Event
-) -> Generator[pd.DataFrame, None, None]:
-    """Yield the table so far after each fit, until `cancel` is set."""
-    rows: list[Row] = []
-    for keywords in plan(study, over, settings):
-        rows += fit_rows(study, list(over), keywords, cancel)
-        if cancel.is_set():
-            return
-        yield table(rows, list(over))
-
-
 def plan(study: Study, over: Any, settings: Mapping[str, Any]) -> list[Row]:
     """The keywords of every fit."""
     require_study(study)
@@ -83,19 +71,21 @@ def plan(study: Study, over: Any, settings: Mapping[str, Any]) -> list[Row]:
     return [fixed | dict(zip(over, values, strict=True)) for values in product(*over.values())]
 
 
-def fit_rows(
-    study: Study, swept: list[str], keywords: Row, cancel: Event | None = None
-) -> list[Row]:
+def fit_rows(study: Study, swept: list[str], keywords: Row) -> list[Row]:
     """The rows of one combination."""
     start = {name: keywords[name] for name in swept}
     try:
-        fit = sampling.run(study, Settings(**keywords), cancel)
+        return rows_of(start, sampling.finished(study, Settings(**keywords)), keywords["seed"])
     except LottaError as refusal:
-        return [start | {"seed": keywords["seed"], "note": reason(refusal)}]
-    if fit is None:
-        return []
+        return rows_of(start, reason(refusal), keywords["seed"])
+
+
+def rows_of(start: Row, fit: Result | str, seed: int | None) -> list[Row]:
+    """From a fit, or from the reason why there is none."""
+    if isinstance(fit, str):
+        return [start | {"seed": seed, "note": fit}]
     end = {"n_rows": fit.design.n_rows, "seed": fit.settings.seed, "note": wording.caution(fit)}
-    rows = summary.records(fit.estimates, study.axis)
+    rows = summary.records(fit.estimates, fit.study.axis)
     return [start | {"quantity": name} | row | end for name, row in rows.items()]
 
 

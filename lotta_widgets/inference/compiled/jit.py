@@ -8,6 +8,7 @@ arithmetic. So they allocate nothing: results go into arrays that the caller pas
 import hashlib
 import os
 import re
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -47,6 +48,13 @@ def kernel(function: Function) -> Function:
     with suppress(RuntimeError):  # no folder is writable
         compiled.enable_caching()
     return cast(Function, compiled)
+
+
+def is_at_hand(compiled: Any) -> bool:
+    """Whether a kernel can run at once: this process has it, or an earlier one left it on disk."""
+    folder = compiled.stats.cache_path
+    pattern = f"*.{compiled.py_func.__qualname__}-*.py{sys.version_info[0]}{sys.version_info[1]}*"
+    return bool(compiled.signatures or (folder and any(Path(folder).glob(pattern))))
 
 
 def external(signature: Any) -> Callable[[Callable[..., Any]], Any]:

@@ -1,6 +1,7 @@
 """Draws of the effect under flexible curves, given draws of the cutoff."""
 
 import math
+from collections.abc import Hashable
 from itertools import chain
 
 import numpy as np
@@ -33,15 +34,13 @@ def estimate(design: Design, sampled: Draws | None) -> Draws:
         cutoff = sampled.posterior["cutoff"]
     nodes = cutoffs.nodes(design, cutoff, status)
     likeliest = max(nodes, key=lambda node: node.members.size)
-    central = sides.around(design, likeliest.cutoff)
-    model = _Model(design, central)
+    model = (_Model if status == "done" else _recent_model)(design, likeliest.cutoff)
     rng = np.random.default_rng([settings.seed or 0, *b"flexible"])
     posterior = {name: np.empty(cutoff.shape) for name in variables(design)} | {"cutoff": cutoff}
     for node in nodes:
-        here = central if node is likeliest else sides.around(design, node.cutoff)
         uniform = uniforms(node.members.size, 6, rng.random((6, 1)))
         members = rng.permutation(node.members)
-        for name, values in model.draw(here, uniform).items():
+        for name, values in model.draw(node.cutoff, settings.eta, uniform).items():
             posterior[name].flat[members] = values
     planned = sampled.planned if sampled and status != "done" else cutoff.size
     return Draws(posterior, status, planned=planned, rests_on=foundation(design, sampled))
@@ -64,7 +63,8 @@ class _Model:
     take-up, the effect is b + Δ / j. Taking b out leaves Δ nearly independent of j.
     """
 
-    def __init__(self, design: Design, central: tuple[sides.Side, sides.Side]) -> None:
+    def __init__(self, design: Design, cutoff: float) -> None:
+        central = sides.around(design, cutoff)
         outcome, treatment = design.rows.outcome, design.rows.treatment
         assert outcome is not None
         self._design, self._slope, self._inflation = design, 0.0, 1.0
@@ -79,16 +79,22 @@ class _Model:
         sign = -1 if design.flipped else 1
         self._rest = Column.of(sign * outcome, binary=design.family.likelihood == BERNOULLI)
         self._takeup = None if treatment is None else Column.of(sign * treatment, binary=True)
+        self._jumps = {cutoff: self._fit(central)}
 
-    def draw(self, here: tuple[sides.Side, sides.Side], uniform: Floats) -> dict[str, Floats]:
-        rest = Jump.of(here, self._rest, self._inflation)
+    def _fit(self, here: tuple[sides.Side, sides.Side]) -> tuple[Jump, Jump | None]:
+        takeup = None if self._takeup is None else Jump.of(here, self._takeup)
+        return Jump.of(here, self._rest, self._inflation), takeup
+
+    def draw(self, cutoff: float, eta: float, uniform: Floats) -> dict[str, Floats]:
+        if cutoff not in self._jumps:
+            self._jumps[cutoff] = self._fit(sides.around(self._design, cutoff))
+        rest, takeup = self._jumps[cutoff]
         low, high = self._design.family.bounds
         most, slope = high - low, self._slope
-        if self._takeup is None:
+        if takeup is None:
             effect = rest.draw(uniform[:3], -most, most)
             return {"effect": effect, "jump": effect}
-        takeup = Jump.of(here, self._takeup)
-        compliance = takeup.draw(uniform[3:], self._design.settings.eta, 1.0)
+        compliance = takeup.draw(uniform[3:], eta, 1.0)
         allowed = (-most - slope) * compliance, (most - slope) * compliance
         return {
             "effect": slope + rest.draw(uniform[:3], *allowed) / compliance,
@@ -96,3 +102,16 @@ class _Model:
             # The outcome's own jump owes nothing to η.
             "jump": (slope * takeup.draw(uniform[3:]) + rest.draw(uniform[:3])).clip(-most, most),
         }
+
+
+_RECENT: dict[Hashable, _Model] = {}
+
+
+def _recent_model(design: Design, cutoff: float) -> _Model:
+    """Previews share their curves, which η and the cutoff's prior do not change."""
+    rules = design.family.bounds, design.family.likelihood, design.flipped, design.ties_below
+    key = design.rows, cutoff, design.settings.donut, *rules, *design.adjust.items()
+    if (model := _RECENT.get(key)) is None:
+        _RECENT.clear()
+        model = _RECENT[key] = _Model(design, cutoff)
+    return model

@@ -5,6 +5,7 @@ A continuous one gives two points with the bin's means, variances and covariance
 straight line fits them exactly as it fits the rows. A bin of one distinct score loses nothing.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from lotta_widgets.model.design import Limits
 
 LEFT, RIGHT = 0, 1
 MOST_BINS = 1024
+# Vectorised loops take points by this many, and any left over one at a time.
+_LANES = 8
 
 
 class Side(NamedTuple):
@@ -120,6 +123,14 @@ class Pool:
             block[..., 0, :, :].clip(low[..., None], high[..., None]) + self._centre
         )
         return np.ascontiguousarray(block.reshape(*block.shape[:-2], -1))
+
+
+def compacted(bins: Floats) -> Floats:
+    """The same blocks, without as many of their empty points as all can spare."""
+    empty = bins[..., 1:2, :] == 0
+    count = _LANES * math.ceil((~empty).sum(axis=-1).max() / _LANES)
+    order = np.argsort(empty, axis=-1, kind="stable")[..., :count]
+    return np.ascontiguousarray(np.take_along_axis(bins, order, axis=-1))
 
 
 def _by_value(total: dict[str, Floats]) -> list[tuple[Floats, ...]]:

@@ -33,6 +33,8 @@ _BREAKS = (
     (_ABOVE_INNER_LEFT, INNER_RIGHT, SPARE),
 )
 FIRST_KNOT = len(_BREAKS)
+# Each side's gaps, from the cutoff outwards.
+_OUTWARDS = (INNER_LEFT, OUTER_LEFT, FLOOR), (INNER_RIGHT, OUTER_RIGHT, CEILING)
 # The prior is a chain of uniforms. Their ranges are the running sums of these gaps: 1 - p4,
 # 1 - p3, 1 - j - p1, 1 - j - rise and 1 - j.
 _PRIOR_ORDER = (OUTER_RIGHT, INNER_RIGHT, INNER_LEFT, FLOOR, OUTER_LEFT)
@@ -53,9 +55,12 @@ class Cell(NamedTuple):
     eta: float
 
 
-@helper
+@inlined
 def log_likelihood(side: Side, curve: TakeupCurve) -> tuple[float, TakeupCurve]:
-    """Of one side's points, with its derivatives by the curve's heights and knot."""
+    """Of one side's points, with its derivatives by the curve's heights and knot.
+
+    It is inlined, so a caller that leaves the derivatives unused does not pay for them.
+    """
     at_cutoff, at_knot, at_end, knot, reach = curve
     inner_slope, outer_slope = (at_knot - at_cutoff) / knot, (at_end - at_knot) / (reach - knot)
     total = pull = inner_pull = inner_moment = outer_moment = 0.0
@@ -131,7 +136,7 @@ def unpack(z: Floats, eta: float, shares: Floats, stretch: Floats, gaps: Floats)
 
 
 @helper
-def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
+def log_density(z: Floats, cell: Cell, gradient: Floats | None) -> float:
     """The joint density of the coordinates, the knots' cell and the binned treatments."""
     shares, stretch, gaps = scratch(DIMENSION), scratch(DIMENSION), scratch(PIECES)
     jacobian = unpack(z, cell.eta, shares, stretch, gaps)
@@ -150,15 +155,16 @@ def log_density(z: Floats, cell: Cell, gradient: Floats) -> float:
         likelihood, by = log_likelihood(points, curve)
         total += likelihood
         jacobian *= width
-        near, middle, far = (
-            (INNER_LEFT, OUTER_LEFT, FLOOR) if side == LEFT else (INNER_RIGHT, OUTER_RIGHT, CEILING)
-        )
-        by_gap[near] = -points.direction * by.at_cutoff
-        by_gap[middle] = by_gap[near] - points.direction * by.at_knot
-        by_gap[far] = by_gap[middle] - points.direction * by.at_end
-        by_share = by.knot * width * room(cell.limits, cell.cutoff, side)
-        gradient[FIRST_KNOT + side] = by_share * share * (1 - share) + 1 - 2 * share
+        if gradient is not None:
+            near, middle, far = _OUTWARDS[side]
+            by_gap[near] = -points.direction * by.at_cutoff
+            by_gap[middle] = by_gap[near] - points.direction * by.at_knot
+            by_gap[far] = by_gap[middle] - points.direction * by.at_end
+            by_share = by.knot * width * room(cell.limits, cell.cutoff, side)
+            gradient[FIRST_KNOT + side] = by_share * share * (1 - share) + 1 - 2 * share
     total += log_prior(gaps, cell.eta, by_gap) + log(max(jacobian, TINY))
+    if gradient is None:
+        return total
 
     # The stick's Jacobian is the product of all gaps, hence the 1 beside each.
     by_log = scratch(PIECES)

@@ -1,14 +1,15 @@
 """Stages 2 to 4 for a batch of candidates, which give each its marginal likelihood."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.compiled.jit import in_parallel
+from lotta_widgets.inference.s1_candidates import partition
 from lotta_widgets.inference.s1_candidates.partition import Candidates
-from lotta_widgets.inference.s2_binning.points import MOST_BINS
+from lotta_widgets.inference.s2_binning import points, pooled
 from lotta_widgets.inference.s2_binning.pooled import PooledRows
 from lotta_widgets.inference.s3_marginal_likelihood import windows
 from lotta_widgets.inference.s3_marginal_likelihood.outcome import Prior
@@ -38,7 +39,7 @@ class Accuracy(NamedTuple):
     particles: int = 1
     tries: int = 6
     marginal_tries: int = 0
-    components: int = 12
+    components: int = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +82,21 @@ class Approximator:
     candidates: Candidates
     accuracy: Accuracy
 
+    @classmethod
+    def of(cls, design: Design, accuracy: Accuracy) -> "Approximator":
+        rows = pooled.of(design)
+        return cls(design, rows, partition.find(design, rows.distinct), accuracy)
+
     def visit(self, index: Ints) -> Approximation:
         """What a candidate gets depends on no other, nor on the order of the search."""
+        visited, design = self.without_gaussians(index), self.design
+        if not design.models_treatment:
+            return visited
+        guess = knot_cells.first_guess(visited.cutoff, visited.treatment_bins, design)
+        return replace(visited, components=knot_cells.fitted(guess, visited.treatment_bins, design))
+
+    def without_gaussians(self, index: Ints) -> Approximation:
+        """Stages 2 and 3."""
         design = self.design
         cutoff = design.scaling.score.to_model(self.candidates.centre(index))
         no_bins = np.empty((index.size, 0, 0, 0))
@@ -91,9 +105,6 @@ class Approximator:
             count = self._bin_count(_TREATMENT_BINS * self.accuracy.treatment_bins)
             split = self.candidates.split[index]
             bins = self.rows.treatment.around(cutoff, split, count, _TREATMENT_CROWDING)
-            components = knot_cells.fitted(
-                knot_cells.first_guess(cutoff, bins, design), bins, design
-            )
         no_windows = np.empty((index.size, 0), windows.WINDOWS)
         visited = Approximation(index, cutoff, bins, components, no_bins, no_windows)
         return self.with_outcome(visited) if design.variant in ("joint", "sharp") else visited
@@ -105,6 +116,8 @@ class Approximator:
         bins = self.rows.outcome.around(
             cutoff, self.candidates.split[index], count, _OUTCOME_CROWDING
         )
+        if tries:  # rare events leave many points empty, and each try would visit them all
+            bins = points.compacted(bins)
         table = np.zeros((index.size, 2), windows.WINDOWS)
         limits, prior = self.design.model_limits, Prior.of(self.design)
         in_parallel(
@@ -115,5 +128,5 @@ class Approximator:
 
     def _bin_count(self, base: int) -> int:
         growth = max(self.design.n_rows / _ROWS_FOR_BASE_BINS, 1) ** (1 / 3)
-        most = min(self.rows.distinct.size + 1, MOST_BINS)
+        most = min(self.rows.distinct.size + 1, points.MOST_BINS)
         return 2 * (min(round(base * growth), most) // 2)

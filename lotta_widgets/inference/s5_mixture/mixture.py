@@ -8,7 +8,8 @@ import numpy as np
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.compiled.jit import kernel, scratch
 from lotta_widgets.inference.compiled.numerics import exp, log, log_add
-from lotta_widgets.inference.s4_variational.gaussian import cell_of, whitened_density
+from lotta_widgets.inference.s4_variational import takeup
+from lotta_widgets.inference.s4_variational.gaussian import cell_of, unwhiten, whitened_density
 from lotta_widgets.inference.s4_variational.takeup import DIMENSION
 from lotta_widgets.model.design import Limits
 
@@ -61,7 +62,7 @@ def choose(
 
     A component is evaluated with its chance of `inclusion`, so light ones cost little.
     """
-    unused = scratch(DIMENSION)
+    z = scratch(DIMENSION)
     for draw in draws:
         turn, pick = uniform[draw, 0], uniform[draw, 1]
         total, chosen[draw] = -math.inf, 0
@@ -71,7 +72,8 @@ def choose(
                 continue
             turn -= 1
             cell = cell_of(component, mixture.bins, mixture.limits, mixture.eta)
-            term = whitened_density(component.centre, component.root, standard[draw], cell, unused)
+            unwhiten(component.centre, component.root, standard[draw], z)
+            term = takeup.log_density(z, cell, None)
             if term > -math.inf:
                 term += component.log_weight - log(inclusion[index])
                 total = log_add(total, term)

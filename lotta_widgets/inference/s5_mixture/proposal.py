@@ -8,9 +8,7 @@ import numpy as np
 from scipy.special import softmax
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.inference.s1_candidates import partition
 from lotta_widgets.inference.s1_candidates.partition import Candidates
-from lotta_widgets.inference.s2_binning import pooled
 from lotta_widgets.inference.s2_binning.pooled import Exact
 from lotta_widgets.inference.s4_variational import knot_cells
 from lotta_widgets.inference.s5_mixture import mixture, search
@@ -47,19 +45,32 @@ class Proposal:
 
 def build(design: Design, accuracy: Accuracy, cancel: Event) -> Proposal:
     """Run stages 1 to 5. Raises `search.Cancelled` once `cancel` is set."""
-    rows = pooled.of(design)
-    pieces = partition.find(design, rows.distinct)
-    approximator = Approximator(design, rows, pieces, accuracy)
+    approximator = Approximator.of(design, accuracy)
     visited, unvisited = search.search(approximator, cancel)
-    components, mass, pruned = visited.components.ravel(), np.empty(0), 0.0
+    components = visited.components.copy()
     if design.models_treatment:
-        visited, components, mass, pruned = _prune(design, visited, pieces.log_prior[visited.index])
+        outside, bins = _outside(approximator, visited), visited.treatment_bins
+        components["candidate"] = np.arange(visited.index.size)[:, None]
+        components = knot_cells.restarted(components, outside, bins, design)
+        components = knot_cells.resolved(components.ravel(), outside, bins, design)
+    return assemble(approximator, visited, components.ravel(), unvisited)
+
+
+def assemble(
+    approximator: Approximator, visited: Approximation, components: Any, unvisited: float
+) -> Proposal:
+    """From fitted components, whose `candidate` is a row of `visited`."""
+    design, rows, pieces = approximator.design, approximator.rows, approximator.candidates
+    mass, pruned = np.empty(0), 0.0
+    if design.models_treatment:
+        outside = _outside(approximator, visited)
+        visited, components, mass, pruned = _prune(visited, components, outside)
     if design.variant == "cut":
         visited = approximator.with_outcome(visited)
     splits = pieces.split[visited.index]
     return Proposal(
         design,
-        accuracy,
+        approximator.accuracy,
         pieces,
         visited,
         Mixture(components, visited.treatment_bins, design.model_limits, design.settings.eta),
@@ -75,15 +86,14 @@ def nuts_target(proposal: Proposal) -> Mixture:
     return mixture.reduced(proposal.mixture, proposal.mass, proposal.accuracy.components)
 
 
-def _prune(
-    design: Design, visited: Approximation, log_prior: Floats
-) -> tuple[Approximation, Any, Floats, float]:
-    outside = log_prior + visited.outcome_log_marginal
-    components = visited.components.copy()
-    components["candidate"] = np.arange(visited.index.size)[:, None]
-    components = knot_cells.restarted(components, outside, visited.treatment_bins, design)
-    components = knot_cells.resolved(components.ravel(), outside, visited.treatment_bins, design)
+def _outside(approximator: Approximator, visited: Approximation) -> Floats:
+    """Each candidate's log weight from all but the take-up."""
+    return approximator.candidates.log_prior[visited.index] + visited.outcome_log_marginal
 
+
+def _prune(
+    visited: Approximation, components: Any, outside: Floats
+) -> tuple[Approximation, Any, Floats, float]:
     candidate = components["candidate"].astype(int)
     log_mass = components["elbo"] + outside[candidate]
     log_volume = np.log(np.diagonal(components["root"], axis1=1, axis2=2)).sum(axis=1)

@@ -16,7 +16,7 @@ from lotta_widgets.inference.s5_mixture.mixture import Mixture
 
 # The target is close to a standard normal, so little is left to adapt.
 _WARM_UP = 100
-_TARGET_ACCEPT = 0.85
+_TARGET_ACCEPT = 0.8
 _MAX_DEPTH = 8
 _POLL_SECONDS = 0.08
 
@@ -26,6 +26,7 @@ class Batch(NamedTuple):
 
     position: Ints
     standard: Floats
+    log_density: Floats
     divergences: int = 0
 
 
@@ -72,6 +73,7 @@ def _start(seed: int) -> Floats:
 
 def _new_draws(trace: Any, variable: str, seen: Ints, length: int) -> Batch:
     positions, vectors, divergences = [np.empty(0, dtype=int)], [np.empty((0, DIMENSION))], 0
+    densities = [np.empty(0)]
     for batches in zip(*trace.get_arrow_trace(), strict=True):
         draws, statistics = map(pyarrow.record_batch, batches)
         if not statistics.num_rows:
@@ -82,10 +84,13 @@ def _new_draws(trace: Any, variable: str, seen: Ints, length: int) -> Batch:
         if count:
             new = draws[variable].slice(first, count).flatten().to_numpy()
             vectors.append(new.reshape(count, DIMENSION))
+            densities.append(statistics["logp"].slice(first, count).to_numpy())
             positions.append(chain * length + seen[chain] + np.arange(count))
             divergences += statistics["diverging"].slice(first, count).true_count
             seen[chain] += count
-    return Batch(np.concatenate(positions), np.concatenate(vectors), divergences)
+    return Batch(
+        np.concatenate(positions), np.concatenate(vectors), np.concatenate(densities), divergences
+    )
 
 
 def _stop(sampler: Any) -> None:

@@ -1,6 +1,9 @@
 """Compile the PyMC model once per process, on a thread, so that waiting for it can be cancelled."""
 
+import gc
+from collections.abc import Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from threading import Event, Lock, Thread
 from typing import Any
 
@@ -36,15 +39,28 @@ def compiled(cancel: Event) -> Any:
     return compilation.result()
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Importing and compiling make millions of objects that last, which Python would rescan."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def _compile(compilation: "Future[Any]") -> None:
     try:
-        with stack.quiet_imports():
-            import nutpie
+        with _without_collecting():
+            with stack.quiet_imports():
+                import nutpie
 
-            from lotta_widgets.inference.s6_nuts import target
+                from lotta_widgets.inference.s6_nuts import target
 
-        with no_cxx.in_this_thread():
-            model = nutpie.compile_pymc_model(target.build())
+            with no_cxx.in_this_thread():
+                model = nutpie.compile_pymc_model(target.build())
         compilation.set_result(model)
     except BaseException as error:  # whoever waits must hear of it
         compilation.set_exception(error)

@@ -43,18 +43,20 @@ def build() -> pm.Model:
 
 
 class MixtureDensity(Op):  # type: ignore[misc]
-    """Returns the log density followed by its gradient, so that one pass gives both."""
+    """Returns the log density and its gradient, so that one pass gives both."""
 
     __props__ = ()
 
     def make_node(self, *inputs: Any) -> Apply:
-        return Apply(self, [pt.as_tensor(value) for value in inputs], [pt.dvector()])
+        return Apply(
+            self, [pt.as_tensor(value) for value in inputs], [pt.dscalar(), inputs[0].type()]
+        )
 
     def perform(self, node: Apply, inputs: list[Floats], outputs: list[list[Any]]) -> None:
-        outputs[0][0] = _evaluate(*map(np.ascontiguousarray, inputs))
+        outputs[0][0], outputs[1][0] = _evaluate(*map(np.ascontiguousarray, inputs))
 
     def pullback(self, inputs: list[Any], outputs: list[Any], cotangents: list[Any]) -> list[Any]:
-        return [cotangents[0][0] * outputs[0][1:], grad_undefined(self, 1, inputs[1])]
+        return [cotangents[0] * outputs[1], grad_undefined(self, 1, inputs[1])]
 
     if not hasattr(Op, "pullback"):  # its name before PyTensor 3
         L_op = pullback
@@ -73,18 +75,18 @@ def _unpack(packed: Floats) -> Mixture:
     )
 
 
-@external(numba.void(_VECTOR, _VECTOR, numba.intp, _VECTOR))
-def _fill(standard: Any, packed: Any, size: int, result: Any) -> None:
-    out, whole = numba.carray(result, 1 + DIMENSION), _unpack(numba.carray(packed, size))
-    out[0] = mixture.log_density(numba.carray(standard, DIMENSION), whole, out[1:])
+@external(numba.float64(_VECTOR, _VECTOR, numba.intp, _VECTOR))
+def _log_density(standard: Any, packed: Any, size: int, gradient: Any) -> float:
+    whole, out = _unpack(numba.carray(packed, size)), numba.carray(gradient, DIMENSION)
+    return mixture.log_density(numba.carray(standard, DIMENSION), whole, out)
 
 
 @numba.njit  # type: ignore[untyped-decorator]
-def _evaluate(standard: Floats, packed: Floats) -> Floats:
+def _evaluate(standard: Floats, packed: Floats) -> tuple[Floats, Floats]:
     assert standard.strides[0] == packed.strides[0] == 8
-    out = np.empty(1 + DIMENSION)
-    _fill(standard.ctypes, packed.ctypes, packed.size, out.ctypes)
-    return out
+    density, gradient = np.empty(()), np.empty(DIMENSION)
+    density[()] = _log_density(standard.ctypes, packed.ctypes, packed.size, gradient.ctypes)
+    return density, gradient
 
 
 @numba_funcify.register(MixtureDensity)  # type: ignore[untyped-decorator]

@@ -17,7 +17,7 @@ from lotta_widgets.model import units
 from lotta_widgets.model.curves import OutcomeCurve, TakeupCurve
 
 # Each draw is weighed against about this many components, or all if there are fewer.
-COMPONENTS_PER_DRAW = 40
+COMPONENTS_PER_DRAW = 24
 _CUT_ATTEMPTS = 16
 
 

@@ -4,11 +4,13 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Ints
 from lotta_widgets.results import digits
+from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
 
 KNOWN = skipped("The cutoff was given, not estimated.")
 _LEAST_VALUES = 4
+_OUTWARDS = {"lower": -1, "upper": 1}
 # An edge is at most this share of the interval. A pile holds this much of the posterior there,
 # and so many times its prior.
 _EDGE_WIDTH, _EDGE_MASS, _EDGE_OVER_PRIOR = 0.05, 0.2, 2.5
@@ -47,7 +49,8 @@ def cutoff_at_edge(result: Result) -> Verdict:
             return warn(
                 f"{mass:.0%} of the cutoff's posterior lies at the {which} end of its interval, "
                 f"{digits.value(result, 'cutoff', end)}. The jump may lie beyond it, or nowhere: "
-                "widen the interval."
+                "widen the interval.",
+                remedies.wider(result, end + (support.high - support.low) * _OUTWARDS[which]),
             )
     return ok(f"The cutoff does not pile up at an end of its interval ({max(ends)[0]:.0%} there).")
 
@@ -80,7 +83,10 @@ def models_agree(result: Result) -> Verdict:
     if (alone := result.treatment_only) is None:
         return skipped("This needs a fit of the treatment alone, which checks() runs.")
     if alone.draws.faults():
-        return warn("The treatment-only fit mixed poorly, so it cannot be compared. Add draws.")
+        return warn(
+            "The treatment-only fit mixed poorly, so it cannot be compared. Add draws.",
+            remedies.more_draws(result),
+        )
     result = result.by_curves["paper"]  # whose curves had the say
     middle, drawn = np.median(splits(result)), splits(alone)
     tail = float(min(np.mean(drawn <= middle), np.mean(drawn >= middle)))
@@ -97,6 +103,7 @@ def models_agree(result: Result) -> Verdict:
     if tail < _AGREEMENT_TAIL or gap > _AGREEMENT_SDS:
         return warn(
             f"The models disagree: {found}. The outcome may jump for another reason, or fit "
-            "badly: look at its curve, and compare with model='cut'."
+            "badly: look at its curve, and compare with model='cut'.",
+            remedies.CUT,
         )
     return ok(f"The models agree: {found}.")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lotta_widgets.results import digits, jumps, sharing, trims
+from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
 
@@ -23,7 +24,8 @@ def one_jump(result: Result) -> Verdict:
         way = f"To give each {result.study.group} a cutoff of its own, use"
     return warn(
         f"Take-up also jumps {_places(result, found)}, so one cutoff does not describe these rows, "
-        f"and the estimates may be far off. {way} fit_groups.{_or_trim(result)}"
+        f"and the estimates may be far off. {way} fit_groups.{_or_trim(result)}",
+        remedies.trim(result),
     )
 
 
@@ -40,7 +42,8 @@ def outcome_smooth(result: Result) -> Verdict:
     return warn(
         f"The outcome also jumps {_places(result, found)}, which no smooth curve can follow. Find "
         "out what changes there. If groups have cutoffs of their own, use Study(..., group=...) "
-        f"and fit_groups.{_or_trim(result)}"
+        f"and fit_groups.{_or_trim(result)}",
+        remedies.trim(result),
     )
 
 

@@ -10,6 +10,7 @@ from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.flexible import effect
 from lotta_widgets.inference.flexible.jump import Column
 from lotta_widgets.results import digits, jumps, sharing
+from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.checks.shapes import outcome_strays
 from lotta_widgets.results.result import Result
@@ -48,7 +49,8 @@ def curves_agree(result: Result) -> Verdict:
         way = "as this fit does" if result is flexible else "with curves='flexible'"
         return warn(
             f"{found}, so the paper's curves probably miss a bend. Report the flexible "
-            f"estimate, {way}."
+            f"estimate, {way}.",
+            () if result is flexible else remedies.FLEXIBLE,
         )
     return ok(
         f"{found}, as chance allows. This test has little power, so it does not show that the "
@@ -79,7 +81,8 @@ def cutoff_unswayed(result: Result) -> Verdict:
     if np.abs(others - ends).max() > _MOST_SWAY * np.ptp(ends) / SDS_PER_INTERVAL:
         return warn(
             f"{found}, not {digits.median(flexible, 'effect')}. Refit with model='cut' and "
-            "curves='flexible'."
+            "curves='flexible'.",
+            remedies.FLEXIBLE_AND_CUT,
         )
     return ok(f"{found}, much the same.")
 

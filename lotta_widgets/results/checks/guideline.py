@@ -3,6 +3,7 @@
 import numpy as np
 
 from lotta_widgets.results import digits
+from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.cutoff import KNOWN, splits
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
@@ -25,9 +26,11 @@ def guideline(result: Result) -> Verdict:
             f"The data agree with the guideline's {name} ({tail:.0%} of the posterior reaches it)."
         )
     if not design.support.low <= stated <= design.support.high:
+        margin = (design.support.high - design.support.low) / 4
         return warn(
             f"The cutoff interval leaves out the guideline's {name}, so the data could not "
-            "choose it. Widen the interval to test the guideline."
+            "choose it. Widen the interval to test the guideline.",
+            remedies.wider(result, stated + margin, stated - margin),
         )
     noiseless = _noiseless_side(result)
     alone = result.treatment_only
@@ -35,7 +38,8 @@ def guideline(result: Result) -> Verdict:
         return ok(
             f"Take-up agrees with the guideline's {name} ({reach:.0%} of its posterior reaches "
             f"it). Only the outcome draws the cutoff to {found}{noiseless}; model='cut' gives it "
-            "no say."
+            "no say.",
+            remedies.CUT,
         )
     if noiseless and alone is None:
         return skipped(

@@ -3,6 +3,7 @@
 import math
 
 from lotta_widgets.results import trims
+from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.compliance import compliance_at_bound
 from lotta_widgets.results.checks.rare import outcome_common
 from lotta_widgets.results.checks.registry import Verdict, check, ok
@@ -17,13 +18,15 @@ def sampler(result: Result) -> Verdict:
     assert draws is not None
     if faults := draws.faults():
         way = "Trim to the scores around the cutoff, narrow its interval, or ask for more draws."
+        remedy = remedies.more_draws(result)
         if (rare := outcome_common(result)).status == "warn":
-            way = rare.message
+            way, remedy = rare.message, rare.remedies
         elif (bound := compliance_at_bound(result)).status == "warn":
-            way = bound.message
+            way, remedy = bound.message, bound.remedies
         elif settings := trims.advice(result):
             way = f"Curves that suit the rows are easier to sample: refit with {settings}."
-        return Verdict("fail", f"Do not rely on this fit: {'; '.join(faults)}. {way}")
+            remedy = remedies.trim(result)
+        return Verdict("fail", f"Do not rely on this fit: {'; '.join(faults)}. {way}", remedy)
     mixing = [row for name, row in draws.mixing.items() if name != "cutoff"]
     shape = draws.health.pareto_k
     return ok(

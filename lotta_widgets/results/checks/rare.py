@@ -3,6 +3,7 @@
 import numpy as np
 
 from lotta_widgets.model.families import BERNOULLI, LINE_MARGIN
+from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
 
@@ -29,4 +30,7 @@ def outcome_common(result: Result) -> Verdict:
     if design.curves == "flexible" and not swayed:
         return ok(f"{said}. This fit follows flexible curves, which have no floor.")
     cut = " and model='cut'" * swayed
-    return warn(f"{said}. Flexible curves have no floor: refit with curves='flexible'{cut}.")
+    return warn(
+        f"{said}. Flexible curves have no floor: refit with curves='flexible'{cut}.",
+        remedies.FLEXIBLE_AND_CUT if swayed else remedies.FLEXIBLE,
+    )

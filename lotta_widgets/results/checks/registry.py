@@ -1,10 +1,19 @@
 """What a check is, how it is registered, and how all are run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+import pandas as pd
 
 from lotta_widgets.results.result import Result
+
+
+class Remedy(NamedTuple):
+    """Advice that a change of settings carries out, under the words for its button."""
+
+    label: str
+    settings: Mapping[str, Any]
 
 
 class Verdict(NamedTuple):
@@ -12,18 +21,20 @@ class Verdict(NamedTuple):
 
     status: str
     message: str
+    remedies: tuple[Remedy, ...] = ()
 
 
 ok, warn, skipped = (partial(Verdict, status) for status in ("ok", "warn", "skipped"))
 
 
 class Check(NamedTuple):
-    """A row of `Fit.checks()`."""
+    """A row of `Fit.checks()`, and its remedies."""
 
     name: str
     step: str
     status: str
     message: str
+    remedies: tuple[Remedy, ...] = ()
 
 
 Judge: TypeAlias = Callable[[Result], Verdict]
@@ -60,6 +71,10 @@ def run(result: Result) -> list[Check]:
         for name, (step, _, judge, _) in CHECKS.items()
     ]
     return sorted(found, key=lambda one: one.step)
+
+
+def table(checks: list[Check]) -> pd.DataFrame:
+    return pd.DataFrame(checks).drop(columns="remedies").set_index("name")
 
 
 def worst_first(checks: list[Check]) -> list[Check]:

@@ -6,6 +6,7 @@ from scipy import special
 from lotta_widgets.common.arrays import Ints
 from lotta_widgets.model.families import FAMILIES
 from lotta_widgets.results import curves, digits, jumps, sharing, trims
+from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
 
@@ -30,7 +31,7 @@ def monotone_takeup(result: Result) -> Verdict:
     found = f"Take-up does not {trend} steadily with {score} ({digits.p_value(p)})."
     if design.curves == "flexible" and (design.known or _at_clear_jump(result)):
         return ok(f"{found} Flexible curves do not need it to, since the cutoff is clear.")
-    return warn(f"{found} {_mend_takeup(result)}")
+    return _mend_takeup(result, found)
 
 
 @check("3.1", "Do the curves fit the data?")
@@ -48,11 +49,13 @@ def curve_fit(result: Result) -> Verdict:
         return ok(f"The bins scatter around the curves as predicted ({digits.p_value(p)}).")
     found = f"The binned {name} strays from its curve beyond chance ({digits.p_value(p)})."
     if name == "take-up":
-        return warn(f"{found} {_mend_takeup(result)}")
+        return _mend_takeup(result, found)
     # Second, since a trim can hide a bend from this check and leave its bias.
     settings = trims.advice(result)
     trim = f" To keep the paper's curves, refit with {settings}." * bool(settings)
-    return warn(f"{found} Refit with curves='flexible'.{trim}")
+    return warn(
+        f"{found} Refit with curves='flexible'.{trim}", remedies.FLEXIBLE + remedies.trim(result)
+    )
 
 
 def outcome_strays(result: Result) -> bool:
@@ -60,16 +63,19 @@ def outcome_strays(result: Result) -> bool:
     return _predictive_p(result, "outcome") < _SIGNIFICANCE
 
 
-def _mend_takeup(result: Result) -> str:
+def _mend_takeup(result: Result, found: str) -> Verdict:
     """A trim, unless take-up strays at the cutoff itself, where a trim would only hide it."""
     clear, modelled = jumps.clear_in_takeup(result), result.estimates["compliance"].median
     at_cutoff = clear and abs(clear.size - modelled) > _STRAY_ERRORS * clear.error
     if not at_cutoff and (settings := trims.advice(result)):
-        return f"Nearer the cutoff the model suits it: refit with {settings}."
+        way = f"Nearer the cutoff the model suits it: refit with {settings}."
+        return warn(f"{found} {way}", remedies.trim(result))
     flexible = result.design.models_outcome and result.design.curves == "paper"
     if clear and flexible:
-        return "Refit with curves='flexible', which assume no shape for it."
-    return "Check that the cutoff interval holds the jump, and on which side treatment is given."
+        way = "Refit with curves='flexible', which assume no shape for it."
+        return warn(f"{found} {way}", remedies.FLEXIBLE)
+    way = "Check that the cutoff interval holds the jump, and on which side treatment is given."
+    return warn(f"{found} {way}")
 
 
 def _at_clear_jump(result: Result) -> bool:

@@ -9,7 +9,7 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.model.families import family_of
-from lotta_widgets.results import curves
+from lotta_widgets.results import curves, digits
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.bins import LEAST_ROWS, along_score, binned
 from lotta_widgets.results.panels.marks import Mark
@@ -24,7 +24,7 @@ _PREVIEW_DRAWS, _FINISHED_DRAWS = 400, 4000
 _BANDS: WeakKeyDictionary[Draws, dict[str, Floats]] = WeakKeyDictionary()
 
 
-@panel("Take-up", 3, "{score}", "Share {treated}", "treatment")
+@panel("Take-up: who is treated", 3, "{score}", "Share {treated}", "treatment")
 def takeup(scene: Scene) -> Plot:
     return _along_score(scene, _curve(scene, "treatment", (0, 1)), (-0.03, 1.03))
 
@@ -41,7 +41,7 @@ def outcome(scene: Scene) -> Plot:
     return _along_score(scene, _curve(scene, "outcome", (low, high)), y)
 
 
-@panel("Score", 1, "{score}", "Rows")
+@panel("Rows along the score", 1, "{score}", "Rows")
 def score(scene: Scene) -> Plot:
     scores = scene.study.rows.score
     most_bins = max(int(within(scores, scene.span).sum()) // (2 * LEAST_ROWS), 2)
@@ -51,7 +51,25 @@ def score(scene: Scene) -> Plot:
     found = {"rows": marks.bars("data", left[~few], right[~few], 0, rows[~few])}
     label = f"under {LEAST_ROWS} rows"  # all at one height, which says nothing of their number
     found["few"] = marks.bars("withheld", left[few], right[few], 0, LEAST_ROWS, label)
+    notes = [
+        _note(scene, low, high, f"{count:,} rows" if count >= LEAST_ROWS else label)
+        for low, high, count in zip(*_inner_ends(scene, left, right), rows, strict=True)
+    ]
+    found["rows"] = found["rows"]._replace(notes=list(zip((left + right) / 2, notes, strict=True)))
     return _along_score(scene, found, (0, 1.08 * max(rows.max(), LEAST_ROWS)))
+
+
+def _inner_ends(scene: Scene, left: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """On a grid, a bar's edges lie half a step beyond its scores."""
+    axis = scene.study.axis
+    half = (axis.step or 0.0) / 2
+    return axis.snap(left + half), axis.snap(right - half)
+
+
+def _note(scene: Scene, low: float, high: float, words: str) -> str:
+    fine = (scene.span[1] - scene.span[0]) / 100
+    ends = dict.fromkeys(scene.study.axis.format(end, fine) for end in (low, high))
+    return f"{' to '.join(ends)}: {words}"
 
 
 def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
@@ -70,11 +88,10 @@ def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
 
 
 def _curve(scene: Scene, role: str, y: Range) -> dict[str, Mark]:
-    bins, axis = binned(scene, getattr(scene.study.rows, role)), scene.study.axis
-    fine = (scene.span[1] - scene.span[0]) / 100
+    bins = binned(scene, getattr(scene.study.rows, role))
     notes = [
-        f"{axis.format(low, fine)} to {axis.format(high, fine)}: {rows:,} rows, mean {mean:.3g}"
-        for low, high, _, rows, mean, _ in zip(*bins, strict=True)
+        (place, _note(scene, low, high, f"{rows:,} rows, mean {digits.number(mean, error or 0)}"))
+        for low, high, place, rows, mean, error in zip(*bins, strict=True)
     ]
     ends = [(bins.mean + errors * bins.error).clip(*y) for errors in (-_ERRORS, _ERRORS)]
     found = {

@@ -20,7 +20,7 @@ class Mark(NamedTuple):
     Attributes:
         role: What it stands for. The palette has a style for each.
         label: Its entry in the key, if it has one.
-        notes: For each point, what hovering over it says.
+        notes: Places along x, and what hovering near each says.
     """
 
     kind: str
@@ -28,10 +28,12 @@ class Mark(NamedTuple):
     x: Floats
     y: Floats
     label: str = ""
-    notes: Sequence[str] = ()
+    notes: Sequence[tuple[float, str]] = ()
 
 
-def points(role: str, x: Any, y: Any, label: str = "", notes: Sequence[str] = ()) -> Mark:
+def points(
+    role: str, x: Any, y: Any, label: str = "", notes: Sequence[tuple[float, str]] = ()
+) -> Mark:
     return line(role, x, y, label)._replace(kind="points", notes=notes)
 
 

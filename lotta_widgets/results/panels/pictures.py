@@ -10,7 +10,7 @@ from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.registry import PANELS, Plot, Range, Scene
 from lotta_widgets.results.result import Result
 
-_LONGEST_NAME = 18
+_LONGEST_NAME = 30
 
 
 class Picture(NamedTuple):
@@ -30,9 +30,12 @@ class Picture(NamedTuple):
 
     @classmethod
     def of_panel(cls, result: Result, name: str) -> "Picture":
+        return cls.of_scene(Scene.of(result), name)
+
+    @classmethod
+    def of_scene(cls, scene: Scene, name: str) -> "Picture":
         panel = PANELS[name]
-        plot = panel.plot(Scene.of(result))
-        return cls(panel.title, *panel.labels(result.study), plot, panel.on_score)
+        return cls(panel.title, *panel.labels(scene.study), panel.plot(scene), panel.on_score)
 
     @property
     def row_ticks(self) -> dict[float, str]:

@@ -12,7 +12,13 @@ from lotta_widgets.results.panels.marks import Mark
 from lotta_widgets.results.panels.registry import CURVE_LABELS, Plot, Range, Scene, panel
 from lotta_widgets.results.result import Result
 
-_CUTOFF_BARS, _EFFECT_BARS, _COMPLIANCE_WIDTH = 120, 56, 0.01
+_CUTOFF_BARS, _EFFECT_BARS, _COMPLIANCE_BARS = 60, 48, 40
+# An axis leaves out this much of each tail, and spans at least so many steps of the score.
+_TAIL, _LEAST_STEPS = 0.004, 6
+# It grows by at most this factor to show η or the guideline.
+_MOST_STRETCH = 2.5
+# Of each interval's row, as a share of the histogram's height.
+_ROW_HEIGHT = 0.09
 _MOST_BOXES, _LEAST_DRAWS, _SHOWN_MASS = 20, 20, 0.99
 _QUANTILES = [0.025, 0.25, 0.5, 0.75, 0.975]
 
@@ -26,30 +32,33 @@ class _Boxes(NamedTuple):
     quantiles: Floats
 
 
-@panel("Cutoff", 2, "Cutoff in {score}", "Probability", "cutoff")
+@panel("Where the cutoff lies", 2, "Cutoff in {score}", "Probability", "cutoff")
 def cutoff(scene: Scene) -> Plot:
     if scene.result is None:
         return Plot({})
     design, axis = scene.result.design, scene.study.axis
-    low, high = design.support.low, design.support.high
-    if low < high:
-        edges = along_score(axis, low, high, _CUTOFF_BARS)
-    else:
-        edges = low + (axis.step or design.limits.min_width) * np.array([-0.5, 0.5])
-    room = np.ptp(edges) * (5 if design.known else 0.02)
+    step = axis.step or design.limits.min_width
+    low, high = _bulk(scene, "cutoff")
+    spare = max(_LEAST_STEPS * step - (high - low), 0) / 2
+    stated = scene.study.record.facts.guideline
+    x = scene.cover(scene.x, *_with_landmark(low - spare, high + spare, stated), (0.2, 0.2))
+    edges = along_score(axis, *x, _CUTOFF_BARS)
     prior = marks.steps("prior", edges, design.support.histogram(edges), "prior")
-    return _histogram(scene, "cutoff", edges, (edges[0] - room, edges[-1] + room), prior=prior)
+    return _histogram(scene, "cutoff", edges, x, prior=prior)
 
 
-@panel("Compliance", 2, "Jump in take-up", "Probability", "compliance")
+@panel("Jump in take-up", 2, "Compliance, as a share of people", "Probability", "compliance")
 def compliance(scene: Scene) -> Plot:
     if scene.result is None or "compliance" not in scene.result.estimates:
         return _nothing(scene, "not in this model")
     eta = scene.result.settings.eta
+    x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, "compliance"), eta), (0.25, 0.15))
     # An edge lies on η, so that a pile there fills its whole bar.
-    below, above = (np.ceil(length / _COMPLIANCE_WIDTH - 1e-9) for length in (eta, 1 - eta))
-    edges = eta + _COMPLIANCE_WIDTH * np.arange(-below, above + 1)
-    return _histogram(scene, "compliance", edges, (0, 1), eta=marks.rule("prior", eta, "η"))
+    width = (x[1] - x[0]) / _COMPLIANCE_BARS
+    edges = eta + width * np.arange(np.floor((x[0] - eta) / width), (x[1] - eta) / width + 1)
+    if eta < x[0]:
+        return _histogram(scene, "compliance", edges, x)._replace(note=f"far above η = {eta:g}")
+    return _histogram(scene, "compliance", edges, x, eta=marks.rule("prior", eta, "η"))
 
 
 @panel("Effect", 4, "Effect on {outcome}", "Probability", "effect")
@@ -91,38 +100,60 @@ def _nothing(scene: Scene, why: str) -> Plot:
     return Plot({}, note="" if scene.result is None else why)
 
 
-def _histogram(scene: Scene, name: str, edges: Floats, x: Range, **more: Mark) -> Plot:
-    """One estimand's bars and 95% interval, with the outlines of other fits."""
+def _compared(scene: Scene, name: str) -> dict[str, Result]:
+    """By role: the fit, and any second opinion on this estimand."""
     result = scene.result
     assert result is not None
-    compared = scene.both_models and name != "effect"
-    other = result.other if name == "effect" else None
-    others = {"take-up alone": result.treatment_only if compared else None, "other curves": other}
-    others |= scene.pinned()
-    shares = {
-        role: np.histogram(values, edges)[0] / values.size
-        for role, one in {"fit": result, **others}.items()
-        if one is not None and (values := one.draws.posterior.get(name)) is not None
-    }
-    top = max(heights.max() for heights in shares.values())
-    y = scene.cover(scene.y, (-0.12 if other else -0.05) * top, top, (0.02, 0.25))
-    label = f"{result.settings.model} model" if compared else ""
-    label = CURVE_LABELS[result.design.curves] if name == "effect" else label
-    names = {"other curves": CURVE_LABELS[other.design.curves]} if other else {}
-    found = {"fit": marks.bars("fit", edges[:-1], edges[1:], 0, shares.pop("fit"), label)} | more
-    found |= {
-        role: marks.steps(role, edges, heights, names.get(role, role))
-        for role, heights in shares.items()
-    }
-    if row := result.estimates.get(name):
-        ends = row.hdi_low, row.hdi_high
-        found["interval"] = marks.line(
-            "interval", ends, [y[0] / (3 if other else 2)] * 2, "95% interval"
-        )
-    if other:
-        ends = other.estimates[name].hdi_low, other.estimates[name].hdi_high
-        found["other interval"] = marks.line("other interval", ends, [y[0] / 1.4] * 2)
-    return Plot(found, x, y)
+    if name == "effect":
+        return {"fit": result} | ({"other curves": result.other} if result.other else {})
+    alone = result.treatment_only if scene.both_models else None
+    return {"fit": result} | ({"take-up alone": alone} if alone else {})
+
+
+def _bulk(scene: Scene, name: str) -> Range:
+    """All but the far tails of the histograms, and the pins' intervals."""
+    ends = [
+        np.quantile(one.draws.posterior[name], [_TAIL, 1 - _TAIL])
+        for one in _compared(scene, name).values()
+    ]
+    rows = (pin.estimates.get(name) for pin in scene.pins)
+    every = np.concatenate([*ends, *([row.hdi_low, row.hdi_high] for row in rows if row)])
+    return float(every.min()), max(float(every.max()), every.min() + 1e-9)
+
+
+def _with_landmark(low: float, high: float, place: float | None) -> Range:
+    """A range that takes in a place too, unless that would leave the rest a sliver."""
+    if place is None or max(high, place) - min(low, place) > _MOST_STRETCH * (high - low):
+        return low, high
+    return min(low, place), max(high, place)
+
+
+def _histogram(scene: Scene, name: str, edges: Floats, x: Range, **more: Mark) -> Plot:
+    """One estimand's bars, a second opinion's outline, and beneath them every fit's interval."""
+    fits, labels = _compared(scene, name), {}
+    if name == "effect":
+        labels = {role: CURVE_LABELS[one.design.curves] for role, one in fits.items()}
+    elif scene.both_models:
+        labels = {"fit": f"{fits['fit'].settings.model} model"}
+    found, top = dict[str, Mark](), 0.0
+    for role, one in fits.items():
+        values = one.draws.posterior[name]
+        heights = np.histogram(values, edges)[0] / values.size
+        top = max(top, heights.max())
+        if role == "fit":
+            found[role] = marks.bars(role, edges[:-1], edges[1:], 0, heights, labels.get(role, ""))
+        else:
+            found[role] = marks.steps(role, edges, heights, labels.get(role, role))
+    beneath = dict(zip(("interval", "other interval"), fits.values(), strict=False))
+    beneath |= scene.pinned()
+    high = scene.cover(scene.y and (0, scene.y[1]), 0, top, (0, 0.25))[1]
+    gap = _ROW_HEIGHT * high
+    for place, (role, one) in enumerate(beneath.items(), 1):
+        if row := one.estimates.get(name):
+            label = {"interval": "95% interval", "other interval": ""}.get(role, role)
+            found[role] = marks.line(role, [row.hdi_low, row.hdi_high], [-place * gap] * 2, label)
+            found[f"{role} mode"] = marks.points(role, [row.map], [-place * gap])
+    return Plot(found | more, x, (-(len(beneath) + 0.7) * gap, high), floor=0.0)
 
 
 def _boxes(result: Result) -> _Boxes | None:

@@ -1,5 +1,6 @@
 """What a panel is given, what it returns, and how it is registered."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -68,19 +69,20 @@ class Scene:
     def cover(self, held: Range | None, low: float, high: float, room: Range) -> Range:
         """A range that shows `low` to `high`: the one held if it will do, or one with `room`."""
         if held and held[0] <= low and high <= held[1]:
-            sampling = self.result is not None and self.result.status == "partial"
-            if sampling or high - low > _LEAST_FILL * (held[1] - held[0]):
+            moving = self.result is not None and self.result.status != "done"
+            if moving or high - low > _LEAST_FILL * (held[1] - held[0]):
                 return held
         return low - room[0] * (high - low), high + room[1] * (high - low)
 
 
 class Plot(NamedTuple):
-    """Marks by name, the ranges of the axes, and a remark."""
+    """Marks by name, the ranges of the axes, a remark, and the least y that gets a tick."""
 
     marks: dict[str, Mark]
     x: Range | None = None
     y: Range | None = None
     note: str = ""
+    floor: float = -math.inf
 
 
 Plotter: TypeAlias = Callable[[Scene], Plot]
@@ -102,7 +104,7 @@ class Panel(NamedTuple):
 
     def labels(self, study: Study) -> tuple[str, str]:
         """Of the axes, as plain text that holds the user's column names as they are."""
-        treated = f"with {study.treatment}" if study.treatment else "treated"
+        treated = f"given {study.treatment}" if study.treatment else "treated"
         names = {"score": study.score, "treated": treated, "outcome": study.outcome or "outcome"}
         return self.x.format(**names), self.y.format(**names)
 

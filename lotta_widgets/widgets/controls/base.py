@@ -1,10 +1,12 @@
 """What every control shares."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from lotta_widgets.widgets.view import SETTINGS, View
+from lotta_widgets.widgets import hosts
+from lotta_widgets.widgets.browser import Names
+from lotta_widgets.widgets.view import SETTINGS, View, row, text
 
 
 class Control(View):
@@ -31,3 +33,24 @@ class Control(View):
             yield
         finally:
             self._echoing = False
+
+
+class SliderControl(Control):
+    """Sliders and their boxes, under a title that says what they mean."""
+
+    _held = False
+
+    def _new_slider(self, kind: type, **ends: int) -> Any:
+        return kind(readout=False, continuous_update=hosts.streams(), **ends)
+
+    def _lay_out(self, *parts: Any, boxes: list[str], classes: str = "") -> None:
+        self._title, self._names = text(), Names(self._on_hold, boxes=boxes)
+        self._show(self._title, row(*parts, self._names), classes=f"lotta-control {classes}")
+
+    def _describe(self, title: str, hint: str, *handles: tuple[str, str]) -> None:
+        self._title.value = f'<b>{title}</b> <span class="lotta-hint">{hint}</span>'
+        self._names.handles = list(handles)
+
+    def _on_hold(self, message: Mapping[str, Any]) -> None:
+        self._held = bool(message["held"])
+        self._refresh()

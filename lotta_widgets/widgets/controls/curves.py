@@ -4,16 +4,16 @@ import ipywidgets
 
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.design import beyond_paper
-from lotta_widgets.widgets.controls.base import Control
+from lotta_widgets.widgets.controls.base import Control, SliderControl
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.track import Track
 from lotta_widgets.widgets.view import display_if, row, text
 
 _CURVES = {
-    "Paper's": "A line near the cutoff, and a cubic beyond",
-    "Flexible": "Curves that may bend anywhere, with that doubt in the interval",
+    "Paper's curves": "A line near the cutoff, and a cubic beyond",
+    "Flexible curves": "Curves that may bend anywhere, with that doubt in the interval",
 }
-_DONUT = "Donut: leave out the rows that are nearer the cutoff than this"
+_DONUT = "Donut radius"
 _LEAST_STEPS = 10
 
 
@@ -27,7 +27,7 @@ class CurvesPicker(Control):
         self._on_input(self._choice, self._choose)
         study = live.study
         display_if(self, study.outcome and not (study.cluster or study.weights or study.adjust))
-        self._show(row(text("Curves"), self._choice))
+        self._show(row(text("Panels follow"), self._choice))
 
     def _choose(self, curves: str) -> None:
         if curves == "paper" and self.live.donut:
@@ -41,7 +41,7 @@ class CurvesPicker(Control):
             self._choice.value = self.live.curves or needed
 
 
-class DonutSlider(Control):
+class DonutSlider(SliderControl):
     """The radius around the cutoff within which rows are left out. Hidden without an outcome."""
 
     def __init__(self, live: LiveFit) -> None:
@@ -49,13 +49,12 @@ class DonutSlider(Control):
         score, step = live.study.rows.score, Track.of(live.study).step
         middle = score[3 * score.size // 4] - score[score.size // 4]
         self._step, steps = step, max(round(middle / 5 / step), _LEAST_STEPS)
-        self._slider = ipywidgets.IntSlider(max=steps, readout=False, tooltip=_DONUT)
-        self._box = ipywidgets.FloatText(step=step, tooltip=_DONUT)
+        self._slider = self._new_slider(ipywidgets.IntSlider, max=steps)
+        self._box = ipywidgets.FloatText(step=step)
         self._on_input(self._slider, lambda index: self._set(float(f"{index * step:.12g}")))
         self._on_input(self._box, self._set)
         display_if(self, live.study.outcome)
-        label = text(f'<span title="{_DONUT}">Donut{" (days)" * live.study.axis.is_date}</span>')
-        self._show(row(label, self._slider, self._box), classes="lotta-control lotta-short")
+        self._lay_out(self._slider, self._box, boxes=[_DONUT], classes="lotta-short")
 
     def _set(self, radius: float) -> None:
         curves = self.live.curves
@@ -67,3 +66,5 @@ class DonutSlider(Control):
                 round(self.live.donut / self._step),
                 self.live.donut,
             )
+        title = f"Donut{' (days)' * self._study.axis.is_date}"
+        self._describe(title, "omit the nearest rows", (_DONUT, f"{self.live.donut:g}"))

@@ -2,26 +2,27 @@
 
 import ipywidgets
 
-from lotta_widgets.widgets.controls.base import Control
+from lotta_widgets.widgets.controls.base import SliderControl
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.view import display_if, row, text
+from lotta_widgets.widgets.view import display_if
 
-_MEANING = "η: the smallest jump in take-up that counts as a cutoff"
+_NAME = "Smallest jump in take-up, η"
 
 
-class EtaSlider(Control):
+class EtaSlider(SliderControl):
     """The lower bound on compliance. A sharp design has none, and hides it."""
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
-        self._slider = ipywidgets.IntSlider(min=1, max=99, readout=False, tooltip=_MEANING)
-        self._box = ipywidgets.FloatText(step=0.01, tooltip=_MEANING)
+        self._slider = self._new_slider(ipywidgets.IntSlider, min=1, max=99)
+        self._box = ipywidgets.FloatText(step=0.01)
         self._on_input(self._slider, lambda percent: live.update(eta=percent / 100))
         self._on_input(self._box, lambda eta: live.update(eta=eta))
         display_if(self, live.study.treatment is not None)
-        label = text(f'<span title="{_MEANING}">η</span>')
-        self._show(row(label, self._slider, self._box), classes="lotta-control lotta-short")
+        self._lay_out(self._slider, self._box, boxes=[_NAME])
 
     def _refresh(self) -> None:
+        eta = self.live.eta
         with self._echo():
-            self._slider.value, self._box.value = round(100 * self.live.eta), self.live.eta
+            self._slider.value, self._box.value = round(100 * eta), eta
+        self._describe("Smallest jump (η)", "in take-up that counts", (_NAME, f"{eta:g}"))

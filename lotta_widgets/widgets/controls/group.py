@@ -9,6 +9,7 @@ import ipywidgets
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import display
+from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.view import text
 
 _POOLED = (
@@ -27,7 +28,7 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
             options=list(zip(names, range(len(names)), strict=True)),
             value=self._shown,
             description="Group",
-            tooltip=f"The {study.group} that the estimates and panels are of",
+            **hosts.tooltip(f"The {study.group} that the estimates and panels are of"),
         )
         self._note = text(_POOLED * (shown is None), "lotta-muted lotta-grow")
         self._list.observe(self._on_choice, "value")

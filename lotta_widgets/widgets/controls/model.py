@@ -22,8 +22,10 @@ class ModelPicker(Control):
         self._choice = ipywidgets.ToggleButtons(options=options, tooltips=list(_MEANINGS.values()))
         self._on_input(self._choice, lambda model: live.update(model=model))
         display_if(self, None not in (live.study.treatment, live.study.outcome))
-        self._show(row(text("Model"), self._choice))
+        self._meaning = text(classes="lotta-hint")
+        self._show(row(text("<b>Model</b>"), self._choice, self._meaning))
 
     def _refresh(self) -> None:
         with self._echo():
             self._choice.value = self.live.model
+        self._meaning.value = _MEANINGS[self.live.model]

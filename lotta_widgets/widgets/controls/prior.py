@@ -12,7 +12,12 @@ from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.track import Span, Track
 from lotta_widgets.widgets.view import display_if, row, text
 
-_SHAPES = {"uniform": "Uniform", "beta": "Beta", "spike": "Spike", "known": "Known"}
+_MEANINGS = {
+    "uniform": "Every cutoff in the interval is as likely beforehand",
+    "beta": "A hump over the interval, shaped by a and b",
+    "spike": "This mass on one value, and the rest spread evenly",
+    "known": "The cutoff is given, not estimated",
+}
 _FIELDS = {"a": "beta", "b": "beta", "at": "spike", "mass": "spike"}
 
 
@@ -22,11 +27,13 @@ class PriorPicker(Control):
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         self._interval: Span | None = None
-        self._shape = ipywidgets.ToggleButtons(options=[(v, k) for k, v in _SHAPES.items()])
+        self._shape = ipywidgets.ToggleButtons(options=[(kind.title(), kind) for kind in _MEANINGS])
         self._on_input(self._shape, self._reshape)
         self._fields = {name: self._field(name) for name in _FIELDS}
         display_if(self, live.study.treatment is not None)
-        self._show(row(text("Cutoff prior"), self._shape, *self._fields.values()))
+        self._meaning = text(classes="lotta-hint")
+        title = text("<b>Cutoff prior</b>")
+        self._show(row(title, self._shape, *self._fields.values(), self._meaning))
 
     def _field(self, name: str) -> Any:
         common = {"description": name, "style": {"description_width": "initial"}}
@@ -43,8 +50,9 @@ class PriorPicker(Control):
         span = track.cutoff_span(self._study, self.live.settings)
         kind = "known" if span.low == span.high else getattr(prior, "kind", "uniform")
         self._interval = self._interval if kind == "known" else span
+        self._meaning.value = _MEANINGS.get(kind, "")
         with self._echo():
-            self._shape.value = kind if kind in _SHAPES else None
+            self._shape.value = kind if kind in _MEANINGS else None
             for name, field in self._fields.items():
                 display_if(field, kind == _FIELDS[name])
                 if kind == _FIELDS[name]:

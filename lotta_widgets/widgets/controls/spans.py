@@ -5,33 +5,37 @@ from typing import Any
 import ipywidgets
 
 from lotta_widgets.widgets import moves, track
-from lotta_widgets.widgets.controls.base import Control
+from lotta_widgets.widgets.controls.base import SliderControl
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.track import Span, Track
-from lotta_widgets.widgets.view import display_if, row, text
+from lotta_widgets.widgets.view import display_if
+
+# The cutoff's track has the interval's length to spare on each side, or at least so many
+# positions. It is laid anew once it is this many times as long.
+_LEAST_ROOM, _MOST_ROOMS = 5, 5
 
 
-class SpanSlider(Control):
+class SpanSlider(SliderControl):
     """Two handles on the score, or one, each with a box. Subclasses decide where they may go."""
 
     def __init__(self, live: LiveFit, label: str) -> None:
         super().__init__(live)
         self._track, scores = Track.of(live.study), track.score_span(live.study)
         # Whole positions spare the browser all rounding.
-        ends = {
-            "min": self._track.index(self._track.below(scores.low)),
-            "max": self._track.index(self._track.above(scores.high)),
-        }
-        self._pair = ipywidgets.IntRangeSlider(**ends, readout=False, tooltip=label)
-        self._single = ipywidgets.IntSlider(**ends, readout=False, tooltip=label)
-        self._boxes = self._box(f"{label}: lower end"), self._box(f"{label}: upper end")
-        self._label = text(label)
+        first, last = self._whole = (
+            self._track.index(self._track.below(scores.low)),
+            self._track.index(self._track.above(scores.high)),
+        )
+        self._pair = self._new_slider(ipywidgets.IntRangeSlider, min=first, max=last)
+        self._single = self._new_slider(ipywidgets.IntSlider, min=first, max=last)
+        self._boxes, self._label = (self._box(), self._box()), label
+        self._ends = [f"{label}, lower end", f"{label}, upper end"]
         self._on_input(self._pair, self._slide)
         self._on_input(self._single, lambda index: self._move(Span(*[self._track.at(index)] * 2)))
         self._on_input(self._boxes[0], lambda value: self._type(value, 0))
         self._on_input(self._boxes[1], lambda value: self._type(value, 1))
-        parts = self._label, self._boxes[0], self._pair, self._single, self._boxes[1]
-        self._show(row(*parts), classes="lotta-control")
+        parts = self._boxes[0], self._pair, self._single, self._boxes[1]
+        self._lay_out(*parts, boxes=self._ends, classes="lotta-long")
 
     def _span(self) -> Span:
         raise NotImplementedError
@@ -39,14 +43,29 @@ class SpanSlider(Control):
     def _move(self, goal: Span) -> None:
         raise NotImplementedError
 
+    def _words(self, span: Span) -> tuple[str, str]:
+        """The title and its hint."""
+        raise NotImplementedError
+
+    def _reach(self, low: int, high: int) -> tuple[int, int]:
+        """The positions that the track runs between, given those of the handles."""
+        return self._whole
+
     def _refresh(self) -> None:
         span, axis = self._span(), self._study.axis
+        low, high = map(self._track.index, span)
+        shown = [axis.format(e, 10 * self._track.step if self._is_rough(e) else None) for e in span]
         with self._echo():
-            self._pair.value = tuple(map(self._track.index, span))
-            self._single.value = self._track.index(span.low)
-            for box, end in zip(self._boxes, span, strict=True):
-                shown = axis.format(end, 10 * self._track.step if self._is_rough(end) else None)
-                box.value = shown if axis.is_date else float(shown)
+            slider = self._pair if span.low < span.high else self._single
+            first, last = self._reach(low, high)
+            with slider.hold_sync():  # no end may pass the other on the way
+                slider.min, slider.max = min(first, slider.min), max(last, slider.max)
+                slider.value = (low, high) if slider is self._pair else low
+                slider.min, slider.max = first, last
+            for box, end in zip(self._boxes, shown, strict=True):
+                box.value = end if axis.is_date else float(end)
+        handles = zip([*self._ends, self._label], [*shown, shown[0]], strict=True)
+        self._describe(*self._words(span), *handles)
         for widget in self._pair, self._boxes[1]:
             display_if(widget, span.low < span.high)
         display_if(self._single, span.low == span.high)
@@ -55,10 +74,10 @@ class SpanSlider(Control):
         """An end that came from the data has more digits than a box can show."""
         return len(f"{end:.12g}".lstrip("-0.")) > 9 and not self._study.axis.is_date
 
-    def _box(self, tooltip: str) -> Any:
+    def _box(self) -> Any:
         if self._study.axis.is_date:
-            return ipywidgets.Text(continuous_update=False, tooltip=tooltip).add_class("lotta-date")
-        return ipywidgets.FloatText(step=self._track.step, tooltip=tooltip)
+            return ipywidgets.Text(continuous_update=False).add_class("lotta-date")
+        return ipywidgets.FloatText(step=self._track.step)
 
     def _slide(self, indices: tuple[int, int]) -> None:
         # The handle that did not move keeps its exact value, which may lie between positions.
@@ -88,10 +107,22 @@ class CutoffSlider(SpanSlider):
     def _move(self, goal: Span) -> None:
         moves.move_cutoff(self.live, goal)
 
-    def _refresh(self) -> None:
-        super()._refresh()
-        low, high = self._span()
-        self._label.value = "Cutoff" if low == high else "Cutoff interval"
+    def _words(self, span: Span) -> tuple[str, str]:
+        if span.low == span.high:
+            return "Cutoff is", "known, not estimated"
+        return "Cutoff lies in", "where the model looks for it"
+
+    def _reach(self, low: int, high: int) -> tuple[int, int]:
+        """Around the interval. It holds still under the hand, and follows once that lets go."""
+        if low == high:
+            return self._whole
+        first, last = self._pair.min, self._pair.max
+        room = max(high - low, _LEAST_ROOM)
+        wanted = max(low - room, self._whole[0]), min(high + room, self._whole[1])
+        roomy = (first < low or first == wanted[0]) and (high < last or last == wanted[1])
+        if self._held and first <= low and high <= last:
+            return first, last
+        return (first, last) if roomy and last - first <= _MOST_ROOMS * room else wanted
 
 
 class TrimSlider(SpanSlider):
@@ -105,3 +136,6 @@ class TrimSlider(SpanSlider):
 
     def _move(self, goal: Span) -> None:
         moves.move_trim(self.live, goal)
+
+    def _words(self, span: Span) -> tuple[str, str]:
+        return "Keep scores", "and trim the rows beyond"

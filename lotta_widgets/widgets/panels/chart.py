@@ -1,5 +1,7 @@
 """Marks in bqplot, under a title and a key."""
 
+import re
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -8,118 +10,124 @@ import ipywidgets
 import numpy as np
 
 from lotta_widgets.data import ScoreAxis
-from lotta_widgets.outputs import palette
-from lotta_widgets.outputs.ticks import round_ticks, score_ticks
+from lotta_widgets.outputs import display, palette
 from lotta_widgets.results.panels import Plot
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
 from lotta_widgets.results.panels.pictures import Picture
+from lotta_widgets.widgets.browser import Saver
+from lotta_widgets.widgets.panels.axis import Axis, unit_scale
 from lotta_widgets.widgets.view import text
 
-HEIGHT = 215
-_PIXELS_PER_ROW, _PIXELS_PER_LETTER = 28, 7
-_MARGIN = {"top": 8, "bottom": 42, "left": 58, "right": 16}
-_LONGEST_LABEL = {"bottom": 42, "left": 26}
-
-
-class Axis:
-    """A scale and its ticks."""
-
-    def __init__(self, label: str, side: str, score: ScoreAxis | None, ticks: int) -> None:
-        self.scale = _unit_scale()
-        longest = _LONGEST_LABEL[side]
-        self.widget = bqplot.Axis(
-            scale=self.scale,
-            side=side,
-            label=label if len(label) <= longest else f"{label[: longest - 1]}…",
-            label_offset="34px" if side == "bottom" else "44px",
-            grid_lines="none",
-            tick_format=".12~g",
-        )
-        self._score, self._ticks = score, ticks
-        self.ends: tuple[float, float] | None = None
-
-    def set(self, low: float, high: float, ticks: dict[float, str] | None = None) -> None:
-        low, high = (float(low), float(high)) if low < high else (low - 0.5, low + 0.5)
-        if (low, high) == self.ends and ticks is None:
-            return
-        self.ends, dated = (low, high), self._score is not None and self._score.is_date
-        with self.scale.hold_sync():
-            self.scale.min, self.scale.max = low, high
-        labelled = dated or ticks is not None
-        if ticks is None and self._score is not None:
-            ticks = score_ticks(self._score, low, high, self._ticks - 2 * dated)
-        ticks = round_ticks(low, high, self._ticks) if ticks is None else ticks
-        with self.widget.hold_sync():
-            self.widget.tick_values = np.array(list(ticks))
-            if labelled:  # the browser looks labels up by its own spelling of the number
-                self.widget.tick_labels = {
-                    repr(at).removesuffix(".0"): label for at, label in ticks.items()
-                }
+HEIGHT = 186
+MARGIN = {"top": 6, "bottom": 38, "left": 54, "right": 16}
+_PIXELS_PER_ROW, _PIXELS_PER_LETTER = 22, 6.5
 
 
 class Chart:
-    """Draws one `Plot` after another. `parts` are the widgets to lay out."""
+    """Draws one `Plot` after another, and saves the latest on request.
+
+    Attributes:
+        parts: The widgets to lay out.
+        picture: All that is on show.
+        caution: Why that is no result, if it is not. It is stamped on a saved file.
+        companions: The charts that make one figure with this, from the top, itself included.
+    """
 
     def __init__(self, title: str, x: str, y: str, score: ScoreAxis | None, x_ticks: int) -> None:
-        self.x, self.y = Axis(x, "bottom", score, x_ticks), Axis(y, "left", None, 6)
-        self._title, self._header, self._keys = title, text(), ""
+        self.x, self.y = Axis(x, "bottom", score, x_ticks), Axis(y, "left", None, 5)
+        self.picture, self.caution = Picture(title, x, y, Plot({}), score is not None), ""
+        self.companions: Sequence[Chart] = ()
+        self._score, self._header, self._keys = score or ScoreAxis(), text(), ""
         self._marks: dict[tuple[str, str], Any] = {}
+        self._saver = Saver(self._save, kinds=["png", "svg", "pdf"], subject=title)
         self.figure = bqplot.Figure(
             axes=[self.x.widget, self.y.widget],
-            fig_margin=_MARGIN,
+            fig_margin=MARGIN,
             padding_y=0,
             animation_duration=0,
-            display_toolbar=False,
             layout={"width": "100%", "height": f"{HEIGHT}px", "min_width": "0"},
+            **{"display_toolbar": False} if hasattr(bqplot.Figure, "display_toolbar") else {},
         )
-        self.parts = self._header, self.figure
+        self.parts = self._header, self._saver, self.figure
+
+    @classmethod
+    def of(cls, picture: Picture, score: ScoreAxis, beside: Sequence[str] = ()) -> "Chart":
+        """For pictures like this one. `beside` names more rows to leave room for."""
+        chart = cls(picture.title, picture.x, picture.y, score if picture.on_score else None, 6)
+        chart.picture = picture
+        if names := [*picture.row_ticks.values(), *beside]:
+            margin = MARGIN["right"] + round(_PIXELS_PER_LETTER * max(map(len, names)))
+            chart.figure.fig_margin = MARGIN | {"left": max(margin, MARGIN["left"])}
+        if rows := picture.row_ticks:
+            assert picture.plot.y is not None
+            chart.figure.layout.height = f"{max(HEIGHT, 60 + _PIXELS_PER_ROW * len(rows))}px"
+            chart.y.set(*picture.plot.y, rows)
+        chart.draw(picture.plot)
+        return chart
+
+    def boxed(self, *classes: str) -> Any:
+        one_label = ["lotta-forest"] * (not (self.picture.x and self.picture.y))
+        return ipywidgets.VBox(self.parts, _dom_classes=["lotta-panel", *classes, *one_label])
 
     def draw(self, plot: Plot, remark: str = "") -> None:
         """bqplot's marks are kept by name, and emptied when not needed, so nothing flickers."""
-        for axis, ends in (self.x, plot.x), (self.y, plot.y):
-            if ends is not None:
-                axis.set(*ends)
+        self.picture = self.picture._replace(plot=plot)
+        if plot.x is not None:
+            self.x.set(*plot.x)
+        if plot.y is not None:
+            self.y.set(*plot.y, floor=plot.floor)
         wanted = {(mark.kind, name): mark for name, mark in plot.marks.items()}
         new = {name: self._new(mark) for name, mark in wanted.items() if name not in self._marks}
         self._marks |= new
         for name, widget in self._marks.items():
             _fill(widget, wanted.get(name))
         if new:
-            ours = [self._marks[n] for n in sorted(self._marks, key=lambda n: KINDS.index(n[0]))]
+            ours = [self._marks[n] for n in sorted(self._marks, key=_depth)]
             self.figure.marks = ours + [mark for mark in self.figure.marks if mark not in ours]
         keys = [key(m.label, m.role, m.kind) for m in plot.marks.values() if m.label]
         self._keys = " ".join(keys) + _aside(plot.note)
         self.remark(remark)
 
-    def remark(self, words: str) -> None:
-        self._header.value = f"<b>{escape(self._title)}</b> {self._keys}{_aside(words)}"
+    def remark(self, words: str, *, stale: bool = False) -> None:
+        """One message says it and dims the figure, since a move of a slider sends many."""
+        self.caution = words.capitalize()
+        self._header.value = (
+            f'<div class="lotta-title {display.VERBATIM}{" lotta-outdated" * stale}">'
+            f"<b>{escape(self.picture.title)}</b>{_aside(words)}</div>"
+            f'<div class="lotta-keys {display.VERBATIM}">{self._keys}</div>'
+        )
+
+    def _save(self, message: Mapping[str, Any]) -> None:
+        from lotta_widgets.outputs import figures  # matplotlib is slow to import
+
+        pictures, kind = [one.picture for one in self.companions or [self]], message["kind"]
+        if len(pictures) > 1 or pictures[0].rows:
+            figure = figures.stacked(pictures, self._score, self.caution)
+        else:
+            figure = figures.draw(pictures[0], self._score, caution=self.caution)
+        words = re.findall(
+            "[a-z]+", pictures[0].title.lower().partition(":")[0].replace("η", "eta")
+        )
+        self._saver.offer(f"lotta-{'-'.join(words)}.{kind}", figures.image(figure, kind))
 
     def _new(self, mark: Mark) -> Any:
         style = palette.STYLES[mark.role]
-        y = _unit_scale() if mark.kind in FULL_HEIGHT else self.y.scale
+        y = unit_scale() if mark.kind in FULL_HEIGHT else self.y.scale
         common = {"scales": {"x": self.x.scale, "y": y}, "colors": [style.colour]}
         if mark.kind == "points":
-            hover = bqplot.Tooltip(fields=["name"], show_labels=False) if mark.notes else None
-            look = {"marker": style.marker, "default_size": 30, "stroke_width": 0, "tooltip": hover}
-            return bqplot.Scatter(display_names=False, names_unique=False, **look, **common)
+            size = 30 if style.marker == "circle" else 45
+            return bqplot.Scatter(marker=style.marker, default_size=size, stroke_width=0, **common)
         if mark.kind in FILLED:
             fill = {"fill_colors": [style.colour], "fill_opacities": [style.opacity]}
             return bqplot.Lines(stroke_width=0, fill="inside", **fill, **common)
         return bqplot.Lines(line_style=style.dashes, stroke_width=style.width, **common)
 
 
-def of_picture(picture: Picture, score: ScoreAxis) -> Any:
+def of_picture(picture: Picture, score: ScoreAxis, caution: str = "") -> Any:
     """A box that shows one picture, and never changes."""
-    chart = Chart(picture.title, picture.x, picture.y, score if picture.on_score else None, 6)
-    if rows := picture.row_ticks:
-        assert picture.plot.y is not None
-        margin = _MARGIN["right"] + _PIXELS_PER_LETTER * max(map(len, rows.values()))
-        chart.figure.fig_margin = _MARGIN | {"left": max(margin, _MARGIN["left"])}
-        chart.figure.layout.height = f"{max(HEIGHT, 70 + _PIXELS_PER_ROW * len(rows))}px"
-        chart.y.set(*picture.plot.y, rows)
-    chart.draw(picture.plot)
-    classes = ["lotta-panel", "lotta-picture", *["lotta-forest"] * bool(rows)]
-    return ipywidgets.VBox(chart.parts, _dom_classes=classes)
+    chart = Chart.of(picture, score)
+    chart.caution = caution
+    return chart.boxed("lotta-picture")
 
 
 def key(label: str, role: str, kind: str = "line") -> str:
@@ -128,7 +136,7 @@ def key(label: str, role: str, kind: str = "line") -> str:
     if kind in FILLED:
         shape = f'rect width="16" height="9" opacity="{max(style.opacity, 0.3)}"'
     elif kind == "points":
-        shape = 'circle cx="8" cy="5" r="3"'
+        shape = _MARKERS[style.marker]
     else:
         dashes = ",".join(map(str, palette.DASHES[style.dashes]))
         shape = f'path d="M0 5h16" stroke="{style.colour}" stroke-width="2" '
@@ -137,12 +145,20 @@ def key(label: str, role: str, kind: str = "line") -> str:
     return f'<span class="lotta-key">{sample}{escape(label)}</span>'
 
 
+_MARKERS = {
+    "circle": 'circle cx="8" cy="5" r="3"',
+    "diamond": 'path d="M8 0l4 4.5-4 4.5-4-4.5z"',
+    "cross": 'path d="M7 1h2v3h3v2H9v3H7V6H4V4h3z"',
+}
+
+
+def _depth(name: tuple[str, str]) -> tuple[int, bool]:
+    """By kind, and within each the pins go behind."""
+    return KINDS.index(name[0]), not name[1].startswith("pin")
+
+
 def _aside(words: str) -> str:
     return f' <span class="lotta-key"><i>{escape(words)}</i></span>' if words else ""
-
-
-def _unit_scale() -> Any:
-    return bqplot.LinearScale(min=0, max=1, allow_padding=False)
 
 
 def _fill(widget: Any, mark: Mark | None) -> None:
@@ -151,5 +167,3 @@ def _fill(widget: Any, mark: Mark | None) -> None:
     if not (np.array_equal(widget.x, x) and np.array_equal(widget.y, y, equal_nan=True)):
         with widget.hold_sync():
             widget.x, widget.y = x, y
-            if mark is not None and mark.notes:
-                widget.names = mark.notes

@@ -1,5 +1,6 @@
-"""The panels along the whole score, across which the cutoff or the trim can be brushed."""
+"""The panels along the whole score, on which the cutoff and the trim can be dragged."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,20 +9,26 @@ import traitlets
 
 from lotta_widgets.outputs import palette
 from lotta_widgets.results.panels import Scene
-from lotta_widgets.widgets import moves, track
+from lotta_widgets.widgets import hosts, moves, track
+from lotta_widgets.widgets.browser import Overlay
 from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.panels import chart
 from lotta_widgets.widgets.panels.posteriors import Panel
 from lotta_widgets.widgets.track import Span, Track
 from lotta_widgets.widgets.view import PINS, RESULT, SETTINGS
 
+_MOVES = {"cutoff": moves.move_cutoff, "trim": moves.move_trim}
+# Their words, and the role whose colour they have.
+_GRIPS = {"cutoff": ("the cutoff", "prior"), "trim": ("the trim", "data")}
+
 
 class DataPanel(Panel):
-    """A panel of the rows, shaded where the cutoff may lie and where rows are left out.
+    """A panel of the rows, with grips on the cutoff interval and the trim, and notes on its bins.
 
     Attributes:
         bins: About how many bins to show.
-        brush: What dragging across the panel sets: `"cutoff"`, `"trim"`, or None, which
-            leaves the pointer free to hover over bins.
+        brush: `"cutoff"` or `"trim"`, to set that by a stroke across the panel in place of the
+            grips.
     """
 
     bins = traitlets.Int(Scene.n_bins, min=2, max=1000)
@@ -31,13 +38,61 @@ class DataPanel(Panel):
     _ticks = 8
     _placed_for: object = None
 
+    def _parts(self) -> tuple[Any, ...]:
+        frame = chart.MARGIN | {"height": chart.HEIGHT}
+        self._overlay = Overlay(self._on_grip, frame=frame, eager=hosts.streams())
+        return *super()._parts(), self._overlay
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        overlay, plot = self._overlay, self._chart.picture.plot
+        notes = (note for mark in plot.marks.values() for note in mark.notes)
+        with overlay.hold_sync():
+            overlay.span, overlay.grips = list(self._chart.x.ends or (0.0, 1.0)), self._grips()
+            overlay.notes = [(float(place), words) for place, words in notes]
+
+    def _spans(self) -> dict[str, Span]:
+        return {
+            "trim": self._choices["trim"] or self._choices["span"],
+            "cutoff": self._choices["cutoff"],
+        }
+
+    def _grips(self) -> dict[str, dict[str, Any]]:
+        found = {}
+        for name, span in self._spans().items() if self.brush is None else ():
+            words, role = _GRIPS[name]
+            ends = span._asdict() if span.low < span.high else {"both": span.low}
+            for end, place in ends.items():
+                look = {"label": f"Drag to move {words}", "colour": palette.STYLES[role].colour}
+                found[f"{name} {end}"] = {"place": float(place), **look}
+        return found
+
+    def _on_grip(self, message: Mapping[str, Any]) -> None:
+        name, end = message["grip"].split()
+        positions = Track.of(self._study)
+        span, place = self._spans()[name], positions.nearest(message["place"])
+        goals = {
+            "low": Span(min(place, positions.below(span.high - positions.step / 2)), span.high),
+            "high": Span(span.low, max(place, positions.above(span.low + positions.step / 2))),
+            "both": Span(place, place),
+        }
+        try:
+            self._attempt(lambda: _MOVES[name](self.live, goals[end]))
+        finally:
+            self._overlay.send({"heard": name})
+
     def _scene(self) -> Scene:
         study, settings = self._study, self.live.settings
         if settings != self._placed_for:  # a default cutoff takes a pass over the rows
             self._placed_for, trim = settings, settings.trim and track.trim_span(study, settings)
             span, cutoff = track.score_span(study), track.cutoff_span(study, settings)
             self._choices.update(span=span, cutoff=cutoff, trim=trim, donut=settings.donut)
-        return replace(super()._scene(), n_bins=self.bins)
+        scene, drawn = super()._scene(), self._drawn.result if self._drawn else None
+        # More draws hardly move a curve, and the browser takes long over these panels.
+        same = scene.result and drawn and scene.result.design is drawn.design
+        if not (same and self.live.fit.status == "partial"):
+            drawn = scene.result
+        return replace(scene, result=drawn, n_bins=self.bins)
 
     @traitlets.observe("bins")
     def _on_bins(self, _: Any) -> None:
@@ -55,13 +110,13 @@ class DataPanel(Panel):
         self.figure.interaction = selector
         if earlier is not None:
             earlier.close()
+        self._overlay.grips = self._grips()
 
     def _on_brushed(self, change: Any) -> None:
         selector = change.owner
         if not selector.brushing and selector.selected is not None and len(selector.selected):
             goal = Span(*map(Track.of(self._study).nearest, sorted(selector.selected)))
-            move = moves.move_cutoff if self.brush == "cutoff" else moves.move_trim
-            self._attempt(lambda: move(self.live, goal))
+            self._attempt(lambda: _MOVES[self.brush or "trim"](self.live, goal))
             selector.selected = None
 
 

@@ -32,7 +32,10 @@ class Panel(View):
         self._chart = Chart(self._panel.title, *self._panel.labels(live.study), score, self._ticks)
         self.figure = self._chart.figure
         self._drawn: Scene | None = None
-        self._show(*self._chart.parts, classes="lotta-panel" + " lotta-wide" * wide)
+        self._show(*self._parts(), classes="lotta-panel" + " lotta-wide" * wide)
+
+    def _parts(self) -> tuple[Any, ...]:
+        return self._chart.parts
 
     def _scene(self) -> Scene:
         fit, pins = self.live.fit, tuple(pin.result for pin in self.live.pins)
@@ -44,9 +47,7 @@ class Panel(View):
         if scene != self._drawn:
             self._drawn = scene
             chart.draw(self._panel.plot(replace(scene, x=chart.x.ends, y=chart.y.ends)), remark)
-        chart.remark(remark)
-        if scene.fitted:
-            self._mark_stale(self.figure)
+        chart.remark(remark, stale=scene.fitted and self.live.stale)
 
     def _remark(self) -> str:
         fit = self.live.fit

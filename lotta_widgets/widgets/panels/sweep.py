@@ -1,101 +1,89 @@
-"""The effect against one setting."""
+"""Sweeps and the specification curve, which stay when a slider moves."""
 
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
+from threading import Event
 
 import ipywidgets
-import numpy as np
 import pandas as pd
 
-from lotta_widgets.outputs import display, wording
-from lotta_widgets.results import digits
-from lotta_widgets.results.panels import Plot, marks
+from lotta_widgets.outputs.variations import NAMES
+from lotta_widgets.results.result import Result
+from lotta_widgets.results.variations import EVERYTHING, Variant, Variations
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels.chart import Chart
-from lotta_widgets.widgets.view import reveal_if, row, text
-from lotta_widgets.workflows import sensitivity, sweeps
+from lotta_widgets.widgets.panels.variations import VariationsBox
+from lotta_widgets.widgets.view import VARIED, discard, row, text
+from lotta_widgets.workflows import sweeps, variations
 
-_NAMES = {
-    "eta": "η",
-    "trim": "Trim",
-    "cutoff": "Cutoff prior",
-    "model": "Model",
-    "curves": "Curves",
-    "donut": "Donut",
-}
+_STEP_3 = "Refit under other trims, η and priors, with both kinds of curves and a donut"
 
 
 class SweepPanel(JobView):
-    """Refits over a range of one setting, and plots the results as they arrive.
+    """Refits over a range of one setting or of all, and plots the results as they arrive.
 
     Attributes:
-        table: The sweep so far, as `sweep` would return it, or None.
+        table: The latest sweep so far, as `sweep` would return it, or None.
     """
+
+    _follows = (*JobView._follows, VARIED)
+    _outlasts_settings = True
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
-        study = live.study
-        offered = ["trim"] if study.treatment is None else ["eta", "trim", "cutoff"]
-        if study.outcome is not None:
-            offered += ["model"] * (study.treatment is not None) + ["curves", "donut"]
         self.table: pd.DataFrame | None = None
+        self._unfinished: Variations | None = None
+        self._boxes: dict[str, VariationsBox] = {}
         self._choice = ipywidgets.Dropdown(
-            options=[(_NAMES[name], name) for name in offered],
-            description="Sweep over",
-            layout={"width": "210px"},
+            options=[(NAMES[name], name) for name in variations.offered(live.study)],
+            description="or sweep over",
+            layout={"width": "220px"},
         )
-        self._chart = chart = Chart("Sweep", "Setting", "Estimate", None, 6)
-        self._forest = text(classes="lotta-grow lotta-scroll")
-        plot = ipywidgets.VBox(chart.parts).add_class("lotta-panel").add_class("lotta-wide")
-        self._results = row(plot, self._forest, classes="lotta-top")
-        reveal_if(self._results, False)
-        start = self._starter("Run sweep", self._start)
-        self._show(row(self._choice, start, self._cancel, self._progress), self._results)
+        everything = self._starter("Does it hold?", partial(self._start, EVERYTHING), _STEP_3)
+        everything.button_style = "primary"
+        one = self._starter("Run sweep", lambda: self._start(self._choice.value))
+        self._results = ipywidgets.VBox()
+        hint = text(f'<span class="lotta-hint">{_STEP_3},</span>')
+        controls = row(everything, hint, self._choice, one, self._cancel, self._progress)
+        self._show(controls, self._results)
 
-    def _start(self) -> None:
-        fit, name = self._finished_fit(), self._choice.value
-        values, settings = sensitivity.sweep_values(fit.result, name), fit.settings.keywords()
-        labels = [wording.short_setting(self._study.axis, name, value) for value in values]
-        quantity = "effect" if "effect" in fit.estimates or name == "model" else "compliance"
-        self._clear()
-        chart = self._chart
-        chart.x.set(-0.5, len(values) - 0.5, {float(n): label for n, label in enumerate(labels)})
-        chart.x.widget.label, chart.y.widget.label = _NAMES[name], quantity.title()
-        self._run(
-            f"Fitting 1 of {len(values)}…",
-            lambda cancel: sweeps.stream(fit.study, {name: values}, settings, cancel),
-            lambda table: self._plot(table, name, quantity, labels),
-        )
+    def _start(self, name: str) -> None:
+        plan = variations.over(self._finished_fit().result, name)
+        self._unfinished = plan
+        self._run(_doing(plan), partial(_work, plan), self._arrive)
 
-    def _plot(self, table: pd.DataFrame, name: str, quantity: str, labels: list[str]) -> None:
-        self.table = table
-        rows = table[table["quantity"].isna() | (table["quantity"] == quantity)]
-        low, median, high = (rows[c].to_numpy(float) for c in ("hdi_low", "median", "hdi_high"))
-        x, found = np.arange(len(rows)), np.isfinite(median)
-        drawn = {
-            "intervals": marks.segments("fit", [x, x], [low, high]),
-            "medians": marks.points("fit", x[found], median[found], "median, 95% interval"),
-        }
-        if now := self.live.fit.estimates.get(quantity):
-            drawn["now"] = marks.line(
-                "reference", [-1, len(labels)], [now.median] * 2, "present fit"
-            )
-        ends = np.array([*low[found], *high[found], now.median if now else 0.0])
-        room = 0.2 * np.ptp(ends)
-        self._chart.draw(Plot(drawn, y=(ends.min() - room, ends.max() + room)))
-        lines: list[Any] = [(_NAMES[name], f"Median {quantity}", "95% interval", "Rows", "")]
-        for label, (_, one) in zip(labels, rows.iterrows(), strict=False):
-            cells = "", "", ""
-            if pd.notna(one["median"]):
-                width = one["hdi_high"] - one["hdi_low"]
-                shown = [digits.number(one[c], width) for c in ("median", "hdi_low", "hdi_high")]
-                cells = shown[0], f"[{shown[1]}, {shown[2]}]", f"{one['n_rows']:,}"
-            lines.append((label, *cells, one["note"]))
-        self._forest.value = display.html_table(lines)
-        self._progress.value = f"Fitting {min(len(rows) + 1, len(labels))} of {len(labels)}…"
-        reveal_if(self._results, True)
+    def _arrive(self, arrival: tuple[Variations, pd.DataFrame | None]) -> None:
+        found, table = arrival
+        self.table = self.table if table is None else table
+        self._unfinished = None if found.is_finished else found
+        self._progress.value = _doing(found)
+        if found.is_finished:
+            self.live._keep(found)
+        self._on_change()
 
-    def _clear(self) -> None:
-        if self.table is not None:
-            self.table = None
-            reveal_if(self._results, False)
+    def _refresh(self) -> None:
+        super()._refresh()
+        latest = {self._unfinished.over: self._unfinished} if self._unfinished else {}
+        shown = latest | dict(reversed(self.live._varied.items())) | latest
+        earlier, self._boxes = self._boxes, {}
+        for name, found in shown.items():
+            fits = name in earlier and earlier[name].suits(found)
+            self._boxes[name] = earlier.pop(name) if fits else VariationsBox(found)
+            self._boxes[name].show(found, self.live.settings)
+        self._results.children = list(self._boxes.values())
+        discard(earlier.values())
+
+
+def _doing(found: Variations) -> str:
+    return f"Fitting {min(len(found.trials) + 1, len(found.variants))} of {len(found.variants)}…"
+
+
+def _work(plan: Variations, cancel: Event) -> Iterator[tuple[Variations, pd.DataFrame | None]]:
+    rows: list[sweeps.Row] = []
+
+    def note(variant: Variant, fit: Result | str) -> None:
+        start = {plan.over: variant.changes.get(plan.over)}
+        rows.extend(sweeps.rows_of(start, fit, plan.base.settings.seed))
+
+    for found in variations.stream(plan, cancel, note):
+        yield found, None if plan.over == EVERYTHING else sweeps.table(rows, [plan.over])

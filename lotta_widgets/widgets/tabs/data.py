@@ -1,17 +1,20 @@
 """Step 1: look at the data."""
 
-from typing import Any
-
 import ipywidgets
 
 from lotta_widgets.data import card
 from lotta_widgets.data.sample import within
 from lotta_widgets.model import feasible
+from lotta_widgets.widgets import hosts
+from lotta_widgets.widgets.browser import Names
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.data import DataPanel, OutcomePanel, ScorePanel, TakeupPanel
 from lotta_widgets.widgets.view import SETTINGS, View, row, text
 
-_POINTER = {"Hover over bins": "", "Drag the cutoff interval": "cutoff", "Drag the trim": "trim"}
+_HINT = (
+    "Hover over a bin for its rows. Drag the green grips to move the cutoff interval, "
+    "and the grey ones to trim."
+)
 
 
 class DataTab(View):
@@ -23,17 +26,20 @@ class DataTab(View):
         columns = (TakeupPanel, study.treatment), (OutcomePanel, study.outcome)
         curves = [panel(live, fitted=False) for panel, column in columns if column is not None]
         self._panels: list[DataPanel] = [*curves, ScorePanel(live)]
-        bins = ipywidgets.IntSlider(self._panels[0].bins, 10, 200, 5, description="Bins")
-        bins.observe(lambda change: self._set("bins", change.new), "value")
-        pointer = ipywidgets.ToggleButtons(options=list(_POINTER.items()))
-        pointer.observe(lambda change: self._set("brush", change.new or None), "value")
+        count, eager = self._panels[0].bins, hosts.streams()
+        bins = ipywidgets.IntSlider(count, 10, 200, 5, description="Bins", continuous_update=eager)
+        bins.observe(lambda change: self._set_bins(change.new), "value")
+        self._names = Names(None)
+        self._set_bins(count)
+        top = row(bins, self._names, text(_HINT, "lotta-hint"))
         self._card = text(classes="lotta-grow")
         lower = row(self._panels[-1], self._card, classes="lotta-top")
-        self._show(row(bins, pointer), row(*curves, classes="lotta-bottom"), lower)
+        self._show(top, row(*curves, classes="lotta-bottom"), lower)
 
-    def _set(self, name: str, value: Any) -> None:
+    def _set_bins(self, count: int) -> None:
+        self._names.handles = [("Number of bins", str(count))]
         for panel in self._panels:
-            setattr(panel, name, value)
+            panel.bins = count
 
     def _refresh(self) -> None:
         score = self._study.rows.score

@@ -16,13 +16,14 @@ from lotta_widgets.results.panels import forest
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels import chart
-from lotta_widgets.widgets.view import download_link, replace_children, row, text
+from lotta_widgets.widgets.status import html_check
+from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import groups
 from lotta_widgets.workflows.groups import GroupFits
 
 _FILES = {
     "Report": "lotta-groups.html",
-    "Code": "lotta-groups.py",
+    "Script": "lotta-groups.py",
     "Saved fits": "groups.lotta",
 }
 
@@ -50,7 +51,6 @@ class GroupsTab(JobView):
         self._grouping, self._started = grouping, False
         self._drawn: GroupFits | None = None
         self._forests, self._table = row(classes="lotta-top"), text(classes="lotta-scroll")
-        self._link = text()
         self._files = [
             self._button(label, partial(self._export, name), name) for label, name in _FILES.items()
         ]
@@ -58,7 +58,7 @@ class GroupsTab(JobView):
         self._show(
             self._forests,
             self._table,
-            row(text("<b>Export</b>"), *self._files, self._link),
+            row(text("<b>Export</b>"), *self._files),
             row(self._again, self._cancel, self._progress),
         )
 
@@ -78,7 +78,7 @@ class GroupsTab(JobView):
         (self._forests.remove_class if fits else self._forests.add_class)("lotta-stale")
 
     def _clear(self) -> None:
-        self._started, self._link.value = False, ""
+        self._started = False
 
     def _start(self) -> None:
         self._started, count = True, len(self._grouping.study.groups)
@@ -88,7 +88,8 @@ class GroupsTab(JobView):
     def _draw(self, fits: GroupFits) -> None:
         self._drawn, result = fits, fits.result
         plots = forest.plots(result).values()
-        replace_children(self._forests, [chart.of_picture(one, fits.study.axis) for one in plots])
+        axis, caution = fits.study.axis, shown.caution(result)
+        replace_children(self._forests, [chart.of_picture(one, axis, caution) for one in plots])
         told = [
             one
             for one in fits.known_checks()
@@ -96,15 +97,12 @@ class GroupsTab(JobView):
         ]
         self._table.value = (
             f"{display.html_table(shown.estimate_rows(result))}<p><b>{escape(shown.caution(result))}"
-            f"</b> {escape(shown.meaning(result))}</p>{display.html_checks(told)}"
+            f"</b> {escape(shown.meaning(result))}</p>{''.join(map(html_check, told))}"
         )
 
     def _export(self, name: str) -> None:
-        def offer(content: bytes) -> None:
-            self._link.value = download_link(name, content)
-
         if (fits := self._drawn) is not None:
-            self._run("Writing…", lambda _: [_content(fits, name)], offer)
+            self._download(name, partial(_content, fits, name))
 
 
 def _fit(study: Study, settings: Settings, cancel: Event) -> Iterator[GroupFits]:

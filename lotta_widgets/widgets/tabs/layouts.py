@@ -12,7 +12,7 @@ from lotta_widgets.widgets.panels.posteriors import CompliancePanel, CutoffPanel
 from lotta_widgets.widgets.panels.sweep import SweepPanel
 from lotta_widgets.widgets.pins import PinTable
 from lotta_widgets.widgets.status import ChecksTable
-from lotta_widgets.widgets.view import row
+from lotta_widgets.widgets.view import row, text
 
 
 def overview(live: LiveFit) -> Any:
@@ -27,13 +27,14 @@ def cutoff(live: LiveFit) -> Any:
     if live.study.treatment is None:
         return ChecksTable(live)
     panels = CutoffPanel(live, both_models=True), CompliancePanel(live, both_models=True)
-    choices = row(ModelPicker(live), PriorPicker(live))
-    return ipywidgets.VBox([choices, row(*panels, classes="lotta-bottom"), ChecksTable(live)])
+    choices = ModelPicker(live), PriorPicker(live)
+    return ipywidgets.VBox([*choices, row(*panels, classes="lotta-bottom"), ChecksTable(live)])
 
 
 def sensitivity(live: LiveFit) -> Any:
     """Step 3: do the results hold under other settings?"""
-    return ipywidgets.VBox([PinTable(live), _posteriors(live), SweepPanel(live)])
+    sweeps, pins = SweepPanel(live), text("<h4>Compare fits of your own</h4>")
+    return ipywidgets.VBox([sweeps, pins, PinTable(live), _posteriors(live)])
 
 
 def _posteriors(live: LiveFit) -> Any:

@@ -1,11 +1,8 @@
 """Step 4: validate and report."""
 
 import io
-from collections.abc import Iterator
 from functools import partial
 from html import escape
-from threading import Event
-from typing import Any
 
 import pandas as pd
 
@@ -14,11 +11,12 @@ from lotta_widgets.outputs.archive import container
 from lotta_widgets.results import digits
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
+from lotta_widgets.results.variations import Variations
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels import chart
 from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
-from lotta_widgets.widgets.view import download_link, replace_children, row, text
+from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import comparison
 from lotta_widgets.workflows.fit import Fit
 
@@ -28,17 +26,21 @@ _FILES = {
     "LaTeX": "lotta-estimates.tex",
     "PNG": "lotta-figure.png",
     "SVG": "lotta-figure.svg",
-    "Code": "lotta-fit.py",
+    "Script": "lotta-fit.py",
     "Saved fit": "fit.lotta",
 }
 _ESTIMATORS = "Other estimators"
+_SUMMARY = (
+    f'<div class="{display.VERBATIM}"><h4>What to report</h4><p><b>{{}}</b> {{}}</p>'
+    '<p class="lotta-hint">{}</p><p class="lotta-hint">{}</p></div>'
+)
 
 
 class ReportTab(JobView):
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         self._tables: dict[str, pd.DataFrame] = {}
-        self._estimates, self._link = text(classes="lotta-grow"), text()
+        self._estimates = text(classes="lotta-grow")
         self._extra, self._tests = text(classes="lotta-scroll"), text(classes="lotta-scroll")
         self._pictures = row(classes="lotta-top")
         boxes = (
@@ -56,7 +58,7 @@ class ReportTab(JobView):
         )
         self._show(
             row(self._estimates, boxes, classes="lotta-top"),
-            row(text("<b>Export</b>"), *files, self._link),
+            row(text("<b>Export</b>"), *files),
             row(*more, self._cancel, self._progress),
             self._extra,
             self._tests,
@@ -67,14 +69,13 @@ class ReportTab(JobView):
         super()._refresh()
         if self.live.fit is not None:
             fit = self.live.fit.result
-            notes = wording.caution(fit), wording.meaning(fit), wording.description(fit)
-            self._estimates.value = display.html_table(display.estimate_rows(fit)) + (
-                "<p><b>{}</b> {}</p><p class='lotta-muted'>{}</p>".format(*map(escape, notes))
-            )
+            meaning = wording.meaning(fit, steady=True)
+            notes = wording.caution(fit), meaning, wording.description(fit), _digits(fit)
+            self._estimates.value = _SUMMARY.format(*map(escape, notes))
         self._mark_stale(self._estimates)
 
     def _clear(self) -> None:
-        self._tables, self._extra.value, self._link.value = {}, "", ""
+        self._tables, self._extra.value = {}, ""
         if self._tests.value:
             self._tests.value = ""
             replace_children(self._pictures, [])
@@ -89,7 +90,8 @@ class ReportTab(JobView):
 
     def _show_tests(self, checklist: Checklist) -> None:
         self._tests.value = f"<h4>Validation tests</h4>{display.html_checklist(checklist)}"
-        pictures = [chart.of_picture(one, checklist.axis) for one in checklist.pictures]
+        caution = wording.caution(self.live.fit.result)
+        pictures = [chart.of_picture(one, checklist.axis, caution) for one in checklist.pictures]
         replace_children(self._pictures, pictures)
 
     def _keep(self, title: str, table: pd.DataFrame) -> None:
@@ -99,34 +101,27 @@ class ReportTab(JobView):
         )
 
     def _export(self, name: str) -> None:
-        tables = self._tables | (
-            {"Pinned fits": _medians(self.live.pins)} if self.live.pins else {}
+        fit = self._finished_fit()
+        self._download(
+            name, partial(_content, fit, name, self._tables, self.live._comparisons(fit))
         )
-        work = partial(_content, self._finished_fit(), name, tables)
-        self._link.value = ""
-        self._run("Writing…", work, partial(self._offer, name))
-
-    def _offer(self, name: str, content: bytes) -> None:
-        self._link.value = download_link(name, content)
 
 
-def _content(fit: Fit, name: str, tables: dict[str, pd.DataFrame], _: Event) -> Iterator[bytes]:
+def _digits(result: Result) -> str:
+    if digits.draws_for_another_digit(result) is None:
+        return ""
+    return f"The screen drops a last digit that the files give. {wording.simulation_error(result)}"
+
+
+def _content(
+    fit: Fit, name: str, tables: dict[str, pd.DataFrame], varied: list[Variations]
+) -> bytes:
     kind = name.rpartition(".")[2]
     if kind == "html":
-        yield fit.report_html(tables).encode()
-    elif kind == "py":
-        yield fit.code().encode()
-    elif kind == "lotta":
+        return fit.report_html(tables, varied).encode()
+    if kind == "py":
+        return fit.code().encode()
+    if kind == "lotta":
         container.write(fit.result, buffer := io.BytesIO())
-        yield buffer.getvalue()
-    else:
-        yield exports.content(fit.result, kind)
-
-
-def _medians(fits: tuple[Fit, ...]) -> pd.DataFrame:
-    def cells(fit: Result) -> dict[str, Any]:
-        return {"settings": f"{wording.description(fit)} {wording.caution(fit)}"} | {
-            f"median {name}": digits.median(fit, name) for name in fit.estimates
-        }
-
-    return pd.DataFrame(cells(fit.result) for fit in fits)
+        return buffer.getvalue()
+    return exports.content(fit.result, kind)

@@ -1,0 +1,10 @@
+/** What anywidget gives the scripts in lotta_widgets/widgets/browser, which ship unbuilt. */
+interface Model<Traits, Message> {
+  get<Name extends keyof Traits>(name: Name): Traits[Name];
+  on(event: `change:${string & keyof Traits}`, react: () => void): void;
+  on(
+    event: "msg:custom",
+    react: (message: Message, buffers: DataView<ArrayBuffer>[]) => void,
+  ): void;
+  send(message: object): void;
+}

@@ -1,0 +1,116 @@
+"""The estimates: what they are of, on which rows, and how far sampling has come."""
+
+from html import escape
+
+from lotta_widgets.data.sample import within
+from lotta_widgets.model import feasible
+from lotta_widgets.outputs import display, palette, wording
+from lotta_widgets.results import digits
+from lotta_widgets.results.panels import pictures
+from lotta_widgets.results.result import Result
+from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.view import View, text
+
+_BLOCKS = 8
+_MORE = "Digits that would change with the seed are left out. This draws until one more holds."
+_TITLES = {"cutoff": "Cutoff", "compliance": "Jump in take-up"}
+_HEADINGS = (
+    '<tr class="lotta-muted"><td></td>'
+    '<th title="The posterior\'s mode">most likely</th>{}'
+    '<th title="The shortest interval that holds 95% of the posterior">95% interval</th></tr>'
+)
+
+
+class Estimates(View):
+    """The mode and 95% interval of both effects, cutoff and compliance, and how far sampling is."""
+
+    def __init__(self, live: LiveFit) -> None:
+        super().__init__(live)
+        self._text = text()
+        more = self._button("More digits", self._draw_more, _MORE)  # the style shows it, or not
+        self._show(self._text, more, classes="lotta-header")
+
+    def _wanted_draws(self) -> int | None:
+        done = self.live.state == "done"
+        return digits.draws_for_another_digit(self.live.fit.result) if done else None
+
+    def _draw_more(self) -> None:
+        if draws := self._wanted_draws():
+            self.live.update(draws=draws)
+
+    def _refresh(self) -> None:
+        live, study = self.live, self._study
+        result = live.fit and live.fit.result
+        of_effect = result.design.models_outcome if result else study.outcome is not None
+        trim = result.design.trim if result else feasible.trim_ends(study.axis, live.trim)
+        used = wording.rows_used(study, int(within(study.rows.score, trim).sum()))
+        tables = _effects(result) + _others(result) if result else ""
+        state = " lotta-stale" * live.stale + " lotta-coarse" * bool(self._wanted_draws())
+        self._text.value = (
+            f'<div class="lotta-heading {display.VERBATIM}">'
+            f"<b>{escape(wording.subject(study, of_effect=of_effect))}</b>"
+            f'<span class="lotta-muted">{escape(used)}</span></div>'
+            f'<div class="lotta-estimates{state}">{tables}'
+            f'<span class="lotta-progress">{self._progress()}</span></div>'
+            f'<div class="lotta-hint lotta-choice">{escape(_choice(result))}</div>'
+        )
+
+    def _progress(self) -> str:
+        fit = self.live.fit
+        if fit is None or self.live.stale:
+            return "" if fit is None else "out of date"
+        if fit.status == "sketch":
+            return f"{'▯' * _BLOCKS} preview"
+        full = _BLOCKS * fit.draws.count // fit.draws.planned
+        label = "draws" if fit.status == "done" else "draws so far"
+        return f"{'▮' * full}{'▯' * (_BLOCKS - full)} {fit.draws.count:,} {label}"
+
+
+def _choice(result: Result | None) -> str:
+    if result is None:
+        return ""
+    if result.awaits_paper:
+        return "The paper's curves follow in a moment."
+    is_first_look = result.sampled is None and result.status == "sketch"
+    return "" if is_first_look and result.design.suits_paper else wording.choice(result)
+
+
+def _effects(result: Result) -> str:
+    """A row for each kind of curves, with its interval drawn on a scale that holds zero."""
+    fits = list(result.by_curves.values())
+    if not fits:
+        return ""
+    ends = [(one.estimates["effect"].hdi_low, one.estimates["effect"].hdi_high) for one in fits]
+    low, high = pictures.around(0, *ends)
+    rows = []
+    for one in fits:
+        row = one.estimates["effect"]
+        zero, start, mode, stop = (
+            f"{(at - low) / (high - low):.1%}" for at in (0, row.hdi_low, row.map, row.hdi_high)
+        )
+        colour = palette.STYLES["fit" if one is result else "second"].colour
+        drawn = (
+            f'<td><svg aria-hidden="true"><line x1="{zero}" x2="{zero}" y2="100%" '
+            f'class="lotta-zero"/><line x1="{start}" x2="{stop}" y1="50%" y2="50%" '
+            f'stroke="{colour}" stroke-width="2"/>'
+            f'<circle cx="{mode}" cy="50%" r="4" fill="{colour}"/></svg></td>'
+        )
+        rows.append(_row(one, "effect", f"by {wording.curves_label(one)}", drawn))
+    zero = f'<td><svg aria-hidden="true"><text x="{zero}" y="80%">0</text></svg></td>'
+    return f"<table>{_HEADINGS.format(zero)}{''.join(rows)}</table>"
+
+
+def _others(result: Result) -> str:
+    rows = [
+        _row(result, name, title) for name, title in _TITLES.items() if name in result.estimates
+    ]
+    return f"<table>{_HEADINGS.format('')}{''.join(rows)}</table>" if rows else ""
+
+
+def _row(result: Result, name: str, title: str, drawn: str = "") -> str:
+    axis = result.study.axis if name == "cutoff" else None
+    mode, low, high = map(escape, digits.steady(result.estimates[name], axis))
+    rough = "" if result.status == "done" else "≈ "
+    return (
+        f"<tr><td>{title} </td><td>{rough}<b>{mode}</b> </td>{drawn}<td>{low} to {high} </td></tr>"
+    )

@@ -1,0 +1,58 @@
+"""A bqplot axis with round ticks."""
+
+import math
+from typing import Any
+
+import bqplot
+import numpy as np
+
+from lotta_widgets.data import ScoreAxis
+from lotta_widgets.outputs.ticks import round_ticks, score_ticks
+
+_LONGEST_LABEL = {"bottom": 42, "left": 24}
+
+
+def unit_scale() -> Any:
+    return bqplot.LinearScale(min=0, max=1, allow_padding=False)
+
+
+class Axis:
+    """A scale and its ticks."""
+
+    def __init__(self, label: str, side: str, score: ScoreAxis | None, ticks: int) -> None:
+        self.scale = unit_scale()
+        longest = _LONGEST_LABEL[side]
+        self.widget = bqplot.Axis(
+            scale=self.scale,
+            side=side,
+            label=label if len(label) <= longest else f"{label[: longest - 1]}…",
+            label_offset="31px" if side == "bottom" else "40px",
+            grid_lines="none",
+            tick_format=".12~g",
+        )
+        self._score, self._ticks = score, ticks
+        self.ends: tuple[float, float] | None = None
+
+    def set(
+        self,
+        low: float,
+        high: float,
+        ticks: dict[float, str] | None = None,
+        floor: float = -math.inf,
+    ) -> None:
+        low, high = (float(low), float(high)) if low < high else (low - 0.5, low + 0.5)
+        if (low, high) == self.ends and ticks is None:
+            return
+        self.ends, dated = (low, high), self._score is not None and self._score.is_date
+        with self.scale.hold_sync():
+            self.scale.min, self.scale.max = low, high
+        labelled = dated or ticks is not None
+        if ticks is None and self._score is not None:
+            ticks = score_ticks(self._score, low, high, self._ticks - 2 * dated)
+        ticks = round_ticks(max(low, floor), high, self._ticks) if ticks is None else ticks
+        with self.widget.hold_sync():
+            self.widget.tick_values = np.array(list(ticks))
+            if labelled:  # the browser looks labels up by its own spelling of the number
+                self.widget.tick_labels = {
+                    repr(at).removesuffix(".0"): label for at, label in ticks.items()
+                }
