@@ -5,10 +5,10 @@ TESTS ?=
 
 RUN = "$(PYTHON)" run.py --venv "$(VENV)" $@
 
-.PHONY: lab test lint docs install requirements test-lowest
+.PHONY: lab test lint docs install requirements test-lowest test-colab
 
 lab lint docs install requirements:
 	$(RUN)
 
-test test-lowest:
+test test-lowest test-colab:
 	$(RUN) $(TESTS)

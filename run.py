@@ -14,6 +14,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 WINDOWS = os.name == "nt"
 PYTEST = ["pytest", "--numprocesses", "2", "--dist", "loadgroup"]
+FIRST_FIT = "import lotta_widgets as lw; lw.fit(lw.datasets.scenario('2A'), draws=100)"
+#: What Colab has, where the pinned releases differ in a way that matters.
+COLAB = [
+    *("ipywidgets==7.7.1", "jupyterlab-widgets<2", "bqplot==0.12.45"),
+    *("ipykernel==6.17.1", "ipython==7.34.0", "pandas==2.2.2", "numpy==2.0.2"),
+]
 #: The commands of each task that needs the pinned environment.
 TASKS = {
     "install": [],
@@ -75,7 +81,11 @@ def install_pinned(environment):
         return
     print(f"Installing into {environment.folder.name}. This can take minutes.", flush=True)
     environment.install(environment, "-r", "requirements.txt")
-    environment.install(environment, "--no-deps", "--reinstall-package", "lotta-widgets", "-e", ".")
+    # Meanwhile, compile what the first fit would have to. If that fails, the fit will say why.
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([environment.python, "-c", FIRST_FIT], **quiet):
+        project = "--no-deps", "--reinstall-package", "lotta-widgets", "-e", "."
+        environment.install(environment, *project)
     stamp.touch()
 
 
@@ -94,12 +104,19 @@ def test_lowest(environment, arguments):
     lowest.run(*PYTEST, *arguments, last=True)
 
 
+def test_colab(environment, arguments):
+    colab = Environment(".venv-colab")
+    environment.uv("venv", "--clear", "--python", environment.python, colab.folder)
+    environment.install(colab, "--group", "test", "-e", ".", *COLAB)
+    colab.run(*PYTEST, "tests/widgets", "tests/ui/test_hosts.py", *arguments, last=True)
+
+
 def main():
     if sys.version_info < (3, 11):  # noqa: UP036 - this runs before pip could say so
         sys.exit(f"This needs Python 3.11 or later, and {sys.executable} is older.")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--venv", default=".venv", metavar="FOLDER")
-    parser.add_argument("task", choices=[*TASKS, "requirements", "test-lowest"])
+    parser.add_argument("task", choices=[*TASKS, "requirements", "test-lowest", "test-colab"])
     parser.add_argument("arguments", nargs=argparse.REMAINDER, help="for the task's last command")
     options = parser.parse_args()
     os.chdir(ROOT)
@@ -108,6 +125,8 @@ def main():
         pin_requirements(environment)
     elif options.task == "test-lowest":
         test_lowest(environment, options.arguments)
+    elif options.task == "test-colab":
+        test_colab(environment, options.arguments)
     else:
         install_pinned(environment)
         commands = TASKS[options.task]

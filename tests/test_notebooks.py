@@ -1,3 +1,5 @@
+import base64
+import re
 from pathlib import Path
 
 import nbformat
@@ -5,6 +7,7 @@ import pytest
 from jupyter_client import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
+from nbconvert import HTMLExporter
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 OFFLINE = """
@@ -112,3 +115,33 @@ def test_a_notebook_runs_offline_without_warnings_and_its_prose_holds(path, kern
     errors = "".join(output.text for output in outputs if output.get("name") == "stderr")
     assert "%|" not in errors, "a progress bar would leave a red stripe"
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.notebooks
+@pytest.mark.xdist_group("notebooks")
+def test_a_notebook_that_a_program_runs_keeps_the_last_finished_result(kernel, tmp_path):
+    cells = (
+        AFRESH.format(folder=str(tmp_path)),
+        "import lotta_widgets as lw\nstudy = lw.datasets.scenario('2A')\n"
+        "rows = study.data.rename(columns={'y': '<b>$y$'})\n"
+        "study = lw.Study(rows, score='x', treatment='t', outcome='<b>$y$')",
+        "explorer = lw.Explorer(study, draws=200, seed=1)\nexplorer",
+        "explorer.eta = 0.1\nexplorer.wait();",
+        "lw.Explorer(study, eta=0.3, draws=200, seed=1)",
+    )
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    client = NotebookClient(notebook, km=kernel, timeout=400, store_widget_state=False)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
+    for cell, eta in (2, 0.1), (4, 0.3):
+        kept = notebook.cells[cell].outputs[-1].data
+        assert base64.b64decode(kept["image/png"]).startswith(b"\x89PNG")
+        assert f"η = {eta}" in kept["text/plain"]
+        assert re.search(r"Effect, flexible curves +-?\d", kept["text/plain"])
+    page = HTMLExporter(exclude_input=True).from_notebook_node(notebook)[0]
+    assert page.count('src="data:image/png') == 2
+    assert "η = 0.1" in page
+    assert "&lt;b&gt;$y$" in page
+    assert "<b>$y$" not in page

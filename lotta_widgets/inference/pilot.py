@@ -17,7 +17,7 @@ from lotta_widgets.model.design import Design
 from lotta_widgets.model.families import BERNOULLI
 
 _DRAWS = 1000
-_QUICK_DRAWS, _QUICK_COMPONENTS = 600, 10
+_QUICK_DRAWS, _QUICK_COMPONENTS = 400, 8
 _DEGREES, _SCALE = 8.0, 1.05
 _MOST_REFINEMENTS = 3
 _GOOD_TAKEUP, _GOOD_OUTCOME = 0.9, 0.6

@@ -132,7 +132,7 @@ def snapshot(scene: Scene, caption: str, pause: Callable[[], None]) -> bytes:
         row = [name for name in names if name in available(scene.result)]
         # A fixed layout, since a constrained one would draw everything twice.
         grid = figure.add_gridspec(
-            1, len(row), left=0.07, right=0.98, bottom=bottom, top=top, wspace=0.25
+            1, len(row), left=0.07, right=0.98, bottom=bottom, top=top, wspace=0.3
         )
         for place, name in enumerate(row):
             pause()

@@ -1,6 +1,6 @@
 """Variations of a fit in words: a title, a table, and whether the conclusion holds throughout."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from lotta_widgets.files.notes import counted
 from lotta_widgets.outputs import wording
@@ -30,16 +30,22 @@ def origin(found: Variations) -> str:
     """The fit that was varied."""
     base = found.base
     used = wording.settings(base.study.axis, base.settings, sharp=base.study.treatment is None)
-    return f"Variations of: {used}; seed {base.settings.seed}."
+    trimmed = any("trim" in variant.changes for variant in found.variants)
+    cut = " The cutoff interval is cut to what each trim allows." * (
+        trimmed and not base.design.known
+    )
+    return f"Variations of: {used}; seed {base.settings.seed}.{cut}"
 
 
-def rows(found: Variations) -> list[Sequence[str]]:
+def rows(
+    found: Variations, shown: Callable[[Estimate], str] = wording.steady
+) -> list[Sequence[str]]:
     """The headings, and a row for each trial."""
     kinds = list(dict.fromkeys(one.curves for one in found.specifications))
     named = (f"Effect by {wording.CURVES[kind]}" if kind else "Jump in take-up" for kind in kinds)
     lines: list[Sequence[str]] = [("Most likely value (95% interval)", *named, "Rows", "")]
     for trial in found.trials:
-        cells = (wording.steady(row) if (row := trial.estimates.get(k)) else "" for k in kinds)
+        cells = (shown(row) if (row := trial.estimates.get(k)) else "" for k in kinds)
         note = " ".join(dict.fromkeys(trial.doubts.values()))
         count = f"{trial.n_rows:,}" * bool(trial.n_rows)
         lines.append((", ".join(trial.variant.choices), *cells, count, note))
@@ -58,7 +64,7 @@ def verdict(found: Variations) -> tuple[str, str]:
         return "fail", "There is no verdict, because the fit or all its variations are unreliable."
     status, said = _judged(found, sound)
     if lacking:
-        more = f"{lacking} more could not be fitted or mixed poorly, and may say otherwise."
+        more = f"{lacking} more gave no reliable estimate, and may say otherwise."
         return "warn", f"{said} {more}"
     return status, said
 

@@ -43,6 +43,10 @@ class Trial(NamedTuple):
             result.design.n_rows,
         )
 
+    def only(self, curves: str) -> "Trial":
+        doubts = {name: doubt for name, doubt in self.doubts.items() if name == curves}
+        return self._replace(estimates={curves: self.estimates[curves]}, doubts=doubts)
+
 
 class Specification(NamedTuple):
     """One estimate of a trial."""

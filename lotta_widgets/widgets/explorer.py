@@ -147,7 +147,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         with self._changed:
             if self.state != "done":
                 return None
-            return Subject(self.fit, self.pins, self._comparisons(self.fit), self.code())
+            return Subject(self.fit, self._comparisons(self.fit), self.code())
 
     def _open_chosen(self, source: Study | Fit | GroupFits, settings: dict[str, Any]) -> None:
         """The settings given in code serve the first study that the user chooses."""

@@ -26,8 +26,7 @@ from lotta_widgets.workflows.fit import Fit
 
 SETTINGS = tuple(Settings().keywords())
 _STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
-# Sampling takes every core, so the browser first gets as long for the sketch as the kernel took.
-_MOST_PAINT_SECONDS = 0.2
+_MOST_PAINT_SECONDS = 0.15
 
 
 _TRAITS = {name: traitlets.Any(value) for name, value in Settings().keywords().items()}
@@ -62,6 +61,7 @@ class LiveFit(_Settings):  # type: ignore[misc]
     # Views follow these counters, and so redraw once for changes that belong together.
     _settings_version = traitlets.Int(0)
     _result_version = traitlets.Int(0)
+    _curves_version = traitlets.Int(0)
     _notice = traitlets.Unicode("")
     # Finished sweeps and the specification curve, by what they vary; the views that are at work.
     _varied: Any = traitlets.Any(MappingProxyType({}))
@@ -256,14 +256,23 @@ class LiveFit(_Settings):  # type: ignore[misc]
                         if cancel.is_set():
                             return
                         self._publish(fit, _STATES[fit.status])
-                    pause = min(time.monotonic() - start, _MOST_PAINT_SECONDS)
-                    if fit.status == "sketch" and cancel.wait(pause):
+                    if fit.status == "sketch":
+                        self._let_paint(time.monotonic() - start, cancel)
+                    if cancel.is_set():
                         return
             self._compare_models(cancel)
         except BaseException as error:  # nobody could catch it on this thread
             with self._changed:
                 if not cancel.is_set():
                     self._publish(self.fit, "error", stale=True, error=in_words(error))
+
+    def _let_paint(self, sketching: float, cancel: Event) -> None:
+        """The browser shares the cores, so it gets a pause for the posteriors, then the curves."""
+        pause = min(sketching, _MOST_PAINT_SECONDS)
+        if not cancel.wait(pause):
+            with self._changed:
+                self._curves_version += 1
+            cancel.wait(pause / 2)
 
     def _compare_models(self, cancel: Event) -> None:
         """Run the second fit that the checks need, once the first is on show."""
@@ -274,6 +283,7 @@ class LiveFit(_Settings):  # type: ignore[misc]
             with self._changed:
                 if not cancel.is_set():
                     self._result_version += 1
+                    self._curves_version += 1
                     self._changed.notify_all()
 
     def _request_comparison(self) -> None:
@@ -291,5 +301,6 @@ class LiveFit(_Settings):  # type: ignore[misc]
                 for name, value in values.items():
                     self.set_trait(name, value)
             self._result_version += 1
+            self._curves_version += stale or state != "sketch"
         finally:
             self._changed.notify_all()

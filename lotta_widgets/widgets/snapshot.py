@@ -19,6 +19,7 @@ from IPython.display import display, update_display
 from lotta_widgets.outputs import still
 from lotta_widgets.results.panels import Scene
 from lotta_widgets.results.variations import Variations
+from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.worker import Worker
 from lotta_widgets.workflows.fit import Fit
 
@@ -31,7 +32,6 @@ class Subject(NamedTuple):
     """A finished fit, and what was kept beside it."""
 
     fit: Fit
-    pins: tuple[Fit, ...]
     varied: list[Variations]
     code: str
 
@@ -48,7 +48,7 @@ class Snapshot:
         self._worker, self._drawing, self.is_shown = Worker("snapshot"), Lock(), False
         self._bundle = self._wrapped(f"<p>{_NOTHING}</p>") | {"text/plain": _NOTHING}
         self._picture: tuple[object, bytes] = None, b""
-        hidden = f".{self._name}, .jp-OutputArea-child:has(.{self._name}):not(:has(.lotta))"
+        hidden = f".{self._name}, .jp-OutputArea-child:has(> * > .{self._name})"
         self.style = f"<style>{hidden} {{ display: none !important; }}</style>"
 
     def show(self) -> None:
@@ -60,7 +60,7 @@ class Snapshot:
         """Bring the output up to date, soon."""
         self._worker.cancel()
         if self.is_shown and (subject := self._subject()):
-            self._worker.submit(partial(self._draw, subject, _CALM_SECONDS))
+            self._worker.submit(partial(self._draw, subject, _CALM_SECONDS * hosts.streams()))
 
     def catch_up(self) -> None:
         """The same, before returning."""
@@ -82,10 +82,9 @@ class Snapshot:
         result, checks = subject.fit.result, subject.fit.known_checks()
         with self._drawing, suppress(_Outdated):
             pause()
-            if self._picture[0] != (shown := (result.draws, subject.pins)):
-                pins = tuple(pin.result for pin in subject.pins)
-                scene = replace(Scene.of(result), pins=pins, both_models=False)
-                self._picture = shown, figures.snapshot(scene, still.caption(result), pause)
+            if self._picture[0] is not result.draws:
+                scene = replace(Scene.of(result), both_models=False)
+                self._picture = result.draws, figures.snapshot(scene, still.caption(result), pause)
             picture = base64.b64encode(self._picture[1]).decode()
             html = still.as_html(result, checks, picture, subject.varied)
             html += "<details><summary>Code that rebuilds the explorer</summary>"

@@ -10,7 +10,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.widgets.live import LiveFit
 
 SETTINGS, RESULT, PINS, NOTICE = "_settings_version", "_result_version", "pins", "_notice"
-VARIED, JOBS = "_varied", "_jobs"
+CURVES, VARIED, JOBS = "_curves_version", "_varied", "_jobs"
 
 _STYLE = f"<style>{resources.files(__package__).joinpath('style.css').read_text('utf-8')}</style>"
 

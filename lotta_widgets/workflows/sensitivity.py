@@ -1,8 +1,10 @@
 """The paper's three sensitivity analyses, as changes to any fit's settings."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
+from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
@@ -10,14 +12,15 @@ from lotta_widgets.results.checks.compliance import lower_eta
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation import strength
 
-_GUIDELINE_MASS = 0.9
+_GUIDELINE_MASS, _HUMP = 0.9, (3, 3)
+_MOST_KEPT = 0.95
 _TRIM_STEPS = (0.35, 0.5, 0.7, 0.85)
 _ETAS = (0.05, 0.1, 0.15, 0.2, 0.3)
 
 
 def narrower_trim(result: Result) -> dict[str, Any]:
     """The narrowest of `trims`."""
-    return {"trim": trims(result)[0]}
+    return with_room(result, {"trim": trims(result)[0]})
 
 
 def smaller_eta(result: Result) -> dict[str, Any]:
@@ -39,22 +42,65 @@ def other_prior(result: Result) -> dict[str, Any]:
     return {"cutoff": CutoffPrior.spike(*ends, at=study.guideline, mass=_GUIDELINE_MASS)}
 
 
+def any_other_prior(result: Result) -> dict[str, Any]:
+    """`other_prior` or, for want of a guideline, a hump over the middle of the interval."""
+    try:
+        return other_prior(result)
+    except LottaError:
+        if result.design.known:
+            raise
+        support = result.design.support
+        ends = map(result.study.axis.from_number, (support.low, support.high))
+        return {"cutoff": CutoffPrior.beta(next(ends), next(ends), *_HUMP)}
+
+
 def trims(result: Result) -> list[tuple[Any, Any]]:
-    """Ever wider trims that keep a share of the range on each side of the cutoff interval."""
-    study, limits, support = result.study, result.design.limits, result.design.support
-    found = []
+    """Ever wider trims that keep a share of the range on each side of the cutoff interval.
+
+    If that interval leaves no room, as the default does, they go around the cutoff's posterior.
+    """
+    support, row = result.design.support, result.estimates.get("cutoff")
+    found = _trims_around(result, support.low, support.high)
+    if row and not any(_drops_rows(result, trim) for trim in found):
+        found = _trims_around(result, row.hdi_low, row.hdi_high)
+    if not found:
+        raise LottaError("There are too few rows around the cutoff for a narrower trim.")
+    return found
+
+
+def with_room(result: Result, changes: dict[str, Any]) -> dict[str, Any]:
+    """The same changes, with the cutoff's interval cut to what their trim allows."""
+    study, support = result.study, result.design.support
+    prior = changes.get("cutoff", result.settings.cutoff)
+    if "trim" not in changes or result.design.known or getattr(prior, "kind", "") == "weights":
+        return changes
+    room = feasible.feasible_range(study, changes["trim"], result.settings.priors)
+    if room[0] <= support.low and support.high <= room[1]:
+        return changes
+    least, most = room if study.axis.step is not None else feasible.rounded_inward(*room)
+    low, high = map(study.axis.from_number, (max(least, support.low), min(most, support.high)))
+    cut = replace(prior, low=low, high=high) if isinstance(prior, CutoffPrior) else (low, high)
+    return changes | {"cutoff": cut}
+
+
+def _drops_rows(result: Result, trim: tuple[Any, Any]) -> bool:
+    """Whether it drops enough of them to be a test."""
+    kept = within(result.design.rows.score, feasible.trim_ends(result.study.axis, trim))
+    return bool(kept.mean() < _MOST_KEPT)
+
+
+def _trims_around(result: Result, first: float, last: float) -> list[tuple[Any, Any]]:
+    study, limits, found = result.study, result.design.limits, []
     for share in _TRIM_STEPS:
-        low = support.low - share * (support.low - limits.lowest)
-        high = support.high + share * (limits.highest - support.high)
+        low = first - share * (first - limits.lowest)
+        high = last + share * (limits.highest - last)
         trim = tuple(study.axis.from_number(_round(end, high - low)) for end in (low, high))
         try:
             least, most = feasible.feasible_range(study, (trim[0], trim[1]), result.settings.priors)
         except LottaError:
             continue
-        if least <= support.low and support.high <= most:
+        if least <= first and last <= most:
             found.append((trim[0], trim[1]))
-    if not found:
-        raise LottaError("The cutoff interval leaves no room for a narrower trim. Narrow it first.")
     return found
 
 
@@ -64,7 +110,7 @@ def sweep_values(result: Result, name: str) -> list[Any]:
     if name == "trim":
         return list(dict.fromkeys([*trims(result), settings.trim]))
     if name == "cutoff":
-        return [settings.cutoff, other_prior(result)["cutoff"]]
+        return [settings.cutoff, any_other_prior(result)["cutoff"]]
     if name == "eta":
         return sorted({*_ETAS, settings.eta, smaller_eta(result)["eta"]})
     if name == "curves":

@@ -40,7 +40,7 @@ def over(base: Result, name: str) -> Variations:
     # Or a radius of 0 would change the model too.
     fixed = {"curves": "flexible"} if name == "donut" else {}
     variants = (
-        Variant((_choice(base, name, value),), {name: value} | fixed)
+        Variant((_shape(base, name, value),), sensitivity.with_room(base, {name: value} | fixed))
         for value in sensitivity.sweep_values(base, name)
     )
     return Variations(base, name, tuple(variants))
@@ -48,7 +48,8 @@ def over(base: Result, name: str) -> Variations:
 
 def of_pins(base: Result, pins: Sequence[Result]) -> Variations:
     """The fit and its pins, each named for how it differs."""
-    fits = {"this fit": base} | {f"pin {place}": pin for place, pin in enumerate(pins, 1)}
+    fits = {"this fit": base}
+    fits |= {f"pin {n}": pin for n, pin in enumerate(pins, 1) if pin.settings != base.settings}
     empty = Variations(base, PINS, ())
     trials = []
     for name, one in fits.items():
@@ -80,6 +81,8 @@ def stream(
             if fit.awaits_paper and plan.over == EVERYTHING:
                 fit = replace(fit, sampled=sampling.sample(fit.design, cancel))
             trial = Trial.of(variant, fit, plan.quantity)
+            if plan.over == "curves":
+                trial = trial.only(fit.design.curves)
             heard(variant, fit)
         if cancel.is_set():
             return
@@ -108,7 +111,7 @@ def _specifications(base: Result) -> Iterator[Variant]:
     with suppress(LottaError):  # there is no room for a narrower one
         narrower = sensitivity.trims(base)
         options["trim"] += dict.fromkeys([narrower[len(narrower) // 2], narrower[0]])
-    for change in sensitivity.smaller_eta, sensitivity.other_prior:
+    for change in sensitivity.smaller_eta, sensitivity.any_other_prior:
         with suppress(LottaError):  # this design has no such setting
             options |= {k: [getattr(settings, k), v] for k, v in change(base).items()}
     mixes = [dict(zip(options, values, strict=True)) for values in product(*options.values())]
@@ -121,8 +124,17 @@ def _specifications(base: Result) -> Iterator[Variant]:
         changes = {name: value for name, value in mix.items() if value != getattr(settings, name)}
         if changes.get("donut"):
             changes["curves"] = "flexible"
-        yield Variant(tuple(_choice(base, *entry) for entry in mix.items()), changes)
+        yield Variant(
+            tuple(_shape(base, *entry) for entry in mix.items()),
+            sensitivity.with_room(base, changes),
+        )
 
 
 def _choice(base: Result, name: str, value: Any) -> str:
     return wording.choice_of(base.study.axis, name, value)
+
+
+def _shape(base: Result, name: str, value: Any) -> str:
+    """As `_choice`, among priors that share their interval."""
+    uniform = name == "cutoff" and isinstance(value, tuple)
+    return "uniform prior" if uniform else _choice(base, name, value)

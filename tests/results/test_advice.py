@@ -28,6 +28,8 @@ def judged(name, fit):
 def following(fit, message):
     code = re.search(r"efit with (\w+=.*?)(\.$|\. |, which|, and see)", message)[1]
     changes = eval(f"dict({code.replace(' and ', ', ')})")
+    offered = [one.settings for check in fit.known_checks() for one in check.remedies]
+    assert changes in offered, "the button must do what the words say"
     return lw.fit(fit.study, **fit.settings.keywords() | changes)
 
 
@@ -110,7 +112,7 @@ def test_no_verdict_hangs_on_which_of_two_tied_cutoffs_is_the_mode(data_dir):
     fits = [lw.fit(retirement, cutoff=prior, seed=1, draws=300) for prior in priors]
     assert [fit.modal_cutoff for fit in fits] == [0, 1]
     assert [judged("one_jump", fit).status for fit in fits] == ["ok", "ok"]
-    assert len({judged("monotone_takeup", fit) for fit in fits}) == 1
+    assert len({judged("monotone_takeup", fit).message for fit in fits}) == 1
 
 
 def test_takeup_that_fades_is_sent_to_flexible_curves():

@@ -96,3 +96,18 @@ def test_bins_and_their_error_bars_use_the_weights_and_clusters():
         assert mean == pytest.approx(np.average(own["y"], weights=own["w"]))
         pulls = (own["w"] * (own["y"] - mean)).groupby(own["site"]).sum() / own["w"].sum()
         assert error == pytest.approx(np.sqrt(pulls.size * pulls.var()))
+
+
+@pytest.mark.parametrize("name", ["cutoff", "compliance", "effect"])
+def test_a_posterior_fills_its_panel_however_wide_its_prior(name):
+    fit = lw.fit(lw.datasets.scenario("2A", n=2000), cutoff=(-0.8, 0.2), draws=300, seed=1)
+    plot, draws = PANELS[name].plot(Scene.of(fit.result)), fit.draws.posterior[name]
+    assert np.mean((plot.x[0] <= draws) & (draws <= plot.x[1])) > 0.98
+    assert np.ptp(draws) > 0.15 * np.ptp(plot.x)
+
+
+def test_a_pin_is_an_interval_on_a_row_of_its_own(fit):
+    plot = PANELS["effect"].plot(replace(Scene.of(fit.result), pins=(fit.result,) * 3))
+    pins, row = [plot.marks[f"pin {n}"] for n in (1, 2, 3)], fit.estimates["effect"]
+    assert all(list(pin.x) == [row.hdi_low, row.hdi_high] for pin in pins)
+    assert 0 > pins[0].y[0] > pins[1].y[0] > pins[2].y[0] > plot.y[0]

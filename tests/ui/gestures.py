@@ -11,7 +11,7 @@ FINISHED = re.compile(r"[0-9] draws$")
 
 
 def handle(page, control, which=0):
-    return page.locator(".lotta-control").nth(control).locator(".noUi-handle:visible").nth(which)
+    return page.locator(".lotta-control").nth(control).get_by_role("slider").nth(which)
 
 
 def drag(page, locator, pixels, start=0.5):
@@ -29,6 +29,13 @@ def click(page, label):
     button = page.get_by_role("button", name=label, exact=True)
     button.click(trial=True)  # it must be in sight, enabled and uncovered
     button.dispatch_event("click")
+
+
+def download(page, label):
+    """One click must bring the file."""
+    with page.expect_download() as arrival:
+        click(page, label)
+    return arrival.value
 
 
 def expect_finished(page):

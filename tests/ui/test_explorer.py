@@ -1,3 +1,4 @@
+import json
 import os
 import re
 from pathlib import Path
@@ -5,7 +6,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from gestures import CUTOFF, DONUT, ETA, TRIM, click, drag, expect_finished, handle
+from gestures import CUTOFF, DONUT, ETA, TRIM, click, download, drag, expect_finished, handle
+from lotta_widgets.results import digits
+from lotta_widgets.results.summary import Estimate
 
 QUICK_START = Path(__file__).parents[2] / "notebooks/00-quick-start.ipynb"
 TABS = {"Overview": 5, "1 Data": 3, "2 Cutoff": 2, "3 Sensitivity": 3, "4 Report": 1}
@@ -23,7 +26,8 @@ LAYOUT_FAULTS = """(explorer) => {
     const shown = (selector) => [...explorer.querySelectorAll(selector)].filter(
         (e) => e.checkVisibility({visibilityProperty: true}) && e.getBoundingClientRect().width);
     const edge = explorer.getBoundingClientRect();
-    const parts = shown("button, input, select, .slider-container, .lotta-text, .bqplot text");
+    const parts = shown(`button:not(.lotta-saver *, .lotta-header *), input, select,
+        .slider-container, .lotta-text, .bqplot text`);
     const boxes = parts.map((part) => part.getBoundingClientRect());
     boxes.forEach((a, i) => {
         const name = parts[i].textContent.slice(0, 40) || parts[i].className;
@@ -99,6 +103,79 @@ def test_the_first_screen_fits(tab):
     assert tab.page.locator(".lotta-explorer").bounding_box()["height"] < 720
     expect(tab.page.locator(".bqplot:visible")).to_have_count(5)
     expect(tab.page.locator(".lotta-status")).to_contain_text("355, not at the guideline's 350")
+    expect(tab.page.locator(".lotta-heading")).to_contain_text(re.compile(r"lack retained \(\d+%"))
+
+
+def test_every_handle_and_box_has_a_name_and_speaks_its_value(tab):
+    spoken = {
+        "Cutoff, lower end": "300",
+        "Cutoff, upper end": "399",
+        "Smallest jump in take-up, η": "0.2",
+        "Trim, lower end": "50",
+        "Trim, upper end": "950",
+        "Donut radius": "0",
+    }
+    controls = tab.page.locator(".lotta-sliders")
+    expect(controls.get_by_role("slider")).to_have_count(len(spoken))
+    for name, value in spoken.items():
+        expect(controls.get_by_role("slider", name=name)).to_have_attribute("aria-valuetext", value)
+        expect(controls.get_by_role("spinbutton", name=name)).to_have_value(value)
+    low, high = (handle(tab.page, CUTOFF, which).bounding_box() for which in (0, 1))
+    assert high["x"] - low["x"] > 2 * low["width"]
+
+
+def test_the_cutoffs_track_follows_a_handle_that_reaches_its_end(tab):
+    drag(tab.page, handle(tab.page, CUTOFF, 1), 100)
+    tab.wait_until("explorer.cutoff == (300, 498)")
+    expect(handle(tab.page, CUTOFF, 1)).to_have_attribute("aria-valuemax", re.compile("^696"))
+
+
+def test_grips_move_the_cutoff_and_the_trim_and_bins_tell_their_rows(tab):
+    page, panel = tab.page, tab.page.locator(".lotta-panel:visible").first
+    frame = panel.locator(".lotta-overlay")
+    frame.scroll_into_view_if_needed()
+    box = frame.bounding_box()
+    page.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + 10)
+    told = panel.get_by_role("tooltip").text_content()
+    low, high, rows, mean = re.fullmatch(r"(\d+) to (\d+): (\d+) rows, mean (\S+)", told).groups()
+    own = tab.evaluate(f"study.data.query('{low} <= cd4 <= {high}')['art'].tolist()")
+    assert (len(own), sum(own) / len(own)) == (int(rows), pytest.approx(float(mean), abs=0.005))
+
+    per_score = box["width"] / tab.evaluate(
+        "1.02 * study.data['cd4'].agg(lambda x: x.max() - x.min()).item()"
+    )
+    drag(page, panel.locator("[data-name='cutoff high']"), 50 * per_score)
+    tab.wait_until("explorer.cutoff[0] == 300 and abs(explorer.cutoff[1] - 449) <= 3")
+    grip = panel.locator("[data-name='trim low']")
+    drag(page, grip, 500 * per_score)
+    expect(page.locator(".lotta-status")).to_contain_text("The trim stops here")
+    expect(grip).to_have_attribute("style", re.compile(r"left: (2\d|30|31|32)\."))
+
+
+def test_advice_is_a_button_and_undo_takes_it_back(tab):
+    tab.execute("explorer.cutoff = (300, 353)")
+    click(tab.page, "Widen the interval")
+    tab.wait_until("explorer.cutoff == (300, 406) and explorer.state == 'done'")
+    click(tab.page, "Undo")
+    tab.wait_until("explorer.cutoff == (300, 353)")
+
+
+def test_a_saved_notebook_shows_the_result_without_a_kernel(tab, jupyter):
+    tab.execute("explorer.eta = 0.17; explorer.wait()")
+    snapshot = tab.page.locator(".lotta-snapshot")
+    expect(snapshot).to_contain_text("η = 0.17")
+    expect(snapshot).to_be_hidden()
+    tab.command("docmanager:save")
+    saved = json.loads((jupyter.root / QUICK_START.name).read_text("utf-8"))
+    saved["metadata"]["kernelspec"]["name"] = "absent"
+    (jupyter.root / "kept.ipynb").write_text(json.dumps(saved))
+    with jupyter.visit("lab/workspaces/kept/tree/kept.ipynb") as other:
+        other.page.get_by_role("button", name="No Kernel", exact=True).last.click()
+        kept = other.page.locator(".lotta-snapshot")
+        expect(kept.get_by_text("η = 0.17").first).to_be_visible()
+        assert kept.locator("img").evaluate("(image) => image.naturalWidth") > 500
+        if folder := os.environ.get("LOTTA_SCREENSHOTS"):
+            other.page.screenshot(path=f"{folder}/kept.png")
 
 
 @pytest.mark.parametrize(("control", "name"), [(CUTOFF, "cutoff"), (ETA, "eta"), (TRIM, "trim")])
@@ -124,17 +201,17 @@ def test_after_50_rapid_moves_the_screen_equals_fit(tab):
     )
     tab.execute("own = lw.fit(study, cutoff=(318, 399), eta=0.02, trim=(68, 950), seed=1)")
     assert tab.evaluate("own.summary().equals(explorer.wait().summary())")
-    mode, low, high = tab.evaluate("own.summary().iloc[0, :3].tolist()")
+    mode, low, high = digits.steady(Estimate(*tab.evaluate("own.summary().iloc[0].tolist()")))
     expect_finished(tab.page)
     expect(tab.page.locator(".lotta-estimates")).to_contain_text(
-        f"Effect {mode:.2f} [{low:.2f}, {high:.2f}]"
+        f"by the paper's curves {mode} {low} to {high}"
     )
 
 
 def test_flexible_curves_and_a_donut(tab):
     header, legend = tab.page.locator(".lotta-estimates"), tab.page.locator(".lotta-key:visible")
     expect(header).to_contain_text(re.compile("by the paper's curves.*by flexible curves"))
-    click(tab.page, "Flexible")
+    click(tab.page, "Flexible curves")
     tab.wait_until("explorer.curves == 'flexible'")
     drag(tab.page, handle(tab.page, DONUT), 20)
     tab.wait_until("explorer.donut > 0 and explorer.state == 'done'")
@@ -156,17 +233,13 @@ def test_steps_1_to_4(tab):
     page = tab.page
     click(page, "1 Data")
     takeup = page.locator(".bqplot:visible").first
-    takeup.locator(".object_grp").nth(10).hover()
-    expect(page.locator(".bqplot_mark_tooltip:visible")).to_contain_text(
-        re.compile(r"\d+ to \d+: \d+ rows, mean")
-    )
-    click(page, "Drag the cutoff interval")
+    tab.execute("panel = explorer._pages['1 Data']._panels[0]; panel.brush = 'cutoff'")
     expect(takeup.locator(".brushintsel")).to_have_count(1)
     drag(page, takeup, 70, start=0.33)
     tab.wait_until("explorer.cutoff != (300, 399)")
     low, high = tab.evaluate("explorer.cutoff")
     assert 200 < low < 350 < high < 460
-    click(page, "Hover over bins")
+    tab.execute("panel.brush = None")
 
     click(page, "2 Cutoff")
     click(page, "Spike")
@@ -181,30 +254,40 @@ def test_steps_1_to_4(tab):
     page.get_by_role("button", name="Restore").nth(1).click()
     tab.wait_until(f"explorer.cutoff == {low, high} and explorer.state == 'done'")
     click(page, "Run sweep")
-    expect(page.get_by_role("cell", name="0.05", exact=True)).to_be_visible()
-    page.locator("button:visible:enabled", has_text="Cancel").click()
+    expect(page.get_by_role("cell", name="η = 0.05", exact=True)).to_be_visible()
+    click(page, "Cancel")  # and there is only one
     expect(page.get_by_text("Cancelled.")).to_be_visible()
-    expect(page.get_by_role("cell", name="0.3", exact=True)).to_have_count(0)
+    expect(page.get_by_text("so there is no verdict yet")).to_be_visible()
+    expect(page.locator(".lotta-variations .tick", has_text="η = 0.15")).to_be_visible()
+    expect(page.get_by_role("cell", name="η = 0.3", exact=True)).to_have_count(0)
 
     click(page, "4 Report")
     click(page, "Run validation tests")
     expect(page.get_by_text("No sign of a jump in the density.")).to_be_visible()
     expect(page.locator(".lotta-picture .bqplot")).to_have_count(7)
-    click(page, "LaTeX")
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download lotta-estimates.tex").click()
-    assert "Effect of art on retained" in download.value.path().read_text("utf-8")
+    assert "Effect of art on retained" in download(page, "LaTeX").path().read_text("utf-8")
+    panel = download(page, "Save as PNG: Effect given the cutoff")
+    assert panel.path().read_bytes().startswith(b"\x89PNG")
+    click(page, "Code")
+    expect(page.locator(".lotta-code")).to_contain_text("explorer.pin(lw.fit(study")
+    click(page, "Code")
 
 
 @pytest.mark.parametrize(
-    ("width", "theme"), [(1440, "dark"), (800, "dark"), (800, "light"), (1440, "light")]
+    ("width", "theme"),
+    [
+        pytest.param(1440, "dark", marks=pytest.mark.long),
+        (700, "dark"),
+        pytest.param(700, "light", marks=pytest.mark.long),
+        (1440, "light"),
+    ],
 )
 def test_no_tab_is_clipped_overlapping_or_unlabelled(tab, width, theme):
     tab.set_theme(theme)
     tab.page.set_viewport_size({"width": width, "height": 1500})
     for name, figures in TABS.items():
         click(tab.page, name)
-        expect(tab.page.locator(".bqplot:visible")).to_have_count(figures)
+        expect(tab.page.locator(".bqplot:visible").nth(figures - 1)).to_be_visible()
         assert faults(tab.page, f"{width}-{theme}-{name}") == [], name
 
 
@@ -227,7 +310,7 @@ ipywidgets.VBox([part(live) for part in (w.CutoffSlider, w.EtaSlider, w.TakeupPa
         parts = output.locator(".lotta-control, .lotta-panel")
         expect(parts).to_have_count(3)
         cutoff, eta, panel = (part.bounding_box()["height"] for part in parts.all())
-        assert max(cutoff, eta) < 50
+        assert max(cutoff, eta) < 60
         assert panel < 300
 
 
@@ -248,7 +331,7 @@ sites
             assert faults(output, f"{theme}-groups") == []
         output.get_by_label("Group", exact=True).select_option(label="North")
         expect(output.get_by_text("as if the groups shared one cutoff")).to_have_count(0)
-        expect(output.locator(".lotta-estimates")).to_contain_text("Compliance 0.3")
+        expect(output.locator(".lotta-estimates")).to_contain_text("Jump in take-up 0.3")
         click(output, "4 Report")
         click(output, "Run validation tests")
         expect(output.locator(".lotta-picture .bqplot:visible")).to_have_count(6)

@@ -45,7 +45,7 @@ def listed(page, name):
 def test_the_new_analysis_card(tab, server):
     (server.root / "LoTTA analysis.ipynb").write_text("mine")
     card(tab.page, "New LoTTA analysis").click()
-    tab.page.get_by_label("Example").select_option("Sharp design (simulated)")
+    click(tab.page, "Sharp design")
     expect_finished(tab.page)
     assert (server.root / "LoTTA analysis.ipynb").read_text() == "mine"
     assert (server.root / "LoTTA analysis 2.ipynb").exists()

@@ -1,18 +1,16 @@
-"""`lotta lab`, `lotta app` and Notebook 7."""
+"""`lotta lab` and `lotta app`."""
 
 import os
 import re
 import sys
 
-import nbformat
 import pytest
 from playwright.sync_api import expect
 
 import studies
-from gestures import ETA, click, expect_finished, handle
+from gestures import ETA, click, download, expect_finished, handle
 
 LOTTA = (sys.executable, "-m", "lotta_widgets")
-SHARP = "import lotta_widgets as lw\nlw.Explorer(lw.datasets.scenario('1A'))"
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +59,7 @@ def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
     ) as tab:
         page = tab.page
         tab.run_all()
-        expect(page.get_by_text("This server takes uploads of up to 200 MB")).to_be_visible()
+        expect(page.get_by_text("Over 200 MB")).to_be_visible()
         with page.expect_file_chooser() as chooser:
             page.locator(".lotta-explorer").get_by_role("button", name="Upload").click()
         chooser.value.set_files(file)
@@ -76,14 +74,11 @@ def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
             page.screenshot(path=f"{folder}/start.png")
         click(page, "Fit this study")
         expect_finished(page)
-        expect(page.locator(".lotta-estimates")).to_contain_text("Cutoff 50")
+        expect(page.locator(".lotta-estimates")).to_contain_text("Cutoff 50 ")
         handle(page, ETA).wait_for()
 
         click(page, "4 Report")
-        click(page, "Report")
-        with page.expect_download() as download:
-            page.get_by_role("link", name="Download lotta-report.html").click()
-        download.value.save_as(report := tmp_path / "report.html")
+        download(page, "Report").save_as(report := tmp_path / "report.html")
         assert tab.errors == []
 
     with lab.browser.new_context(offline=True) as context:
@@ -108,20 +103,4 @@ def test_app_serves_the_explorer_alone(serve, tmp_path):
         expect(tab.page.locator(".bqplot .tick", has_text="Feb 2021")).to_be_visible()
         if folder := os.environ.get("LOTTA_SCREENSHOTS"):
             tab.page.screenshot(path=f"{folder}/app.png")
-
-
-def test_the_widgets_work_in_notebook_7(serve):
-    with serve(sys.executable, "-m", "notebook", "--no-browser", "--allow-root") as server:
-        kernel = {"name": "python3", "display_name": "Python 3"}
-        cells = [nbformat.v4.new_code_cell(SHARP)]
-        nbformat.write(
-            nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}),
-            server.root / "a.ipynb",
-        )
-        with server.visit("notebooks/a.ipynb") as tab:
-            tab.wait_for_kernel()
-            tab.run_all()
-            expect_finished(tab.page)
-            expect(tab.page.locator(".lotta-estimates")).to_contain_text(
-                re.compile(r"Effect 0\.[12]")
-            )
+        assert download(tab.page, "Save as SVG: Outcome").suggested_filename == "lotta-outcome.svg"

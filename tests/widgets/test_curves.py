@@ -1,14 +1,13 @@
 """Both estimates, the choice of curves and the donut, in the explorer."""
 
 import re
-from html import unescape
 
 import numpy as np
 import pytest
 
 import lotta_widgets as lw
 from lotta_widgets import widgets
-from lotta_widgets.widgets.view import views
+from screen import part, words
 from studies import QUICK, assert_same_draws, study, table
 
 
@@ -19,19 +18,13 @@ def explorer(fit):
     made.close()
 
 
-def part(explorer, kind):
-    return next(view for view in views(explorer) if isinstance(view, kind))
-
-
-def words(explorer, kind):
-    return unescape(re.sub("<[^>]+>", "", part(explorer, kind)._text.value))
-
-
 def test_the_header_has_both_estimates_and_so_has_a_sketch(explorer, fit):
-    header = words(explorer, widgets.Estimates)
+    header = words(part(explorer, widgets.Estimates))
     for curves, name in ("paper", "the paper's curves"), ("flexible", "flexible curves"):
         mode, low, high = fit.effects().loc[curves, "effect"].iloc[:3]
-        assert f"Effect {mode:.2f} [{low:.2f}, {high:.2f}] by {name}" in header
+        shown = re.search(rf"by {name} (\S+) (\S+) to (\S+)", header).groups()
+        decimals = len(shown[0].partition(".")[2])
+        assert shown == tuple(f"{value:.{decimals}f}" for value in (mode, low, high))
     assert "report the flexible one" in header
     seen = []
     explorer.observe(lambda change: seen.append(change.new.effects()), "fit")
@@ -56,7 +49,7 @@ def test_a_donut_brings_flexible_curves_and_is_shaded(explorer, fit):
     assert (np.nanmin(shade.x), np.nanmax(shade.x)) == (47, 53)
 
     picker._choice.value = "paper"
-    assert "Set it to 0 first" in words(explorer, widgets.StatusLine)
+    assert "Set it to 0 first" in words(part(explorer, widgets.StatusLine))
     assert (picker._choice.value, explorer.donut) == ("flexible", 3)
     slider._box.value = 0
     assert_same_draws(explorer.wait(), fit)
@@ -82,5 +75,5 @@ def test_the_start_screen_picks_clusters_weights_and_covariates():
     explorer._start._go.click()
     assert explorer.study.rows == study(rows, cluster="site", weights="w", adjust=["age"]).rows
     assert explorer.wait().settings.curves == "flexible"
-    assert "cannot use clusters, weights or covariates" in words(explorer, widgets.Estimates)
+    assert "cannot use clusters, weights or covariates" in words(part(explorer, widgets.Estimates))
     explorer.close()

@@ -1,10 +1,10 @@
-import ipywidgets
 import pandas as pd
 import pytest
 
 import lotta_widgets as lw
 from lotta_widgets.widgets.tabs.groups import GroupsTab
 from lotta_widgets.widgets.view import views
+from screen import open_ones
 from studies import QUICK, grouped, study, table
 
 
@@ -56,12 +56,12 @@ def test_saved_groups_open_without_sampling_and_close_without_a_trace(fit, tmp_p
         path := tmp_path / "groups.lotta"
     )
     other = lw.Explorer(fit)
-    before = set(ipywidgets.widgets.widget._instances)
+    before = open_ones()
     opened = lw.Explorer(path)
     saved = forest(opened)
     for label in "ba":
         chooser(opened)[0].label = label
         assert (opened.state, opened.fit, opened.cutoff) == ("done", saved[label], cutoffs[label])
     opened.close()
-    assert set(ipywidgets.widgets.widget._instances) == before
+    assert open_ones() == before
     other.close()

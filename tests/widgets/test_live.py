@@ -1,7 +1,6 @@
 import gc
 import threading
 
-import ipywidgets
 import psutil
 import pytest
 import traitlets
@@ -12,6 +11,7 @@ from lotta_widgets import widgets
 from lotta_widgets.widgets import moves
 from lotta_widgets.widgets.track import Span
 from lotta_widgets.widgets.view import views
+from screen import open_ones
 from studies import QUICK, assert_same_draws, study
 
 
@@ -27,7 +27,7 @@ def status(explorer):
 
 
 def open_widgets():
-    return len(ipywidgets.widgets.widget._instances)
+    return len(open_ones())
 
 
 def test_the_explorer_streams_to_the_same_result_as_fit(explorer, fit):

@@ -65,7 +65,7 @@ def test_a_users_own_mark_stays_on_the_figure(fit):
     own = bqplot.Lines(scales=panel.figure.marks[0].scales)
     panel.figure.marks = before = [*panel.figure.marks, own]
     live.pin()
-    assert len(panel.figure.marks) == len(before) + 1
+    assert len(panel.figure.marks) == len(before) + 2  # the pin's interval and its mode
     assert panel.figure.marks[-1] is own
     panel.close()
     live.close()

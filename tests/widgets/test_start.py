@@ -1,23 +1,16 @@
 """On the start screen, each note and each doubt offers its remedy as a click."""
 
-import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
 
 import lotta_widgets as lw
+from screen import buttons
 from studies import COLUMNS, assert_same_rows, dated, study, table
 
 ROWS = table(200)
 SOME = ROWS.index % 25 == 7
 pytestmark = pytest.mark.usefixtures("in_scratch")
-
-
-def buttons(widget):
-    own = {widget.description: widget} if isinstance(widget, ipywidgets.Button) else {}
-    return own | {
-        k: v for child in getattr(widget, "children", ()) for k, v in buttons(child).items()
-    }
 
 
 def after_clicks(source, *labels, **columns):
@@ -85,3 +78,14 @@ def test_a_file_without_names():
     assert_same_rows(
         after_clicks("a.csv", "The file has no names", score="0", outcome="2"), study(ROWS)
     )
+
+
+def test_a_note_keeps_its_remedy_after_the_fit():
+    explorer = lw.Explorer(ROWS.assign(y=ROWS["y"].mask(SOME, -99)), draws=100)
+    for role, name in COLUMNS.items():
+        explorer._start._pickers._fields[role].value = name
+    buttons(explorer._start)["Fit this study"].click()
+    buttons(explorer._view)["Treat -99 as missing"].click()
+    buttons(explorer._start)["Fit this study"].click()
+    assert_same_rows(explorer.study, study(ROWS[~SOME]))
+    explorer.close()

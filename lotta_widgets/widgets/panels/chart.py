@@ -88,11 +88,10 @@ class Chart:
         self._keys = " ".join(keys) + _aside(plot.note)
         self.remark(remark)
 
-    def remark(self, words: str, *, stale: bool = False) -> None:
-        """One message says it and dims the figure, since a move of a slider sends many."""
+    def remark(self, words: str) -> None:
         self.caution = words.capitalize()
         self._header.value = (
-            f'<div class="lotta-title {display.VERBATIM}{" lotta-outdated" * stale}">'
+            f'<div class="lotta-title {display.VERBATIM}">'
             f"<b>{escape(self.picture.title)}</b>{_aside(words)}</div>"
             f'<div class="lotta-keys {display.VERBATIM}">{self._keys}</div>'
         )

@@ -15,7 +15,7 @@ from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels import chart
 from lotta_widgets.widgets.panels.posteriors import Panel
 from lotta_widgets.widgets.track import Span, Track
-from lotta_widgets.widgets.view import PINS, RESULT, SETTINGS
+from lotta_widgets.widgets.view import CURVES, PINS, SETTINGS
 
 _MOVES = {"cutoff": moves.move_cutoff, "trim": moves.move_trim}
 # Their words, and the role whose colour they have.
@@ -34,7 +34,7 @@ class DataPanel(Panel):
     bins = traitlets.Int(Scene.n_bins, min=2, max=1000)
     brush = traitlets.Enum(["cutoff", "trim"], None, allow_none=True)
 
-    _follows = (RESULT, PINS, SETTINGS)
+    _follows = (CURVES, PINS, SETTINGS)
     _ticks = 8
     _placed_for: object = None
 

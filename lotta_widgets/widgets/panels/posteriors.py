@@ -47,12 +47,16 @@ class Panel(View):
         if scene != self._drawn:
             self._drawn = scene
             chart.draw(self._panel.plot(replace(scene, x=chart.x.ends, y=chart.y.ends)), remark)
-        chart.remark(remark, stale=scene.fitted and self.live.stale)
+        chart.remark(remark)
+        # A class, where new words would make the browser lay the page out while a sketch is due.
+        stale = scene.fitted and self.live.stale
+        (self.add_class if stale else self.remove_class)("lotta-outdated")
+        chart.caution = "Out of date" if stale else chart.caution
 
     def _remark(self) -> str:
         fit = self.live.fit
-        if fit is None or self.live.stale:
-            return "out of date" if fit else ""
+        if fit is None:
+            return ""
         return _REMARKS.get(fit.status) or ("unreliable" if fit.draws.faults() else "")
 
 

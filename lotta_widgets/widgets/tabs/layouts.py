@@ -39,6 +39,6 @@ def sensitivity(live: LiveFit) -> Any:
 
 def _posteriors(live: LiveFit) -> Any:
     """The histograms of whatever the study can estimate."""
-    fuzzy = [] if live.study.treatment is None else [CutoffPanel(live), CompliancePanel(live)]
     effect = None if live.study.outcome is None else EffectPanel(live)
+    fuzzy = [] if live.study.treatment is None else [CutoffPanel(live), CompliancePanel(live)]
     return row(*fuzzy, effect, classes="lotta-bottom")

@@ -1,0 +1,50 @@
+"""The sentence on whether a conclusion holds claims no more than its trials show."""
+
+import pytest
+
+from lotta_widgets.outputs import variations
+from lotta_widgets.results.variations import EVERYTHING, Trial, Variant, Variations
+
+
+def verdict(fit, *trials, planned=0):
+    """The fit's effect is near 0.5. Each trial is its choice, its interval, and any doubt."""
+    own, made = fit.estimates["effect"], []
+    for choice, ends, *doubt in ("as fitted", (own.hdi_low, own.hdi_high)), *trials:
+        rows = {"paper": own._replace(hdi_low=ends[0], hdi_high=ends[1])} if ends else {}
+        made.append(
+            Trial(
+                Variant((choice,), {}), rows, dict.fromkeys(rows or [""], *doubt) if doubt else {}
+            )
+        )
+    variants = (*(one.variant for one in made), *[Variant(("later",), {})] * planned)
+    return variations.verdict(Variations(fit.result, EVERYTHING, variants, tuple(made)))
+
+
+@pytest.mark.parametrize(
+    ("trial", "status", "words"),
+    [
+        (("trim", (0.1, 0.9)), "ok", "is positive holds throughout: in all 2 specifications"),
+        (
+            ("trim", (-0.1, 0.9)),
+            "warn",
+            "1 of 2 specifications the 95% interval includes zero (with trim)",
+        ),
+        (
+            ("trim", (-0.9, -0.1)),
+            "warn",
+            "does not hold throughout: in 1 of 2 specifications the 95% interval lies below",
+        ),
+        (("trim", (2, 3)), "warn", "but its size does not"),
+        (("trim", (0.1, 0.9), "Unreliable."), "warn", "1 more gave no reliable estimate"),
+        (("trim", None, "Too few rows."), "warn", "1 more gave no reliable estimate"),
+    ],
+)
+def test_the_verdict(fit, trial, status, words):
+    found = verdict(fit, trial)
+    assert found[0] == status
+    assert words in found[1]
+
+
+def test_an_unfinished_run_has_no_verdict(fit):
+    status, words = verdict(fit, ("trim", (0.1, 0.9)), planned=1)
+    assert (status, "2 of 3 fits" in words, "holds" in words) == ("skipped", True, False)
