@@ -20,6 +20,8 @@ COLAB = [
     *("ipywidgets==7.7.1", "jupyterlab-widgets<2", "bqplot==0.12.45"),
     *("ipykernel==6.17.1", "ipython==7.34.0", "pandas==2.2.2", "numpy==2.0.2"),
 ]
+#: `test-lowest` leaves the releases below these to `test-colab`.
+NOT_COLAB = ["ipywidgets>=8.1.5", "bqplot>=0.13.1", "ipykernel>=6.29.5"]
 #: The commands of each task that needs the pinned environment.
 TASKS = {
     "install": [],
@@ -100,7 +102,9 @@ def pin_requirements(environment):
 def test_lowest(environment, arguments):
     lowest, extras = Environment(".venv-lowest"), ".[app,classic,dask,formats]"
     environment.uv("venv", "--clear", "--python", environment.python, lowest.folder)
-    environment.install(lowest, "--resolution", "lowest-direct", "--group", "test", "-e", extras)
+    environment.install(
+        lowest, "--resolution", "lowest-direct", "--group", "test", "-e", extras, *NOT_COLAB
+    )
     lowest.run(*PYTEST, *arguments, last=True)
 
 

@@ -15,7 +15,7 @@ explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), 
 explorer
 """
 # Which visible handle, and by how many pixels: the trim's ends, η, and the cutoff interval's end.
-DRAGS = [(4, -70), (3, 25), (2, 10), (1, -9)]
+DRAGS = [(4, -70), (3, 25), (2, 10), (1, -14)]
 
 
 def main() -> None:

@@ -45,9 +45,7 @@ def seconds() -> tuple[float, float]:
             return tab.page.evaluate("repainted") / 1000
 
         keys = ["ArrowLeft"] * (MOVES // 2) + ["ArrowRight"] * (MOVES - MOVES // 2)
-        ours, bare = (
-            [move(cell, slider, key) for key in keys] for cell, slider in ((0, 2), (1, 0))
-        )
+        ours, bare = zip(*((move(0, 2, key), move(1, 0, key)) for key in keys), strict=True)
     return statistics.median(ours), statistics.median(bare)
 
 

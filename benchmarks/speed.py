@@ -14,18 +14,22 @@ import statistics
 import subprocess
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event
 
 import numpy as np
 from rdrobust import rdrobust
 
 import lotta_widgets as lw
+import shapes
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.workflows import sampling
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 ART = {"cutoff": (300, 399), "trim": (50, 950)}
 PRIOR = {"cutoff": (-0.8, 0.2)}
 
@@ -36,11 +40,15 @@ with pm.Model() as model:
 nutpie.compile_pymc_model(model)
 """
 FIRST_FIT = f"import lotta_widgets as lw; lw.fit(lw.datasets.art(), seed=1, **{ART})"
-FIRST_SKETCH = f"""
-import threading, lotta_widgets as lw
-from lotta_widgets.workflows import sampling
-next(sampling.stream(lw.datasets.art(), sampling.Settings(**{ART}), threading.Event()))
+FIRST_ESTIMATE = f"""
+import os, time, lotta_widgets as lw
+explorer = lw.Explorer(lw.datasets.art(), **{ART})
+while explorer.fit is None:
+    time.sleep(0.01)
+with explorer._changed:  # the views have been drawn
+    os._exit(0)
 """
+FIRST_USE = 'import os, sys; os.environ["NUMBA_CACHE_DIR"] = sys.argv[1]' + FIRST_ESTIMATE
 AT_SCALE = """
 import resource, sys, time, lotta_widgets as lw
 lw.fit(lw.datasets.scenario("2A"), cutoff=(-0.8, 0.2), draws=100, seed=1)
@@ -84,36 +92,70 @@ def python(script: str, *arguments: str) -> str:
     )
 
 
+def with_empty_folder(script: str) -> None:
+    with TemporaryDirectory() as folder:
+        python(script, folder)
+
+
+def over_peer(action: Callable[[int], object], peer: Callable[[], float], repeats: int) -> str:
+    """The peer is timed beside every repeat, since a machine's speed drifts."""
+    pairs = [(seconds(lambda _, n=n: action(n), 1), peer()) for n in range(repeats)]
+    ratio = statistics.median(ours / theirs for ours, theirs in pairs)
+    return f"{ratio:.1f} ({statistics.median(ours for ours, _ in pairs):.2f} s)"
+
+
 def warm_rows() -> Iterator[Row]:
     art, hard = lw.datasets.art(), scenario("3C")
-    one_call = call(lw.fit(art, **ART), 355)
-    took = seconds(lambda seed: lw.fit(art, seed=seed, **ART), 9)
-    yield "Finished fit, ART", f"{took / one_call:.0f} calls ({took:.1f} s)", "40"
-    took = seconds(lambda seed: lw.fit(hard, seed=seed, **PRIOR), 9)
-    yield "Finished fit, scenario 3C", f"{took / call(hard, 0):.0f} calls ({took:.1f} s)", "120"
+    on_art = partial(call, lw.fit(art, **ART), 355, 5)
 
-    def move(step: int) -> None:  # of the trim, after which nothing can be reused
-        next(sampling.stream(art, Settings(**ART | {"trim": (40 + step, 950)}), Event()))
+    def art_fit(seed: int = 0) -> lw.Fit:
+        return lw.fit(art, seed=seed, **ART)
 
-    took = seconds(move, 15)
-    yield "Sketch after a slider move, ART", f"{took / one_call:.1f} calls ({took:.2f} s)", "5"
+    yield "Finished fit, ART, in calls", over_peer(art_fit, on_art, 15)
+    yield (
+        "Finished fit, scenario 3C, in calls",
+        over_peer(lambda seed: lw.fit(hard, seed=seed, **PRIOR), partial(call, hard, 0, 5), 9),
+    )
+
+    def sketch(step: int, last: deque | None) -> None:
+        next(sampling.stream(art, Settings(**ART | {"trim": (40 + step, 950)}), Event(), last))
+
+    sketch(10, last := deque(maxlen=1))
+    for title, start in ("after a move of the trim", last), ("from nothing", None):
+        yield f"Sketch {title}, ART, in calls", over_peer(partial(sketch, last=start), on_art, 15)
+
+    def rare(seed: int) -> None:
+        table = shapes.STANDARD["rare"].table(500, np.random.default_rng(seed))
+        lw.fit(lw.Study(table, score="x", outcome="y"), cutoff=0, seed=seed)
+
+    yield (
+        "A rare outcome in 500 rows, in finished ART fits",
+        over_peer(rare, lambda: seconds(art_fit, 1), 15),
+    )
 
 
 def start_up_rows() -> Iterator[Row]:
-    def ratio(script: str, peer: str) -> str:
-        ours, theirs = (seconds(lambda _, code=code: python(code), 3) for code in (script, peer))
-        return f"{ours / theirs:.2f}× ({ours:.1f} s)"
-
-    yield (
-        "New process to a finished ART fit, over compiling a one-line model",
-        ratio(FIRST_FIT, ONE_LINE_MODEL),
-        "1.3×",
-    )
-    yield (
-        "New process to the first sketch, over `import pymc`",
-        ratio(FIRST_SKETCH, "import pymc"),
-        "1×",
-    )
+    for title, ours, peer in (
+        (
+            "New process to a finished ART fit, over compiling a one-line model",
+            FIRST_FIT,
+            ONE_LINE_MODEL,
+        ),
+        (
+            "New process to the explorer's first estimate, over `import pymc`",
+            FIRST_ESTIMATE,
+            "import pymc",
+        ),
+        ("The same at the first use on a computer", FIRST_USE, "import pymc"),
+    ):
+        yield (
+            title,
+            over_peer(
+                lambda _, code=ours: with_empty_folder(code),
+                lambda code=peer: seconds(lambda _: python(code), 1),
+                3,
+            ),
+        )
 
 
 def scale_rows() -> Iterator[Row]:
@@ -125,26 +167,25 @@ def scale_rows() -> Iterator[Row]:
     yield (
         "Finished fit, 1 million rows",
         f"{calls:.1f} calls ({took:.1f} s), {memory:.2f} GB",
-        "15, 1.5 GB",
     )
     for n in 10**4, 10**5:
         growth = "{:.1f}× and {:.1f}×".format(*cost[10 * n] / cost[n])
-        yield f"Time and memory at ten times {n:,} rows", growth, "10×"
+        yield f"Time and memory at ten times {n:,} rows", growth
 
 
 def jags_rows() -> Iterator[Row]:
     import jags_peer
 
-    for name, study, settings, target in (
-        ("2A", scenario("2A"), PRIOR, "500×"),
-        ("ART", lw.datasets.art(), ART, "50,000×"),
+    for name, study, settings in (
+        ("2A", scenario("2A"), PRIOR),
+        ("ART", lw.datasets.art(), ART),
     ):
         start = time.process_time()
         fits = [lw.fit(study, seed=seed, **settings) for seed in range(5)]
         ours = sum(fit.estimates["effect"].ess for fit in fits) / (time.process_time() - start)
         theirs = jags_peer.effective_draws_per_second(fits[0])
         found = f"{ours / theirs:,.0f}× ({ours:,.0f} against {theirs:.2g})"
-        yield f"Effective draws of the effect per CPU second, over JAGS, {name}", found, target
+        yield f"Effective draws of the effect per CPU second, over JAGS, {name}", found
 
 
 def browser_rows() -> Iterator[Row]:
@@ -154,7 +195,6 @@ def browser_rows() -> Iterator[Row]:
     yield (
         "Slider move to repainted posterior, over a bare bqplot mark",
         f"{ours / bare:.1f}× ({ours:.2f} s)",
-        "4×",
     )
 
 
@@ -164,7 +204,7 @@ def main() -> None:
     parser.add_argument("--no-browser", action="store_true")
     options = parser.parse_args()
     parts = [warm_rows, *[browser_rows] * (not options.no_browser), start_up_rows, scale_rows]
-    print("| Measure | Measured | Target |\n|---|---|---|")
+    print("| Measure | Measured |\n|---|---|")
     for part in parts + [jags_rows] * options.jags:
         for row in part():
             print("|", " | ".join(row), "|", flush=True)

@@ -56,9 +56,10 @@ def effects(groups: Groups, prob: float) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), _index(list(rows), "curves"))
 
 
-def estimate_rows(groups: Groups) -> list[Sequence[str]]:
+def estimate_rows(groups: Groups, *, on_screen: bool = False) -> list[Sequence[str]]:
     """The headings, and then each group's modes and 95% intervals."""
     names = [name for name in ("cutoff", "compliance") if name in groups.first.estimates]
+    axes = {"cutoff": groups.study.axis}
     headings = [f"Effect, {wording.CURVES[curves]}" for curves in groups.curves]
     rows: list[Sequence[str]] = [
         [str(groups.study.group), "Rows", *map(str.title, names), *headings]
@@ -71,7 +72,8 @@ def estimate_rows(groups: Groups) -> list[Sequence[str]]:
             (one.by_curves[c], "effect") for c in groups.curves
         ]
         cells = [
-            " ".join(digits.estimate(fit, name)) + " (unreliable)" * bool(fit.draws.faults())
+            digits.bracketed(fit.estimates[name], axes.get(name), on_screen=on_screen)
+            + " (unreliable)" * bool(fit.draws.faults())
             if name in fit.estimates
             else digits.value(fit, name, fit.modal_cutoff)
             for fit, name in shown
@@ -79,12 +81,12 @@ def estimate_rows(groups: Groups) -> list[Sequence[str]]:
         rows.append([str(label), f"{one.design.n_rows:,}", *cells])
     if groups.curves:
         total = sum(one.design.n_rows for one in groups.results.values())
-        pooled = [_pooled(groups, curves) for curves in groups.curves]
+        pooled = [_pooled(groups, curves, on_screen) for curves in groups.curves]
         rows.append([ALL, f"{total:,}", *[""] * len(names), *pooled])
     return rows
 
 
-def meaning(groups: Groups) -> str:
+def meaning(groups: Groups, *, on_screen: bool = False) -> str:
     """What the pooled effect is."""
     study, curves = groups.study, groups.first.design.curves
     if not groups.curves:
@@ -94,7 +96,8 @@ def meaning(groups: Groups) -> str:
     treatment = study.treatment or f"treatment, which is given {study.treated} it,"
     return (
         f"For {who} at the cutoff of their own {study.group}, {treatment} changes {what} by "
-        f"{_pooled(groups, curves)} on average, by {wording.CURVES[curves]}. Each group counts by "
+        f"{_pooled(groups, curves, on_screen)} on average, by {wording.CURVES[curves]}. "
+        "Each group counts by "
         f"its number of {who if study.treatment else 'rows'} there.{_left_out(groups)}"
         f"{_pooling_risk(groups)}"
     )
@@ -123,11 +126,11 @@ def as_text(groups: Groups, checks: list[Check]) -> str:
     return printable("\n\n".join(filter(None, parts)))
 
 
-def _pooled(groups: Groups, curves: str) -> str:
-    mode, low, high, *_ = groups.estimates[curves]
+def _pooled(groups: Groups, curves: str, on_screen: bool) -> str:
     doubtful = any(one.by_curves[curves].draws.faults() for one in groups.results.values())
-    numbers = (digits.number(value, high - low) for value in (mode, low, high))
-    return "{} [{}, {}]".format(*numbers) + " (unreliable)" * doubtful
+    return (
+        digits.bracketed(groups.estimates[curves], on_screen=on_screen) + " (unreliable)" * doubtful
+    )
 
 
 def _pooling_risk(groups: Groups) -> str:

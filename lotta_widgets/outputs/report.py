@@ -24,7 +24,6 @@ from lotta_widgets.results.panels import PANELS, available, forest
 from lotta_widgets.results.panels import variations as panels_of_variations
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.results.variations import Variations
 
@@ -144,14 +143,8 @@ def _variations(found: Variations, result: Result) -> dict[str, Any]:
         "verdict": verdict,
         "origin": "" if found.base.settings == result.settings else variations.origin(found),
         "figure": {"source": _address(figure), "words": title},
-        "table": Markup(display.html_table(variations.rows(found, _in_full))),
+        "table": Markup(display.html_table(variations.rows(found, on_screen=False))),
     }
-
-
-def _in_full(row: Estimate) -> str:
-    """With the digits of the rest of the report."""
-    places, width = (row.map, row.hdi_low, row.hdi_high), row.hdi_high - row.hdi_low
-    return "{} [{}, {}]".format(*(digits.number(place, width) for place in places))
 
 
 def _address(figure: Figure) -> str:

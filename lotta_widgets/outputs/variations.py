@@ -1,6 +1,7 @@
 """Variations of a fit in words: a title, a table, and whether the conclusion holds throughout."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 from lotta_widgets.files.notes import counted
 from lotta_widgets.outputs import wording
@@ -37,10 +38,9 @@ def origin(found: Variations) -> str:
     return f"Variations of: {used}; seed {base.settings.seed}.{cut}"
 
 
-def rows(
-    found: Variations, shown: Callable[[Estimate], str] = wording.steady
-) -> list[Sequence[str]]:
+def rows(found: Variations, *, on_screen: bool = True) -> list[Sequence[str]]:
     """The headings, and a row for each trial."""
+    shown = wording.steady if on_screen else partial(digits.bracketed, on_screen=False)
     kinds = list(dict.fromkeys(one.curves for one in found.specifications))
     named = (f"Effect by {wording.CURVES[kind]}" if kind else "Jump in take-up" for kind in kinds)
     lines: list[Sequence[str]] = [("Most likely value (95% interval)", *named, "Rows", "")]

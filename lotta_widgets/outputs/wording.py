@@ -28,15 +28,14 @@ def caution(result: Result) -> str:
     return f"Do not rely on this fit: {'; '.join(faults)}." if faults else ""
 
 
-def meaning(result: Result, *, steady: bool = False) -> str:
-    """What was estimated, and for whom. `steady` gives the digits of the explorer."""
+def meaning(result: Result, *, on_screen: bool = False) -> str:
+    """What was estimated, and for whom. `on_screen` gives the digits of the explorer."""
     study, cutoff = result.study, digits.value(result, "cutoff", result.modal_cutoff)
-    if steady and not result.design.known:
+    if on_screen and not result.design.known:
         cutoff = digits.steady(result.estimates["cutoff"], study.axis)[0]
 
-    def estimate(name: str) -> tuple[str, str]:
-        mode, low, high = digits.steady(result.estimates[name])
-        return (mode, f"[{low}, {high}]") if steady else digits.estimate(result, name)
+    def estimate(name: str) -> list[str]:
+        return digits.bracketed(result.estimates[name], on_screen=on_screen).split(" ", 1)
 
     if "effect" not in result.estimates:
         jump, interval = estimate("compliance")

@@ -7,7 +7,7 @@ from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
 # An end of the shortest interval of n normal draws has an sd of this share of its length, over
-# the cube root of n. `benchmarks/digits.py` holds that against real fits.
+# the cube root of n. `benchmarks/steady_digits.py` holds that against real fits.
 _END_ERROR = 0.3
 # A digit is shown if one step of it is at least this many such sds.
 _ERRORS_PER_UNIT = 2
@@ -42,6 +42,13 @@ def estimate(result: Result, name: str) -> tuple[str, str]:
     row = result.estimates[name]
     mode, low, high = (value(result, name, place) for place in (row.map, row.hdi_low, row.hdi_high))
     return mode, f"[{low}, {high}]"
+
+
+def bracketed(row: Estimate, axis: ScoreAxis | None = None, *, on_screen: bool) -> str:
+    """The mode and its interval, with the digits of the explorer or of a file."""
+    places, width = (row.map, row.hdi_low, row.hdi_high), row.hdi_high - row.hdi_low
+    in_full = (axis.format(place, width) if axis else number(place, width) for place in places)
+    return "{} [{}, {}]".format(*steady(row, axis) if on_screen else in_full)
 
 
 def median(result: Result, name: str) -> str:

@@ -54,6 +54,8 @@ class StatusLine(_Adviser):
         else:
             said = f"{display.html_mark(status) if status else ''} {escape(message)}"
         self._text.value = f'<div role="status" class="{display.VERBATIM}">{said}</div>'
+        if concerns and checks.CHECKS[concerns[0].name].first:
+            concerns = concerns[:1]  # the others may only be its symptoms
         remedies = {one.label: one for check in concerns for one in check.remedies}
         offered = list(remedies.values())[:_MOST_BUTTONS]
         if offered != self._offered:

@@ -1,6 +1,6 @@
-import json
 import os
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -166,11 +166,10 @@ def test_a_saved_notebook_shows_the_result_without_a_kernel(tab, jupyter):
     expect(snapshot).to_contain_text("η = 0.17")
     expect(snapshot).to_be_hidden()
     tab.command("docmanager:save")
-    saved = json.loads((jupyter.root / QUICK_START.name).read_text("utf-8"))
-    saved["metadata"]["kernelspec"]["name"] = "absent"
-    (jupyter.root / "kept.ipynb").write_text(json.dumps(saved))
-    with jupyter.visit("lab/workspaces/kept/tree/kept.ipynb") as other:
-        other.page.get_by_role("button", name="No Kernel", exact=True).last.click()
+    shutil.copy(jupyter.root / QUICK_START.name, jupyter.root / "kept.ipynb")
+    with jupyter.visit("lab/workspaces/kept") as other:
+        other.page.locator(".jp-Launcher").wait_for()
+        other.command("docmanager:open", path="kept.ipynb", kernelPreference={"shouldStart": False})
         kept = other.page.locator(".lotta-snapshot")
         expect(kept.get_by_text("η = 0.17").first).to_be_visible()
         assert kept.locator("img").evaluate("(image) => image.naturalWidth") > 500

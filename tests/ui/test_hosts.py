@@ -1,5 +1,6 @@
 """Notebook 7, as itself and standing in for Colab. `make test-colab` runs this on ipywidgets 7."""
 
+import os
 import sys
 
 import nbformat
@@ -7,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from driver import KERNEL
-from gestures import ETA, click, download, drag, expect_finished, handle
+from gestures import ETA, click, download, drag, expect_finished, handle, write_study
 
 START = """
 import lotta_widgets as lw
@@ -29,7 +30,10 @@ ipywidgets.Widget._send = from_main_thread_only
 @pytest.fixture(scope="module")
 def tab(serve):
     with serve(sys.executable, "-m", "notebook", "--no-browser", "--allow-root") as server:
-        cells = [nbformat.v4.new_code_cell(code) for code in (START, AS_IN_COLAB + START)]
+        cells = [
+            nbformat.v4.new_code_cell(code)
+            for code in (START, AS_IN_COLAB + START, "lw.Explorer()")
+        ]
         notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
         nbformat.write(notebook, server.root / "a.ipynb")
         with server.visit("notebooks/a.ipynb") as opened:
@@ -45,6 +49,8 @@ def test_notebook_7_streams_drags_and_downloads(tab):
     tab.wait_until("explorer.trim and explorer.state == 'done'")
     expect(tab.page.locator(".lotta-heading")).to_contain_text("are trimmed")
     assert download(tab.page, "Save as PDF: Effect").path().read_bytes().startswith(b"%PDF")
+    if folder := os.environ.get("LOTTA_SCREENSHOTS"):
+        tab.page.screenshot(path=f"{folder}/notebook-7.png")
 
 
 def test_without_updates_from_threads_a_slider_refits_on_release(tab):
@@ -59,3 +65,12 @@ def test_without_updates_from_threads_a_slider_refits_on_release(tab):
     expect(output.get_by_text(f"η = {eta:g}; no trim").first).to_be_visible()
     expect_finished(output)
     assert b"compliance" in download(tab.page, "CSV").path().read_bytes()
+
+
+def test_an_upload_arrives(tab, tmp_path):
+    write_study(tmp_path, "mine.csv")
+    tab.run_cell(2)
+    with tab.page.expect_file_chooser() as chooser:
+        tab.output(2).get_by_role("button", name="Upload").click()
+    chooser.value.set_files(tmp_path / "mine.csv")
+    expect(tab.page.get_by_text("mine.csv: 600 rows, 3 columns")).to_be_visible()

@@ -64,7 +64,9 @@ class SweepPanel(JobView):
     def _refresh(self) -> None:
         super()._refresh()
         latest = {self._unfinished.over: self._unfinished} if self._unfinished else {}
-        shown = latest | dict(reversed(self.live._varied.items())) | latest
+        kept = dict(reversed(self.live._varied.items()))
+        # A run replaces the one before it, unless it was cancelled.
+        shown = latest | kept | (latest if self._busy else {})
         earlier, self._boxes = self._boxes, {}
         for name, found in shown.items():
             fits = name in earlier and earlier[name].suits(found)

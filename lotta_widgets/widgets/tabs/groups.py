@@ -95,9 +95,11 @@ class GroupsTab(JobView):
             for one in fits.known_checks()
             if one.name == "groups_agree" or one.status in ("warn", "fail")
         ]
+        rows = shown.estimate_rows(result, on_screen=True)
+        meaning = shown.meaning(result, on_screen=True)
         self._table.value = (
-            f"{display.html_table(shown.estimate_rows(result))}<p><b>{escape(shown.caution(result))}"
-            f"</b> {escape(shown.meaning(result))}</p>{''.join(map(html_check, told))}"
+            f"{display.html_table(rows)}<p><b>{escape(caution)}</b> {escape(meaning)}</p>"
+            f"{''.join(map(html_check, told))}"
         )
 
     def _export(self, name: str) -> None:

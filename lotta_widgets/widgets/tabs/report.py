@@ -69,7 +69,7 @@ class ReportTab(JobView):
         super()._refresh()
         if self.live.fit is not None:
             fit = self.live.fit.result
-            meaning = wording.meaning(fit, steady=True)
+            meaning = wording.meaning(fit, on_screen=True)
             notes = wording.caution(fit), meaning, wording.description(fit), _digits(fit)
             self._estimates.value = _SUMMARY.format(*map(escape, notes))
         self._mark_stale(self._estimates)
