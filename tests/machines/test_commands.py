@@ -19,8 +19,9 @@ def test_make_works_in_a_path_with_spaces(tmp_path):
     for name in "Makefile", "run.py", "pyproject.toml":
         shutil.copy(ROOT / name, checkout)
     (python := checkout / "my python").symlink_to(sys.executable)
-    for name in "uv", "pytest":  # the real ones would install for minutes
-        (programs / name).write_text(f'#!/bin/sh\nprintf "%s|" {name} "$@"; echo', "utf-8")
+    for name in "uv", "python", "pytest":  # the real ones would install and compile for minutes
+        script = f'#!/bin/sh\nprintf "%s|" {name} "$@" | tee -a calls; echo'
+        (programs / name).write_text(script, "utf-8")
         (programs / name).chmod(0o755)
     command = ["make", "test", f"PYTHON={python}", "VENV=my venv", "TESTS=-m 'not long'"]
     environment = {"PATH": os.environ["PATH"]}
@@ -28,6 +29,7 @@ def test_make_works_in_a_path_with_spaces(tmp_path):
         subprocess.check_output(command, cwd=checkout, env=environment, text=True) for _ in range(2)
     )
     assert f"|--python|{programs.resolve() / 'python'}|-r|requirements.txt|" in first
+    assert (checkout / "calls").read_text("utf-8").count("lw.fit(") == 1
     assert "uv|" not in second
     assert second.endswith("|-m|not long|\n")
 
