@@ -101,7 +101,8 @@ def over_peer(action: Callable[[int], object], peer: Callable[[], float], repeat
     """The peer is timed beside every repeat, since a machine's speed drifts."""
     pairs = [(seconds(lambda _, n=n: action(n), 1), peer()) for n in range(repeats)]
     ratio = statistics.median(ours / theirs for ours, theirs in pairs)
-    return f"{ratio:.1f} ({statistics.median(ours for ours, _ in pairs):.2f} s)"
+    took = statistics.median(ours for ours, _ in pairs)
+    return f"{ratio:.{2 if ratio < 1.5 else 1}f} ({took:.2f} s)"
 
 
 def warm_rows() -> Iterator[Row]:
@@ -153,7 +154,7 @@ def start_up_rows() -> Iterator[Row]:
             over_peer(
                 lambda _, code=ours: with_empty_folder(code),
                 lambda code=peer: seconds(lambda _: python(code), 1),
-                3,
+                5,
             ),
         )
 

@@ -6,9 +6,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import requires
 
+import numba
+import numpy as np
 import pytest
 
-from lotta_widgets.inference.s6_nuts import no_cxx
+from lotta_widgets.inference.s6_nuts import brief_errors, compiler, no_cxx
 
 CANNOT_LINK = """#!/bin/sh
 case "$*" in -v | -dumpversion | --version) echo 12.2.0; exit 0 ;; esac
@@ -61,6 +63,18 @@ def test_other_threads_keep_their_settings_while_we_compile():
             assert (config.cxx, user.submit(lambda: config.cxx).result()) == ("", "my-g++")
             user.submit(setattr, config, "cxx", "new-g++").result()
         assert config.cxx == "new-g++"
+
+
+def test_the_users_own_numba_code_keeps_its_full_errors():
+    def copy(source, target):
+        target[...] = source
+
+    compiler.start().result()
+    unequal = np.ones(2), np.ones(3)
+    with brief_errors.while_compiling(), pytest.raises(ValueError, match=r"of different size$"):
+        numba.njit(copy)(*unequal)
+    with pytest.raises(ValueError, match=r"shape \(2,\)"):
+        numba.njit(copy)(*unequal)
 
 
 def test_a_numba_whose_private_parts_have_moved_is_named(tmp_path):

@@ -8,7 +8,7 @@ from threading import Event, Lock, Thread
 from typing import Any
 
 from lotta_widgets.common import stack
-from lotta_widgets.inference.s6_nuts import no_cxx
+from lotta_widgets.inference.s6_nuts import brief_errors, no_cxx
 
 _POLL_SECONDS = 0.05
 
@@ -59,7 +59,7 @@ def _compile(compilation: "Future[Any]") -> None:
 
                 from lotta_widgets.inference.s6_nuts import target
 
-            with no_cxx.in_this_thread():
+            with no_cxx.in_this_thread(), brief_errors.while_compiling():
                 model = nutpie.compile_pymc_model(target.build())
         compilation.set_result(model)
     except BaseException as error:  # whoever waits must hear of it
