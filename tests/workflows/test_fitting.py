@@ -12,6 +12,7 @@ import lotta_widgets as lw
 import studies
 from lotta_widgets.inference import sampler
 from lotta_widgets.inference.s6_nuts import compiler
+from lotta_widgets.model.settings import Settings
 from lotta_widgets.workflows import sampling
 from studies import QUICK, assert_same_draws, study, table
 
@@ -128,6 +129,24 @@ def test_sparse_and_irregular_scores(rows, cutoff):
     found = lw.fit(study(rows), priors=lw.Priors(n_min=10), draws=300, seed=1)
     assert found.draws.faults() == []
     assert found.estimates["cutoff"].median == pytest.approx(cutoff, abs=7)
+
+
+@pytest.mark.parametrize(("rows", "rare"), [(300, False), (1000, True)])
+@pytest.mark.parametrize("model", ["joint", "cut"])
+def test_few_events_along_a_continuous_score(rows, rare, model):
+    """These take the most accurate path, over many batches of candidates."""
+    data = table(rows, binary=True, grid=False)
+    if rare:
+        data["y"] = (np.random.default_rng(9).random(rows) < 0.04 + 0.06 * data["t"]).astype(int)
+    found = sampling.finished(study(data), Settings(model=model, draws=200, seed=1))
+    effect = found.estimates["effect"]
+    assert found.modal_cutoff == pytest.approx(50, abs=2)
+    assert effect.mean == pytest.approx(0.06 if rare else 0.5, abs=3 * effect.sd)
+
+
+def test_a_check_unpacks_as_its_row(fit):
+    rows = list(fit.checks().itertuples(name=None))
+    assert [(name, step, status, text) for name, step, status, text in fit.known_checks()] == rows
 
 
 def test_a_score_of_dates(fit, tmp_path):

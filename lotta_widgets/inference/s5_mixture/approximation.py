@@ -41,6 +41,13 @@ class Accuracy(NamedTuple):
     marginal_tries: int = 0
     components: int = 5
 
+    def worth_trying(self, bins: Floats) -> Floats:
+        """Rare events leave many points empty, and each try would visit them all.
+
+        How many are left depends on the batch, so this is for a kernel, and not to be kept.
+        """
+        return points.compacted(bins) if self.marginal_tries else bins
+
 
 @dataclass(frozen=True, eq=False)
 class Approximation:
@@ -116,12 +123,11 @@ class Approximator:
         bins = self.rows.outcome.around(
             cutoff, self.candidates.split[index], count, _OUTCOME_CROWDING
         )
-        if tries:  # rare events leave many points empty, and each try would visit them all
-            bins = points.compacted(bins)
+        few = self.accuracy.worth_trying(bins)
         table = np.zeros((index.size, 2), windows.WINDOWS)
         limits, prior = self.design.model_limits, Prior.of(self.design)
         in_parallel(
-            lambda some: windows.tabulate(some, table, cutoff, bins, limits, prior, tries),
+            lambda some: windows.tabulate(some, table, cutoff, few, limits, prior, tries),
             range(index.size),
         )
         return Approximation(index, cutoff, visited.treatment_bins, visited.components, bins, table)

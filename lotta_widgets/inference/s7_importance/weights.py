@@ -135,7 +135,7 @@ def _outcome(
     design, count, seeds = proposal.design, compliance.size, numbers.for_outcome
     model = exact.OutcomeModel(
         proposal.visited.windows,
-        proposal.visited.outcome_bins,
+        proposal.accuracy.worth_trying(proposal.visited.outcome_bins),
         design.model_limits,
         outcome.Prior.of(design),
         eta=design.settings.eta if design.models_treatment else math.nan,
