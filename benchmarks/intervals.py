@@ -141,22 +141,18 @@ def flags(runs: pd.DataFrame) -> list[str]:
 
 
 def speed_rows(_) -> Iterator[list[str]]:
-    yield ["Measure", "Measured", "Target"]
+    yield ["Measure", "Measured"]
     for name, study, settings in (
         ("ART", lw.datasets.art(), speed.ART),
         ("3C", speed.scenario("3C"), speed.PRIOR),
     ):
         for stage, run in ("finished fit", sampling.finished), ("sketch", sketch):
-            yield [
-                f"The second estimate adds to a {stage}, {name}",
-                added(run, study, settings),
-                "25%",
-            ]
+            yield [f"The second estimate adds to a {stage}, {name}", added(run, study, settings)]
     for n, repeats in (5000, 31), (1_000_000, 3):
         study = lw.datasets.scenario("Lee", n=n, seed=1)
         took = speed.seconds(lambda _, s=study: lw.fit(s, curves="flexible").summary(), repeats)
         calls = f"{took / speed.call(study, 0, repeats):.2f} calls ({1000 * took:.0f} ms)"
-        yield [f"A sharp flexible fit and its summary, {n:,} rows", calls, "2"]
+        yield [f"A sharp flexible fit and its summary, {n:,} rows", calls]
 
 
 def sketch(study: lw.Study, settings: Settings):

@@ -24,9 +24,10 @@ def explorer_script(
     settings: Settings,
     pins: Iterable[Settings],
     variations: Iterable[Variations],
+    used: Settings,
     archive: str | None = None,
 ) -> str:
-    """`archive` is the path of the saved fit that the study came from."""
+    """`used` are the settings with their defaults filled in. `archive` is the study's saved fit."""
 
     def fit(own: Settings) -> str:
         return _call("lw.fit", "study", _keywords(own))
@@ -35,7 +36,7 @@ def explorer_script(
     lines += [f"explorer.pin({fit(pin)})" for pin in pins]
     for found in variations:
         given = [] if found.over == EVERYTHING else [repr(found.over)]
-        given += [] if found.base.settings == settings else [fit(found.base.settings)]
+        given += [] if found.base.settings == used else [fit(found.base.settings)]
         method = "sensitivity" if found.over == EVERYTHING else "sweep"
         lines.append(f"explorer.{method}({', '.join(given)})")
     return _script(study, "\n".join([*lines, "explorer"]), archive)

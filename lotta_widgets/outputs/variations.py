@@ -35,7 +35,11 @@ def origin(found: Variations) -> str:
     cut = " The cutoff interval is cut to what each trim allows." * (
         trimmed and not base.design.known
     )
-    return f"Variations of: {used}; seed {base.settings.seed}.{cut}"
+    holed = any(variant.changes.get("donut") for variant in found.variants)
+    alone = " With a donut, take-up alone locates the cutoff, as in the cut model." * (
+        holed and base.design.variant == "joint" and not base.design.known
+    )
+    return f"Variations of: {used}; seed {base.settings.seed}.{cut}{alone}"
 
 
 def rows(found: Variations, *, on_screen: bool = True) -> list[Sequence[str]]:
@@ -47,6 +51,7 @@ def rows(found: Variations, *, on_screen: bool = True) -> list[Sequence[str]]:
     for trial in found.trials:
         cells = (shown(row) if (row := trial.estimates.get(k)) else "" for k in kinds)
         note = " ".join(dict.fromkeys(trial.doubts.values()))
+        note = note or "This fit leaves the outcome out." * (not trial.estimates)
         count = f"{trial.n_rows:,}" * bool(trial.n_rows)
         lines.append((", ".join(trial.variant.choices), *cells, count, note))
     return lines
@@ -57,22 +62,25 @@ def verdict(found: Variations) -> tuple[str, str]:
     if not found.is_finished:
         done = f"{len(found.trials)} of {len(found.variants)} fits"
         return "skipped", f"Unfinished, with {done}, so there is no verdict yet."
-    every = list(found.specifications)
-    sound = [one for one in every if one.is_reliable]
-    lacking = len(every) - len(sound) + sum(not trial.estimates for trial in found.trials)
+    sound = [one for one in found.specifications if one.is_reliable]
     if not sound or found.base.draws.faults():
         return "fail", "There is no verdict, because the fit or all its variations are unreliable."
     status, said = _judged(found, sound)
-    if lacking:
-        more = f"{lacking} more gave no reliable estimate, and may say otherwise."
-        return "warn", f"{said} {more}"
-    return status, said
+    caveats = []
+    close = sum(digits.ends_at_zero(one.estimate) for one in sound)
+    if close and found.quantity == "effect":
+        caveats.append(
+            f"In {close}, the interval ends so near zero that another seed may change its side."
+        )
+    if lacking := sum(len(trial.doubts) for trial in found.trials):
+        caveats.append(f"{lacking} more gave no reliable estimate, and may say otherwise.")
+    return "warn" if caveats else status, " ".join([said, *caveats])
 
 
 def _judged(found: Variations, sound: list[Specification]) -> tuple[str, str]:
     own, whole = found.base.estimates[found.quantity], counted(len(sound), "specification")
-    ranked = sorted(sound, key=lambda one: one.estimate.map)
-    least, most = (digits.steady(one.estimate)[0] for one in (ranked[0], ranked[-1]))
+    modes = [one.estimate.map for one in sound]
+    least, most = (digits.steady(own._replace(map=end(modes)))[0] for end in (min, max))
     spread = f"The estimates run from {least} to {most}."
     if least == most:
         spread = f"Every estimate is about {least}."

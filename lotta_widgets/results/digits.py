@@ -81,6 +81,11 @@ def steady(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str, str]
     return shown(row.map), shown(row.hdi_low), shown(row.hdi_high)
 
 
+def ends_at_zero(row: Estimate) -> bool:
+    """Whether another seed could well put an end of the interval on the other side of zero."""
+    return min(abs(row.hdi_low), abs(row.hdi_high)) < _ERRORS_PER_UNIT * simulation_error(row)
+
+
 def draws_for_another_digit(result: Result) -> int | None:
     """Per chain, to win back a digit that `steady` drops. None if it drops none, or cannot help."""
     row, settings = next(iter(result.estimates.values())), result.settings

@@ -20,7 +20,8 @@ class Trial(NamedTuple):
 
     Attributes:
         estimates: By the name of the curves, or "" without an outcome. Empty if it was refused.
-        doubts: By the same names, why an estimate is unreliable. Under "", why it was refused.
+        doubts: By the same names, why an estimate is unreliable or missing. Under "", why the
+            fit was refused.
     """
 
     variant: Variant
@@ -32,6 +33,9 @@ class Trial(NamedTuple):
     def of(cls, variant: Variant, result: Result, quantity: str) -> "Trial":
         fits = result.by_curves if quantity == "effect" else {"": result}
         faults = {name: "; ".join(one.draws.faults()) for name, one in fits.items()}
+        doubts = {name: f"Unreliable: {fault}." for name, fault in faults.items() if fault}
+        if result.no_flexible and quantity == "effect":
+            doubts["flexible"] = result.no_flexible
         return cls(
             variant,
             {
@@ -39,7 +43,7 @@ class Trial(NamedTuple):
                 for name, one in fits.items()
                 if quantity in one.estimates
             },
-            {name: f"Unreliable: {fault}." for name, fault in faults.items() if fault},
+            doubts,
             result.design.n_rows,
         )
 

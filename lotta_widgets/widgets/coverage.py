@@ -62,7 +62,7 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
         self._plot(scenario, [])
 
     def start(self) -> None:
-        """Begin again from the first study. Returns at once."""
+        """Begin again from the first study. Returns at once, except in Colab."""
         self._progress.value = "Starting. The first fit in a kernel has to compile the model."
         self._worker.submit(partial(self._run, self._scenario.value))
 

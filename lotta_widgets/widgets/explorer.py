@@ -51,6 +51,7 @@ from lotta_widgets.workflows.loading import load
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _WITHOUT_KERNEL = "The LoTTA explorer. Run this cell to move its sliders."
+_ONE_GROUP = "# This group alone. The button Script on the tab Groups gives the code for all.\n"
 _TABS: dict[str, Callable[[LiveFit], Any]] = {
     "Overview": layouts.overview,
     "1 Data": DataTab,
@@ -114,7 +115,11 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         with self._changed:
             pins, varied = (pin.settings for pin in self.pins), self._varied.values()
             archive = None if "Groups" in self._tabs else self._archive
-            script = code.explorer_script(self.study, self.settings, pins, varied, archive)
+            script = code.explorer_script(
+                self.study, self.settings, pins, varied, self._used, archive
+            )
+            if "Groups" in self._tabs and self.study.group is None:
+                script = _ONE_GROUP + script
         return printable_code(script)
 
     def report(self, path: str | os.PathLike[str]) -> None:

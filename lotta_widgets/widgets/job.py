@@ -67,7 +67,7 @@ class JobView(View):
                         if cancel.is_set():
                             return
                         show(result)
-            except Exception as error:  # nobody could catch it on this thread
+            except BaseException as error:  # nobody could catch it on this thread
                 ending = f"{display.html_mark('fail')} {escape(in_words(error))}"
             with lock:
                 if not cancel.is_set():

@@ -150,6 +150,11 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def _running(self) -> bool:
         return self.state in ("sketch", "sampling")
 
+    @property
+    def _used(self) -> Settings:
+        """The present settings, with their defaults filled in as soon as a fit has done so."""
+        return self.settings if self.fit is None or self.stale else self.fit.settings
+
     def _own(self, fit: Any, action: str) -> Fit:
         if not isinstance(fit, Fit) or fit.status != "done":
             raise LottaError(f"Only a finished fit can be {action}. Wait for it first.")

@@ -82,9 +82,10 @@ class Snapshot:
         result, checks = subject.fit.result, subject.fit.known_checks()
         with self._drawing, suppress(_Outdated):
             pause()
-            if self._picture[0] is not result.draws:
+            drawn = result.draws, result.sampled  # the paper's curves may arrive later
+            if self._picture[0] != drawn:
                 scene = replace(Scene.of(result), both_models=False)
-                self._picture = result.draws, figures.snapshot(scene, still.caption(result), pause)
+                self._picture = drawn, figures.snapshot(scene, still.caption(result), pause)
             picture = base64.b64encode(self._picture[1]).decode()
             html = still.as_html(result, checks, picture, subject.varied)
             html += "<details><summary>Code that rebuilds the explorer</summary>"

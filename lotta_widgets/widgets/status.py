@@ -114,15 +114,16 @@ class ChecksTable(_Adviser):
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         self._list = ipywidgets.VBox([text("<p>The checks appear when the fit has finished.</p>")])
-        self._listed: list[Check] = []
+        self._listed: object = None
         self._show(self._list)
 
     def _refresh(self) -> None:
         finished = self.live.state == "done"
         if finished:
             self.live._request_comparison()
-            if (found := self.live.fit.known_checks()) != self._listed:
-                self._listed = found
+            found = self.live.fit.known_checks()
+            if (listed := [(one, one.remedies) for one in found]) != self._listed:
+                self._listed = listed
                 replace_children(self._list, self._lines(found))
         (self.remove_class if finished else self.add_class)("lotta-stale")
 

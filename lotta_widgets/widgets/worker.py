@@ -99,4 +99,6 @@ def in_words(error: BaseException) -> str:
     """What to tell the user of an exception, which a background thread cannot raise to them."""
     if isinstance(error, LottaError):
         return str(error)
+    if isinstance(error, KeyboardInterrupt):  # where work runs on the kernel's own thread
+        return "The kernel was interrupted."
     return f"Something unexpected went wrong ({type(error).__name__}: {error})."

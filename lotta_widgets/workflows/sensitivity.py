@@ -57,12 +57,16 @@ def any_other_prior(result: Result) -> dict[str, Any]:
 def trims(result: Result) -> list[tuple[Any, Any]]:
     """Ever wider trims that keep a share of the range on each side of the cutoff interval.
 
-    If that interval leaves no room, as the default does, they go around the cutoff's posterior.
+    If that interval leaves no room, as the default does, they go around the cutoff's posterior,
+    and around any place that a prior may favour.
     """
     support, row = result.design.support, result.estimates.get("cutoff")
     found = _trims_around(result, support.low, support.high)
     if row and not any(_drops_rows(result, trim) for trim in found):
-        found = _trims_around(result, row.hdi_low, row.hdi_high)
+        favoured = getattr(result.settings.cutoff, "at", None), result.study.guideline
+        places = [result.study.axis.to_number(one, "cutoff") for one in favoured if one is not None]
+        kept = [row.hdi_low, row.hdi_high, *(p for p in places if support.low <= p <= support.high)]
+        found = _trims_around(result, min(kept), max(kept))
     if not found:
         raise LottaError("There are too few rows around the cutoff for a narrower trim.")
     return found
@@ -79,8 +83,12 @@ def with_room(result: Result, changes: dict[str, Any]) -> dict[str, Any]:
         return changes
     least, most = room if study.axis.step is not None else feasible.rounded_inward(*room)
     low, high = map(study.axis.from_number, (max(least, support.low), min(most, support.high)))
-    cut = replace(prior, low=low, high=high) if isinstance(prior, CutoffPrior) else (low, high)
-    return changes | {"cutoff": cut}
+    if not isinstance(prior, CutoffPrior):
+        return changes | {"cutoff": (low, high)}
+    try:
+        return changes | {"cutoff": replace(prior, low=low, high=high)}
+    except LottaError:  # its spike would be cut off, so this one fit is refused in its turn
+        return changes
 
 
 def _drops_rows(result: Result, trim: tuple[Any, Any]) -> bool:
@@ -119,6 +127,8 @@ def sweep_values(result: Result, name: str) -> list[Any]:
         return ["paper", "flexible"]
     if name == "donut":
         return sorted({0.0, *strength.radii(result), settings.donut})
+    if not result.design.suits_paper:
+        raise LottaError("Only the cut model applies to this fit, so there is none to compare.")
     return ["joint", "cut"]
 
 

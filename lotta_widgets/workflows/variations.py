@@ -81,7 +81,8 @@ def stream(
             if fit.awaits_paper and plan.over == EVERYTHING:
                 fit = replace(fit, sampled=sampling.sample(fit.design, cancel))
             trial = Trial.of(variant, fit, plan.quantity)
-            if plan.over == "curves":
+            # The base may have the paper's curves at hand, where its variants will not.
+            if plan.over == "curves" or not (plan.over == EVERYTHING or fit.design.needs_sampler):
                 trial = trial.only(fit.design.curves)
             heard(variant, fit)
         if cancel.is_set():
@@ -90,13 +91,13 @@ def stream(
 
 
 def table(found: Variations) -> pd.DataFrame:
-    """A row for each estimate, and for each variant that was refused."""
+    """A row for each estimate, and for each that was refused."""
     varied = list(dict.fromkeys(name for one in found.variants for name in one.changes))
     rows: list[dict[str, Any]] = []
     for trial in found.trials:
         settings = {name: getattr(found.base.settings, name) for name in varied}
         settings |= trial.variant.changes
-        for curves in trial.estimates or [""]:
+        for curves in {**trial.estimates, **trial.doubts}:
             row = trial.estimates.get(curves)
             cells = {"quantity": found.quantity, **row._asdict()} if row else {}
             ending = {"n_rows": trial.n_rows or None, "note": trial.doubts.get(curves, "")}

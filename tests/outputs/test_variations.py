@@ -34,6 +34,7 @@ def verdict(fit, *trials, planned=0):
             "warn",
             "does not hold throughout: in 1 of 2 specifications the 95% interval lies below",
         ),
+        (("trim", (0.001, 0.9)), "warn", "In 1, the interval ends so near zero"),
         (("trim", (2, 3)), "warn", "but its size does not"),
         (("trim", (0.1, 0.9), "Unreliable."), "warn", "1 more gave no reliable estimate"),
         (("trim", None, "Too few rows."), "warn", "1 more gave no reliable estimate"),

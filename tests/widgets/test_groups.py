@@ -4,7 +4,7 @@ import pytest
 import lotta_widgets as lw
 from lotta_widgets.widgets.tabs.groups import GroupsTab
 from lotta_widgets.widgets.view import views
-from screen import open_ones
+from screen import open_ones, part
 from studies import QUICK, grouped, study, table
 
 
@@ -41,6 +41,19 @@ def test_the_forest_follows_the_settings_and_a_chosen_group_needs_no_new_fit(exp
     assert forest(explorer)["a"].settings.eta == 0.3
     chooser(explorer)[0].index = 0
     assert explorer.wait().n_rows == 1220
+
+
+def test_outdated_forests_are_stamped_and_undo_fits_them_again(explorer):
+    forest(explorer)
+    with explorer._changed:
+        explorer.eta = 0.3
+        assert [chart.caution for chart in part(explorer, GroupsTab)._charts] == ["Out of date"] * 2
+    forest(explorer)
+    explorer.undo()
+    assert forest(explorer)["a"].settings.eta == 0.2
+    assert explorer.code().startswith("import")
+    chooser(explorer)[0].label = "b"
+    assert explorer.code().startswith("# This group alone")
 
 
 def test_a_group_that_cannot_be_fitted_is_not_chosen(explorer):

@@ -27,15 +27,15 @@ _HARMFUL_BIAS, _CHANCE_OF_GAP = 0.5, 0.05
 def run(groups: Groups, own: Mapping[Label, list[Check]]) -> list[Check]:
     """The two above, and then each check of a single fit, by its worst verdict in any group."""
     found = [
-        Check("groups_fitted", "1.1", *_fitted(groups)),
-        Check("groups_agree", "2.3", *_agree(groups)),
+        Check.of("groups_fitted", "1.1", _fitted(groups)),
+        Check.of("groups_agree", "2.3", _agree(groups)),
     ]
     by_name = {label: {one.name: one for one in checks} for label, checks in own.items()}
     for name, question in sorted(CHECKS.items(), key=lambda entry: entry[1].step):
         verdict = _worst({label: checks[name] for label, checks in by_name.items()})
         if name == "curves_agree" and verdict.status == "ok":
             verdict = _shared_bias(groups) or verdict
-        found.append(Check(name, question.step, *verdict))
+        found.append(Check.of(name, question.step, verdict))
     return found
 
 

@@ -27,14 +27,23 @@ class Verdict(NamedTuple):
 ok, warn, skipped = (partial(Verdict, status) for status in ("ok", "warn", "skipped"))
 
 
-class Check(NamedTuple):
-    """A row of `Fit.checks()`, and its remedies."""
-
+class _Row(NamedTuple):
     name: str
     step: str
     status: str
     message: str
+
+
+class Check(_Row):
+    """A row of `Fit.checks()`. Programs unpack it, so its remedies stand beside the tuple."""
+
     remedies: tuple[Remedy, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, step: str, verdict: Verdict) -> "Check":
+        row = cls(name, step, verdict.status, verdict.message)
+        row.remedies = verdict.remedies
+        return row
 
 
 Judge: TypeAlias = Callable[[Result], Verdict]
@@ -67,14 +76,14 @@ def run(result: Result) -> list[Check]:
     """Every check, in the order of the steps."""
     unfinished = skipped("This fit is unfinished, and only a finished one is checked.")
     found = [
-        Check(name, step, *(judge(result) if result.status == "done" else unfinished))
+        Check.of(name, step, judge(result) if result.status == "done" else unfinished)
         for name, (step, _, judge, _) in CHECKS.items()
     ]
     return sorted(found, key=lambda one: one.step)
 
 
 def table(checks: list[Check]) -> pd.DataFrame:
-    return pd.DataFrame(checks).drop(columns="remedies").set_index("name")
+    return pd.DataFrame(checks).set_index("name")
 
 
 def worst_first(checks: list[Check]) -> list[Check]:

@@ -23,7 +23,8 @@ class SweepPanel(JobView):
     """Refits over a range of one setting or of all, and plots the results as they arrive.
 
     Attributes:
-        table: The latest sweep so far, as `sweep` would return it, or None.
+        table: The latest sweep so far, as `sweep` would return it, or None. It stays when the
+            settings change.
     """
 
     _follows = (*JobView._follows, VARIED)
@@ -71,7 +72,7 @@ class SweepPanel(JobView):
         for name, found in shown.items():
             fits = name in earlier and earlier[name].suits(found)
             self._boxes[name] = earlier.pop(name) if fits else VariationsBox(found)
-            self._boxes[name].show(found, self.live.settings)
+            self._boxes[name].show(found, self.live._used)
         self._results.children = list(self._boxes.values())
         discard(earlier.values())
 
@@ -82,10 +83,14 @@ def _doing(found: Variations) -> str:
 
 def _work(plan: Variations, cancel: Event) -> Iterator[tuple[Variations, pd.DataFrame | None]]:
     rows: list[sweeps.Row] = []
+    # A narrow trim may cut the cutoff's interval.
+    cuts = plan.over == "trim" and any("cutoff" in one.changes for one in plan.variants)
+    swept = [plan.over, *["cutoff"] * cuts]
 
     def note(variant: Variant, fit: Result | str) -> None:
-        start = {plan.over: variant.changes.get(plan.over)}
+        settings = {**plan.base.settings.keywords(), **variant.changes}
+        start = {name: settings.get(name) for name in swept}
         rows.extend(sweeps.rows_of(start, fit, plan.base.settings.seed))
 
     for found in variations.stream(plan, cancel, note):
-        yield found, None if plan.over == EVERYTHING else sweeps.table(rows, [plan.over])
+        yield found, None if plan.over == EVERYTHING else sweeps.table(rows, swept)

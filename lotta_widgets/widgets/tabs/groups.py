@@ -15,7 +15,7 @@ from lotta_widgets.outputs.archive import container
 from lotta_widgets.results.panels import forest
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels import chart
+from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.status import html_check
 from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import groups
@@ -50,6 +50,7 @@ class GroupsTab(JobView):
         super().__init__(live)
         self._grouping, self._started = grouping, False
         self._drawn: GroupFits | None = None
+        self._charts: list[Chart] = []
         self._forests, self._table = row(classes="lotta-top"), text(classes="lotta-scroll")
         self._files = [
             self._button(label, partial(self._export, name), name) for label, name in _FILES.items()
@@ -70,15 +71,18 @@ class GroupsTab(JobView):
         elif fits is not None and fits is not self._drawn:
             self._draw(fits)
         self._again.disabled = self._busy or fits is not None
-        for one in self._files:
-            one.disabled = self._busy or fits is None
+        for file in self._files:
+            file.disabled = self._busy or fits is None
         if fits is None and self._drawn is not None:
             self._table.value = "<p>Out of date: these plots belong to earlier settings.</p>"
             self._drawn = None
+            for one in self._charts:
+                one.remark("out of date")
         (self._forests.remove_class if fits else self._forests.add_class)("lotta-stale")
 
     def _clear(self) -> None:
         self._started = False
+        self._on_change()  # after Undo the fit is at hand, so no result will follow
 
     def _start(self) -> None:
         self._started, count = True, len(self._grouping.study.groups)
@@ -89,7 +93,10 @@ class GroupsTab(JobView):
         self._drawn, result = fits, fits.result
         plots = forest.plots(result).values()
         axis, caution = fits.study.axis, shown.caution(result)
-        replace_children(self._forests, [chart.of_picture(one, axis, caution) for one in plots])
+        self._charts = [Chart.of(one, axis) for one in plots]
+        for chart in self._charts:
+            chart.caution = caution
+        replace_children(self._forests, [chart.boxed("lotta-picture") for chart in self._charts])
         told = [
             one
             for one in fits.known_checks()
