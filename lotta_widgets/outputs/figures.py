@@ -80,8 +80,9 @@ def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -
     earlier = [ax.axis()[:2], ax.axis()[2:]] if ax.has_data() else [(), ()]
     for mark_name, mark in found.marks.items():
         _add(mark, ax, gid=mark_name, label=mark.label, zorder=1 + KINDS.index(mark.kind) / 4)
-    # A screen keeps its axes still, even if that clips a mark. Print has no reason to.
-    drawn = [mark for mark in found.marks.values() if mark.kind not in FULL_HEIGHT]
+    # A screen keeps its axes still, even if that clips a mark. Print clips only the bars of
+    # bins, since one sparse bin would flatten the rest.
+    drawn = [m for m in found.marks.values() if m.kind not in FULL_HEIGHT and m.role != "error"]
     ax.set_xlim(_extent(earlier[0], found.x or (), *(mark.x for mark in drawn)))
     ax.set_ylim(_extent(earlier[1], found.y or (), *(mark.y for mark in drawn)))
     if picture.on_score and axis.is_date:

@@ -124,7 +124,7 @@ def _page(
         card=Markup(card.as_html(study.record)),
         curves=wording.CURVES[fit.design.curves],
         choice=wording.choice(fit),
-        concerns=[check.name for check in verdicts if check.status in ("warn", "fail")],
+        concerns=[display.TITLES[one.name] for one in verdicts if one.status in ("warn", "fail")],
         flagged=dict.fromkeys(one.test for checklist in checklists for one in checklist.flagged),
         tables={title: Markup(display.html_frame(table)) for title, table in tables.items()},
         versions=versions | {package: metadata.version(package) for package in _PACKAGES},

@@ -40,10 +40,11 @@ def as_text(result: Result, checks: list[Check]) -> str:
 
 def as_html(result: Result, checks: list[Check], png: str, varied: Iterable[Variations]) -> str:
     """`png` is the picture in base 64."""
+    used = wording.rows_used(result.study, result.design.n_rows, result.rows_in_donut)
     warnings = [(one.status, one.message) for one in worst_first(checks)]
     parts = [
         f"<p><b>{escape(_heading(result))}</b><br>",
-        f"{escape(wording.rows_used(result.study, result.design.n_rows))}.</p>",
+        f"{escape(used)}.</p>",
         display.html_table(rows(result)),
         display.html_notes(result.study),
         *(f"<p>{display.html_mark(status)} {escape(said)}</p>" for status, said in warnings),

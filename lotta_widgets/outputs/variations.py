@@ -19,7 +19,11 @@ NAMES = {
     "donut": "donut",
 }
 _SIDES = {1: "lies above zero", -1: "lies below zero", 0: "includes zero"}
-_CONCLUSIONS = {1: "the effect is positive", -1: "the effect is negative", 0: "no effect is clear"}
+_CONCLUSIONS = {
+    1: "the effect is positive",
+    -1: "the effect is negative",
+    0: "the effect could be zero",
+}
 
 
 def title(found: Variations) -> str:
@@ -46,8 +50,9 @@ def rows(found: Variations, *, on_screen: bool = True) -> list[Sequence[str]]:
     """The headings, and a row for each trial."""
     shown = wording.steady if on_screen else partial(digits.bracketed, on_screen=False)
     kinds = list(dict.fromkeys(one.curves for one in found.specifications))
-    named = (f"Effect by {wording.CURVES[kind]}" if kind else "Jump in take-up" for kind in kinds)
-    lines: list[Sequence[str]] = [("Most likely value (95% interval)", *named, "Rows", "")]
+    named = (f"effect by {wording.CURVES[kind]}" if kind else "jump in take-up" for kind in kinds)
+    headings = (f"Most likely {name} (95% interval)" for name in named)
+    lines: list[Sequence[str]] = [("Settings", *headings, "Rows", "")]
     for trial in found.trials:
         cells = (shown(row) if (row := trial.estimates.get(k)) else "" for k in kinds)
         note = " ".join(dict.fromkeys(trial.doubts.values()))
@@ -65,19 +70,20 @@ def verdict(found: Variations) -> tuple[str, str]:
     sound = [one for one in found.specifications if one.is_reliable]
     if not sound or found.base.draws.faults():
         return "fail", "There is no verdict, because the fit or all its variations are unreliable."
-    status, said = _judged(found, sound)
+    lacking = sum(len(trial.doubts) for trial in found.trials)
+    status, said = _judged(found, sound, "where it could be tested" if lacking else "throughout")
     caveats = []
     close = sum(digits.ends_at_zero(one.estimate) for one in sound)
     if close and found.quantity == "effect":
         caveats.append(
             f"In {close}, the interval ends so near zero that another seed may change its side."
         )
-    if lacking := sum(len(trial.doubts) for trial in found.trials):
-        caveats.append(f"{lacking} more gave no reliable estimate, and may say otherwise.")
+    if lacking:
+        caveats.append(f"Another {lacking} gave no reliable estimate, and may say otherwise.")
     return "warn" if caveats else status, " ".join([said, *caveats])
 
 
-def _judged(found: Variations, sound: list[Specification]) -> tuple[str, str]:
+def _judged(found: Variations, sound: list[Specification], where: str) -> tuple[str, str]:
     own, whole = found.base.estimates[found.quantity], counted(len(sound), "specification")
     modes = [one.estimate.map for one in sound]
     least, most = (digits.steady(own._replace(map=end(modes)))[0] for end in (min, max))
@@ -89,7 +95,7 @@ def _judged(found: Variations, sound: list[Specification]) -> tuple[str, str]:
     if found.quantity != "effect":  # η keeps the jump in take-up from zero, so only its size counts
         if apart:
             return "warn", f"The jump in take-up does not hold throughout: {moves}. {spread}"
-        return "ok", f"The jump in take-up holds throughout, in all {whole}. {spread}"
+        return "ok", f"The jump in take-up holds {where}, in all {whole}. {spread}"
     side = _side(own)
     if others := [one for one in sound if _side(one.estimate) != side]:
         how = " or ".join(dict.fromkeys(_SIDES[_side(one.estimate)] for one in others))
@@ -97,7 +103,7 @@ def _judged(found: Variations, sound: list[Specification]) -> tuple[str, str]:
             f"The conclusion that {_CONCLUSIONS[side]} does not hold throughout: in {len(others)} "
             f"of {whole} the 95% interval {how}{_shared(others, sound)}. {spread}"
         )
-    holds = f"The conclusion that {_CONCLUSIONS[side]} holds throughout"
+    holds = f"The conclusion that {_CONCLUSIONS[side]} holds {where}"
     if apart:
         return "warn", f"{holds}, but its size does not: {moves}. {spread}"
     return "ok", f"{holds}: in all {whole} the 95% interval {_SIDES[side]}. {spread}"

@@ -148,7 +148,7 @@ def simulation_error(result: Result) -> str:
     if not (error := digits.simulation_error(row)) or result.status != "done":
         return ""
     needed = digits.draws_for_another_digit(result)
-    way = f" For a steady last digit, refit with draws={needed}." if needed else ""
+    way = f" For a steady last digit, refit with draws={needed}, per chain." if needed else ""
     moves = digits.number(2 * error, 20 * error)
     return f"Another seed can move the {name} and its interval by about {moves}.{way}"
 
@@ -162,19 +162,20 @@ def subject(study: Study, *, of_effect: bool) -> str:
     return f"Effect of {study.treatment} on {study.outcome}, for those whom the cutoff moves"
 
 
-def rows_used(study: Study, n_rows: int) -> str:
+def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
     """How many of the table's rows a fit uses, and what became of the others."""
     record, complete = study.record, study.rows.score.size
     total = record.columns[study.score].size
-    if n_rows == total:
+    if n_rows - in_donut == total:
         return f"All {total:,} rows are used"
     lacking = " or ".join(name for name, count in record.dropped.items() if count)
     lost = {
         f"lack {lacking} ({1 - complete / total:.0%})": total - complete,
         "are trimmed": complete - n_rows,
+        "lie in the donut": in_donut,
     }
     reasons = ", ".join(f"{count:,} {why}" for why, count in lost.items() if count)
-    return f"{n_rows:,} of {total:,} rows are used: {reasons}"
+    return f"{n_rows - in_donut:,} of {total:,} rows are used: {reasons}"
 
 
 def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:
@@ -201,5 +202,6 @@ def description(result: Result) -> str:
             "adjusted for": ", ".join(study.adjust),
         }
         used += "".join(f"; {how} {names}" for how, names in columns.items() if names)
-    counts = f"{result.design.n_rows:,} rows; {result.draws.count:,} draws"
+    hole = f", {result.rows_in_donut:,} of them in the donut" * bool(result.rows_in_donut)
+    counts = f"{result.design.n_rows:,} rows{hole}; {result.draws.count:,} draws"
     return f"{used}; {counts}; seed {result.settings.seed}"

@@ -25,6 +25,8 @@ SLIGHT = 0.4
 CLEAR_IF_KNOWN, CLEAR_IF_SOUGHT = 3.0, 4.0
 # A search places a slight jump only to within this share of the rows.
 _BLUR = 0.025
+# Across this share of the rows, flexible curves can take a neighbour's jump for the cutoff's own.
+_NEARBY = 0.1
 
 
 class Found(NamedTuple):
@@ -75,6 +77,23 @@ def elsewhere(result: Result, role: str) -> list[Found] | None:
         slight = SLIGHT * abs(in_takeup(design, result.steady_cutoff).size)
         return found if any(abs(one.size) > slight for one in found) else []
     return None if searched == [None, None] else found
+
+
+def left_out(result: Result) -> Found | None:
+    """A jump into treatment that may be the cutoff itself, but for where its prior ends."""
+    design, cutoff = result.design, result.steady_cutoff
+    others = elsewhere(result, "treatment") if design.models_treatment else None
+    for one in sorted(others or [], key=lambda one: abs(one.place - cutoff)):
+        allowed = design.support.low <= one.place <= design.support.high
+        between = np.ptp(np.searchsorted(design.rows.score, [one.place, cutoff]))
+        near = between <= _NEARBY * design.n_rows
+        if (
+            not allowed
+            and (one.size < 0) == design.flipped
+            and (near or not clear_in_takeup(result))
+        ):
+            return one
+    return None
 
 
 def in_takeup(design: Design, cutoff: float) -> Found:

@@ -74,6 +74,12 @@ class Result:
     def modal_cutoff(self) -> float:
         return self.design.support.low if self.design.known else self.estimates["cutoff"].map
 
+    @property
+    def rows_in_donut(self) -> int:
+        """Those that the effect leaves out, at the modal cutoff."""
+        left, right = self.design.outside_donut(self.design.rows.score, self.modal_cutoff)
+        return right - left if self.design.models_outcome else 0
+
     @cached_property
     def steady_cutoff(self) -> float:
         """Of the draws that split the rows as the mode does, that nearest the middle of the gap.

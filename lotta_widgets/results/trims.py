@@ -29,6 +29,8 @@ def advice(result: Result) -> str:
 @jumps.once_per_fit
 def settings(result: Result) -> dict[str, tuple[Any, ...]]:
     """A trim in round numbers, and a narrower cutoff interval if that trim needs one."""
+    if jumps.left_out(result):  # a trim would drop what may be the true cutoff
+        return {}
     design, axis, cutoff = result.design, result.study.axis, result.steady_cutoff
     split = int(design.count_left(design.rows.score, cutoff))
     outwards = np.arange(split)[::-1], np.arange(split, design.n_rows)

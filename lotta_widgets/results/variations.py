@@ -44,7 +44,7 @@ class Trial(NamedTuple):
                 if quantity in one.estimates
             },
             doubts,
-            result.design.n_rows,
+            result.design.n_rows - result.rows_in_donut,
         )
 
     def only(self, curves: str) -> "Trial":

@@ -43,7 +43,8 @@ class Estimates(View):
         result = live.fit and live.fit.result
         of_effect = result.design.models_outcome if result else study.outcome is not None
         trim = result.design.trim if result else feasible.trim_ends(study.axis, live.trim)
-        used = wording.rows_used(study, int(within(study.rows.score, trim).sum()))
+        kept = int(within(study.rows.score, trim).sum())
+        used = wording.rows_used(study, kept, result.rows_in_donut if result else 0)
         tables = _effects(result) + _others(result) if result else ""
         state = " lotta-stale" * live.stale + " lotta-coarse" * bool(self._wanted_draws())
         self._text.value = (

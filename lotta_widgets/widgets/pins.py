@@ -30,7 +30,7 @@ class PinTable(JobView):
         if live.study.treatment is not None:
             variants += [
                 ("Lower η", sensitivity.smaller_eta, "Allow a smaller jump in take-up"),
-                ("Favour the guideline", sensitivity.other_prior, "Put 90% of the prior on it"),
+                ("Favour the guideline", sensitivity.any_other_prior, "See if the prior matters"),
             ]
         tries = [
             self._starter(label, partial(self._try, change), tip) for label, change, tip in variants
@@ -76,11 +76,17 @@ class PinTable(JobView):
             display_if(box, pin)
             name = f"pin {place + 1}"
             line.value = f"{key(name, name)} &nbsp;{_describe(pin.result)}" if pin else ""
-        if self._prior_button is not None:
-            informative = getattr(live.cutoff, "kind", "uniform") != "uniform"
-            self._prior_button.description = (
-                "Uniform prior" if informative else "Favour the guideline"
-            )
+        if self._prior_button is not None and live.state == "done":
+            self._prior_button.description = _other_prior(live.fit.result)
+            display_if(self._prior_button, not live.fit.design.known)
+
+
+def _other_prior(fit: Result) -> str:
+    if getattr(fit.settings.cutoff, "kind", "uniform") != "uniform":
+        return "Uniform prior"
+    support, stated = fit.design.support, fit.study.record.facts.guideline
+    within = stated is not None and support.low <= stated <= support.high
+    return "Favour the guideline" if within else "Favour the middle"
 
 
 def _describe(fit: Result) -> str:

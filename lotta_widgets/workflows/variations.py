@@ -48,7 +48,8 @@ def over(base: Result, name: str) -> Variations:
 
 def of_pins(base: Result, pins: Sequence[Result]) -> Variations:
     """The fit and its pins, each named for how it differs."""
-    fits = {"this fit": base}
+    same = [f", pin {n}" for n, pin in enumerate(pins, 1) if pin.settings == base.settings]
+    fits = {f"this fit{''.join(same)}": base}
     fits |= {f"pin {n}": pin for n, pin in enumerate(pins, 1) if pin.settings != base.settings}
     empty = Variations(base, PINS, ())
     trials = []

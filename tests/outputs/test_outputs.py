@@ -148,3 +148,10 @@ def test_a_users_own_axes_keep_what_they_held_and_can_be_zoomed(fit):
     assert ax.axis() == pytest.approx((-52.5, 100, -0.15, 3.15), abs=0.1)
     ax.set_xlim(48, 52)
     assert ax.get_xticks().tolist() == [48, 49, 50, 51, 52]
+
+
+def test_a_bins_bar_reaches_as_far_down_as_up_unless_a_bound_stops_it(fit):
+    (ax,) = fit.plot("outcome").axes
+    drawn = {line.get_gid(): line.get_ydata() for line in ax.lines}
+    low, high = drawn["errors"][~np.isnan(drawn["errors"])].reshape(-1, 2).T
+    np.testing.assert_allclose((low + high) / 2, drawn["bins"])

@@ -36,8 +36,8 @@ def verdict(fit, *trials, planned=0):
         ),
         (("trim", (0.001, 0.9)), "warn", "In 1, the interval ends so near zero"),
         (("trim", (2, 3)), "warn", "but its size does not"),
-        (("trim", (0.1, 0.9), "Unreliable."), "warn", "1 more gave no reliable estimate"),
-        (("trim", None, "Too few rows."), "warn", "1 more gave no reliable estimate"),
+        (("trim", (0.1, 0.9), "Unreliable."), "warn", "holds where it could be tested"),
+        (("trim", None, "Too few rows."), "warn", "Another 1 gave no reliable estimate"),
     ],
 )
 def test_the_verdict(fit, trial, status, words):

@@ -53,6 +53,26 @@ def test_the_areas_of_the_student_aid_study_are_noticed(data_dir):
     assert [float(place) for place in places] == pytest.approx([-56.32, -40.75], abs=0.2)
 
 
+@pytest.mark.parametrize("cutoff", [45, (30, 44), (57, 70)])
+def test_a_jump_that_the_interval_leaves_out_is_taken_in_and_not_trimmed_away(cutoff):
+    fit = lw.fit(study(table(4000)), **QUICK | {"cutoff": cutoff})
+    found = concerns(fit)
+    assert not any("trim" in way.settings for one in found for way in one.remedies)
+    mended = lw.fit(fit.study, **fit.settings.keywords() | found[0].remedies[0].settings)
+    assert (mended.modal_cutoff, concerns(mended)) == (50, [])
+
+
+@pytest.mark.parametrize(("guideline", "status"), [(350, "warn"), (355, "ok")])
+def test_a_spike_does_not_vouch_for_its_own_guideline(data_dir, guideline, status):
+    art = lw.datasets.art()
+    roles = {"score": art.score, "treatment": art.treatment, "outcome": art.outcome}
+    prior = lw.CutoffPrior.spike(300, 399, at=guideline, mass=0.9)
+    fit = lw.fit(
+        lw.Study(art.data, guideline=guideline, **roles), cutoff=prior, trim=(50, 950), seed=1
+    )
+    assert fit.checks().loc["guideline", "status"] == status
+
+
 @pytest.mark.parametrize("place", [25, 80])
 def test_a_second_jump_in_the_outcome_is_placed_and_trimmed_away(place):
     rows = table(4000)

@@ -42,7 +42,8 @@ LAYOUT_FAULTS = """(explorer) => {
     });
     for (const figure of shown(".bqplot")) {
         const labels = [...figure.querySelectorAll(".axislabel")].filter((e) => e.textContent);
-        if (labels.length !== (figure.closest(".lotta-forest") ? 1 : 2))
+        const least = figure.closest(".lotta-curve") ? 0 : figure.closest(".lotta-forest") ? 1 : 2;
+        if (labels.length < least)
             faults.push("unlabelled axis");
     }
     return faults;
@@ -50,6 +51,8 @@ LAYOUT_FAULTS = """(explorer) => {
 # bqplot lays a figure out after a pause, and only in sight. Then an axis reaches the margin.
 LAID_OUT = """(figure) => {
     figure.scrollIntoView({block: "nearest"});
+    if (figure.closest(".lotta-curve"))  // which shows no horizontal axis
+        return figure.querySelector(".axis .tick") !== null;
     return [...figure.querySelectorAll(".axis .domain")].some((axis) => {
         const [own, whole] = [axis, figure].map((part) => part.getBoundingClientRect());
         return Math.abs(whole.right - own.right - 16) < 2;
@@ -311,6 +314,26 @@ ipywidgets.VBox([part(live) for part in (w.CutoffSlider, w.EtaSlider, w.TakeupPa
         cutoff, eta, panel = (part.bounding_box()["height"] for part in parts.all())
         assert max(cutoff, eta) < 60
         assert panel < 300
+
+
+def test_long_numbers_get_room(tab):
+    code = """
+rows = lw.datasets.clinic().data.eval("lead = cd4 / 1e8").eval("cost = 2e6 * retained + 1e5 * age")
+long = lw.Explorer(lw.Study(rows, score="lead", outcome="cost"), cutoff=3.55e-6, draws=300, seed=1)
+long.sensitivity()
+long
+"""
+    tab.page.set_viewport_size({"width": 1440, "height": 2400})
+    with tab.scratch_cell(code) as output:
+        expect(output.locator(".tick").get_by_text(re.compile(r"^\d{7}$")).first).to_be_visible()
+        boxes = output.locator("input[type=number]:visible")
+        assert (
+            boxes.evaluate_all("all => all.map(b => b.scrollWidth <= b.clientWidth)") == [True] * 4
+        )
+        assert faults(output, "long-numbers") == []
+        click(output, "3 Sensitivity")
+        expect(output.get_by_text("The choices behind each")).to_be_visible()
+        assert faults(output, "long-curve") == []
 
 
 def test_groups_get_a_forest_plot_and_a_chooser_and_validation_its_pictures(tab):

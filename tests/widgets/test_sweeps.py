@@ -47,6 +47,14 @@ def test_two_models_are_not_compared_where_only_one_applies():
         live.sweep("model")
 
 
+def test_the_rows_in_a_donut_are_not_counted_as_used():
+    with closing(lw.Explorer(study(), **QUICK, donut=3)) as explorer:
+        inside = int(explorer.study.data["x"].between(48, 52).sum())
+        counts = explorer.sweep("donut").groupby("donut")["n_rows"].first()
+        assert (counts[0], counts[3]) == (600, 600 - inside)
+        assert f"{600 - inside} of 600 rows are used: {inside} lie in the donut" in words(explorer)
+
+
 def test_a_pin_without_an_outcome_casts_no_doubt(fit):
     pin = lw.fit(fit.study, **QUICK, model="treatment")
     found = variations.of_pins(fit.result, [pin.result])
@@ -62,7 +70,7 @@ def test_flexible_curves_that_were_refused_count_as_missing():
         missing = live.sweep("trim").query("map.isna()")
         assert set(missing["curves"]) == {"flexible"}
         assert all(missing["note"])
-        assert f"{len(missing)} more gave no reliable" in verdict(live._varied["trim"])[1]
+        assert f"{len(missing)} gave no reliable" in verdict(live._varied["trim"])[1]
 
 
 def test_a_sweep_does_not_depend_on_whether_the_checks_have_run():

@@ -18,6 +18,14 @@ def one_jump(result: Result) -> Verdict:
         return _TOO_FEW
     if not found:
         return ok(f"Take-up shows no other jump of over {jumps.SLIGHT:.0%} of that at the cutoff.")
+    if beyond := jumps.left_out(result):
+        margin = _range(result) / 20
+        return warn(
+            f"Take-up also jumps {_places(result, found)}, where these settings allow no cutoff, "
+            "so the estimates may be far off. Widen the cutoff's interval to take that in, and see "
+            "whether a second jump remains.",
+            remedies.wider(result, beyond.place - margin, beyond.place + margin),
+        )
     if result.study.group is None:
         way = "If sites or groups each have a cutoff, name them with Study(..., group=...) and use"
     else:
@@ -47,8 +55,12 @@ def outcome_smooth(result: Result) -> Verdict:
     )
 
 
+def _range(result: Result) -> float:
+    return float(np.ptp(result.design.rows.score))
+
+
 def _places(result: Result, found: list[jumps.Found]) -> str:
-    fine = np.ptp(result.design.rows.score) / 100
+    fine = _range(result) / 100
     *most, last = (
         f"by {digits.number(one.size, abs(one.size))} near "
         f"{result.study.axis.format(one.place, fine)}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.cutoff import KNOWN, splits
@@ -10,6 +11,8 @@ from lotta_widgets.results.result import Result
 
 # The least posterior mass at or beyond the guideline's split of the rows.
 _GUIDELINE_TAIL = 0.025
+# Under a spike on the guideline, the most by which the data may divide its odds.
+_BAYES_FACTOR = 10
 
 
 @check("2.3", "Was the guideline followed?")
@@ -21,7 +24,9 @@ def guideline(result: Result) -> Verdict:
         return KNOWN
     name, found = study.axis.format(stated), digits.value(result, "cutoff", result.modal_cutoff)
     drawn, own = splits(result), int(design.count_left(design.rows.score, stated))
-    if (tail := _reaching(result, own)) >= _GUIDELINE_TAIL:
+    favour = _spike_at(result, own)
+    least = max(_GUIDELINE_TAIL, favour / (favour + _BAYES_FACTOR * (1 - favour)))
+    if (tail := _reaching(result, own)) >= least:
         return ok(
             f"The data agree with the guideline's {name} ({tail:.0%} of the posterior reaches it)."
         )
@@ -34,7 +39,7 @@ def guideline(result: Result) -> Verdict:
         )
     noiseless = _noiseless_side(result)
     alone = result.treatment_only
-    if alone and not alone.draws.faults() and (reach := _reaching(alone, own)) >= _GUIDELINE_TAIL:
+    if alone and not alone.draws.faults() and (reach := _reaching(alone, own)) >= least:
         return ok(
             f"Take-up agrees with the guideline's {name} ({reach:.0%} of its posterior reaches "
             f"it). Only the outcome draws the cutoff to {found}{noiseless}; model='cut' gives it "
@@ -54,12 +59,26 @@ def guideline(result: Result) -> Verdict:
             f"{agreeing:.0%}, the {abs(other - own):,} rows at exactly {name} belong {other_ties} "
             f"it. Check the rule's wording, and use Study(..., ties={other_ties!r})."
         )
+    reach_said = f"{tail:.1%} of the posterior reaches it"
+    if favour:
+        place = f"The data speak against the guideline's {name} ({reach_said}, though the prior "
+        place += f"put {favour:.0%} on it)"
+    else:
+        place = f"The data put the cutoff at {found}, not at the guideline's {name} ({reach_said})"
     return warn(
-        f"The data put the cutoff at {found}, not at the guideline's {name} ({tail:.1%} of the "
-        f"posterior reaches it), so a design fixed at {name} is not valid. Ask those who applied "
-        "the rule why it shifted, and go on only if most used one cutoff. Then report these "
-        "estimates; do not plug the new cutoff into another method."
+        f"{place}, so a design fixed at {name} is not valid. Ask those who applied the rule why it "
+        "shifted, and go on only if most used one cutoff. Then report these estimates; do not "
+        "plug the new cutoff into another method."
     )
+
+
+def _spike_at(result: Result, split: int) -> float:
+    """The mass of the prior's spike, if that splits the rows in this way."""
+    prior, design = result.settings.cutoff, result.design
+    if not isinstance(prior, CutoffPrior) or prior.kind != "spike":
+        return 0.0
+    at = result.study.axis.to_number(prior.at, "cutoff")
+    return prior.mass if design.count_left(design.rows.score, at) == split else 0.0
 
 
 def _reaching(result: Result, split: int) -> float:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import TypeAlias
 
+import numpy as np
+
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import trims
@@ -45,10 +47,11 @@ def wider(result: Result, *places: float) -> Remedies:
         if axis.step is not None:
             place = axis.grid_value(round((place - axis.origin) / axis.step))
         elif not axis.is_date:
-            place = float(axis.format(place, support.high - support.low))
+            place = float(axis.format(place, np.ptp([support.low, support.high, place])))
         low, high = min(low, max(place, least)), max(high, min(place, most))
     if (low, high) == (support.low, support.high) or getattr(prior, "kind", "") == "weights":
         return ()
     ends = axis.from_number(low), axis.from_number(high)
     wide = replace(prior, low=ends[0], high=ends[1]) if isinstance(prior, CutoffPrior) else ends
-    return (Remedy("Widen the interval", {"cutoff": wide}),)
+    label = "Estimate the cutoff" if result.design.known else "Widen the interval"
+    return (Remedy(label, {"cutoff": wide}),)

@@ -37,8 +37,7 @@ def outcome(scene: Scene) -> Plot:
     room = 0.2 * np.ptp(means) if means.size else 0.0
     y = (means.min() - room, means.max() + room) if means.size else None
     bounds = family_of(scene.study.outcome_type, scene.study.bounds).bounds
-    low, high = np.clip(y or bounds, *bounds)
-    return _along_score(scene, _curve(scene, "outcome", (low, high)), y)
+    return _along_score(scene, _curve(scene, "outcome", bounds), y)
 
 
 @panel("Rows along the score", 1, "{score}", "Rows")
@@ -87,13 +86,13 @@ def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
     return Plot(found, (low, high), y)
 
 
-def _curve(scene: Scene, role: str, y: Range) -> dict[str, Mark]:
+def _curve(scene: Scene, role: str, bounds: Range) -> dict[str, Mark]:
     bins = binned(scene, getattr(scene.study.rows, role))
     notes = [
         (place, _note(scene, low, high, f"{rows:,} rows, mean {digits.number(mean, error or 0)}"))
         for low, high, place, rows, mean, error in zip(*bins, strict=True)
     ]
-    ends = [(bins.mean + errors * bins.error).clip(*y) for errors in (-_ERRORS, _ERRORS)]
+    ends = [(bins.mean + errors * bins.error).clip(*bounds) for errors in (-_ERRORS, _ERRORS)]
     found = {
         "errors": marks.segments("error", [bins.score] * 2, ends),
         "bins": marks.points("data", bins.score, bins.mean, "bins, 95% bars", notes),

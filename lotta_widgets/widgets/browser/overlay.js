@@ -21,9 +21,13 @@ function render({ model, el: root }) {
   // ipywidgets owns the style of the root, so the frame is an element within.
   root.classList.add("lotta-overlaid");
   const el = add(root, "lotta-overlay");
-  const { height, top, right, bottom, left } = model.get("frame");
-  el.style.inset = `auto ${right}px ${bottom}px ${left}px`;
-  el.style.height = `${height - top - bottom}px`;
+  function frame() {
+    const { height, top, right, bottom, left } = model.get("frame");
+    el.style.inset = `auto ${right}px ${bottom}px ${left}px`;
+    el.style.height = `${height - top - bottom}px`;
+  }
+  frame();
+  model.on("change:frame", frame);
   const marker = add(el, "lotta-hover");
   const note = add(el, "lotta-tooltip");
   note.role = "tooltip";

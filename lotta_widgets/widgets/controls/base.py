@@ -1,12 +1,17 @@
 """What every control shares."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import ipywidgets
+
 from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.browser import Names
 from lotta_widgets.widgets.view import SETTINGS, View, row, text
+
+_BOX_PIXELS, _SPINNER_PIXELS, _DIGIT_PIXELS = 64, 28, 8
 
 
 class Control(View):
@@ -42,6 +47,13 @@ class SliderControl(Control):
 
     def _new_slider(self, kind: type, **ends: int) -> Any:
         return kind(readout=False, continuous_update=hosts.streams(), **ends)
+
+    def _new_box(self, step: float, *ends: float) -> Any:
+        """For numbers up to these ends, in such steps."""
+        decimals = max(-math.floor(math.log10(step)), 0)
+        letters = max(len(f"{end:.{decimals}f}") for end in ends)
+        width = f"{max(_BOX_PIXELS, _SPINNER_PIXELS + _DIGIT_PIXELS * min(letters, 14))}px"
+        return ipywidgets.FloatText(step=step, layout={"width": width})
 
     def _lay_out(self, *parts: Any, boxes: list[str], classes: str = "") -> None:
         self._title, self._names = text(), Names(self._on_hold, boxes=boxes)

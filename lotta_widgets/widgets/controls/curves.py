@@ -50,7 +50,7 @@ class DonutSlider(SliderControl):
         middle = score[3 * score.size // 4] - score[score.size // 4]
         self._step, steps = step, max(round(middle / 5 / step), _LEAST_STEPS)
         self._slider = self._new_slider(ipywidgets.IntSlider, max=steps)
-        self._box = ipywidgets.FloatText(step=step)
+        self._box = self._new_box(step, steps * step)
         self._on_input(self._slider, lambda index: self._set(float(f"{index * step:.12g}")))
         self._on_input(self._box, self._set)
         display_if(self, live.study.outcome)

@@ -77,7 +77,7 @@ class SpanSlider(SliderControl):
     def _box(self) -> Any:
         if self._study.axis.is_date:
             return ipywidgets.Text(continuous_update=False).add_class("lotta-date")
-        return ipywidgets.FloatText(step=self._track.step)
+        return self._new_box(self._track.step, *map(self._track.at, self._whole))
 
     def _slide(self, indices: tuple[int, int]) -> None:
         # The handle that did not move keeps its exact value, which may lie between positions.

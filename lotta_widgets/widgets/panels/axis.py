@@ -16,6 +16,12 @@ def unit_scale() -> Any:
     return bqplot.LinearScale(min=0, max=1, allow_padding=False)
 
 
+def _letters(number: str) -> int:
+    """The browser writes out what Python gives an exponent, down to a millionth."""
+    small = abs(float(number)) < 1e-6
+    return len(number if small else np.format_float_positional(float(number), trim="-"))
+
+
 class Axis:
     """A scale and its ticks."""
 
@@ -32,6 +38,8 @@ class Axis:
         )
         self._score, self._ticks = score, ticks
         self.ends: tuple[float, float] | None = None
+        #: The most letters that a number along it has had.
+        self.letters = 0
 
     def set(
         self,
@@ -50,6 +58,8 @@ class Axis:
         if ticks is None and self._score is not None:
             ticks = score_ticks(self._score, low, high, self._ticks - 2 * dated)
         ticks = round_ticks(max(low, floor), high, self._ticks) if ticks is None else ticks
+        if not labelled:
+            self.letters = max([self.letters, *map(_letters, ticks.values())])
         with self.widget.hold_sync():
             self.widget.tick_values = np.array(list(ticks))
             if labelled:  # the browser looks labels up by its own spelling of the number

@@ -21,6 +21,7 @@ from lotta_widgets.widgets.view import text
 HEIGHT = 186
 MARGIN = {"top": 6, "bottom": 38, "left": 54, "right": 16}
 _PIXELS_PER_ROW, _PIXELS_PER_LETTER = 22, 6.5
+_USUAL_LETTERS, _TICK_PIXELS = 4, 16
 
 
 class Chart:
@@ -76,6 +77,7 @@ class Chart:
             self.x.set(*plot.x)
         if plot.y is not None:
             self.y.set(*plot.y, floor=plot.floor)
+            self._clear_the_numbers()
         wanted = {(mark.kind, name): mark for name, mark in plot.marks.items()}
         new = {name: self._new(mark) for name, mark in wanted.items() if name not in self._marks}
         self._marks |= new
@@ -95,6 +97,14 @@ class Chart:
             f"<b>{escape(self.picture.title)}</b>{_aside(words)}</div>"
             f'<div class="lotta-keys {display.VERBATIM}">{self._keys}</div>'
         )
+
+    def _clear_the_numbers(self) -> None:
+        """Move the vertical axis' title out of the way of long numbers, and never back."""
+        if self.y.letters > _USUAL_LETTERS:
+            offset = round(_TICK_PIXELS + _PIXELS_PER_LETTER * self.y.letters)
+            self.y.widget.label_offset = f"{offset}px"
+            left = max(self.figure.fig_margin["left"], offset + _TICK_PIXELS)
+            self.figure.fig_margin = MARGIN | {"left": left}
 
     def _save(self, message: Mapping[str, Any]) -> None:
         from lotta_widgets.outputs import figures  # matplotlib is slow to import

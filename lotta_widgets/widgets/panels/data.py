@@ -39,9 +39,11 @@ class DataPanel(Panel):
     _placed_for: object = None
 
     def _parts(self) -> tuple[Any, ...]:
-        frame = chart.MARGIN | {"height": chart.HEIGHT}
-        self._overlay = Overlay(self._on_grip, frame=frame, eager=hosts.streams())
+        self._overlay = Overlay(self._on_grip, frame=self._frame(), eager=hosts.streams())
         return *super()._parts(), self._overlay
+
+    def _frame(self) -> dict[str, int]:
+        return {**self._chart.figure.fig_margin, "height": chart.HEIGHT}
 
     def _refresh(self) -> None:
         super()._refresh()
@@ -49,6 +51,7 @@ class DataPanel(Panel):
         notes = (note for mark in plot.marks.values() for note in mark.notes)
         with overlay.hold_sync():
             overlay.span, overlay.grips = list(self._chart.x.ends or (0.0, 1.0)), self._grips()
+            overlay.frame = self._frame()
             overlay.notes = [(float(place), words) for place, words in notes]
 
     def _spans(self) -> dict[str, Span]:

@@ -16,8 +16,6 @@ from lotta_widgets.widgets.panels.variations import VariationsBox
 from lotta_widgets.widgets.view import VARIED, discard, row, text
 from lotta_widgets.workflows import sweeps, variations
 
-_STEP_3 = "Refit under other trims, η and priors, with both kinds of curves and a donut"
-
 
 class SweepPanel(JobView):
     """Refits over a range of one setting or of all, and plots the results as they arrive.
@@ -40,11 +38,13 @@ class SweepPanel(JobView):
             description="or sweep over",
             layout={"width": "220px"},
         )
-        everything = self._starter("Does it hold?", partial(self._start, EVERYTHING), _STEP_3)
+        step_3 = "Refit under other trims" + ", η and priors" * (live.study.treatment is not None)
+        step_3 += ", with both kinds of curves and a donut" * (live.study.outcome is not None)
+        everything = self._starter("Does it hold?", partial(self._start, EVERYTHING), step_3)
         everything.button_style = "primary"
         one = self._starter("Run sweep", lambda: self._start(self._choice.value))
         self._results = ipywidgets.VBox()
-        hint = text(f'<span class="lotta-hint">{_STEP_3},</span>')
+        hint = text(f'<span class="lotta-hint">{step_3},</span>')
         controls = row(everything, hint, self._choice, one, self._cancel, self._progress)
         self._show(controls, self._results)
 

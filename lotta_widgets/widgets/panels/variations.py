@@ -1,5 +1,6 @@
 """Variations of a fit on the screen: their verdict, pictures and table."""
 
+from dataclasses import replace
 from html import escape
 
 import ipywidgets
@@ -45,7 +46,8 @@ class VariationsBox(ipywidgets.VBox):  # type: ignore[misc]
         self._table.value = table
         if found.over != PINS:
             status, verdict = variations.verdict(found)
-            moved = " The settings have changed since." * (found.base.settings != now)
+            varied = replace(found.base.settings, draws=now.draws)  # they only add digits
+            moved = " The settings have changed since." * (varied != now)
             self._words.value = (
                 f'<p class="{display.VERBATIM}">{display.html_mark(status)} '
                 f"<b>{escape(verdict)}</b><br>"

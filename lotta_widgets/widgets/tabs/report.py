@@ -8,7 +8,7 @@ import pandas as pd
 
 from lotta_widgets.outputs import display, exports, wording
 from lotta_widgets.outputs.archive import container
-from lotta_widgets.results import digits
+from lotta_widgets.results import checks, digits
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.results.variations import Variations
@@ -31,7 +31,7 @@ _FILES = {
 }
 _ESTIMATORS = "Other estimators"
 _SUMMARY = (
-    f'<div class="{display.VERBATIM}"><h4>What to report</h4><p><b>{{}}</b> {{}}</p>'
+    f'<div class="{display.VERBATIM}"><h4>What to report</h4><p><b>{{}}</b> {{}}</p><p>{{}}</p>'
     '<p class="lotta-hint">{}</p><p class="lotta-hint">{}</p></div>'
 )
 
@@ -70,7 +70,8 @@ class ReportTab(JobView):
         if self.live.fit is not None:
             fit = self.live.fit.result
             meaning = wording.meaning(fit, on_screen=True)
-            notes = wording.caution(fit), meaning, wording.description(fit), _digits(fit)
+            caution = wording.caution(fit) or _warned(self.live.fit)
+            notes = caution, meaning, _second(fit), wording.description(fit), _digits(fit)
             self._estimates.value = _SUMMARY.format(*map(escape, notes))
         self._mark_stale(self._estimates)
 
@@ -105,6 +106,21 @@ class ReportTab(JobView):
         self._download(
             name, partial(_content, fit, name, self._tables, self.live._comparisons(fit))
         )
+
+
+def _warned(fit: Fit) -> str:
+    count = len(checks.worst_first(fit.known_checks()))
+    return f"First read the warning{'s' * (count > 1)} on tab 2." * bool(count)
+
+
+def _second(result: Result) -> str:
+    if (other := result.other) is None:
+        return ""
+    found = digits.bracketed(other.estimates["effect"], on_screen=True)
+    return (
+        f"By {wording.curves_label(other)} it is {found}. {wording.choice(result)} The exports are "
+        "of the curves that the panels follow."
+    )
 
 
 def _digits(result: Result) -> str:
