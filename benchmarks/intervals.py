@@ -12,7 +12,6 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from threading import Event
 
 import numpy as np
 import pandas as pd
@@ -146,8 +145,7 @@ def speed_rows(_) -> Iterator[list[str]]:
         ("ART", lw.datasets.art(), speed.ART),
         ("3C", speed.scenario("3C"), speed.PRIOR),
     ):
-        for stage, run in ("finished fit", sampling.finished), ("sketch", sketch):
-            yield [f"The second estimate adds to a {stage}, {name}", added(run, study, settings)]
+        yield [f"The second estimate adds to a finished fit, {name}", added(study, settings)]
     for n, repeats in (5000, 31), (1_000_000, 3):
         study = lw.datasets.scenario("Lee", n=n, seed=1)
         took = speed.seconds(lambda _, s=study: lw.fit(s, curves="flexible").summary(), repeats)
@@ -155,15 +153,11 @@ def speed_rows(_) -> Iterator[list[str]]:
         yield [f"A sharp flexible fit and its summary, {n:,} rows", calls]
 
 
-def sketch(study: lw.Study, settings: Settings):
-    return next(sampling.stream(study, settings, Event()))
-
-
-def added(run, study: lw.Study, keywords: dict) -> str:
+def added(study: lw.Study, keywords: dict) -> str:
     """The second estimate's time over that of the rest."""
     settings = Settings(**keywords, seed=1)
-    bare = replace(run(study, settings), flexible=None)
-    whole = speed.seconds(lambda _: run(study, settings), 15)
+    bare = replace(sampling.finished(study, settings), flexible=None)
+    whole = speed.seconds(lambda _: sampling.finished(study, settings), 15)
     second = speed.seconds(lambda _: sampling.with_flexible(bare), 15)
     return f"{second / (whole - second):.0%} ({1000 * second:.0f} ms)"
 
