@@ -20,7 +20,7 @@ DRAGS = [(4, -70), (3, 25), (2, 10), (1, -14)]
 
 def main() -> None:
     frames, times = [], []
-    with browser.notebook(CELL, size=(1280, 1040)) as tab:
+    with browser.notebook(CELL, size=(1400, 1040)) as tab:
         page = tab.page
         tab.wait_until("explorer.state == 'done' and explorer._worker.is_idle")
         page.wait_for_timeout(1500)

@@ -67,4 +67,4 @@ class DonutSlider(SliderControl):
                 self.live.donut,
             )
         title = f"Donut{' (days)' * self._study.axis.is_date}"
-        self._describe(title, "omit the nearest rows", (_DONUT, f"{self.live.donut:g}"))
+        self._describe(title, "omit rows this near", (_DONUT, f"{self.live.donut:g}"))
