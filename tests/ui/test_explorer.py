@@ -192,6 +192,7 @@ def test_a_drag_shows_a_sketch_then_updates_then_the_fit(tab, control, name):
     assert sum("so far" in text for text in after_sketch) >= 2
 
 
+@pytest.mark.long
 def test_after_50_rapid_moves_the_screen_equals_fit(tab):
     for control, key in [(ETA, "ArrowLeft"), (CUTOFF, "ArrowRight"), (TRIM, "ArrowRight")] * 2:
         for _ in range(9):

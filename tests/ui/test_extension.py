@@ -51,6 +51,7 @@ def test_the_new_analysis_card(tab, server):
     assert (server.root / "LoTTA analysis 2.ipynb").exists()
 
 
+@pytest.mark.long
 def test_the_tutorial_card(tab, server):
     (server.root / "lotta-tutorial").mkdir(exist_ok=True)
     (edited := server.root / "lotta-tutorial/08-coverage.ipynb").write_text("mine")
@@ -88,6 +89,7 @@ def test_a_double_click_opens_a_saved_fit(tab, server):
     assert (server.root / "saved.lotta").read_bytes() == SAVED.read_bytes()
 
 
+@pytest.mark.long
 def test_a_file_on_another_drive_is_known_by_its_local_path(tab, server):
     shutil.copy(SAVED, server.root / "far.lotta")
     tab.page.locator(".jp-Launcher").wait_for()
@@ -106,6 +108,7 @@ def test_a_file_on_another_drive_is_known_by_its_local_path(tab, server):
     assert not (server.root / "lotta-tutorial/lotta-tutorial").exists()
 
 
+@pytest.mark.long
 def test_a_kernel_without_the_package_says_how_to_get_it(tab, server):
     hide = "--IPKernelApp.exec_lines=import sys; sys.modules['lotta_widgets'] = None"
     spec = {

@@ -36,7 +36,7 @@ def test_lab_opens_the_quick_start_behind_a_token(lab):
         expect(tab.page.get_by_role("heading", name="Quick start")).to_be_visible()
 
 
-@pytest.mark.parametrize("command", ["lab", "app"])
+@pytest.mark.parametrize("command", ["lab", pytest.param("app", marks=pytest.mark.long)])
 def test_the_printed_link_lets_the_user_in(serve, command):
     with serve(*LOTTA, command, "--no-browser", JUPYTER_TOKEN="") as server:
         assert_needs_token(server)
@@ -46,6 +46,7 @@ def test_the_printed_link_lets_the_user_in(serve, command):
             assert user.request.get(link[0], max_redirects=0).status == 200
 
 
+@pytest.mark.long
 def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
     rows = studies.table(5000).rename(columns={"x": "Größe", "t": "<b>arm</b>", "y": "$x$"})
     rows["<b>arm</b>"] = rows["<b>arm</b>"].map({0: "placebo", 1: "drug"})
