@@ -82,6 +82,11 @@ class Draws:
         """The same for any function of these draws."""
         return _mixing(values) if self.status == "done" else Mixing()
 
+    @property
+    def diverged(self) -> bool:
+        """Whether too many did."""
+        return self.health.divergences > MAX_DIVERGENT * self.count
+
     def shortfalls(self) -> list[str]:
         """What more draws could mend, as phrases."""
         found = []
@@ -93,7 +98,7 @@ class Draws:
                 found.append(f"R-hat of the {name} is {mixing.r_hat:.3f}, above {MAX_R_HAT}")
         if (shape := self.health.pareto_k) > MAX_PARETO_K and self.health.heaviest > MAX_HEAVIEST:
             found.append(f"the weights' Pareto k is {shape:.2f}, above {MAX_PARETO_K}")
-        if self.health.divergences > MAX_DIVERGENT * self.count:
+        if self.diverged:
             found.append(f"{self.health.divergences:,} of {self.count:,} draws diverged")
         return found
 

@@ -16,7 +16,7 @@ from lotta_widgets.inference.s5_mixture.approximation import Accuracy
 from lotta_widgets.inference.s5_mixture.proposal import Proposal, nuts_target
 from lotta_widgets.inference.s5_mixture.search import Cancelled
 from lotta_widgets.inference.s6_nuts import compiler
-from lotta_widgets.inference.s6_nuts.chains import Batch, run_chains
+from lotta_widgets.inference.s6_nuts.chains import BOLD, CAREFUL, Batch, run_chains
 from lotta_widgets.inference.s7_importance import resampling, weights
 from lotta_widgets.inference.s7_importance.weights import RandomNumbers, Weighted
 from lotta_widgets.model.design import Design
@@ -93,10 +93,10 @@ def _rounds(proposal: Proposal, cancel: Event) -> Generator["_Tally | Draws", No
     """Double the chains' length until the draws pass. Only whole rounds are judged."""
     settings, tally = proposal.design.settings, _Tally()
     rng = np.random.default_rng(settings.seed)
-    done, length = 0, settings.draws
+    done, length, accept = 0, settings.draws, BOLD
     while True:
         tally.planned = settings.chains * (done + length)
-        with closing(_round(proposal, length, rng, cancel)) as batches:
+        with closing(_round(proposal, length, accept, rng, cancel)) as batches:
             for batch, weighted in batches:
                 chain, step = np.divmod(batch.position, length)
                 tally.batches.append(weighted)
@@ -106,6 +106,9 @@ def _rounds(proposal: Proposal, cancel: Event) -> Generator["_Tally | Draws", No
                 yield tally
         done += length
         draws = _finish(proposal, tally, rng.random())
+        if accept == BOLD and draws.diverged:  # more of such draws would not mend them
+            tally, done, length, accept = _Tally(), 0, settings.draws, CAREFUL
+            continue
         if done >= MOST_DRAWS or not draws.shortfalls() or _is_futile(proposal, draws):
             yield draws
             return
@@ -121,11 +124,11 @@ def _is_futile(proposal: Proposal, draws: Draws) -> bool:
 
 
 def _round(
-    proposal: Proposal, length: int, rng: np.random.Generator, cancel: Event
+    proposal: Proposal, length: int, accept: float, rng: np.random.Generator, cancel: Event
 ) -> Generator[tuple[Batch, Weighted], None, None]:
     count = proposal.design.settings.chains * length
     numbers, seed = RandomNumbers.draw(rng, count), int(rng.integers(2**63))
-    with closing(_proposals(proposal, length, seed, cancel)) as proposals:
+    with closing(_proposals(proposal, length, seed, accept, cancel)) as proposals:
         for batch in proposals:
             for start in range(0, batch.position.size, _BATCH):
                 if cancel.is_set():
@@ -141,7 +144,7 @@ def _round(
 
 
 def _proposals(
-    proposal: Proposal, length: int, seed: int, cancel: Event
+    proposal: Proposal, length: int, seed: int, accept: float, cancel: Event
 ) -> Generator[Batch, None, None]:
     chains = proposal.design.settings.chains
     if not proposal.design.models_treatment:  # a sharp design has nothing for NUTS to move
@@ -151,7 +154,7 @@ def _proposals(
     compiled = compiler.compiled(cancel)
     if compiled is None:
         raise Cancelled
-    yield from run_chains(compiled, nuts_target(proposal), chains, length, seed, cancel)
+    yield from run_chains(compiled, nuts_target(proposal), chains, length, seed, accept, cancel)
 
 
 def _preview(weighted: Weighted, status: Status, planned: int) -> Draws:

@@ -144,6 +144,14 @@ def test_few_events_along_a_continuous_score(rows, rare, model):
     assert effect.mean == pytest.approx(0.06 if rare else 0.5, abs=3 * effect.sd)
 
 
+def test_steps_that_diverge_are_shortened(monkeypatch):
+    monkeypatch.setattr(sampler, "BOLD", 0.05)
+    monkeypatch.setattr(sampler, "MOST_DRAWS", 600)
+    assert sampling.finished(study(), Settings(**QUICK)).draws.faults() == []
+    monkeypatch.setattr(sampler, "CAREFUL", 0.06)
+    assert sampling.finished(study(), Settings(**QUICK)).draws.diverged
+
+
 def test_a_check_unpacks_as_its_row(fit):
     rows = list(fit.checks().itertuples(name=None))
     assert [(name, step, status, text) for name, step, status, text in fit.known_checks()] == rows

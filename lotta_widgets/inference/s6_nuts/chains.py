@@ -16,7 +16,8 @@ from lotta_widgets.inference.s5_mixture.mixture import Mixture
 
 # The target is close to a standard normal, so little is left to adapt.
 _WARM_UP = 100
-_TARGET_ACCEPT = 0.8
+#: The acceptance rates to aim for: first that of long steps, and if they diverge, of short ones.
+BOLD, CAREFUL = 0.8, 0.97
 _MAX_DEPTH = 8
 _POLL_SECONDS = 0.08
 
@@ -31,7 +32,13 @@ class Batch(NamedTuple):
 
 
 def run_chains(
-    compiled: Any, mixture: Mixture, chains: int, length: int, seed: int, cancel: Event
+    compiled: Any,
+    mixture: Mixture,
+    chains: int,
+    length: int,
+    seed: int,
+    accept: float,
+    cancel: Event,
 ) -> Generator[Batch, None, None]:
     """Yield every draw once, unless `cancel` is set. One thread must consume this."""
     import nutpie
@@ -46,7 +53,7 @@ def run_chains(
         draws=length,
         tune=_WARM_UP,
         seed=seed,
-        target_accept=_TARGET_ACCEPT,
+        target_accept=accept,
         maxdepth=_MAX_DEPTH,
         progress_bar=False,
         blocking=False,
