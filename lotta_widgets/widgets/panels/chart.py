@@ -52,7 +52,9 @@ class Chart:
         self.parts = self._header, self._saver, self.figure
 
     @classmethod
-    def of(cls, picture: Picture, score: ScoreAxis, beside: Sequence[str] = ()) -> "Chart":
+    def of(
+        cls, picture: Picture, score: ScoreAxis, beside: Sequence[str] = (), caution: str = ""
+    ) -> "Chart":
         """For pictures like this one. `beside` names more rows to leave room for."""
         chart = cls(picture.title, picture.x, picture.y, score if picture.on_score else None, 6)
         chart.picture = picture
@@ -64,6 +66,7 @@ class Chart:
             chart.figure.layout.height = f"{max(HEIGHT, 60 + _PIXELS_PER_ROW * len(rows))}px"
             chart.y.set(*picture.plot.y, rows)
         chart.draw(picture.plot)
+        chart.caution = caution
         return chart
 
     def boxed(self, *classes: str) -> Any:
@@ -130,13 +133,6 @@ class Chart:
             fill = {"fill_colors": [style.colour], "fill_opacities": [style.opacity]}
             return bqplot.Lines(stroke_width=0, fill="inside", **fill, **common)
         return bqplot.Lines(line_style=style.dashes, stroke_width=style.width, **common)
-
-
-def of_picture(picture: Picture, score: ScoreAxis, caution: str = "") -> Any:
-    """A box that shows one picture, and never changes."""
-    chart = Chart.of(picture, score)
-    chart.caution = caution
-    return chart.boxed("lotta-picture")
 
 
 def key(label: str, role: str, kind: str = "line") -> str:

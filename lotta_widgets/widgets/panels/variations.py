@@ -8,7 +8,7 @@ import ipywidgets
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import display, variations
 from lotta_widgets.results.panels import variations as pictures
-from lotta_widgets.results.variations import EVERYTHING, PINS, Variations
+from lotta_widgets.results.variations import EVERYTHING, Variations
 from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.view import row, text
 
@@ -44,13 +44,12 @@ class VariationsBox(ipywidgets.VBox):  # type: ignore[misc]
         if found.over == EVERYTHING:
             table = f'<details><summary class="lotta-link">As a table</summary>{table}</details>'
         self._table.value = table
-        if found.over != PINS:
-            status, verdict = variations.verdict(found)
-            varied = replace(found.base.settings, draws=now.draws)  # they only add digits
-            moved = " The settings have changed since." * (varied != now)
-            self._words.value = (
-                f'<p class="{display.VERBATIM}">{display.html_mark(status)} '
-                f"<b>{escape(verdict)}</b><br>"
-                f'<span class="lotta-hint">{escape(variations.origin(found))}</span>'
-                f"<i>{moved}</i></p>"
-            )
+        status, verdict = variations.verdict(found)
+        varied = replace(found.base.settings, draws=now.draws)  # they only add digits
+        moved = " The settings have changed since." * (varied != now)
+        self._words.value = (
+            f'<p class="{display.VERBATIM}">{display.html_mark(status)} '
+            f"<b>{escape(verdict)}</b><br>"
+            f'<span class="lotta-hint">{escape(variations.origin(found))}</span>'
+            f"<i>{moved}</i></p>"
+        )

@@ -93,9 +93,7 @@ class GroupsTab(JobView):
         self._drawn, result = fits, fits.result
         plots = forest.plots(result).values()
         axis, caution = fits.study.axis, shown.caution(result)
-        self._charts = [Chart.of(one, axis) for one in plots]
-        for chart in self._charts:
-            chart.caution = caution
+        self._charts = [Chart.of(one, axis, caution=caution) for one in plots]
         replace_children(self._forests, [chart.boxed("lotta-picture") for chart in self._charts])
         told = [
             one

@@ -14,7 +14,7 @@ from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.results.variations import Variations
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.panels import chart
+from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
 from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import comparison
@@ -92,8 +92,8 @@ class ReportTab(JobView):
     def _show_tests(self, checklist: Checklist) -> None:
         self._tests.value = f"<h4>Validation tests</h4>{display.html_checklist(checklist)}"
         caution = wording.caution(self.live.fit.result)
-        pictures = [chart.of_picture(one, checklist.axis, caution) for one in checklist.pictures]
-        replace_children(self._pictures, pictures)
+        charts = (Chart.of(one, checklist.axis, caution=caution) for one in checklist.pictures)
+        replace_children(self._pictures, [chart.boxed("lotta-picture") for chart in charts])
 
     def _keep(self, title: str, table: pd.DataFrame) -> None:
         self._tables[title] = table
