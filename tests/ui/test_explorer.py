@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from gestures import CUTOFF, DONUT, ETA, TRIM, click, download, drag, expect_finished, handle
+from layout import faults
 from lotta_widgets.results import digits
 from lotta_widgets.results.summary import Estimate
 
@@ -21,43 +22,6 @@ RECORD_PROGRESS = """() => {
     });
     recorder.observe(document.querySelector(".lotta-explorer"), {childList: true, subtree: true});
 }"""
-LAYOUT_FAULTS = """(explorer) => {
-    const faults = [];
-    const shown = (selector) => [...explorer.querySelectorAll(selector)].filter(
-        (e) => e.checkVisibility({visibilityProperty: true}) && e.getBoundingClientRect().width);
-    const edge = explorer.getBoundingClientRect();
-    const parts = shown(`button:not(.lotta-saver *, .lotta-header *), input, select,
-        .slider-container, .lotta-text, .bqplot text`);
-    const boxes = parts.map((part) => part.getBoundingClientRect());
-    boxes.forEach((a, i) => {
-        const name = parts[i].textContent.slice(0, 40) || parts[i].className;
-        const frame = parts[i].closest(".bqplot")?.getBoundingClientRect() ?? edge;
-        if (a.left < frame.left - 1 || a.right > frame.right + 1 || a.top < frame.top - 1
-            || a.bottom > frame.bottom + 1) faults.push(`clipped: ${name}`);
-        boxes.slice(0, i).forEach((b, k) => {
-            if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
-                && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1)
-                faults.push(`overlap: ${name} and ${parts[k].textContent.slice(0, 40)}`);
-        });
-    });
-    for (const figure of shown(".bqplot")) {
-        const labels = [...figure.querySelectorAll(".axislabel")].filter((e) => e.textContent);
-        const least = figure.closest(".lotta-curve") ? 0 : figure.closest(".lotta-forest") ? 1 : 2;
-        if (labels.length < least)
-            faults.push("unlabelled axis");
-    }
-    return faults;
-}"""
-# bqplot lays a figure out after a pause, and only in sight. Then an axis reaches the margin.
-LAID_OUT = """(figure) => {
-    figure.scrollIntoView({block: "nearest"});
-    if (figure.closest(".lotta-curve"))  // which shows no horizontal axis
-        return figure.querySelector(".axis .tick") !== null;
-    return [...figure.querySelectorAll(".axis .domain")].some((axis) => {
-        const [own, whole] = [axis, figure].map((part) => part.getBoundingClientRect());
-        return Math.abs(whole.right - own.right - 16) < 2;
-    });
-}"""
 FIT_AND_INTERRUPT = """async () => {
     const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
     const running = kernel.requestExecute({code: "lw.fit(study, cutoff=(300, 399), draws=99_000)"});
@@ -68,7 +32,6 @@ FIT_AND_INTERRUPT = """async () => {
     };
     return (await running.done).content.ename;
 }"""
-AT_REST = """() => ![...document.querySelectorAll(".bqplot *")].some((part) => part.__transition)"""
 
 
 @pytest.fixture(scope="module")
@@ -89,17 +52,6 @@ def tab(notebook):
     expect_finished(notebook.page)
     yield notebook
     assert notebook.errors == []
-
-
-def faults(within, name):
-    """Of the explorer's layout. Set LOTTA_SCREENSHOTS to a folder to keep its picture."""
-    explorer = within.locator(".lotta-explorer")
-    for figure in explorer.locator(".bqplot:visible").element_handles():
-        explorer.page.wait_for_function(LAID_OUT, arg=figure)
-    explorer.page.wait_for_function(AT_REST)
-    if folder := os.environ.get("LOTTA_SCREENSHOTS"):
-        explorer.screenshot(path=f"{folder}/{name}.png")
-    return explorer.evaluate(LAYOUT_FAULTS)
 
 
 def test_the_first_screen_fits(tab):
