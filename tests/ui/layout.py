@@ -1,7 +1,9 @@
 """Find what is clipped, overlapping or unlabelled on an explorer's screen."""
 
 import os
+import time
 
+SETTLING_SECONDS = 10
 LAYOUT_FAULTS = """(explorer) => {
     const faults = [];
     const shown = (selector) => [...explorer.querySelectorAll(selector)].filter(
@@ -44,7 +46,14 @@ AT_REST = """() => ![...document.querySelectorAll(".bqplot *")].some((part) => p
 
 def faults(within, name):
     """Of the explorer's layout. Set LOTTA_SCREENSHOTS to a folder to keep its picture."""
-    explorer = within.locator(".lotta-explorer")
+    explorer, deadline = within.locator(".lotta-explorer"), time.monotonic() + SETTLING_SECONDS
+    # A reflow can come between the waits and the look. A true fault outlasts it.
+    while (found := _look(explorer, name)) and time.monotonic() < deadline:
+        explorer.page.wait_for_timeout(300)
+    return found
+
+
+def _look(explorer, name):
     for figure in explorer.locator(".bqplot:visible").element_handles():
         explorer.page.wait_for_function(LAID_OUT, arg=figure)
     explorer.page.wait_for_function(AT_REST)
