@@ -8,6 +8,13 @@ from studies import table
 
 CUTOFF, ETA, TRIM, DONUT = range(4)
 FINISHED = re.compile(r"[0-9] draws$")
+#: Words that only one tab shows.
+LANDMARKS = {
+    "1 Data": "Rows along the score",
+    "2 Cutoff": "Did the sampler",
+    "3 Sensitivity": "Compare fits of your own",
+    "4 Report": "What to report",
+}
 
 
 def handle(page, control, which=0):
@@ -29,6 +36,13 @@ def click(page, label):
     button = page.get_by_role("button", name=label, exact=True)
     button.click(trial=True)  # it must be in sight, enabled and uncovered
     button.dispatch_event("click")
+
+
+def turn_to(page, tab):
+    """The button looks pressed at once, but the old tab stays until the kernel has answered."""
+    click(page, tab)
+    for name, words in LANDMARKS.items():
+        expect(page.get_by_text(words).filter(visible=True)).to_have_count(int(name == tab))
 
 
 def download(page, label):

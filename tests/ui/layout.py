@@ -1,9 +1,7 @@
 """Find what is clipped, overlapping or unlabelled on an explorer's screen."""
 
 import os
-import time
 
-SETTLING_SECONDS = 10
 LAYOUT_FAULTS = """(explorer) => {
     const faults = [];
     const shown = (selector) => [...explorer.querySelectorAll(selector)].filter(
@@ -41,22 +39,20 @@ LAID_OUT = """(figure) => {
         return Math.abs(whole.right - own.right - 16) < 2;
     });
 }"""
-AT_REST = """() => ![...document.querySelectorAll(".bqplot *")].some((part) => part.__transition)"""
+# In one step, so that no figure can be hidden or replaced between the wait and the look.
+ONCE_AT_REST = f"""(explorer) => [...explorer.querySelectorAll(".bqplot")]
+    .filter((figure) => figure.checkVisibility({{visibilityProperty: true}}))
+    .every({LAID_OUT})
+    && ![...explorer.querySelectorAll(".bqplot *")].some((part) => part.__transition)
+    && ({LAYOUT_FAULTS})(explorer)"""
 
 
 def faults(within, name):
     """Of the explorer's layout. Set LOTTA_SCREENSHOTS to a folder to keep its picture."""
-    explorer, deadline = within.locator(".lotta-explorer"), time.monotonic() + SETTLING_SECONDS
-    # A reflow can come between the waits and the look. A true fault outlasts it.
-    while (found := _look(explorer, name)) and time.monotonic() < deadline:
-        explorer.page.wait_for_timeout(300)
-    return found
-
-
-def _look(explorer, name):
-    for figure in explorer.locator(".bqplot:visible").element_handles():
-        explorer.page.wait_for_function(LAID_OUT, arg=figure)
-    explorer.page.wait_for_function(AT_REST)
+    explorer = within.locator(".lotta-explorer").first
+    found = explorer.page.wait_for_function(
+        ONCE_AT_REST, arg=explorer.element_handle(), polling=100
+    )
     if folder := os.environ.get("LOTTA_SCREENSHOTS"):
         explorer.screenshot(path=f"{folder}/{name}.png")
-    return explorer.evaluate(LAYOUT_FAULTS)
+    return found.json_value()

@@ -6,7 +6,18 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from gestures import CUTOFF, DONUT, ETA, TRIM, click, download, drag, expect_finished, handle
+from gestures import (
+    CUTOFF,
+    DONUT,
+    ETA,
+    TRIM,
+    click,
+    download,
+    drag,
+    expect_finished,
+    handle,
+    turn_to,
+)
 from layout import faults
 from lotta_widgets.results import digits
 from lotta_widgets.results.summary import Estimate
@@ -45,7 +56,7 @@ def notebook(jupyter):
 @pytest.fixture
 def tab(notebook):
     """The quick start, back at its first settings."""
-    click(notebook.page, "Overview")
+    turn_to(notebook.page, "Overview")
     notebook.execute("explorer.update(cutoff=(300, 399), trim=(50, 950), eta=0.2, model='joint')")
     notebook.execute("explorer.update(curves=None, donut=0); explorer.wait()")
     expect(notebook.page.locator(".bqplot:visible")).to_have_count(TABS["Overview"])
@@ -186,7 +197,7 @@ def test_a_handle_stops_and_says_why(tab):
 
 def test_steps_1_to_4(tab):
     page = tab.page
-    click(page, "1 Data")
+    turn_to(page, "1 Data")
     takeup = page.locator(".bqplot:visible").first
     tab.execute("panel = explorer._pages['1 Data']._panels[0]; panel.brush = 'cutoff'")
     expect(takeup.locator(".brushintsel")).to_have_count(1)
@@ -196,13 +207,13 @@ def test_steps_1_to_4(tab):
     assert 200 < low < 350 < high < 460
     tab.execute("panel.brush = None")
 
-    click(page, "2 Cutoff")
+    turn_to(page, "2 Cutoff")
     click(page, "Spike")
     tab.wait_until(f"explorer.cutoff == lw.CutoffPrior.spike({low}, {high}, at=350, mass=0.9)")
     tab.execute("explorer.wait()")
     expect(page.get_by_text("The models agree")).to_be_visible()
 
-    click(page, "3 Sensitivity")
+    turn_to(page, "3 Sensitivity")
     click(page, "Pin this fit")
     click(page, "Uniform prior")
     tab.wait_until("len(explorer.pins) == 2")
@@ -216,7 +227,7 @@ def test_steps_1_to_4(tab):
     expect(page.locator(".lotta-variations .tick", has_text="η = 0.15")).to_be_visible()
     expect(page.get_by_role("cell", name="η = 0.3", exact=True)).to_have_count(0)
 
-    click(page, "4 Report")
+    turn_to(page, "4 Report")
     click(page, "Run validation tests")
     expect(page.get_by_text("No sign of a jump in the density.")).to_be_visible()
     expect(page.locator(".lotta-picture .bqplot")).to_have_count(7)
@@ -241,7 +252,7 @@ def test_no_tab_is_clipped_overlapping_or_unlabelled(tab, width, theme):
     tab.set_theme(theme)
     tab.page.set_viewport_size({"width": width, "height": 1500})
     for name, figures in TABS.items():
-        click(tab.page, name)
+        turn_to(tab.page, name)
         expect(tab.page.locator(".bqplot:visible").nth(figures - 1)).to_be_visible()
         assert faults(tab.page, f"{width}-{theme}-{name}") == [], name
 
@@ -284,7 +295,7 @@ long
             boxes.evaluate_all("all => all.map(b => b.scrollWidth <= b.clientWidth)") == [True] * 4
         )
         assert faults(output, "long-numbers") == []
-        click(output, "3 Sensitivity")
+        turn_to(output, "3 Sensitivity")
         expect(output.get_by_text("The choices behind each")).to_be_visible()
         assert faults(output, "long-curve") == []
 
@@ -307,7 +318,7 @@ sites
         output.get_by_label("Group", exact=True).select_option(label="North")
         expect(output.get_by_text("as if the groups shared one cutoff")).to_have_count(0)
         expect(output.locator(".lotta-estimates")).to_contain_text("Jump in take-up 0.3")
-        click(output, "4 Report")
+        turn_to(output, "4 Report")
         click(output, "Run validation tests")
         expect(output.locator(".lotta-picture .bqplot:visible")).to_have_count(6)
         assert faults(output, "validation") == []

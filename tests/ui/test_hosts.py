@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from driver import KERNEL
-from gestures import ETA, click, download, drag, expect_finished, handle, write_study
+from gestures import ETA, download, drag, expect_finished, handle, turn_to, write_study
 
 START = """
 import lotta_widgets as lw
@@ -61,7 +61,7 @@ def test_without_updates_from_threads_a_slider_refits_on_release(tab):
     drag(tab.page, handle(output, ETA), 100)
     tab.wait_until("etas and explorer.state == 'done'")
     (eta,) = tab.evaluate("etas")
-    click(output, "4 Report")
+    turn_to(output, "4 Report")
     expect(output.get_by_text(f"η = {eta:g}; no trim").first).to_be_visible()
     expect_finished(output)
     assert b"compliance" in download(tab.page, "CSV").path().read_bytes()

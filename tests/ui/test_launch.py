@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import studies
-from gestures import ETA, click, download, expect_finished, handle
+from gestures import ETA, click, download, expect_finished, handle, turn_to
 
 LOTTA = (sys.executable, "-m", "lotta_widgets")
 
@@ -78,7 +78,7 @@ def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
         expect(page.locator(".lotta-estimates")).to_contain_text("Cutoff 50 ")
         handle(page, ETA).wait_for()
 
-        click(page, "4 Report")
+        turn_to(page, "4 Report")
         download(page, "Report").save_as(report := tmp_path / "report.html")
         assert tab.errors == []
 
