@@ -1,6 +1,6 @@
 """How often each check and validation test flags sound studies, and flawed ones.
 
-python benchmarks/check_rates.py [checks curves groups validation] [--replications 100]
+python benchmarks/check_rates.py [checks curves groups validation mysteries] [--replications 100]
 """
 
 import argparse
@@ -16,10 +16,12 @@ import flaws
 import lotta_widgets as lw
 import shapes
 from kinds import KINDS
+from lotta_widgets.data import mysteries
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.checks import CHECKS
 from lotta_widgets.results.result import Result
+from lotta_widgets.workflows import diagnosis
 from lotta_widgets.workflows.executors import process_pool
 
 FLAGGED = {"ok": 0.0, "warn": 1.0, "fail": 1.0, "skipped": np.nan}
@@ -119,6 +121,20 @@ def powered(name, seed):
     }
 
 
+def diagnosed(title, seed):
+    """Do the clinic's mysteries show the signs that their answers name?"""
+    dealt = (mysteries.find(case, seed) for case in mysteries.CASES)
+    mystery = next(one for one in dealt if one.flaw.title == title)
+    found = diagnosis.examine(mystery)
+    covers = {
+        curves: row.hdi_low <= mystery.effect <= row.hdi_high
+        for curves, row in found.effects.items()
+    }
+    others = {"another check": any(one.name in CHECKS for one in found.others)}
+    others["another test"] = any(one.name not in CHECKS for one in found.others)
+    return {one.name: one.flagged for one in found.signs} | others | covers
+
+
 def show(title, table):
     print(f"\n{title}\n{table.to_string(float_format='{:.1%}'.format, na_rep='')}", flush=True)
 
@@ -130,7 +146,7 @@ def against(sound, flawed, designs):
 
 
 def main():
-    parts = ("checks", "curves", "groups", "validation")
+    parts = ("checks", "curves", "groups", "validation", "mysteries")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts)
     parser.add_argument("--replications", type=int, default=100)
@@ -163,6 +179,9 @@ def main():
             flawed = rates(validated, flaws.INVALID, skipped=0)
             against(rates(validated, flaws.VALID), flawed, flaws.INVALID)
             show("Power", rates(powered, ("continuous", "schools")))
+        if "mysteries" in options.parts:
+            titles = [flaw.title for flaw in mysteries.FLAWS]
+            show("Flags, and coverage", rates(diagnosed, titles).T)
 
 
 if __name__ == "__main__":

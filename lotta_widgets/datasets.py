@@ -6,11 +6,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from lotta_widgets.data import Study, downloads, scenarios
+from lotta_widgets.data import Study, downloads, mysteries, scenarios
 from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
 
-__all__ = ["art", "chemo", "clinic", "scenario"]
+__all__ = ["art", "chemo", "clinic", "mystery", "scenario"]
 
 _SOURCE = (
     "https://github.com/rdpackages-replication/CKT_2023_SIM/raw/"
@@ -108,6 +108,30 @@ def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
     else:
         study = Study(table, score="x", treatment="t", outcome="y")
     return _example(study, "scenario", f"simulated scenario {name}", name=name, n=n, seed=seed)
+
+
+def mystery(name: str, *, seed: int = 0) -> Study:
+    """A simulated study for teaching, which may hide a flaw. `widgets.MysteryClinic` reveals it.
+
+    Of a seed's six cases one is sound. The others have no jump, a steep rise, steered scores, two
+    cutoffs, or a bend that fools the paper's curves.
+
+    Args:
+        name: The case, from `"A"` to `"F"`.
+        seed: Each seed draws new rows, and deals the flaws to the cases anew.
+    """
+    found = mysteries.find(name, seed)
+    story = found.story
+    study = Study(
+        found.draw(),
+        score=story.score,
+        treatment=story.treatment,
+        outcome=story.outcome,
+        guideline=story.guideline,
+        covariates=(story.covariate, "second_site"),
+    )
+    note = f"simulated mystery {found.case}"
+    return _example(study, "mystery", note, name=found.case, seed=found.seed)
 
 
 def _fetch(name: str) -> str:

@@ -6,6 +6,7 @@ Make a `LiveFit`, hand it to any controls and panels, and lay them out with ipyw
     ipywidgets.VBox([StatusLine(live), EtaSlider(live), EffectPanel(live)])
 """
 
+from lotta_widgets.widgets.clinic import MysteryClinic
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.model import ModelPicker
@@ -41,6 +42,7 @@ __all__ = [
     "Explorer",
     "LiveFit",
     "ModelPicker",
+    "MysteryClinic",
     "OutcomePanel",
     "PinTable",
     "PriorPicker",

@@ -71,9 +71,9 @@ class StatusLine(_Adviser):
         if live.state == "done":
             passed = sum(check.status == "ok" for check in live.fit.known_checks())
             pending = " One more needs a second fit." * live.fit.awaits_second_fit
-            return (
-                "ok",
-                f"Finished. The {passed} checks that were run found nothing amiss.{pending}",
+            return "ok", (
+                f"Finished. The {passed} checks that were run found nothing amiss.{pending} "
+                "They do not look for steered scores: the validation tests do."
             )
         if live.fit is None:
             return (

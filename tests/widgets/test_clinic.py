@@ -1,0 +1,138 @@
+import math
+
+import ipywidgets
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lotta_widgets as lw
+from lotta_widgets import widgets
+from lotta_widgets.data import mysteries
+from lotta_widgets.data.mysteries import CASES, FLAWS
+from lotta_widgets.results.checks import CHECKS
+from lotta_widgets.workflows import diagnosis
+from screen import buttons, descendants, open_ones, words
+
+SEED = 3
+TITLES = [flaw.title for flaw in FLAWS]
+
+
+def dealt(title, seed=SEED):
+    found = (mysteries.find(case, seed) for case in CASES)
+    return next(one for one in found if one.flaw.title == title)
+
+
+def holds(estimate, truth):
+    return estimate.hdi_low < truth < estimate.hdi_high
+
+
+@pytest.fixture
+def clinic():
+    before, clinic = open_ones(), widgets.MysteryClinic(seed=SEED)
+    yield clinic
+    clinic.close()
+    assert open_ones() <= before
+
+
+@given(st.integers(0, 2**40))
+@settings(max_examples=8)
+def test_every_seed_deals_each_flaw_once_and_the_cards_give_none_away(seed):
+    found = [mysteries.find(case, seed) for case in CASES]
+    assert sorted(one.flaw.title for one in found) == sorted(TITLES)
+    assert len({one.question for one in found}) == len(CASES)
+    for one in found:
+        study = lw.datasets.mystery(one.case, seed=seed)
+        assert (study.treated, study.grid, study.notes) == (one.story.treated, one.story.step, ())
+        assert study.data.shape == (10_000, 5)
+        assert one.flaw.title.lower() not in repr(study).lower()
+
+
+def test_a_seed_gives_its_own_rows_and_order():
+    first, again, other = (lw.datasets.mystery("a", seed=seed).data for seed in (1, 1, 2))
+    assert first.equals(again)
+    assert not first.equals(other)
+    assert {mysteries.find("A", seed).flaw.title for seed in range(40)} == set(TITLES)
+
+
+@pytest.mark.parametrize("title", TITLES)
+def test_each_flaw_shows_its_signs(title):
+    found = diagnosis.examine(mystery := dealt(title))
+    assert [sign.name for sign in found.signs if sign.flagged] == list(mystery.flaw.signs)
+    paper, flexible = found.effects.values()
+    if title == "Sound":
+        assert holds(flexible, mystery.effect)
+        assert [one.name for one in found.others if one.name in CHECKS] == []
+    if title.startswith("A bend"):
+        assert holds(flexible, mystery.effect)
+        assert not holds(paper, mystery.effect)
+
+
+def test_the_answers_way_out_mends_steered_scores():
+    mystery = dealt("Steered scores")
+    study = lw.datasets.mystery(mystery.case, seed=SEED)
+    whole, holed = (
+        lw.fit(study, cutoff=study.guideline, curves="flexible", donut=donut, seed=1)
+        for donut in (0, mystery.donut)
+    )
+    assert not holds(whole.estimates["effect"], mystery.effect)
+    assert holds(holed.estimates["effect"], mystery.effect)
+
+
+def test_the_answers_way_out_finds_the_second_cutoff_that_it_names():
+    mystery = dealt("Two cutoffs")
+    own = lw.datasets.mystery(mystery.case, seed=SEED)
+    roles = {role: getattr(own, role) for role in ("score", "treatment", "outcome")}
+    fits = lw.fit_groups(
+        lw.Study(own.data, group="second_site", **roles), **diagnosis.first_settings(mystery)
+    )
+    assert fits[0].modal_cutoff == own.guideline
+    assert f"uses {fits[1].modal_cutoff:g}." in mystery.told(mystery.flaw.truth)
+
+
+def test_a_student_commits_to_a_diagnosis_and_then_sees_the_truth(clinic):
+    guess = next(one for one in descendants(clinic) if isinstance(one, ipywidgets.Dropdown))
+    two, sound = dealt("Two cutoffs"), dealt("Sound")
+    clinic.case = two.case
+    assert two.question in words(clinic)
+    assert "the second uses" not in words(clinic)
+    assert buttons(clinic)["Reveal"].disabled
+    clinic.explorer.eta = 0.05  # the answer is about the case, whatever the student has tried
+    guess.value = "Two cutoffs"
+    buttons(clinic)["Reveal"].click()
+    assert "Right. Two cutoffs." in words(clinic)
+    assert "(one_jump) shows it: Take-up also jumps" in words(clinic)
+    assert f"The true effect is {two.effect:g}." in words(clinic)
+
+    clinic.case = sound.case
+    assert "The true effect" not in words(clinic)
+    assert not guess.disabled
+    guess.value = "No jump"
+    clinic.reveal()
+    assert "Not quite. Sound." in words(clinic)
+    assert "1 of 2 right" in words(clinic)
+
+    clinic.case = two.case
+    assert (guess.value, guess.disabled) == ("Two cutoffs", True)
+    assert "Right. Two cutoffs." in words(clinic)
+
+
+def test_the_teachers_key_is_of_the_studies_on_show(clinic):
+    key = clinic.answers()
+    assert list(key.index) == list(CASES)
+    assert math.isnan(key.loc[dealt("No jump").case, "effect"])
+    assert key.loc[dealt("Steered scores").case, "signs"] == "density, balance"
+    assert clinic.explorer.study.data.equals(lw.datasets.mystery("A", seed=SEED).data)
+
+
+def test_a_mystery_is_saved_and_rebuilt_like_any_study(clinic, tmp_path):
+    fit = clinic.explorer.wait()
+    fit.save(tmp_path / "a.lotta")
+    assert f"lw.datasets.mystery(name='A', seed={SEED})" in lw.load(tmp_path / "a.lotta").code()
+
+
+def test_a_wrong_case_or_seed_is_refused(clinic):
+    with pytest.raises(lw.LottaError, match="Choose from A, B"):
+        clinic.case = "G"
+    assert clinic.case == "A"
+    with pytest.raises(lw.LottaError, match="seed must be a whole number"):
+        widgets.MysteryClinic(seed=-1)
