@@ -3,11 +3,24 @@ site_description: Regression discontinuity designs with an unknown cutoff, live 
 theme:
   name: material
   font: false
-  features: [content.code.copy, navigation.sections]
+  features: [content.code.copy, navigation.footer, navigation.tabs, search.highlight]
   palette:
     - { media: "(prefers-color-scheme: light)", scheme: default }
     - { media: "(prefers-color-scheme: dark)", scheme: slate }
-markdown_extensions: [tables, pymdownx.superfences, { toc: { permalink: true } }]
+extra_css: [manual.css]
+# So that the links between pages also work when they are opened as files.
+use_directory_urls: false
+exclude_docs: |
+  scripts/
+  course/outputs.json
+hooks: [docs/scripts/course.py]
+markdown_extensions:
+  - admonition
+  - md_in_html
+  - tables
+  - pymdownx.highlight: { pygments_lang_class: true }
+  - pymdownx.superfences
+  - toc: { permalink: true }
 plugins:
   - search
   - mkdocstrings:
@@ -16,8 +29,40 @@ plugins:
           options: { show_root_heading: true, show_root_full_path: false, show_source: false, show_bases: false, heading_level: 3 }
 validation: { anchors: warn, omitted_files: warn }
 nav:
-  - index.md
-  - Using it: [install.md, data.md, files.md, steps.md, choosing.md, groups.md, explorer.md, checks.md, validation.md, reporting.md, cli.md, migrating.md, limits.md]
-  - Reference: [api.md, model.md, flexible.md, sampler.md, file-format.md]
-  - Evidence: [art.md, coverage.md, simulations.md, performance.md]
-  - contributing.md
+  - Start:
+      - Home: index.md
+      - install.md
+      - steps.md
+      - explorer.md
+      - terms.md
+      - migrating.md
+      - limits.md
+  - Your question:
+      - sound.md
+      - choosing.md
+      - sensitivity.md
+      - known.md
+      - clusters.md
+      - groups.md
+      - dates.md
+      - heaps.md
+      - adjusting.md
+      - untidy.md
+      - methods.md
+      - reporting.md
+  - Course:
+      - course/00-quick-start.md
+      - course/01-look-at-the-data.md
+      - course/02-find-the-cutoff.md
+      - course/03-fit-and-sensitivity.md
+      - course/04-validate-and-report.md
+      - course/05-a-flawed-design.md
+      - course/06-a-sharp-design.md
+      - course/07-your-own-data.md
+      - course/08-coverage.md
+      - course/09-mystery-clinic.md
+  - Evidence: [replications.md, art.md, coverage.md, rates.md, simulations.md, performance.md]
+  - Reference:
+      - Using it: [api.md, data.md, files.md, checks.md, validation.md, dashboards.md, cli.md]
+      - How it works: [model.md, flexible.md, pooling.md, sampler.md, file-format.md]
+      - contributing.md

@@ -35,6 +35,12 @@ TASKS = {
         ["npm", "run", "lint"],
     ],
     "docs": [["mkdocs", "build", "--strict", "--quiet"]],
+    "manual": [["mkdocs", "serve", "--open"]],
+    "pictures": [
+        ["python", f"docs/scripts/{name}.py"]
+        for name in ("examples", "draw_choosing", "record_course", "record_screens")
+    ],
+    "replications": [["python", "benchmarks/replications.py"]],
 }
 
 

@@ -14,14 +14,17 @@ from driver import QUIET_CHROMIUM, Server, Tab, find_chromium
 
 
 @contextmanager
-def notebook(*cells: str, **options: object) -> Iterator[Tab]:
-    """A tab on a notebook whose cells have been run."""
+def jupyterlab() -> Iterator[Server]:
     with sync_playwright() as playwright, TemporaryDirectory() as home:
         chromium = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_CHROMIUM)
         command = sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"
-        with (
-            Server(chromium, Path(home)).running(command, {}) as server,
-            server.notebook(*cells, **options) as tab,
-        ):
-            tab.run_all()
-            yield tab
+        with Server(chromium, Path(home)).running(command, {}) as server:
+            yield server
+
+
+@contextmanager
+def notebook(*cells: str, **options: object) -> Iterator[Tab]:
+    """A tab on a notebook whose cells have been run."""
+    with jupyterlab() as server, server.notebook(*cells, **options) as tab:
+        tab.run_all()
+        yield tab

@@ -1,4 +1,10 @@
-"""Example studies, real and simulated."""
+"""Example studies, real and simulated.
+
+Examples:
+    >>> study = lw.datasets.clinic()
+    >>> list(study.data.columns)
+    ['cd4', 'art', 'retained', 'age', 'female']
+"""
 
 from dataclasses import replace
 from numbers import Integral
@@ -27,6 +33,11 @@ def clinic() -> Study:
 
     The guideline starts therapy below a CD4 count of 350, but the clinic uses 355. There
     take-up drops by 0.35, and therapy raises the compliers' retention in care by 0.5.
+
+    Examples:
+        >>> study = lw.datasets.clinic()
+        >>> study.score, study.treatment, study.outcome, study.guideline
+        ('cd4', 'art', 'retained', 350)
     """
     n, rng = 7000, np.random.default_rng(353)
     cd4 = np.ceil(999 * rng.beta(1.7, 3.2, n))
@@ -59,6 +70,11 @@ def art() -> Study:
     """The paper's main study: early antiretroviral therapy and retention in HIV care.
 
     Read from the folder in `LOTTA_DATA_DIR`, or else downloaded once.
+
+    Examples:
+        >>> fit = lw.fit(lw.datasets.art(), cutoff=(300, 399), trim=(50, 950), seed=1)
+        >>> fit.n_rows, fit.modal_cutoff
+        (6819, 355.0)
     """
     study = Study(
         _fetch("CKT_2023_SIM--ART.dta"),
@@ -76,6 +92,11 @@ def chemo() -> Study:
     """The paper's flawed design: chemotherapy rises steeply with a gene score, but never jumps.
 
     Read from the folder in `LOTTA_DATA_DIR`, or else downloaded once.
+
+    Examples:
+        >>> fit = lw.fit(lw.datasets.chemo(), cutoff=(20, 30), seed=1)
+        >>> fit.checks().loc["compliance_at_bound", "status"]
+        'warn'
     """
     study = Study(
         _fetch("CKT_2023_Chemo.dta"),
@@ -97,6 +118,10 @@ def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
             `"3A"` to `"3C"`. Or a flawed design: `"flat"` has no jump, `"ramp"` a steep rise.
         n: The number of rows.
         seed: One seed gives one study.
+
+    Examples:
+        >>> lw.datasets.scenario("2A", n=1000, seed=3).data.shape
+        (1000, 3)
     """
     name, curves = scenarios.find(name)
     for option, value, least in (("n", n, 2), ("seed", seed, 0)):
@@ -119,6 +144,10 @@ def mystery(name: str, *, seed: int = 0) -> Study:
     Args:
         name: The case, from `"A"` to `"F"`.
         seed: Each seed draws new rows, and deals the flaws to the cases anew.
+
+    Examples:
+        >>> for case in "ABCDEF":  # files for a class
+        ...     lw.datasets.mystery(case, seed=2027).data.to_csv(f"case-{case}.csv", index=False)
     """
     found = mysteries.find(name, seed)
     story = found.story

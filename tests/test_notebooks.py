@@ -36,7 +36,14 @@ assert narrow.hdi_low < 0.5 < narrow.hdi_high and narrow.sd > fit.estimates["eff
 explorer.update(trim=(50, 950), cutoff=(500, 600))
 assert explorer.wait().checks().loc["compliance_at_bound", "status"] == "warn"
 """,
-    "01": "assert study.treated == 'below' and study.dropped['retained']; live.close()",
+    "01": """
+assert study.treated == "below" and study.dropped["retained"]
+assert set(live.wait().checks().query("step == '1.1'")["status"]) == {"ok"}
+assert pooled.checks().loc["one_jump", "status"] == "warn"
+fits = lw.fit_groups(mixed, cutoff=(300, 599), seed=1)
+assert abs(fits["North"].modal_cutoff - 355) < 4 and abs(fits["South"].modal_cutoff - 555) < 4
+live.close()
+""",
     "02": """
 fit = live.wait()
 assert fit.checks().query("status != 'ok'")["status"].to_dict() == {
@@ -45,13 +52,22 @@ assert fit.checks().query("status != 'ok'")["status"].to_dict() == {
 assert abs(fit.estimates["compliance"].map - 0.35) < 0.02
 live.cutoff = lw.CutoffPrior.spike(300, 399, at=350, mass=0.9)
 assert (live.wait().idata.posterior["cutoff"] == 350).mean() < 0.1
-live.cutoff = 350
+live.update(cutoff=(300, 399), model="cut")
+assert live.wait().modal_cutoff == 355
+live.update(cutoff=350, model="joint")
 assert live.wait().estimates["compliance"].median < fit.estimates["compliance"].median - 0.04
 """,
     "03": """
 effects = table.query("quantity == 'effect'")
 assert effects["median"].max() - effects["median"].min() < 0.1
 assert effects["hdi_high"].iloc[2] < effects["hdi_high"].iloc[1]
+lowest, *rest = sorted(variants["hdi_low"])
+assert abs(lowest) < 0.15 and min(rest) > 0, variants
+paper, flexible = bent.effects().xs("effect", level="quantity").itertuples()
+assert flexible.hdi_low < 0.04 < paper.hdi_low
+assert bent.checks().loc["curves_agree", "status"] == "warn"
+live.donut = 5
+assert list(live.wait().effects().index.unique("curves")) == ["flexible"]
 """,
     "04": """
 assert list(lw.validate(fit).query("status != 'ok'")["test"]) == ["placebo"]
@@ -80,6 +96,10 @@ demo._progress.observe(lambda _: len(demo.table) >= 6 and third.set(), "value")
 assert len(demo.table) >= 6 or third.wait(300), demo._progress.value
 demo.stop()
 assert demo.table["effect"].notna().all()
+""",
+    "09": """
+assert list(clinic.answers()["effect"].isna()).count(True) == 2
+assert clinic.explorer.wait().status == "done"
 """,
 }
 

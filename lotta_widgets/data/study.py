@@ -59,6 +59,12 @@ class Study:
 
     Raises:
         LottaError: If the table does not suit the options.
+
+    Examples:
+        >>> rows = lw.datasets.clinic().data
+        >>> study = lw.Study(rows, score="cd4", treatment="art", outcome="retained", guideline=350)
+        >>> study.treated, study.outcome_type, study.grid
+        ('below', 'binary', 1.0)
     """
 
     record: Record
@@ -149,7 +155,16 @@ class Study:
         return self.record.facts.groups
 
     def subgroup(self, label: Any) -> "Study":
-        """The study of one group. It has the whole study's direction, grid and outcome type."""
+        """The study of one group. It has the whole study's direction, grid and outcome type.
+
+        Examples:
+            >>> rows = lw.datasets.clinic().data
+            >>> study = lw.Study(
+            ...     rows, score="cd4", treatment="art", outcome="retained", group="female"
+            ... )
+            >>> len(study.subgroup(1).data) + len(study.subgroup(0).data) == len(study.data)
+            True
+        """
         if self.group is None:
             raise LottaError("This study has no groups. Name them with Study(..., group=...).")
         record = self.record.subgroup(groups.find(self.groups, label))

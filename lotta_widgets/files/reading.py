@@ -61,6 +61,12 @@ def read_table(
 
     Raises:
         LottaError: If the file is missing, damaged, too large or ambiguous.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("marks.csv").write_text("pupil;mark\\nA;7,5\\nB;8,25\\n")
+        >>> lw.read_table("marks.csv")["mark"].tolist()
+        [7.5, 8.25]
     """
     options = ReadOptions(**among(locals(), ReadOptions))
     return read(path, None, options).to_frame(options)

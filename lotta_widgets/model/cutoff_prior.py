@@ -16,6 +16,11 @@ class CutoffPrior:
 
     Build one with `uniform`, `beta`, `spike` or `weights`. On a gridded score the cutoff
     takes the grid's values between `low` and `high`, both included.
+
+    Examples:
+        >>> prior = lw.CutoffPrior.spike(300, 399, at=350, mass=0.9)
+        >>> lw.fit(lw.datasets.clinic(), cutoff=prior, seed=1).modal_cutoff  # the data overrule it
+        355.0
     """
 
     kind: Literal["uniform", "beta", "spike", "weights"]
@@ -34,22 +39,40 @@ class CutoffPrior:
 
     @classmethod
     def uniform(cls, low: Score, high: Score) -> "CutoffPrior":
-        """Every cutoff from `low` to `high` is equally likely."""
+        """Every cutoff from `low` to `high` is equally likely.
+
+        Examples:
+            >>> prior = lw.CutoffPrior.uniform(300, 399)  # the same as cutoff=(300, 399)
+        """
         return cls("uniform", low, high)
 
     @classmethod
     def beta(cls, low: Score, high: Score, a: float, b: float) -> "CutoffPrior":
-        """A Beta(a, b) stretched from `low` to `high`; on a grid, a beta-binomial."""
+        """A Beta(a, b) stretched from `low` to `high`; on a grid, a beta-binomial.
+
+        Examples:
+            >>> prior = lw.CutoffPrior.beta(300, 399, 3, 3)  # most likely in the middle
+        """
         return cls("beta", low, high, a=arguments.positive(a, "a"), b=arguments.positive(b, "b"))
 
     @classmethod
     def spike(cls, low: Score, high: Score, *, at: Score, mass: float) -> "CutoffPrior":
-        """Probability `mass` on the cutoff `at`, and the rest spread evenly over the interval."""
+        """Probability `mass` on the cutoff `at`, and the rest spread evenly over the interval.
+
+        Examples:
+            >>> prior = lw.CutoffPrior.spike(300, 399, at=350, mass=0.9)  # trust the guideline
+        """
         return cls("spike", low, high, at=at, mass=arguments.fraction(mass, "The spike's mass"))
 
     @classmethod
     def weights(cls, weights: Mapping[Score, float]) -> "CutoffPrior":
-        """Probability on the given cutoffs only, in proportion to their weights."""
+        """Probability on the given cutoffs only, in proportion to their weights.
+
+        Examples:
+            >>> prior = lw.CutoffPrior.weights({350: 3, 355: 1})  # 350 is three times as likely
+            >>> prior.low, prior.high
+            (350, 355)
+        """
         if not hasattr(weights, "items"):
             raise LottaError(f"Give the weights as {{cutoff: weight}}, not as {weights!r}.")
         for value, weight in weights.items():

@@ -32,6 +32,11 @@ def pymc_model(study: Study, **settings: Any) -> pm.Model:
     Args:
         study: The data.
         **settings: As for `fit`. The cut variant is no single model, and is refused.
+
+    Examples:
+        >>> model = lw.pymc_model(lw.datasets.scenario("2A"), cutoff=(-0.5, 0.2))
+        >>> {"effect", "cutoff", "compliance"} <= set(model.named_vars)
+        True
     """
     design = prepare(study, Settings.from_keywords(**settings))
     if design.curves == "flexible":

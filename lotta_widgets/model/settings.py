@@ -40,6 +40,11 @@ class Priors(Options):
         score_scale: What the score is divided by. By default, its range.
         outcome_scale: What a continuous outcome is divided by, after centring. By default,
             its standard deviation.
+
+    Examples:
+        >>> small = lw.datasets.scenario("1A", n=48)
+        >>> lw.fit(small, priors=lw.Priors(n_min=5), seed=1).n_rows  # by default it takes over 50
+        48
     """
 
     coefficient_sd: float = option(100, "", arguments.positive)

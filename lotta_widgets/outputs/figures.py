@@ -98,7 +98,7 @@ def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -
     ax.set_title(picture.title, loc="left", fontsize=11, fontweight="bold")
     ax.spines[["top", "right"]].set_visible(False)
     if any(mark.label for mark in found.marks.values()):
-        ax.legend(fontsize=8, frameon=False)
+        ax.legend(fontsize=8, edgecolor="none", framealpha=0.85)  # rules and bands pass behind
     if caution:
         ax.set_title(caution.partition(":")[0], loc="right", color=palette.STATUS_COLOURS["fail"])
     return ax.figure  # type: ignore[no-any-return]

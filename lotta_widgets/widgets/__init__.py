@@ -1,9 +1,7 @@
 """The explorer, and its parts for your own dashboards.
 
-Make a `LiveFit`, hand it to any controls and panels, and lay them out with ipywidgets:
-
-    live = LiveFit(study, cutoff=(300, 399))
-    ipywidgets.VBox([StatusLine(live), EtaSlider(live), EffectPanel(live)])
+Make a `LiveFit`, hand it to any controls and panels, and lay them out with ipywidgets.
+A widget shows when it is a cell's last line.
 """
 
 from lotta_widgets.widgets.clinic import MysteryClinic

@@ -11,7 +11,8 @@ import traitlets
 from lotta_widgets import datasets
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.data import mysteries
-from lotta_widgets.data.mysteries import CASES, FLAWS, Mystery
+from lotta_widgets.data.mysteries import CASES, Mystery
+from lotta_widgets.data.mysteries.flaws import FLAWS
 from lotta_widgets.outputs import advice, display, wording
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.view import (
@@ -40,7 +41,7 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
         explorer: That case's explorer. Its study is `datasets.mystery(case, seed=seed)`.
 
     Examples:
-        >>> clinic = widgets.MysteryClinic(seed=7)
+        >>> clinic = lw.widgets.MysteryClinic(seed=7)
         >>> clinic.case = "B"
         >>> clinic.reveal()  # on screen
         >>> sorted(clinic.answers()["flaw"])[-3:]

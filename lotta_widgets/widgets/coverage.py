@@ -33,6 +33,11 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
 
     Attributes:
         table: The rows so far, as `simulate` would return them.
+
+    Examples:
+        >>> demo = lw.widgets.CoverageDemo("3B", replications=40)  # show it, and click Run
+        >>> len(demo.table)
+        0
     """
 
     def __init__(self, scenario: str = "3B", *, replications: int = 40, seed: int = 1) -> None:

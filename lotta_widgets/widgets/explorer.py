@@ -72,6 +72,14 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         study: A `Study`, or a `Fit` or `GroupFits` to show without sampling. Given a table, the
             path of a file or nothing, the explorer asks for what is missing.
         **settings: As for `fit`: `cutoff`, `eta`, `trim`, `curves`, `donut`, `seed` and the others.
+
+    Examples:
+        >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> explorer  # as a cell's last line, this shows it
+        Explorer(state=...)
+        >>> explorer.eta = 0.1  # the slider moves, and the fit follows
+        >>> explorer.wait().modal_cutoff
+        355.0
     """
 
     def __init__(self, study: Any = None, **settings: Any) -> None:
@@ -109,7 +117,13 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         return fit
 
     def code(self) -> str:
-        """Python that rebuilds this explorer, with its settings, pins and sweeps."""
+        """Python that rebuilds this explorer, with its settings, pins and sweeps.
+
+        Examples:
+            >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+            >>> print(explorer.code().splitlines()[-2])
+            explorer = lw.Explorer(study, cutoff=(300, 399), eta=0.2, seed=1)
+        """
         if self.study is None:
             raise LottaError("There is nothing to rebuild yet. Choose a study first.")
         with self._changed:
@@ -123,7 +137,13 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         return printable_code(script)
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the present fit's report, as `Fit.report` does, with the pins and sweeps."""
+        """Write the present fit's report, as `Fit.report` does, with the pins and sweeps.
+
+        Examples:
+            >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+            >>> _ = explorer.sweep("model")
+            >>> explorer.report("report.html")
+        """
         fit = self.wait()
         with destination.writing(path, fit.study) as file:
             file.write(fit.report_html({}, self._comparisons(fit)).encode())

@@ -22,7 +22,12 @@ _HEADINGS = (
 
 
 class Estimates(View):
-    """The mode and 95% interval of both effects, cutoff and compliance, and how far sampling is."""
+    """The mode and 95% interval of both effects, cutoff and compliance, and how far sampling is.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> header = lw.widgets.Estimates(live)
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)

@@ -49,6 +49,17 @@ class LiveFit(_Settings):  # type: ignore[misc]
         stale: Whether `fit` belongs to earlier settings.
         error: In the state `"error"`, why.
         pins: Finished fits that every panel overlays.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> live.pin(live.wait())
+        >>> live.update(eta=0.1, trim=(200, 500))
+        >>> live.wait().settings.trim
+        (200, 500)
+        >>> live.undo()
+        >>> live.eta, len(live.pins)
+        (0.2, 1)
+        >>> live.close()
     """
 
     study: Any = traitlets.Any(None, read_only=True)

@@ -20,7 +20,13 @@ _NAMES = {"compliance": "jump in take-up"}
 
 
 class PinTable(JobView):
-    """Pins the present fit, or a variant of it, and lists the pins."""
+    """Pins the present fit, or a variant of it, and lists the pins.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> table = lw.widgets.PinTable(live)
+        >>> live.pin(live.wait())  # adds a row
+    """
 
     _follows = (*JobView._follows, PINS)
 

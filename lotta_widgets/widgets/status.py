@@ -34,7 +34,13 @@ class _Adviser(View):
 
 
 class StatusLine(_Adviser):
-    """What is going on, what went wrong, or what the checks found and what to do about it."""
+    """What is going on, what went wrong, or what the checks found and what to do about it.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> status = lw.widgets.StatusLine(live)
+        >>> live.trim = (360, 900)  # leaves no room for the cutoff, and the line says so
+    """
 
     _follows = (RESULT, NOTICE)
 
@@ -109,7 +115,12 @@ def _marked(status: str, words: str) -> str:
 
 
 class ChecksTable(_Adviser):
-    """All checks of the finished fit. Like `Fit.checks`, it runs the second fit if that lacks."""
+    """All checks of the finished fit. Like `Fit.checks`, it runs the second fit if that lacks.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> table = lw.widgets.ChecksTable(live)  # fills in when the fit has finished
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)

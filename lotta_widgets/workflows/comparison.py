@@ -37,6 +37,11 @@ def compare(fit: Fit) -> pd.DataFrame:
         bias-corrected estimates and robust intervals of `rdrobust`, which is in the extra
         `classic`, with the fit's clusters, weights, covariates and donut; its `jump` has a
         bandwidth of its own. A row that cannot be filled says why.
+
+    Examples:
+        >>> fit = lw.fit(lw.datasets.scenario("1A"), seed=1)
+        >>> list(lw.compare(fit).index)
+        ['LoTTA at the given cutoff', 'Flexible curves', 'Local linear at the given cutoff']
     """
     *_, table = stream(fit, Event())
     return printable_table(table)

@@ -40,6 +40,11 @@ class Fit:
 
     Attributes:
         study: The data.
+
+    Examples:
+        >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+        >>> fit.status, fit.n_rows, fit.settings.eta
+        ('done', 6432, 0.2)
     """
 
     def __init__(self, result: Result) -> None:
@@ -84,6 +89,12 @@ class Fit:
         They follow the fit's `curves`. `map` is the posterior mode, and `hdi_low` to `hdi_high`
         the shortest interval that holds `prob`. Modes are noisier than medians, so compare fits
         by their medians.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.summary().loc[["effect"], ["map", "hdi_low", "hdi_high"]].round(2)
+                     map  hdi_low  hdi_high
+            effect  0.51     0.28      0.78
         """
         estimates = summary.estimates(self.design, self.draws, arguments.fraction(prob, "prob"))
         return _marked(summary.table(estimates, self.study.axis), self.result)
@@ -98,6 +109,11 @@ class Fit:
 
         Raises:
             LottaError: If the model leaves the outcome out.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.effects().xs("effect", level="quantity")["median"].round(2).to_dict()
+            {'paper': 0.52, 'flexible': 0.56}
         """
         prob = arguments.fraction(prob, "prob")
         if not self.design.models_outcome:
@@ -109,7 +125,13 @@ class Fit:
         return _marked(effects.table(self.result, prob), *self.result.by_curves.values())
 
     def bands(self, scores: Any, prob: float = 0.95) -> pd.DataFrame:
-        """The curves' pointwise medians and equal-tailed intervals, with a row per score."""
+        """The curves' pointwise medians and equal-tailed intervals, with a row per score.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.bands([340, 370])["treatment_median"].round(2).to_dict()
+            {340: 0.53, 370: 0.16}
+        """
         prob = arguments.fraction(prob, "prob")
         given = list(scores) if arguments.is_sequence(scores) else [scores]
         places = np.array([self.study.axis.to_number(one, "score") for one in given], dtype=float)
@@ -123,6 +145,11 @@ class Fit:
 
         The first call may run a second fit to compare with, of take-up alone or of the paper's
         curves. That fit is kept.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> list(fit.checks().query("status == 'warn'").index)
+            ['guideline']
         """
         self.run_second_fit()
         return printable_table(checks.table(self.known_checks()))
@@ -134,18 +161,34 @@ class Fit:
             name: `"takeup"`, `"outcome"`, `"score"`, `"cutoff"`, `"compliance"`, `"effect"`,
                 `"effect_by_cutoff"`, or `"overview"` for the explorer's first screen.
             ax: Where to draw.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.plot("takeup").savefig("takeup.png")
         """
         from lotta_widgets.outputs import figures  # matplotlib is slow to import
 
         return figures.plot(self.result, name, ax)
 
     def code(self) -> str:
-        """Python that repeats this fit, from the study's file or else a frame called `data`."""
+        """Python that repeats this fit, from the study's file or else a frame called `data`.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> print(fit.code().splitlines()[-1])
+            fit = lw.fit(study, cutoff=(300, 399), eta=0.2, trim=(50, 950), seed=1)
+        """
         self._require_finished("exported")
         return printable_code(code.script(self.result))
 
     def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
-        """Write the estimates to `.csv` or `.tex`, or a panel to `.png`, `.svg` or `.pdf`."""
+        """Write the estimates to `.csv` or `.tex`, or a panel to `.png`, `.svg` or `.pdf`.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.export("estimates.tex")
+            >>> fit.export("effect.pdf", "effect")
+        """
         self._require_finished("exported")
         with destination.writing(path, self.study) as file:
             file.write(exports.content(self.result, Path(path).suffix.lower().lstrip("."), panel))
@@ -158,12 +201,21 @@ class Fit:
         Args:
             path: Where to write it. It holds no rows of the data.
             tables: More tables by title, such as those of `sweep` and `compare`.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.report("report.html")
         """
         with destination.writing(path, self.study) as file:
             file.write(self.report_html(tables or {}).encode())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the study's columns, the settings and the draws to a file that `load` opens."""
+        """Write the study's columns, the settings and the draws to a file that `load` opens.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.save("clinic.lotta")
+        """
         self._require_finished("saved")
         with destination.writing(path, self.study, saved_fit=True) as file:
             container.write(self.result, file)
@@ -279,6 +331,11 @@ def fit(
 
     Raises:
         LottaError: If the settings do not suit the study.
+
+    Examples:
+        >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+        >>> fit.summary()["median"].round(2).to_dict()
+        {'effect': 0.52, 'cutoff': 355.0, 'compliance': 0.36}
     """
     settings = Settings.from_keywords(**among(locals(), Settings), **misspelt)
     result = sampling.finished(study, settings, show_progress=True)

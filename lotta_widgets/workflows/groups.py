@@ -46,6 +46,23 @@ class GroupFits(Mapping[Any, Fit]):
 
     Attributes:
         study: The data of all groups.
+
+    Examples:
+        >>> rows = lw.datasets.clinic().data
+        >>> study = lw.Study(
+        ...     rows, score="cd4", treatment="art", outcome="retained", group="female"
+        ... )
+        >>> fits = lw.fit_groups(study, cutoff=(300, 399), seed=1)
+        >>> list(fits), fits.failures
+        ([0, 1], {})
+        >>> fits[1].modal_cutoff
+        355.0
+        >>> fits.effects()["median"].loc["all"].round(2).to_dict()
+        {'paper': 0.54, 'flexible': 0.55}
+        >>> fits.checks().loc["groups_agree", "status"]
+        'ok'
+        >>> fits.plot().savefig("forest.png")
+        >>> fits.save("by-sex.lotta")
     """
 
     def __init__(self, saved: Groups) -> None:
@@ -170,6 +187,15 @@ def fit_groups(
 
     Raises:
         LottaError: If the settings suit no group.
+
+    Examples:
+        >>> rows = lw.datasets.clinic().data
+        >>> study = lw.Study(
+        ...     rows, score="cd4", treatment="art", outcome="retained", group="female"
+        ... )
+        >>> fits = lw.fit_groups(study, cutoff=(300, 399), seed=1)
+        >>> fits.summary().loc[("all", "effect"), "median"].round(2).item()
+        0.54
     """
     asked = plan(study, settings | {"cutoff": cutoff})
     with progress.bar("Fitting", "groups", len(asked)) as bar:

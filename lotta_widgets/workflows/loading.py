@@ -14,6 +14,12 @@ def load(path: str | os.PathLike[str]) -> Fit | GroupFits:
 
     Raises:
         LottaError: If the file is damaged, or comes from a newer version.
+
+    Examples:
+        >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+        >>> fit.save("clinic.lotta")
+        >>> lw.load("clinic.lotta").summary().equals(fit.summary())
+        True
     """
     if isinstance(saved := container.read(path), Groups):
         return GroupFits(saved)

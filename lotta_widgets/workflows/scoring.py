@@ -19,6 +19,11 @@ def simulation_summary(results: pd.DataFrame) -> pd.DataFrame:
         `failed`, were `doubtful` or had their prior `clipped`, and gives `rmse`, `bias`,
         `median_bias`, `median_error`, `mean_length`, `median_length`, `coverage` and
         `correct_sign`. Each measure has its Monte Carlo error in a column ending in `_mcse`.
+
+    Examples:
+        >>> results = lw.simulate("1A", replications=20, seed=1, estimators=["cubic"])
+        >>> lw.simulation_summary(results)[["replications", "coverage"]].to_numpy().tolist()
+        [[20.0, 0.9]]
     """
     rows = {}
     for (scenario, estimator), group in results.groupby(["scenario", "estimator"], sort=False):

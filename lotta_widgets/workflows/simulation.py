@@ -58,6 +58,11 @@ def simulate(
         A row per replication and estimator, with the estimate and 95% interval of the effect,
         cutoff and compliance. `clipped` marks a prior that was cut to the feasible range, and
         `note` says why an estimator failed or is in doubt. See `simulation_summary`.
+
+    Examples:
+        >>> results = lw.simulate("1A", replications=3, seed=1, estimators=["known", "cubic"])
+        >>> results["estimator"].value_counts().to_dict()
+        {'known': 3, 'cubic': 3}
     """
     scenario, truth = scenarios.find(scenario)
     chosen = _estimators(estimators, sharp=truth.takeup is None)

@@ -40,6 +40,12 @@ def sweep(
         A row per combination and quantity: the settings swept, `quantity`, the columns of
         `Fit.summary`, `n_rows`, `seed` and `note`. A combination that is refused gets one row,
         whose `note` says why. Compare rows by their medians, which are steadier than modes.
+
+    Examples:
+        >>> study = lw.datasets.clinic()
+        >>> table = lw.sweep(study, over={"eta": [0.05, 0.2]}, cutoff=(300, 399), seed=1)
+        >>> table.query("quantity == 'effect'")["median"].round(2).tolist()
+        [0.51, 0.51]
     """
     combinations = plan(study, over, settings)
     found: dict[int, list[Row]] = {}

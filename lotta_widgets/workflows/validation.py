@@ -29,6 +29,11 @@ def validate(fit: Fit) -> pd.DataFrame:
         the `p_value`, a `status` (`warn` below 0.05, `ok` or `skipped`) and a `note`. The
         p-values are not adjusted for their number: `attrs["chance"]` says how many flags chance
         alone would give, and so do the notes of the last row and of every flagged one.
+
+    Examples:
+        >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+        >>> lw.validate(fit).query("test == 'balance'")[["variable", "status"]].to_numpy().tolist()
+        [['age', 'ok'], ['female', 'ok']]
     """
     require_finished(fit, "validate")
     return printable_table(fit.checklist().table())

@@ -58,7 +58,7 @@ def test_every_display_has_both_estimates_and_says_how_to_choose(fit, flexible):
             assert "report the flexible one" in shown
             for low, high in fit.effects().xs("effect", level=1)[["hdi_low", "hdi_high"]].values:
                 assert f"[{low:.2f}, {high:.2f}]" in shown
-    assert "not part of the paper" in fit.report_html({})
+    assert "not part of the LoTTA paper" in fit.report_html({})
 
 
 def test_the_jump_runs_from_the_untreated_side_whichever_that_is():

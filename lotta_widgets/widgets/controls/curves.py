@@ -18,7 +18,13 @@ _LEAST_STEPS = 10
 
 
 class CurvesPicker(Control):
-    """The outcome model that the panels and exports follow. Hidden if there is no choice."""
+    """The outcome model that the panels and exports follow. Hidden if there is no choice.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> picker = lw.widgets.CurvesPicker(live)
+        >>> live.curves = "flexible"  # as a click does
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
@@ -42,7 +48,13 @@ class CurvesPicker(Control):
 
 
 class DonutSlider(SliderControl):
-    """The radius around the cutoff within which rows are left out. Hidden without an outcome."""
+    """The radius around the cutoff within which rows are left out. Hidden without an outcome.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> slider = lw.widgets.DonutSlider(live)
+        >>> live.donut = 2  # the handle follows
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)

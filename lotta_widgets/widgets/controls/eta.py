@@ -10,7 +10,13 @@ _NAME = "Smallest jump in take-up, η"
 
 
 class EtaSlider(SliderControl):
-    """The lower bound on compliance. A sharp design has none, and hides it."""
+    """The lower bound on compliance. A sharp design has none, and hides it.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> slider = lw.widgets.EtaSlider(live)
+        >>> live.eta = 0.1  # the handle follows
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)

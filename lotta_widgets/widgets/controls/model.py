@@ -14,7 +14,13 @@ _MEANINGS = {
 
 
 class ModelPicker(Control):
-    """Joint, treatment-only or cut. Hidden unless the study has a treatment and an outcome."""
+    """Joint, treatment-only or cut. Hidden unless the study has a treatment and an outcome.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> picker = lw.widgets.ModelPicker(live)
+        >>> live.model = "cut"  # as a click does
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)

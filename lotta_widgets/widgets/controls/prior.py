@@ -22,7 +22,13 @@ _FIELDS = {"a": "beta", "b": "beta", "at": "spike", "mass": "spike"}
 
 
 class PriorPicker(Control):
-    """Uniform, Beta, a spike on one value, or a known cutoff. A sharp design hides it."""
+    """Uniform, Beta, a spike on one value, or a known cutoff. A sharp design hides it.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> picker = lw.widgets.PriorPicker(live)
+        >>> live.cutoff = lw.CutoffPrior.beta(300, 399, 3, 3)  # the picker follows
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)

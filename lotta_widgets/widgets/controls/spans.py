@@ -96,7 +96,13 @@ class SpanSlider(SliderControl):
 
 
 class CutoffSlider(SpanSlider):
-    """The interval of the cutoff's prior or, with one handle, a known cutoff."""
+    """The interval of the cutoff's prior or, with one handle, a known cutoff.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> slider = lw.widgets.CutoffSlider(live)
+        >>> live.cutoff = (320, 380)  # both handles follow
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live, "Cutoff")
@@ -126,7 +132,13 @@ class CutoffSlider(SpanSlider):
 
 
 class TrimSlider(SpanSlider):
-    """The lowest and highest score to keep."""
+    """The lowest and highest score to keep.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> slider = lw.widgets.TrimSlider(live)
+        >>> live.trim = (50, 950)  # both handles follow
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live, "Trim")

@@ -124,21 +124,39 @@ class DataPanel(Panel):
 
 
 class TakeupPanel(DataPanel):
-    """The share treated along the score. With `fitted=False`, the bins alone."""
+    """The share treated along the score. With `fitted=False`, the bins alone.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.TakeupPanel(live)
+        >>> panel.bins = 80
+    """
 
     def __init__(self, live: LiveFit, *, fitted: bool = True) -> None:
         super().__init__(live, "takeup", wide=True, fitted=fitted)
 
 
 class OutcomePanel(DataPanel):
-    """The mean outcome along the score. With `fitted=False`, the bins alone."""
+    """The mean outcome along the score. With `fitted=False`, the bins alone.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.OutcomePanel(live, fitted=False)
+        >>> panel.bins = 80
+    """
 
     def __init__(self, live: LiveFit, *, fitted: bool = True) -> None:
         super().__init__(live, "outcome", wide=True, fitted=fitted)
 
 
 class ScorePanel(DataPanel):
-    """How many rows lie where. A heap next to the cutoff suggests that scores were steered."""
+    """How many rows lie where. A heap next to the cutoff suggests that scores were steered.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.ScorePanel(live)
+        >>> panel.bins = 100
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live, "score", wide=True, fitted=False)

@@ -61,21 +61,37 @@ class Panel(View):
 
 
 class CutoffPanel(Panel):
-    """The cutoff's histogram, with its prior. `both_models` overlays the treatment-only model."""
+    """The cutoff's histogram, with its prior. `both_models` overlays the treatment-only model.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.CutoffPanel(live, both_models=True)
+    """
 
     def __init__(self, live: LiveFit, *, both_models: bool = False) -> None:
         super().__init__(live, "cutoff", both_models=both_models)
 
 
 class CompliancePanel(Panel):
-    """The compliance's histogram, with η. `both_models` overlays the treatment-only model."""
+    """The compliance's histogram, with η. `both_models` overlays the treatment-only model.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.CompliancePanel(live, both_models=True)
+    """
 
     def __init__(self, live: LiveFit, *, both_models: bool = False) -> None:
         super().__init__(live, "compliance", both_models=both_models)
 
 
 class EffectPanel(Panel):
-    """The effect's histogram and 95% interval."""
+    """The effect's histogram and 95% interval.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.EffectPanel(live)
+        >>> live.pin(live.wait())  # stays behind the fits that follow
+    """
 
     _ticks = 8
 
@@ -84,7 +100,12 @@ class EffectPanel(Panel):
 
 
 class EffectByCutoffPanel(Panel):
-    """Box plots of the effect at each plausible cutoff, over the cutoff's histogram."""
+    """Box plots of the effect at each plausible cutoff, over the cutoff's histogram.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.EffectByCutoffPanel(live)
+    """
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live, "effect_by_cutoff", wide=True)

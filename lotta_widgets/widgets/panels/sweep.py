@@ -23,6 +23,11 @@ class SweepPanel(JobView):
     Attributes:
         table: The latest sweep so far, as `sweep` would return it, or None. It stays when the
             settings change.
+
+    Examples:
+        >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+        >>> panel = lw.widgets.SweepPanel(live)
+        >>> _ = live.sweep("model")  # the panel draws it
     """
 
     _follows = (*JobView._follows, VARIED)

@@ -1,7 +1,4 @@
-"""Draw the manual's figure of a study in which the two outcome models part.
-
-python benchmarks/draw_choosing.py
-"""
+"""Draw the manual's figure of a study in which the two outcome models part."""
 
 from pathlib import Path
 
@@ -12,14 +9,14 @@ import lotta_widgets as lw
 from lotta_widgets.data.scenarios import SCENARIOS
 from lotta_widgets.outputs.palette import STYLES
 
-TARGET = Path(__file__).parents[1] / "docs/images/choosing.png"
+TARGET = Path(__file__).parents[1] / "images/choosing.png"
 TRUTH, NEAR = SCENARIOS["Lee"], 0.3
 
 
 def main() -> None:
     study = lw.datasets.scenario("Lee", n=20_000, seed=1)
     fit = lw.fit(study, curves="flexible", seed=1)
-    print(fit.effects().round(3), fit.checks().loc["curves_agree", "message"], sep="\n")
+    fit.effects()  # fits the paper's curves too
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     near, posterior = figure.subplots(1, 2)
     rows = study.data[study.data[study.score].abs() < NEAR]

@@ -1,0 +1,84 @@
+"""Run the notebooks in JupyterLab, and keep their output for the manual, widgets as pictures."""
+
+import json
+import re
+import sys
+import textwrap
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import Locator
+
+from camera import Tab, click, jupyterlab, photograph, settle, turn_to
+from course import NOTEBOOKS, RECORDING
+
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_OUTPUTS = "index => jupyterapp.shell.currentWidget.model.toJSON().cells[index].outputs"
+_PROGRESS = re.compile(r"^.*%\|.*$|\r", re.MULTILINE)
+# Tall, because bqplot lays out only what is in sight.
+_WINDOW = 1240, 4000
+
+
+def _reveal(output: Locator) -> None:
+    output.get_by_label("Your diagnosis").select_option(label="A steep rise")
+    click(output, "Reveal")
+    output.get_by_text("What to do.").wait_for()
+
+
+#: What the text asks the reader to do, by notebook, before its first picture is taken.
+_GESTURES: dict[str, Callable[[Locator], None]] = {
+    "04": lambda output: turn_to(output, "4 Report"),
+    "09": _reveal,
+}
+
+
+def record(tab: Tab, path: Path) -> Iterator[tuple[str, list[str]]]:
+    gesture = _GESTURES.get(path.name[:2])
+    for index, cell in enumerate(nbformat.read(path, as_version=4).cells):
+        if cell.cell_type == "code":
+            if re.search(r"^[^#\n]*datasets\.(art|chemo)\(", cell.source, re.MULTILINE):
+                sys.exit(f"{path.name} reads a real study, whose rows must not be recorded.")
+            tab.run_cell(index)
+            settle(tab)
+            if gesture:
+                gesture(tab.output(index))
+                settle(tab)
+            gesture = None
+            yield cell.source, list(_as_markdown(tab, index, path))
+
+
+def _as_markdown(tab: Tab, index: int, path: Path) -> Iterator[str]:
+    shown = tab.output(index).locator(".jp-OutputArea-output")
+    for place, output in enumerate(tab.page.evaluate(_OUTPUTS, index)):
+        data = output.get("data", {})
+        if "traceback" in output:
+            sys.exit("\n".join(output["traceback"]))
+        if "lotta-snapshot" in data.get("text/html", ""):
+            continue  # the explorer's stand-in for readers without a kernel
+        if _WIDGET in data or "image/png" in data:
+            picture = f"images/{path.name[:2]}-{index}.png"
+            part = shown.nth(place) if _WIDGET in data else shown.nth(place).locator("img")
+            photograph(part, RECORDING.parent / picture)
+            yield f"![What this cell shows]({picture})"
+        elif "text/html" in data:
+            html = re.sub(r"<style.*?</style>", "", data["text/html"], flags=re.DOTALL)
+            yield f'<div class="cell-output">{" ".join(html.split())}</div>'
+        elif text := _PROGRESS.sub("", output.get("text") or data.get("text/plain", "")).strip():
+            lines = (textwrap.fill(line, 88) for line in text.splitlines())
+            yield "\n".join(["```text", *lines, "```"])
+
+
+def main() -> None:
+    recording = json.loads(RECORDING.read_text("utf-8"))
+    with jupyterlab() as server:
+        for path in [Path(name) for name in sys.argv[1:]] or NOTEBOOKS:
+            for old in RECORDING.parent.glob(f"images/{path.name[:2]}-*.png"):
+                old.unlink()
+            with server.notebook(source=path, size=_WINDOW) as tab:
+                recording[path.stem] = dict(record(tab, path))
+    RECORDING.write_text(json.dumps(recording, indent=1, ensure_ascii=False) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()
