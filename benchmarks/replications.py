@@ -27,7 +27,8 @@ TOWNS = ["vshr_islam1994", "partycount", "lpop1994", "merkezi", "merkezp", "subb
 class Case(NamedTuple):
     """`published` is an estimate, with its interval if there is one.
 
-    `their_way` are the options with which rdrobust repeats the authors' own analysis.
+    `their_way` are the options with which rdrobust repeats the authors' own analysis. They go
+    with a figure that was not checked against the article.
     """
 
     study: Callable[[], lw.Study]
@@ -111,7 +112,8 @@ def classic(fit: lw.Fit, quantity: str, **options: Any) -> tuple[float, ...]:
 def tables(found: dict[str, Found]) -> Iterator[str]:
     yield f"| Study | {' | '.join(ESTIMATORS)} |\n|---|---|---|---|---|"
     for name, one in found.items():
-        cells = (cell(one.estimates.get(who, ()), CASES[name].decimals) for who in ESTIMATORS)
+        cells = [cell(one.estimates.get(who, ()), CASES[name].decimals) for who in ESTIMATORS]
+        cells[0] += "†" * (CASES[name].their_way is not None)
         yield f"| {name} | {' | '.join(cells)} |"
     yield "\n| Study | Our cutoff | Flagged by |\n|---|---|---|"
     for name, one in found.items():

@@ -79,9 +79,10 @@ assert {"compliance_at_bound", "cutoff_concentrated"} <= set(checks.query("statu
 before = explorer.wait().estimates
 explorer.eta = 0.05
 after = explorer.wait().estimates
-assert after["compliance"].median < 0.2 and after["effect"].sd > before["effect"].sd
+assert after["compliance"].hdi_low < 0.07 and after["effect"].sd > before["effect"].sd
 """,
     "06": """
+assert "warn" not in set(explorer.wait().checks()["status"])
 rows = lw.compare(explorer.wait()).dropna(subset="effect")
 assert ((rows["effect_low"] < 0.17) & (rows["effect_high"] > 0.17)).all()
 explorer.update(cutoff=-0.3, trim=(-1, -0.01))

@@ -23,7 +23,7 @@ DOCS = Path(__file__).parents[1]
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 WIDTH = 88
 #: Draws differ between processors, so a decimal or percentage may end in a digit this far off.
-LAST_DIGIT = 4
+LAST_DIGIT, ONLY_DECIMAL = 4, 2
 _BLOCK = re.compile(
     r"^```python\n(?P<code>.*?)^```\n"
     r"(?:\n```text\n(?P<output>.*?)^```\n|\n!\[[^\]]*\]\((?P<picture>[^)]+)\))?",
@@ -82,7 +82,8 @@ def agrees(shown: str, found: str) -> bool:
 def _near(shown: str, found: str) -> bool:
     # Python prints 0.50 as 0.5, which must not widen the margin.
     places = max(len(number.partition(".")[2]) for number in (shown, found))
-    return abs(float(shown) - float(found)) <= (LAST_DIGIT + 0.5) * 10**-places
+    steps = ONLY_DECIMAL if places == 1 else LAST_DIGIT
+    return abs(float(shown) - float(found)) <= (steps + 0.5) * 10**-places
 
 
 def rewrite(page: Path) -> None:

@@ -4,13 +4,12 @@ import json
 import re
 import sys
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import nbformat
-from playwright.sync_api import Locator
 
-from camera import Tab, click, jupyterlab, photograph, settle, turn_to
+from camera import Tab, jupyterlab, photograph, settle, turn_to
 from course import NOTEBOOKS, RECORDING
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -20,31 +19,20 @@ _PROGRESS = re.compile(r"^.*%\|.*$|\r", re.MULTILINE)
 _WINDOW = 1240, 4000
 
 
-def _reveal(output: Locator) -> None:
-    output.get_by_label("Your diagnosis").select_option(label="A steep rise")
-    click(output, "Reveal")
-    output.get_by_text("What to do.").wait_for()
-
-
-#: What the text asks the reader to do, by notebook, before its first picture is taken.
-_GESTURES: dict[str, Callable[[Locator], None]] = {
-    "04": lambda output: turn_to(output, "4 Report"),
-    "09": _reveal,
-}
+#: The explorer's tab that a notebook asks its reader to open.
+_TABS = {"04": "4 Report"}
 
 
 def record(tab: Tab, path: Path) -> Iterator[tuple[str, list[str]]]:
-    gesture = _GESTURES.get(path.name[:2])
     for index, cell in enumerate(nbformat.read(path, as_version=4).cells):
         if cell.cell_type == "code":
             if re.search(r"^[^#\n]*datasets\.(art|chemo)\(", cell.source, re.MULTILINE):
                 sys.exit(f"{path.name} reads a real study, whose rows must not be recorded.")
             tab.run_cell(index)
             settle(tab)
-            if gesture:
-                gesture(tab.output(index))
+            if path.name[:2] in _TABS and tab.output(index).locator(".lotta-tabs").count():
+                turn_to(tab.output(index), _TABS[path.name[:2]])
                 settle(tab)
-            gesture = None
             yield cell.source, list(_as_markdown(tab, index, path))
 
 

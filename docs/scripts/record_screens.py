@@ -15,6 +15,8 @@ import lotta_widgets as lw
 explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
 explorer
 """
+# Not the course's seed, whose answers the manual must not give away.
+CLINIC = "clinic = lw.widgets.MysteryClinic(seed=100); clinic.case = 'C'; clinic"
 # Which visible handle, and by how many pixels: the trim's ends, η, and the cutoff interval's end.
 DRAGS = [(4, -70), (3, 25), (2, 10), (1, -14)]
 
@@ -81,6 +83,12 @@ def cells(tab: Tab) -> None:
         output.get_by_role("note").wait_for()
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "untidy.png")
+    with tab.scratch_cell(CLINIC) as output:
+        output.get_by_label("Your diagnosis").select_option(label="Steered scores")
+        click(output, "Reveal")
+        output.get_by_text("What to do.").wait_for()
+        settle(tab)
+        photograph(output.locator(".lotta-clinic"), IMAGES / "clinic.png")
     with tab.scratch_cell(examples.code(examples.DOCS / "dashboards.md")) as output:
         settle(tab)
         photograph(output.locator(".jp-OutputArea-output"), IMAGES / "dashboard.png")

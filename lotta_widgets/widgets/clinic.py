@@ -13,6 +13,7 @@ from lotta_widgets.common.printing import printable_table
 from lotta_widgets.data import mysteries
 from lotta_widgets.data.mysteries import CASES, Mystery
 from lotta_widgets.data.mysteries.flaws import FLAWS
+from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import advice, display, wording
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.view import (
@@ -54,7 +55,10 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
     def __init__(self, *, seed: int = 0) -> None:
         self._mysteries = {case: mysteries.find(case, seed) for case in CASES}
         super().__init__(_dom_classes=["lotta", "lotta-clinic"])
-        self._guesses: dict[str, str] = {}
+        self._revealed: dict[str, tuple[str, Diagnosis]] = {}
+        self._settings = {
+            case: diagnosis.first_settings(one) for case, one in self._mysteries.items()
+        }
         self._question, self._answer = text(), text(classes="lotta-notice")
         self._tally, self._stage = text(classes="lotta-muted"), ipywidgets.VBox()
         cases = ipywidgets.ToggleButtons(options=[(f"Case {case}", case) for case in CASES])
@@ -65,7 +69,7 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
             layout={"width": "370px"},
         )
         self._reveal = button("Reveal", self.reveal, "Choose a diagnosis first")
-        self._guess.observe(lambda _: self._offer(), "value")
+        self._guess.observe(lambda _: self._refresh(), "value")
         self.children = [
             stylesheet(),
             row(cases),
@@ -75,18 +79,17 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
             self._stage,
         ]
         self._open()
-        self.observe(lambda _: self._open(), "case")
+        self.observe(self._turn, "case")
 
     def reveal(self) -> None:
         """Show the truth about the present case, and the check that points to it."""
-        mystery = self._mysteries[self.case]
-        guess = self._guesses.setdefault(self.case, self._guess.value)
-        self._offer()
-        self._tell("<p>Running every check…</p>")
-        self._tell(_answer(mystery, guess, diagnosis.examine(mystery)))
-        made = {case: one for case, one in self._guesses.items() if one != _UNDECIDED}
-        right = sum(one == self._mysteries[case].flaw.title for case, one in made.items())
-        self._tally.value = f"{right} of {len(made)} right so far" * bool(made)
+        if self.case not in self._revealed:
+            self._tell("<p>Running every check…</p>")
+            try:
+                found = diagnosis.examine(self._mysteries[self.case])
+                self._revealed[self.case] = self._guess.value, found
+            finally:
+                self._refresh()
 
     def answers(self) -> pd.DataFrame:
         """The teacher's key: each case's `flaw`, true `effect` and the checks that are its `signs`.
@@ -112,22 +115,35 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
     def _validate_case(self, proposal: Any) -> str:
         return mysteries.find(proposal["value"], 0).case
 
+    def _turn(self, change: Any) -> None:
+        if self.comm is not None:  # a closed clinic starts no more fits
+            self._settings[change.old] = self.explorer.settings.keywords()
+            self._open()
+
     def _open(self) -> None:
         mystery = self._mysteries[self.case]
         study = datasets.mystery(mystery.case, seed=mystery.seed)
         self._question.value = f"<p><b>{escape(mystery.question)}</b> Simulated, in two sites.</p>"
-        self._guess.value = self._guesses.get(self.case, _UNDECIDED)
-        self._offer()
-        self._tell("")
-        self.explorer = Explorer(study, **diagnosis.first_settings(mystery))
+        self._guess.value = self._revealed.get(self.case, [_UNDECIDED])[0]
+        self._refresh()
+        try:
+            self.explorer = Explorer(study, **self._settings[self.case])
+        except LottaError:  # the student left it at settings that do not suit each other
+            self.explorer = Explorer(study, **diagnosis.first_settings(mystery))
         replace_children(self._stage, [self.explorer])
-        if self.case in self._guesses:
-            self.reveal()
 
-    def _offer(self) -> None:
+    def _refresh(self) -> None:
         """A diagnosis comes before the answer, and stands once that is known."""
-        self._guess.disabled = self.case in self._guesses
-        self._reveal.disabled = self._guess.disabled or self._guess.value == _UNDECIDED
+        revealed = self._revealed.get(self.case)
+        self._guess.disabled = revealed is not None
+        self._reveal.disabled = revealed is not None or self._guess.value == _UNDECIDED
+        self._tell(_answer(self._mysteries[self.case], *revealed) if revealed else "")
+        right = [
+            guess == self._mysteries[case].flaw.title
+            for case, (guess, _) in self._revealed.items()
+            if guess != _UNDECIDED
+        ]
+        self._tally.value = f"{sum(right)} of {len(right)} right so far" * bool(right)
 
     def _tell(self, html: str) -> None:
         self._answer.value = f'<div role="status">{html}</div>'
@@ -168,8 +184,8 @@ def _others(found: Diagnosis) -> str:
 
 def _estimates(effect: float, found: Diagnosis) -> str:
     if math.isnan(effect):
-        shown = wording.steady(next(iter(found.effects.values())))
-        return f"There is no effect at a cutoff to find, yet the model still gives one: {shown}."
+        shown = (f"{wording.steady(row)} by {curves}" for curves, row in found.effects.items())
+        return f"There is no effect at a cutoff to find, yet we get {', and '.join(shown)}."
     parts = (
         f"By {curves} it is {wording.steady(row)}, which "
         f"{'holds' if row.hdi_low <= effect <= row.hdi_high else 'misses'} it."

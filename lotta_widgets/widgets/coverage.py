@@ -35,9 +35,9 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
         table: The rows so far, as `simulate` would return them.
 
     Examples:
-        >>> demo = lw.widgets.CoverageDemo("3B", replications=40)  # show it, and click Run
-        >>> len(demo.table)
-        0
+        >>> demo = lw.widgets.CoverageDemo("3B", replications=40)
+        >>> demo.start()  # as a click on Run does
+        >>> demo.stop()
     """
 
     def __init__(self, scenario: str = "3B", *, replications: int = 40, seed: int = 1) -> None:

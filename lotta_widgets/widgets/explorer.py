@@ -80,6 +80,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         >>> explorer.eta = 0.1  # the slider moves, and the fit follows
         >>> explorer.wait().modal_cutoff
         355.0
+        >>> explorer.close()
     """
 
     def __init__(self, study: Any = None, **settings: Any) -> None:

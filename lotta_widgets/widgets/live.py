@@ -59,6 +59,10 @@ class LiveFit(_Settings):  # type: ignore[misc]
         >>> live.undo()
         >>> live.eta, len(live.pins)
         (0.2, 1)
+        >>> live.unpin(live.pins[0])
+        >>> list(live.sweep("model")["model"].unique())
+        ['joint', 'cut']
+        >>> every_mix = live.sensitivity()
         >>> live.close()
     """
 

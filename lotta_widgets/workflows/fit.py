@@ -45,6 +45,9 @@ class Fit:
         >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
         >>> fit.status, fit.n_rows, fit.settings.eta
         ('done', 6432, 0.2)
+        >>> positive = fit.idata.posterior["effect"] > 0
+        >>> round(float(positive.mean()), 2)  # the probability that therapy helps
+        1.0
     """
 
     def __init__(self, result: Result) -> None:

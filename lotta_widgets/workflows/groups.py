@@ -62,6 +62,11 @@ class GroupFits(Mapping[Any, Fit]):
         >>> fits.checks().loc["groups_agree", "status"]
         'ok'
         >>> fits.plot().savefig("forest.png")
+        >>> list(fits.summary().index.unique("group"))
+        [0, 1, 'all']
+        >>> "lw.fit_groups(" in fits.code()
+        True
+        >>> fits.report("by-sex.html")
         >>> fits.save("by-sex.lotta")
     """
 

@@ -22,8 +22,9 @@ def simulation_summary(results: pd.DataFrame) -> pd.DataFrame:
 
     Examples:
         >>> results = lw.simulate("1A", replications=20, seed=1, estimators=["cubic"])
-        >>> lw.simulation_summary(results)[["replications", "coverage"]].to_numpy().tolist()
-        [[20.0, 0.9]]
+        >>> scores = lw.simulation_summary(results).iloc[0]
+        >>> print(f"{scores['coverage']:.0%} of the intervals hold the truth")
+        90% of the intervals hold the truth
     """
     rows = {}
     for (scenario, estimator), group in results.groupby(["scenario", "estimator"], sort=False):

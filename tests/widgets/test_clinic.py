@@ -1,4 +1,5 @@
 import math
+from unittest import mock
 
 import ipywidgets
 import pytest
@@ -114,6 +115,26 @@ def test_a_student_commits_to_a_diagnosis_and_then_sees_the_truth(clinic):
     clinic.case = two.case
     assert (guess.value, guess.disabled) == ("Two cutoffs", True)
     assert "Right. Two cutoffs." in words(clinic)
+    assert clinic.explorer.eta == 0.05
+
+
+def test_an_interrupted_answer_can_be_asked_for_again(clinic, monkeypatch):
+    next(one for one in descendants(clinic) if isinstance(one, ipywidgets.Dropdown)).value = "Sound"
+    monkeypatch.setattr(diagnosis, "examine", mock.Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(KeyboardInterrupt):
+        clinic.reveal()
+    assert "Running" not in words(clinic)
+    assert not buttons(clinic)["Reveal"].disabled
+
+
+def test_a_case_that_was_left_in_error_opens_afresh_and_a_closed_clinic_opens_none(clinic):
+    first = clinic.explorer.settings
+    clinic.explorer.trim = (first.cutoff[1], first.cutoff[1] + 1)
+    clinic.case = "B"
+    clinic.case = "A"
+    assert clinic.explorer.settings == first
+    clinic.close()
+    clinic.case = "B"  # the fixture looks for widgets that stay open
 
 
 def test_the_teachers_key_is_of_the_studies_on_show(clinic):
