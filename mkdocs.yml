@@ -45,6 +45,7 @@ nav:
       - clusters.md
       - groups.md
       - dates.md
+      - outcomes.md
       - heaps.md
       - adjusting.md
       - untidy.md

@@ -1,6 +1,8 @@
 """How often each check and validation test flags sound studies, and flawed ones.
 
-python benchmarks/check_rates.py [checks curves groups validation mysteries] [--replications 100]
+python benchmarks/check_rates.py [PART ...] [--replications 100]
+
+The parts are `checks`, `curves`, `known`, `groups`, `validation` and `mysteries`.
 """
 
 import argparse
@@ -19,6 +21,7 @@ from kinds import KINDS
 from lotta_widgets.data import mysteries
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.results import misplaced
 from lotta_widgets.results.checks import CHECKS
 from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import diagnosis
@@ -51,6 +54,15 @@ def curved(case, seed):
     fit = lw.fit(lw.Study(table, score="x", outcome="y"), cutoff=0, curves="flexible", seed=seed)
     names = "outcome_smooth", "rows_independent"
     return {name: FLAGGED[CHECKS[name].judge(fit.result).status] for name in names}
+
+
+def beside(name, seed):
+    """Is a known cutoff taken for misplaced? This reads the rows alone."""
+    kind, cutoff = (flaws.WELL_PLACED | flaws.MISPLACED)[name]
+    study = kind.study(seed)
+    design = prepare(study, Settings(cutoff=cutoff, curves="flexible"))
+    role = "outcome" if study.treatment is None else "treatment"
+    return {"flagged": misplaced.find(design, cutoff, role) is not None}
 
 
 def advised(name, seed):
@@ -146,7 +158,7 @@ def against(sound, flawed, designs):
 
 
 def main():
-    parts = ("checks", "curves", "groups", "validation", "mysteries")
+    parts = ("checks", "curves", "known", "groups", "validation", "mysteries")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts)
     parser.add_argument("--replications", type=int, default=100)
@@ -171,6 +183,10 @@ def main():
             show("Over 5%", table[table.max(axis=1) > 0.05])
             names = "daily_series", "monthly_means", "schools", "birth_months"
             show("After the advice to cluster", rates(advised, names))
+        if "known" in options.parts:
+            show("A known cutoff that is right", sound := rates(beside, flaws.WELL_PLACED))
+            show("Their mean", sound.mean())
+            show("One that is not", rates(beside, flaws.MISPLACED))
         if "groups" in options.parts:
             cases = ("HOSPITALS", 2500), ("ALIKE", 2500), ("DOZEN", 1200)
             show("Coverage, and flags", rates(grouped, cases).T)

@@ -201,3 +201,40 @@ INVALID = {
         "placebo",
     ),
 }
+
+
+def months(rng, n=5000):
+    return rng.integers(24, 120, n)
+
+
+def at_most_71(n, jump=None):
+    """The rule treats those of 71 months too. Without a `jump` in take-up it is sharp."""
+
+    def columns(rng):
+        x = months(rng, n)
+        t = rng.random(n) < 0.2 + jump * (x <= 71) if jump else x <= 71
+        return {"x": x, "y": rng.normal(t / 2 - x / 100)} | ({"t": t} if jump else {})
+
+    return Kind(columns, 0.5, {"treated": "below"})
+
+
+#: Each with its true cutoff.
+WELL_PLACED = {
+    **{name: (SOUND[name], 0) for name in SOUND},
+    **{name: (kind, 0) for name, (kind, _) in STRAINING.items()},
+    **{name: (KINDS[name], 0) for name in ("birth_months", "daily_series", "six_marks_a_side")},
+    "skewed_income": (KINDS["skewed_income"], 20_000),
+    "coarse_marks": (KINDS["coarse_marks"], 15),
+    "monthly_means": (KINDS["monthly_means"], 36),
+    "fuzzy, by month": (at_most_71(5000, 0.3), 72),
+    "sharp, by month": (at_most_71(5000), 72),
+    "sharp, by month, 13,000 rows": (at_most_71(13_000), 72),
+}
+#: Each with a cutoff that is not.
+MISPLACED = {
+    "ties, a jump of 0.6, 52 rows": (at_most_71(5000, 0.6), 71),
+    "ties, a jump of 0.3, 52 rows": (at_most_71(5000, 0.3), 71),
+    "ties, sharp, 0.5 sd, 135 rows": (at_most_71(13_000), 71),
+    "a jump of 0.6, 20 rows off": (fuzzy(step), 0.02),
+    "a jump of 0.6, 50 rows off": (fuzzy(step), 0.05),
+}

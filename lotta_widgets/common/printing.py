@@ -24,7 +24,7 @@ def printable_table(table: pd.DataFrame) -> pd.DataFrame:
     encoding = transliteration.encoding_of(sys.stdout)
     if encoding.lower().startswith("utf") or printable(text := table.to_string()) == text:
         return table
-    return _Table(table)
+    return _Table(table).__finalize__(table)  # which copies `attrs`
 
 
 class _Column(pd.Series):

@@ -30,8 +30,8 @@ def lines(record: Record) -> dict[str, str]:
         "Groups": _groups(record),
         "Clusters": _clusters(record),
         "Weights": _weights(record),
-        "Adjusted": ", ".join(_adjusted(record, name) for name in facts.adjust),
-        "Covariates": ", ".join(facts.covariates),
+        "Adjusted": ", ".join(_covariate(record, name) for name in facts.adjust),
+        "Covariates": ", ".join(_covariate(record, name) for name in facts.covariates),
     }
     return {label: text for label, text in entries.items() if text}
 
@@ -75,10 +75,17 @@ def _rows(record: Record) -> str:
 
 def _treatment(record: Record) -> str:
     facts = record.facts
+    stated = "treated" in record.origin.options
     if facts.treatment is None:
-        return f"sharp design: everyone {facts.treated} the cutoff is treated"
-    how = "as stated" if "treated" in record.origin.options else "found from the data"
-    return f"{facts.treatment}: given {facts.treated} the cutoff ({how})"
+        doubt = " (assumed: if it is those below, say so, or the effect has the wrong sign)"
+        assumed = not stated and record.origin.example is None
+        return f"sharp design: everyone {facts.treated} the cutoff is treated{doubt * assumed}"
+    how = "as stated" if stated else "found from the data"
+    assert record.rows.treatment is not None
+    changes = np.flatnonzero(np.diff(record.rows.treatment))
+    sharp = changes.size == 1 and np.diff(record.rows.score)[changes[0]] > 0
+    advice = ", without exception. If you know the cutoff, leave the treatment out: it is sharp"
+    return f"{facts.treatment}: given {facts.treated} the cutoff ({how}){advice * bool(sharp)}"
 
 
 def _outcome(facts: Facts) -> str:
@@ -110,11 +117,12 @@ def _weights(record: Record) -> str | None:
     return f"{record.facts.weights}: from {weights.min():.4g} to {weights.max():.4g}"
 
 
-def _adjusted(record: Record, name: str) -> str:
+def _covariate(record: Record, name: str) -> str:
     """A slip of the pen makes a category of its own, which the counts give away."""
-    if name not in record.facts.categorical:
+    values, facts = record.columns[name][record.rows.place], record.facts
+    rows = np.unique(values[np.isfinite(values)], return_counts=True)[1]
+    if name not in {*facts.categorical, *(one.column for one in facts.categories)} or not rows.size:
         return name
-    rows = np.unique(record.columns[name][record.rows.place], return_counts=True)[1]
     return f"{name} ({rows.size} categories of {rows.min():,} to {rows.max():,} rows)"
 
 

@@ -1,6 +1,7 @@
-"""The columns that only flexible curves use: clusters, weights and covariates to adjust for."""
+"""The columns that only flexible curves use: clusters, weights and covariates."""
 
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,35 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold
 from lotta_widgets.data import columns
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.labels import Labels
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Column
 
-_MOST_CATEGORIES, _ROWS_PER_CATEGORY = 200, 10
+_MOST_CATEGORIES, _ROWS_PER_CATEGORY, _MOST_TESTED = 200, 10, 30
 # A column is collinear if the others leave less than this share of its variance.
 _LEFT_OVER = 1e-9
+
+
+class Category(NamedTuple):
+    """A value of a covariate that is no amount, with the number that stands for it."""
+
+    column: str
+    number: float
+    label: str
+
+
+def categories(values: Column, numbers: Floats, name: str, words: Labels) -> list[Category]:
+    """The commonest, which are those that can be tested. `words` are the labels of its codes."""
+    distinct, first, rows = np.unique(numbers, return_index=True, return_counts=True)
+    order = np.argsort(-rows, kind="stable")
+    found = order[np.isfinite(distinct[order])][:_MOST_TESTED]
+    written = (values.iloc[first[place]] for place in found)
+    return [
+        Category(
+            name, float(distinct[place]), words.get(one, one if type(one) is str else fold(one))
+        )
+        for place, one in zip(found, written, strict=True)
+    ]
 
 
 def labels(column: Column) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lotta_widgets.common.arrays import Bools, Floats
-from lotta_widgets.common.words import is_yes_or_no, listing
+from lotta_widgets.common.words import NO, YES, is_yes_or_no, listing
 from lotta_widgets.data import columns, direction, extras, groups, precision
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.grid import find_axis
@@ -41,6 +41,7 @@ class Facts:
     Attributes:
         categorical: Those of `adjust` whose numbers stand for categories.
         groups: The labels in the column `group`, in the order of their numbers.
+        categories: The values of those `covariates` that are tested value by value.
     """
 
     score: str
@@ -59,6 +60,7 @@ class Facts:
     categorical: tuple[str, ...] = ()
     group: str | None = None
     groups: tuple[Label, ...] = ()
+    categories: tuple[extras.Category, ...] = ()
 
     def __post_init__(self) -> None:
         types = OUTCOME_TYPES if self.outcome is not None else (None,)
@@ -120,8 +122,16 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
         else:
             numbers[outcome] = columns.as_numbers(values[outcome], outcome)
     modelled, categorical = list(numbers), []
-    for name in covariates:
-        numbers[name] = _covariate(values[name], name, positive.get(name))
+    categories = []
+    for role, label in labels.items():
+        if not role.startswith("covariate"):
+            continue
+        name = str(label)
+        if name not in positive and _is_nominal(values[name], source, label):
+            numbers[name] = extras.labels(values[name])
+            categories += extras.categories(values[name], numbers[name], name, source.labels(label))
+        else:
+            numbers[name] = _covariate(values[name], name, positive.get(name))
     for role, label in labels.items():
         name = str(label)
         if role == "weights":
@@ -176,6 +186,7 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
         categorical=tuple(categorical),
         group=group,
         groups=() if group_names is None else groups.labels(group_names, numbers[names["group"]]),
+        categories=tuple(categories),
     )
     if cluster is not None:
         extras.check_clusters(numbers[cluster][complete], cluster)
@@ -265,6 +276,16 @@ def _bounds(given: Any, outcome: Floats, name: str) -> tuple[float, float]:
             f"bounds {ends[0]:g} to {ends[1]:g}. Widen the bounds, or correct those rows."
         )
     return float(ends[0]), float(ends[1])
+
+
+def _is_nominal(values: Column, source: Source, label: Any) -> bool:
+    """Whether it has categories, whose mean could stay the same while their shares jump."""
+    declared = values.dtype.kind != "M" and source.is_declared_categorical(label)
+    if not (declared or extras.holds_words(values)):
+        return False
+    found = columns.levels(values).keys()
+    # Beside yes and no, any other word probably marks a missing value.
+    return len(found) > 2 and not (found & YES - {"1"} and found & NO - {"0"})
 
 
 def _covariate(values: Column, name: str, positive: Any) -> Floats:

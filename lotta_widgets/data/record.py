@@ -71,6 +71,7 @@ class Record:
             for role in ("covariates", "adjust", "categorical")
         }
         cluster = None if whole.cluster == group else whole.cluster
+        lists["categories"] = tuple(one for one in whole.categories if one.column != group)
         facts = replace(whole, group=None, groups=(), cluster=cluster, **lists)
         kept = self.group_places == whole.groups.index(label)
         columns = {name: self.columns[name][kept] for name in facts.columns}

@@ -45,7 +45,7 @@ class Source:
         found = missing.blank_read(found, self._missing(label), self._reading)
         if is_score and self._options.date_code is not None:
             found = date_codes.decode(found, name, self._options.date_code)
-        self._notes += said + sentinels.among_values(found, name, self._labels(label))
+        self._notes += said + sentinels.among_values(found, name, self.labels(label))
         if found.dtype.kind == "O":
             self._notes += sentinels.among_labels(written, found, name)
         self._notes += date_codes.suspects(found, name, is_score=is_score)
@@ -65,7 +65,7 @@ class Source:
 
     def reversed_labels(self, label: Hashable) -> Labels:
         """The labels of a column of 0 and 1, if they say that it is 0 which counts."""
-        words: Labels = {code: self._labels(label).get(code, "") for code in (0, 1)}
+        words: Labels = {code: self.labels(label).get(code, "") for code in (0, 1)}
         if affirmative(list(words.values())) == 0 or fold(words[0]) in YES - {"1"}:
             column = self._written(label)
             if column.dtype.kind in "iuf" and set(column.dropna().unique()) == {0, 1}:
@@ -86,12 +86,12 @@ class Source:
 
     def is_declared_categorical(self, label: Hashable) -> bool:
         column = self._written(label)
-        labelled = labels.are_categories(column, self._labels(label))
+        labelled = labels.are_categories(column, self.labels(label))
         return labelled or isinstance(column.dtype, pd.CategoricalDtype)
 
     def positive(self, label: Hashable, given: Any) -> Any:
         """What counts as 1, in the column's own terms. Of a labelled one, a code or its label."""
-        name, column, words = str(label), self._written(label), self._labels(label)
+        name, column, words = str(label), self._written(label), self.labels(label)
         in_words, key = isinstance(column.dtype, pd.CategoricalDtype), fold(given)
         if isinstance(given, bool):
             return given
@@ -119,7 +119,7 @@ class Source:
         self._notes.append(Note(said, name))
         return given
 
-    def _labels(self, label: Hashable) -> Labels:
+    def labels(self, label: Hashable) -> Labels:
         return self._table.labels.get(str(label), {})
 
     def _missing(self, label: Hashable) -> list[Any]:
@@ -128,7 +128,7 @@ class Source:
 
     def _written(self, label: Hashable) -> Column:
         self._used.add(str(label))
-        frame, words = self._table.frame, self._labels(label)
+        frame, words = self._table.frame, self.labels(label)
         whole = next(cells for name, cells in frame.items() if name == label).reset_index(drop=True)
         column = missing.blank_written(whole, self._missing(label), words)
         # Without a code for "refused", say, two values may be left, and their labels then decide.

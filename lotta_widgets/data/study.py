@@ -44,7 +44,8 @@ class Study:
         positive: `{column: the value that counts as 1}`, for values other than 0/1 or yes/no.
         outcome_type: `"continuous"`, `"bounded"` or `"binary"`.
         bounds: The lowest and highest value that a bounded outcome can take.
-        covariates: Columns to test for balance. They play no part in the fit.
+        covariates: Columns to test for balance. They play no part in the fit. One that holds
+            words or labelled codes, or is a pandas categorical, is tested category by category.
         cluster: A column of labels, for rows that share their noise. It may be the score.
         weights: A column of sampling weights. Rows that weigh 0 are dropped.
         adjust: Covariates to adjust the outcome for. One that holds words, or is a pandas

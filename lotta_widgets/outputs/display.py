@@ -11,7 +11,7 @@ import pandas as pd
 from lotta_widgets.common.printing import printable
 from lotta_widgets.data import Study
 from lotta_widgets.outputs import palette, wording
-from lotta_widgets.results import digits, summary
+from lotta_widgets.results import digits, sides, summary
 from lotta_widgets.results.checks import CHECKS, Check, groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
@@ -22,6 +22,12 @@ _CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 4px"
 #: What each check asks.
 TITLES = {name: question.title for name, question in CHECKS.items()} | groups.TITLES
 _HEADINGS = ("", "Mode", "95% interval", "Median", "Effective draws", "R-hat")
+_TEST_HEADINGS = ("", "Test", "Of", "Estimate [95% interval]", "", "Reading")
+_TEST_LEGEND = (
+    "Density, balance, attrition and placebos give a jump from lower scores to higher, whichever "
+    "side is treated; that of the density is in the logarithm of the count. Heaping gives a count "
+    "over its neighbours', and a donut the median effect."
+)
 _REMARKS = wording.choice, wording.meaning, wording.simulation_error
 
 
@@ -57,6 +63,19 @@ def jump_rows(result: Result) -> list[Sequence[str]]:
     return rows
 
 
+def side_rows(result: Result) -> list[Sequence[str]]:
+    """The headings, and then what the rows on each side of the cutoff are like."""
+    both, study = sides.describe(result), result.study
+    rows: dict[str, list[Any]] = {
+        "Rows used": [f"{side.rows:,}" for side in both],
+        "Clusters": [side.clusters and f"{side.clusters:,}" for side in both],
+        **{f"Mean {name}": [side.means[name] for side in both] for name in both[0].means},
+        f"Fitted {study.outcome} at the cutoff": [side.outcome_at_cutoff for side in both],
+    }
+    filled = ((name, *map(_cell, cells)) for name, cells in rows.items() if cells != [None, None])
+    return [("", "Below the cutoff", "Above it"), *filled]
+
+
 def frame_rows(table: pd.DataFrame) -> list[Sequence[str]]:
     """The headings, and then any data frame's cells, as short text."""
     flat = table.reset_index(drop=not any(table.index.names))
@@ -75,12 +94,13 @@ def html_table(rows: Sequence[Sequence[str]]) -> str:
 
 def html_frame(table: pd.DataFrame) -> str:
     """Any data frame, made narrow: an interval takes one column, and notes go beneath."""
-    table, notes = _with_intervals(table), []
+    legend, table, notes = table.attrs.get("legend", ""), _with_intervals(table), []
     if "note" in table:
         said = [_cell(note) for note in table["note"]]
         notes = list(dict.fromkeys(filter(None, said)))
         table = table.assign(note=[f"({notes.index(n) + 1})" if n else "" for n in said])
-    beneath = "<br>".join(f"({place}) {escape(note)}" for place, note in enumerate(notes, 1))
+    numbered = [f"({place}) {note}" for place, note in enumerate(notes, 1)]
+    beneath = "<br>".join(map(escape, filter(None, [*numbered, str(legend)])))
     return f'{html_table(frame_rows(table))}<p class="lotta-notes {VERBATIM}">{beneath}</p>'
 
 
@@ -92,6 +112,7 @@ def html_mark(status: str) -> str:
 def html_checklist(checklist: Checklist) -> str:
     """A line for each test, and then how many flags chance would give."""
     cell, lines = f'<td style="{_CELL}">', []
+    lines.append("".join(f'<th style="{_CELL}">{heading}</th>' for heading in _TEST_HEADINGS))
     for one in checklist.findings:
         what = {
             "placebo": f"{one.variable} at {checklist.axis.format(one.cutoff, checklist.fine)}",
@@ -106,7 +127,7 @@ def html_checklist(checklist: Checklist) -> str:
         words = [one.test.title(), what, *(t.replace(" ", "\u00a0") for t in (found, p)), one.note]
         cells = [f"{html_mark(one.status)}&nbsp;{one.status}", *map(escape, words)]
         lines.append("".join(f"{cell}{text}</td>" for text in cells))
-    return f"{_table(lines)}<p>{checklist.chance}</p>"
+    return f'{_table(lines)}<p>{checklist.chance}</p><p class="lotta-notes">{_TEST_LEGEND}</p>'
 
 
 def html_checks(checks: Iterable[Check]) -> str:
@@ -118,6 +139,15 @@ def html_checks(checks: Iterable[Check]) -> str:
         f'<td style="{_CELL}">{escape(check.message)}</td>'
         for check in checks
     )
+
+
+def html_checks_run(checks: Iterable[Check]) -> str:
+    """The same, with those that do not apply folded away."""
+    checks = list(checks)
+    skipped = [one for one in checks if one.status == "skipped"]
+    title = f"<summary>Checks that do not apply: {len(skipped)}</summary>"
+    folded = f'<details class="lotta-notes">{title}{html_checks(skipped)}</details>'
+    return html_checks(one for one in checks if one not in skipped) + folded * bool(skipped)
 
 
 def html_notes(study: Study) -> str:

@@ -61,7 +61,8 @@ def render(
         prior=wording.prior(study.axis, result.settings.cutoff),
         trim=result.settings.trim and wording.span(study.axis, result.settings.trim),
         estimates=Markup(display.html_table(display.estimate_rows(result))),
-        checks={step: Markup(display.html_checks(some)) for step, some in by_step},
+        sides=Markup(display.html_table(display.side_rows(result))),
+        checks={step: Markup(display.html_checks_run(some)) for step, some in by_step},
         figures={step: _panels(result, step) for step in range(1, 5)},
         checklist=Markup(display.html_checklist(checklist)),
         pictures=_images(checklist.pictures, study, wording.caution(result)),
@@ -103,7 +104,7 @@ def render_groups(
         meaning=groups.meaning(fits),
         estimates=Markup(display.html_table(groups.estimate_rows(fits))),
         forests=_images(forest.plots(fits).values(), fits.study, caution),
-        checks=Markup(display.html_checks(checks)),
+        checks=Markup(display.html_checks_run(checks)),
         groups=[section(label) for label in fits.asked],
     )
 

@@ -158,7 +158,8 @@ def subject(study: Study, *, of_effect: bool) -> str:
     if not of_effect:
         return f"Where take-up of {study.treatment} jumps along {study.score}"
     if study.treatment is None:
-        return f"Effect of treatment on {study.outcome}, for those at the cutoff"
+        side = f"treated {study.treated} it"
+        return f"Effect of treatment on {study.outcome}, for those at the cutoff ({side})"
     return f"Effect of {study.treatment} on {study.outcome}, for those whom the cutoff moves"
 
 

@@ -113,7 +113,7 @@ class ColumnPickers(_Form):
             treated=_choice(
                 "Treated",
                 {
-                    "found from the data": "",
+                    "found, or else above": "",
                     "above the cutoff": "above",
                     "below the cutoff": "below",
                 },
@@ -125,11 +125,11 @@ class ColumnPickers(_Form):
             missing=_entry("Missing is", "codes, as in -99, age=999"),
             date_code=_choice("Date code", {"none": ""} | {c: c for c in date_codes.CODES}),
             covariates=ipywidgets.SelectMultiple(
-                description="Balance of", rows=3, **hosts.tooltip("Covariates to test for a jump")
+                description="Balance of", rows=5, **hosts.tooltip("Covariates to test for a jump")
             ),
             adjust=ipywidgets.SelectMultiple(
                 description="Adjust for",
-                rows=3,
+                rows=5,
                 **hosts.tooltip("Covariates to take out of the outcome"),
             ),
         )

@@ -25,6 +25,16 @@ _COLUMNS = [
     "note",
 ]
 _PLUG_IN = "Ignores the doubt about the cutoff, so its interval may be too narrow."
+_LEGEND = (
+    "Local linear rows are rdrobust's bias-corrected estimates with its robust intervals, at its "
+    "default bandwidth and triangular kernel."
+)
+_OWN_BANDWIDTH = (
+    " Their jump has a bandwidth of its own, so it is not the effect times the compliance."
+)
+_TWO_CONSTANTS = (
+    " The two-constants cutoff is where take-up is best fitted by one level on each side."
+)
 
 
 def compare(fit: Fit) -> pd.DataFrame:
@@ -59,7 +69,10 @@ def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
         if cancel.is_set():
             return
         index = pd.Index(list(rows), name="estimator")
-        yield pd.DataFrame(list(rows.values()), index=index, columns=_COLUMNS)
+        table = pd.DataFrame(list(rows.values()), index=index, columns=_COLUMNS)
+        table.attrs["legend"] = _LEGEND + _OWN_BANDWIDTH * (fit.study.treatment is not None)
+        table.attrs["legend"] += _TWO_CONSTANTS * (not fit.design.known)
+        yield table
 
 
 def require_finished(fit: Any, function: str) -> None:

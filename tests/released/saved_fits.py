@@ -1,10 +1,12 @@
 """Saved fits of every kind, and what each gave when it was saved.
 
-Run this file once for each new format, with the code that brings it. It fills `format-N/`.
+Run this file once for each new format, with the code that brings it. It fills `format-N/` with
+the cases that it is given by name, or with all.
 """
 
 import contextlib
 import json
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
@@ -43,6 +45,7 @@ def cases():
     odd.assign(t=grid["t"].mask(grid.index == 4, 9)).to_csv("odd.csv", index=False, header=False)
     reading = {"header": None, "missing": ["refused", {1: [9]}], "date_code": "excel"}
     noted = study("odd.csv", score=0, treatment=1, outcome=2, **reading)
+    regions = grid.assign(region=np.resize(["Nord", "Süd", "West"], ROWS), age=untidy["age"])
     return {
         "continuous": (study(smooth), {"priors": priors}),
         "binary": (study(table(ROWS, binary=True), guideline=50), {"cutoff": (40, 60)}),
@@ -74,6 +77,7 @@ def cases():
         ),
         "groups": (sites, {"cutoff": {"a": (40, 60), "b": None, "few": 50}}),
         "notes": (noted, {"cutoff": "2021-02-20", "curves": "flexible"}),
+        "categories": (study(regions, covariates=["region", "age"]), {"cutoff": (40, 60)}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
     }
 
@@ -90,11 +94,13 @@ def observed(fit):
             "effects": _columns(fit.effects()),
         }
     scores = rows[fit.study.score].sort_values().iloc[[30, 120, 180, -30]].tolist()
+    categories = [list(one) for one in fit.study.record.facts.categories]
     stored = fit.design.models_outcome and not fit.result.awaits_paper
     return {
         "rows": _columns(rows),
         "dropped": fit.study.dropped,
         **({"notes": list(fit.study.notes)} if fit.study.notes else {}),
+        **({"categories": categories} if categories else {}),
         "n_rows": fit.n_rows,
         "settings": {name: repr(getattr(fit.settings, name)) for name in SETTINGS},
         "code": fit.code(),
@@ -115,6 +121,8 @@ def write():
     home = Path(__file__).resolve().parent
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         for name, (found, settings) in cases().items():
+            if sys.argv[1:] and name not in sys.argv[1:]:
+                continue
             fit = (lw.fit_groups if found.group else lw.fit)(
                 found, draws=400, chains=2, seed=1, **settings
             )

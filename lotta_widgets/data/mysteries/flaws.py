@@ -90,7 +90,7 @@ FLAWS = (
         ("compliance_at_bound",),
         "Nobody follows the rule. Take-up changes evenly along the whole score. The model must put "
         "a jump somewhere, so it makes the smallest that η allows.",
-        "Report no effect. These data have no discontinuity.",
+        "Give no estimate. These data have no discontinuity.",
         has_effect=False,
     ),
     Flaw(
@@ -100,7 +100,7 @@ FLAWS = (
         "Take-up changes fast around the guideline, but never jumps. Wide bins make that look like "
         "a step, and narrow ones fill it in. The same check flags a study with no jump: the "
         "picture of take-up tells the two apart.",
-        "Report no effect. No single score divides the treated from the rest.",
+        "Give no estimate. No single score divides the treated from the rest.",
         has_effect=False,
     ),
     Flaw(

@@ -22,6 +22,7 @@ def check_study(record: Record) -> None:
     labelled = facts.group is None or record.group_places.max() + 1 == len(facts.groups)
     require(labelled and len(set(facts.groups)) == len(facts.groups), "groups that do not match")
     require(set(facts.categorical) <= set(facts.adjust), "categories that are not adjusted for")
+    require({one.column for one in facts.categories} <= set(facts.covariates), "stray categories")
     require(rows.weights is None or bool((rows.weights > 0).all()), "weights below zero")
     for column in rows.treatment, rows.outcome if facts.outcome_type == "binary" else None:
         require(column is None or bool(np.isin(column, (0, 1)).all()), "values other than 0 and 1")

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from lotta_widgets import datasets
 from lotta_widgets.common.options import declared
 from lotta_widgets.data import ScoreAxis
+from lotta_widgets.data.extras import Category
 from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin
@@ -21,7 +22,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 Reader: TypeAlias = Callable[[Any], Any]
 
@@ -100,6 +101,9 @@ FACTS = Table(
     categorical=tuple,
     group=_text,
     groups=lambda labels: tuple(map(_label, labels)),
+    categories=lambda every: tuple(
+        Category(str(column), float(number), str(label)) for column, number, label in every
+    ),
 )
 NOTE = Table(Note, text=str)
 ORIGIN = Table(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lotta_widgets.results import digits, jumps, sharing, trims
+from lotta_widgets.results import digits, jumps, misplaced, sharing, trims
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
@@ -14,6 +14,8 @@ _TOO_FEW = skipped("There are too few rows, or distinct scores, to look for othe
 def one_jump(result: Result) -> Verdict:
     if not result.design.models_treatment:
         return skipped("A sharp design has no take-up to check.")
+    if beside := _beside_known(result, "treatment"):
+        return beside
     if (found := jumps.elsewhere(result, "treatment")) is None:
         return _TOO_FEW
     if not found:
@@ -43,6 +45,8 @@ def outcome_smooth(result: Result) -> Verdict:
         return skipped("This model leaves the outcome out.")
     if sharing.of(result).found:
         return skipped("Rows share their noise, which can look like jumps: see rows_independent.")
+    if not result.design.models_treatment and (beside := _beside_known(result, "outcome")):
+        return beside
     if (found := jumps.elsewhere(result, "outcome")) is None:
         return _TOO_FEW
     if not found:
@@ -52,6 +56,32 @@ def outcome_smooth(result: Result) -> Verdict:
         "out what changes there. If groups have cutoffs of their own, use Study(..., group=...) "
         f"and fit_groups.{_or_trim(result)}",
         remedies.trim(result),
+    )
+
+
+def _beside_known(result: Result, role: str) -> Verdict | None:
+    """A cutoff that is only just off biases the effect, and no curve shows it."""
+    design, cutoff = result.design, result.modal_cutoff
+    if not design.known or not (found := misplaced.find(design, cutoff, role)):
+        return None
+    fine = abs(found.place - cutoff)
+    if design.settings.donut > (0 if found.only_ties else fine):
+        return None  # those rows play no part
+    given, place = (result.study.axis.format(one, fine) for one in (cutoff, found.place))
+    if found.only_ties:
+        other = "above" if design.ties_below else "below"
+        return warn(
+            f"In their {'take-up' if role == 'treatment' else role}, the {found.rows:,} rows at "
+            f"exactly {given} look like those {other} it, though they count as on the other side, "
+            f"so the estimates may be far off. Check the rule's wording, and use "
+            f"Study(..., ties={other!r}). If it is right as it is, look for a heap there."
+        )
+    margin = max(2 * fine, _range(result) / 20)
+    return warn(
+        f"Take-up jumps near {place}, not at the given {given}, which leaves {found.rows:,} rows "
+        "on the wrong side, so the estimates may be far off. Give an interval around both, and "
+        "let the data place the cutoff.",
+        remedies.wider(result, cutoff - margin, cutoff + margin),
     )
 
 

@@ -45,6 +45,7 @@ def score(scene: Scene) -> Plot:
     scores = scene.study.rows.score
     most_bins = max(int(within(scores, scene.span).sum()) // (2 * LEAST_ROWS), 2)
     edges = along_score(scene.study.axis, *scene.span, min(scene.n_bins, most_bins))
+    edges = _split_at_rule(scene, edges)
     left, right, rows = edges[:-1], edges[1:], np.histogram(scores, edges)[0]
     few = rows < LEAST_ROWS
     found = {"rows": marks.bars("data", left[~few], right[~few], 0, rows[~few])}
@@ -56,6 +57,20 @@ def score(scene: Scene) -> Plot:
     ]
     found["rows"] = found["rows"]._replace(notes=list(zip((left + right) / 2, notes, strict=True)))
     return _along_score(scene, found, (0, 1.08 * max(rows.max(), LEAST_ROWS)))
+
+
+def _split_at_rule(scene: Scene, edges: Floats) -> Floats:
+    """Shift the edges onto a known cutoff or the guideline. A bar across it would hide a step."""
+    study, width = scene.study, edges[1] - edges[0]
+    rule = scene.cutoff[0] if scene.cutoff[0] == scene.cutoff[1] else study.record.facts.guideline
+    if rule is None or not edges[0] < rule < edges[-1]:
+        return edges
+    if (step := study.axis.step) is not None:
+        steps = round((rule - study.axis.origin) / step, 6)
+        first_above = np.floor(steps) + 1 if study.ties == "below" else np.ceil(steps)
+        rule = study.axis.origin + step * (first_above - 0.5)
+    low, high = np.round((edges[[0, -1]] - rule) / width, 6)
+    return np.asarray(rule + width * np.arange(np.floor(low), np.ceil(high) + 1))
 
 
 def _inner_ends(scene: Scene, left: Floats, right: Floats) -> tuple[Floats, Floats]:

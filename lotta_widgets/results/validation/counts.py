@@ -43,6 +43,10 @@ class Counts(NamedTuple):
 
 def scores(result: Result) -> Floats:
     """Of every row within the trim, whatever else it lacks. A cluster's own score counts once."""
+    return _counted(result)[0]
+
+
+def _counted(result: Result) -> tuple[Floats, str]:
     record = result.study.record
     score = record.columns[record.facts.score]
     kept = within(score, result.design.trim)
@@ -50,8 +54,8 @@ def scores(result: Result) -> Floats:
         cluster = record.columns[record.facts.cluster][kept]
         pairs = np.unique(np.column_stack([cluster, score[kept]])[np.isfinite(cluster)], axis=0)
         if np.unique(pairs[:, 0]).size == len(pairs):
-            return np.sort(pairs[:, 1])
-    return np.sort(score[kept])
+            return np.sort(pairs[:, 1]), "Clusters"
+    return np.sort(score[kept]), "Rows"
 
 
 def levels(result: Result, score: Floats) -> Counts | None:
@@ -100,4 +104,4 @@ def picture(result: Result, title: str, bins: Counts) -> Picture | None:
     plot = Plot(
         {n: m for n, m in drawn.items() if m.x.size}, pictures.around(left, right), (0, top)
     )
-    return Picture(title, result.study.score, "Rows", plot, on_score=True)
+    return Picture(title, result.study.score, _counted(result)[1], plot, on_score=True)

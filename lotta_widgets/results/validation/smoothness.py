@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import Sample, within
 from lotta_widgets.errors import LottaError
 from lotta_widgets.results.panels import Plot, marks, pictures
@@ -15,7 +16,7 @@ from lotta_widgets.results.validation.findings import Finding, Part, jump_in
 
 # The shares of a side's rows that lie between the cutoff and a placebo.
 _PLACEBOS = (1 / 3, 2 / 3)
-_BINS_PER_SIDE = 12
+_BINS_PER_SIDE, _LEAST_IN_CATEGORY = 12, 20
 
 
 def balance(result: Result) -> Part:
@@ -24,12 +25,22 @@ def balance(result: Result) -> Part:
     def test(blank: Finding) -> Finding:
         column = result.study.record.columns[blank.variable]
         rows = design.rows.where(np.isfinite(column[design.rows.place]))
-        found = blank.with_draws(jump_in(result, rows, column[rows.place]), rows.score.size)
-        spreads.append(column[rows.place].std())
+        parts = _parts(result, blank.variable, column[rows.place])
+        tested = {
+            label: blank.with_draws(jump_in(result, rows, values), rows.score.size)
+            for label, values in parts.items()
+        }
+        label = min(tested, key=lambda label: tested[label].p_value)
+        spreads.append(parts[label].std())
         trouble = (
             "It jumps at the cutoff. Unless by chance, the sides differ in more than treatment."
         )
-        return found.judged(found.p_value, trouble, "No sign of imbalance.")
+        which = (
+            f" The jump is that in the share of {label!r}, the clearest of {len(parts)} "
+            "categories, and the p-value allows for their number."
+        ) * (label is not None)
+        p = min(len(parts) * tested[label].p_value, 1)
+        return tested[label].judged(p, trouble + which, f"No sign of imbalance.{which}")
 
     found = [
         Finding("balance", n, result.modal_cutoff).tried(test) for n in result.study.covariates
@@ -40,6 +51,19 @@ def balance(result: Result) -> Part:
     plot = pictures.forest({"fit": ("jump, 95% interval", ends)})
     names = [one.variable for one in done]
     return Part(found, Picture("Balance", "Jump, in standard deviations", "", plot, rows=names))
+
+
+def _parts(result: Result, name: str, values: Floats) -> dict[str | None, Floats]:
+    """A covariate as it is or, by label, whether a row is in each of its categories."""
+    own = [one for one in result.study.record.facts.categories if one.column == name]
+    parts: dict[str | None, Floats] = {
+        one.label: member.astype(float)
+        for one in own
+        if (member := values == one.number).sum() >= _LEAST_IN_CATEGORY
+    }
+    if own and not parts:
+        raise LottaError(f"Does not apply: no category has {_LEAST_IN_CATEGORY} rows.")
+    return parts or {None: values}
 
 
 def attrition(result: Result) -> Part:
@@ -112,4 +136,5 @@ def placebo(result: Result) -> Part:
         real = jump_in(result, design.rows, getattr(design.rows, role))
         series["fit"] = "the cutoff", [result.modal_cutoff], pictures.ends_of(real)[:, None]
     plot = pictures.intervals(series)
-    return Part(found, Picture("Placebo cutoffs", study.score, f"Jump in {name}", plot, True))
+    label = f"{name}: above − below"
+    return Part(found, Picture("Placebo cutoffs", study.score, label, plot, True))

@@ -42,7 +42,7 @@ def donut(result: Result) -> Part:
             "heap there, and report both."
         )
         p = 2 * special.ndtr(-abs(one.jump - own.jump) / shift)
-        return one.judged(p, trouble, "The effect holds without the rows nearest the cutoff.")
+        return one.judged(p, trouble, "Without the nearest rows, it moves no more than by chance.")
 
     blank = Finding("donut", own.variable, own.cutoff)
     wider = (float(f"{own.donut + radius:.12g}") for radius in dict.fromkeys(radii(result)))

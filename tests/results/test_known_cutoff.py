@@ -1,0 +1,64 @@
+"""A known cutoff that is only just off must not pass, nor be blamed on a small sample."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lotta_widgets as lw
+from lotta_widgets.model.preparation import prepare
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.results import checks, misplaced
+
+
+def rows(last_treated=71, seed=0, n=12_000):
+    rng = np.random.default_rng(seed)
+    age = rng.integers(24, 120, n)
+    card = rng.random(n) < 0.2 + 0.6 * (age <= last_treated)
+    sharp, fuzzy = (rng.normal(t - age / 100) for t in (age <= last_treated, card))
+    return pd.DataFrame({"age": age, "card": card, "sharp": sharp, "fuzzy": fuzzy})
+
+
+def study(table, kind, **options):
+    treatment = "card" if kind == "fuzzy" else None
+    return lw.Study(
+        table, score="age", treatment=treatment, outcome=kind, treated="below", **options
+    )
+
+
+def first_warning(found, **settings):
+    fit = lw.fit(found, curves="flexible", draws=200, seed=1, **settings)
+    return next(iter(checks.worst_first(fit.known_checks())), None)
+
+
+@pytest.mark.parametrize(("kind", "check"), [("fuzzy", "one_jump"), ("sharp", "outcome_smooth")])
+@pytest.mark.parametrize(
+    ("last", "ties", "right"), [(71, "above", "below"), (70, "below", "above")]
+)
+def test_wrong_ties_are_the_first_warning_and_its_advice_ends_it(kind, check, last, ties, right):
+    table = rows(last)
+    found = first_warning(study(table, kind, ties=ties), cutoff=71)
+    assert found.name == check
+    assert f"the {(table['age'] == 71).sum()} rows at exactly 71" in found.message
+    assert f"ties={right!r}" in found.message
+    assert first_warning(study(table, kind, ties=right), cutoff=71) is None
+
+
+@pytest.mark.parametrize(("given", "ties", "true"), [(69, "above", 72), (74, "below", 71)])
+def test_a_cutoff_a_few_scores_off_is_named_and_its_button_finds_the_right_one(given, ties, true):
+    own = study(table := rows(), "fuzzy", ties=ties)
+    found = first_warning(own, cutoff=given)
+    between = table["age"].between(*((69, 71) if given == 69 else (72, 74))).sum()
+    assert f"near {true}, not at the given {given}, which leaves {between} rows" in found.message
+    assert lw.fit(own, draws=200, seed=1, **found.remedies[0].settings).modal_cutoff == true
+
+
+def test_rows_in_the_donut_are_on_no_side():
+    assert first_warning(study(rows(), "sharp"), cutoff=71, donut=1) is None
+
+
+@pytest.mark.parametrize(("kind", "role"), [("fuzzy", "treatment"), ("sharp", "outcome")])
+def test_a_right_cutoff_is_left_alone(kind, role):
+    for seed in range(30):
+        own = study(rows(seed=seed, n=3000), kind)
+        design = prepare(own, Settings(cutoff=72, curves="flexible"))
+        assert misplaced.find(design, 72, role) is None
