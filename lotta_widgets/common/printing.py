@@ -24,7 +24,9 @@ def printable_table(table: pd.DataFrame) -> pd.DataFrame:
     encoding = transliteration.encoding_of(sys.stdout)
     if encoding.lower().startswith("utf") or printable(text := table.to_string()) == text:
         return table
-    return _Table(table).__finalize__(table)  # which copies `attrs`
+    spelt = _Table(table)
+    spelt.attrs = table.attrs
+    return spelt
 
 
 class _Column(pd.Series):

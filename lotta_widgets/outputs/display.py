@@ -55,8 +55,8 @@ def jump_rows(result: Result) -> list[Sequence[str]]:
     rows: list[Sequence[str]] = [_HEADINGS[:4]]
     for one in result.by_curves.values():
         row = summary.jump(one.design, one.draws, 0.95)
-        places = row.map, row.hdi_low, row.hdi_high, row.median
-        mode, low, high, median = (digits.number(p, row.hdi_high - row.hdi_low) for p in places)
+        mode, median = (digits.number(p, row.hdi_high - row.hdi_low) for p in (row.map, row.median))
+        low, high = digits.ends(row.hdi_low, row.hdi_high)
         rows.append(
             (f"Jump in the outcome, {wording.curves_label(one)}", mode, f"[{low}, {high}]", median)
         )
@@ -121,8 +121,8 @@ def html_checklist(checklist: Checklist) -> str:
         found = "" if math.isnan(one.jump) else digits.number(one.jump, one.jump)
         found += "×" * bool(found and one.test == "heaping")
         if math.isfinite(one.low):
-            numbers = (digits.number(v, one.high - one.low) for v in (one.jump, one.low, one.high))
-            found = "{} [{}, {}]".format(*numbers)
+            middle = digits.number(one.jump, one.high - one.low)
+            found = "{} [{}, {}]".format(middle, *digits.ends(one.low, one.high))
         p = "" if math.isnan(one.p_value) else digits.p_value(one.p_value)
         words = [one.test.title(), what, *(t.replace(" ", "\u00a0") for t in (found, p)), one.note]
         cells = [f"{html_mark(one.status)}&nbsp;{one.status}", *map(escape, words)]

@@ -13,6 +13,7 @@ _END_ERROR = 0.3
 _ERRORS_PER_UNIT = 2
 # A preview keeps the digits of a usual fit, so that numbers do not change their length.
 _UNFINISHED_DRAWS = 2500
+_NEGLIGIBLE = 0.001
 _SPARE, _MOST_DRAWS = 1.4, 50_000
 
 
@@ -28,6 +29,18 @@ def number(value: float, precision: float) -> str:
     return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
 
 
+def ends(low: float, high: float) -> tuple[str, str]:
+    """Of an interval. Rounding must not hide on which side of zero one lies."""
+    width = high - low
+
+    def shown(end: float) -> str:
+        rounded = number(end, width)
+        hidden = rounded and not float(rounded) and abs(end) > _NEGLIGIBLE * width
+        return number(end, 10 * abs(end)) if hidden else rounded
+
+    return shown(low), shown(high)
+
+
 def value(result: Result, name: str, place: float) -> str:
     """A value of the effect, cutoff or compliance, to the digits that its posterior supports."""
     row = result.estimates.get(name)
@@ -40,15 +53,21 @@ def value(result: Result, name: str, place: float) -> str:
 def estimate(result: Result, name: str) -> tuple[str, str]:
     """The mode, and the 95% interval in brackets."""
     row = result.estimates[name]
-    mode, low, high = (value(result, name, place) for place in (row.map, row.hdi_low, row.hdi_high))
-    return mode, f"[{low}, {high}]"
+    axis = result.study.axis if name == "cutoff" else None
+    mode, *interval = _in_full(row, axis)
+    return mode, "[{}, {}]".format(*interval)
 
 
 def bracketed(row: Estimate, axis: ScoreAxis | None = None, *, on_screen: bool) -> str:
     """The mode and its interval, with the digits of the explorer or of a file."""
-    places, width = (row.map, row.hdi_low, row.hdi_high), row.hdi_high - row.hdi_low
-    in_full = (axis.format(place, width) if axis else number(place, width) for place in places)
-    return "{} [{}, {}]".format(*steady(row, axis) if on_screen else in_full)
+    return "{} [{}, {}]".format(*(steady if on_screen else _in_full)(row, axis))
+
+
+def _in_full(row: Estimate, axis: ScoreAxis | None) -> tuple[str, ...]:
+    width = row.hdi_high - row.hdi_low
+    if axis is None:
+        return number(row.map, width), *ends(row.hdi_low, row.hdi_high)
+    return tuple(axis.format(place, width) for place in (row.map, row.hdi_low, row.hdi_high))
 
 
 def median(result: Result, name: str) -> str:

@@ -45,3 +45,16 @@ def test_the_error_is_that_of_real_intervals(count):
     scatter = np.std([density.hdi(one, 0.95) for one in draws], axis=0)
     claimed = digits.simulation_error(estimate(0, -1.96, 1.96, count))
     assert scatter == pytest.approx([claimed, claimed], rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("interval", "shown"),
+    [
+        ((-96.8, 4.4), ("-100", "4")),
+        ((-0.03, 6.6), ("-0.03", "6.6")),
+        ((0.37, 0.85), ("0.37", "0.85")),
+        ((1e-9, 0.5), ("0.00", "0.50")),
+    ],
+)
+def test_a_files_interval_shows_on_which_side_of_zero_it_ends(interval, shown):
+    assert digits.ends(*interval) == shown

@@ -8,6 +8,7 @@ import lotta_widgets as lw
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import checks, misplaced
+from lotta_widgets.results.panels import PANELS, Scene
 
 
 def rows(last_treated=71, seed=0, n=12_000):
@@ -62,3 +63,23 @@ def test_a_right_cutoff_is_left_alone(kind, role):
         own = study(rows(seed=seed, n=3000), kind)
         design = prepare(own, Settings(cutoff=72, curves="flexible"))
         assert misplaced.find(design, 72, role) is None
+
+
+def test_the_card_says_when_the_side_was_assumed_and_when_a_design_is_sharp():
+    table, columns = rows(n=500), {"score": "age", "outcome": "sharp"}
+    assert "(assumed: if it is those below" in repr(lw.Study(table, **columns))
+    assert "assumed" not in repr(lw.Study(table, **columns, treated="above"))
+    assert "without exception" not in repr(lw.Study(table, **columns, treatment="card"))
+    table["card"] = table["age"] <= 71
+    assert "without exception" in repr(lw.Study(table, **columns, treatment="card"))
+
+
+@pytest.mark.parametrize(
+    ("ties", "blur", "edge"), [("above", 0, 70.5), ("below", 0, 71.5), ("above", 1, 71)]
+)
+def test_no_bar_of_the_scores_histogram_lies_across_the_cutoff(ties, blur, edge):
+    table = rows().assign(age=lambda rows: rows["age"] + blur * np.sin(rows.index))
+    fit = lw.fit(study(table, "sharp", ties=ties), cutoff=71, curves="flexible", draws=200, seed=1)
+    bars = PANELS["score"].plot(Scene.of(fit.result)).marks["rows"]
+    assert np.nanmin(np.abs(bars.x - edge)) < 1e-9
+    assert sum(int(note.split(": ")[1].split()[0]) for _, note in bars.notes) == len(table)
