@@ -229,6 +229,8 @@ WELL_PLACED = {
     "fuzzy, by month": (at_most_71(5000, 0.3), 72),
     "sharp, by month": (at_most_71(5000), 72),
     "sharp, by month, 13,000 rows": (at_most_71(13_000), 72),
+    "a rare event": (sharp(months, more=lambda rng, x, _: {"y": rng.random(x.size) < 0.005}), 72),
+    "a skewed cost": (sharp(months, more=lambda rng, x, y: {"y": rng.lognormal(y / 9, 1.8)}), 72),
 }
 #: Each with a cutoff that is not.
 MISPLACED = {

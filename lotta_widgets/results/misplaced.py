@@ -41,6 +41,8 @@ def find(design: Design, cutoff: float, role: str) -> Misplaced | None:
     sides = np.split(
         values[first[low] : first[high - 1] + rows[high - 1]], [rows[near][:own].sum()]
     )
+    if np.ptp(np.concatenate(sides)) == 0:
+        return None
     mean = (np.add.reduceat(values, first) / rows)[near]
     score, rows = score[near], rows[near]
 
