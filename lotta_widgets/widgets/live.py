@@ -62,7 +62,6 @@ class LiveFit(_Settings):  # type: ignore[misc]
         >>> live.unpin(live.pins[0])
         >>> list(live.sweep("model")["model"].unique())
         ['joint', 'cut']
-        >>> every_mix = live.sensitivity()
         >>> live.close()
     """
 
@@ -154,7 +153,13 @@ class LiveFit(_Settings):  # type: ignore[misc]
         return printable_table(variations.table(found))
 
     def sensitivity(self, fit: Fit | None = None) -> pd.DataFrame:
-        """As `sweep`, for every mix of the paper's step 3: the specification curve."""
+        """As `sweep`, for every mix of the paper's step 3: the specification curve.
+
+        Examples:
+            >>> live = lw.widgets.LiveFit(lw.datasets.scenario("1A", n=2000), seed=1)
+            >>> bool((live.sensitivity()["median"] > 0).all())
+            True
+        """
         return self.sweep(EVERYTHING, fit)
 
     def close(self) -> None:

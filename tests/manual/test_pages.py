@@ -8,11 +8,16 @@ import examples
 import replications
 from examples import DOCS, PAGES
 
-WITH_CODE = [page for page in PAGES if examples.code(page)]
+# The notebook of step 3 fits that page's specification curve too.
+WITH_CODE = [
+    pytest.param(page, id=page.stem, marks=[pytest.mark.long] * (page.stem == "sensitivity"))
+    for page in PAGES
+    if examples.code(page)
+]
 
 
 @pytest.mark.usefixtures("in_scratch")
-@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", WITH_CODE)
 def test_a_pages_examples_run_and_give_the_output_that_it_shows(page):
     for example in examples.run(page.read_text("utf-8")):
         if (shown := example.block["output"]) is not None:
