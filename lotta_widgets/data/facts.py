@@ -78,6 +78,11 @@ class Facts:
         return list(dict.fromkeys([*self.roles.values(), *self.adjust]))
 
     @property
+    def nominal(self) -> set[str]:
+        """The covariates, of either kind, whose numbers stand for categories."""
+        return {*self.categorical, *(one.column for one in self.categories)}
+
+    @property
     def columns(self) -> list[str]:
         """Every column named, once."""
         return list(dict.fromkeys([*self.required, *self.covariates, *filter(None, [self.group])]))

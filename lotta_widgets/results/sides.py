@@ -33,12 +33,11 @@ def _side(result: Result, kept: slice, edge: float) -> Side:
     design, record = result.design, result.study.record
     rows, facts = design.rows, record.facts
     weights = np.ones(design.n_rows) if rows.weights is None else rows.weights
-    categories = {*facts.categorical, *(one.column for one in facts.categories)}
     names = [facts.treatment, facts.outcome, *facts.adjust, *facts.covariates]
     means = {
         name: _mean(record.columns[name][rows.place[kept]], weights[kept])
         for name in names
-        if name is not None and name not in categories
+        if name is not None and name not in facts.nominal
     }
     fitted = curves.bands(design, result.draws, np.array([edge]), 0.95).get("outcome_median")
     return Side(
