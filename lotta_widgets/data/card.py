@@ -119,9 +119,11 @@ def _weights(record: Record) -> str | None:
 
 def _covariate(record: Record, name: str) -> str:
     """A slip of the pen makes a category of its own, which the counts give away."""
+    if name not in record.facts.nominal:
+        return name
     values = record.columns[name][record.rows.place]
     rows = np.unique(values[np.isfinite(values)], return_counts=True)[1]
-    if name not in record.facts.nominal or not rows.size:
+    if not rows.size:
         return name
     return f"{name} ({rows.size} categories of {rows.min():,} to {rows.max():,} rows)"
 

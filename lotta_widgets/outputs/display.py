@@ -55,11 +55,9 @@ def jump_rows(result: Result) -> list[Sequence[str]]:
     rows: list[Sequence[str]] = [_HEADINGS[:4]]
     for one in result.by_curves.values():
         row = summary.jump(one.design, one.draws, 0.95)
-        mode, median = (digits.number(p, row.hdi_high - row.hdi_low) for p in (row.map, row.median))
-        low, high = digits.ends(row.hdi_low, row.hdi_high)
-        rows.append(
-            (f"Jump in the outcome, {wording.curves_label(one)}", mode, f"[{low}, {high}]", median)
-        )
+        mode, interval = digits.bracketed(row, on_screen=False).split(" ", 1)
+        median = digits.number(row.median, row.hdi_high - row.hdi_low)
+        rows.append((f"Jump in the outcome, {wording.curves_label(one)}", mode, interval, median))
     return rows
 
 
@@ -111,8 +109,8 @@ def html_mark(status: str) -> str:
 
 def html_checklist(checklist: Checklist) -> str:
     """A line for each test, and then how many flags chance would give."""
-    cell, lines = f'<td style="{_CELL}">', []
-    lines.append("".join(f'<th style="{_CELL}">{heading}</th>' for heading in _TEST_HEADINGS))
+    cell = f'<td style="{_CELL}">'
+    lines = ["".join(f'<th style="{_CELL}">{heading}</th>' for heading in _TEST_HEADINGS)]
     for one in checklist.findings:
         what = {
             "placebo": f"{one.variable} at {checklist.axis.format(one.cutoff, checklist.fine)}",

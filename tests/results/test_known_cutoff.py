@@ -7,7 +7,7 @@ import pytest
 import lotta_widgets as lw
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.results import checks, misplaced
+from lotta_widgets.results import checks, misplaced, sides
 from lotta_widgets.results.panels import PANELS, Scene
 
 
@@ -83,3 +83,12 @@ def test_no_bar_of_the_scores_histogram_lies_across_the_cutoff(ties, blur, edge)
     bars = PANELS["score"].plot(Scene.of(fit.result)).marks["rows"]
     assert np.nanmin(np.abs(bars.x - edge)) < 1e-9
     assert sum(int(note.split(": ")[1].split()[0]) for _, note in bars.notes) == len(table)
+
+
+@pytest.mark.parametrize("curves", ["paper", "flexible"])
+@pytest.mark.parametrize(("cutoff", "ties"), [(72, "above"), (71, "below"), (0, "above")])
+def test_the_reports_fitted_outcomes_are_each_of_their_own_side(curves, cutoff, ties):
+    table = rows().assign(age=lambda rows: rows["age"] - 72 * (cutoff == 0))
+    fit = lw.fit(study(table, "sharp", ties=ties), cutoff=cutoff, curves=curves, draws=200, seed=1)
+    fitted = [side.outcome_at_cutoff for side in sides.describe(fit.result)]
+    assert fitted == pytest.approx([1 - 0.715, -0.715], abs=0.2)

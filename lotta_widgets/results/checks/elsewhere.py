@@ -69,12 +69,12 @@ def _beside_known(result: Result, role: str) -> Verdict | None:
         return None  # those rows play no part
     given, place = (result.study.axis.format(one, fine) for one in (cutoff, found.place))
     if found.only_ties:
-        other = "above" if design.ties_below else "below"
+        other, way = remedies.other_ties(result)
         return warn(
             f"In their {'take-up' if role == 'treatment' else role}, the {found.rows:,} rows at "
             f"exactly {given} look like those {other} it, though they count as on the other side, "
-            f"so the estimates may be far off. Check the rule's wording, and use "
-            f"Study(..., ties={other!r}). If it is right as it is, look for a heap there."
+            f"so the estimates may be far off. {way} If it is right as it is, look for a heap "
+            "there."
         )
     margin = max(2 * fine, _range(result) / 20)
     return warn(

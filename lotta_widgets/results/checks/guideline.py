@@ -51,13 +51,13 @@ def guideline(result: Result) -> Verdict:
             f"The outcome may have drawn the cutoff to {found}{noiseless}. So this needs a fit of "
             "the treatment alone, which checks() runs."
         )
-    other_ties = "above" if design.ties_below else "below"
+    other_ties, way = remedies.other_ties(result)
     other = np.searchsorted(design.rows.score, stated, "left" if design.ties_below else "right")
     if (agreeing := float(np.mean(drawn == other))) > 0.5:
         return warn(
             f"The data follow the guideline's {name} but for its ties: with probability "
             f"{agreeing:.0%}, the {abs(other - own):,} rows at exactly {name} belong {other_ties} "
-            f"it. Check the rule's wording, and use Study(..., ties={other_ties!r})."
+            f"it. {way}"
         )
     reach_said = f"{tail:.1%} of the posterior reaches it"
     if favour:

@@ -31,6 +31,12 @@ def trim(result: Result) -> Remedies:
     return (Remedy("Keep scores {} to {}".format(*settings["trim"]), settings),) if settings else ()
 
 
+def other_ties(result: Result) -> tuple[str, str]:
+    """The side that ties do not count on, and how to move them there. That is a new study."""
+    side = "above" if result.design.ties_below else "below"
+    return side, f"Check the rule's wording, and use Study(..., ties={side!r})."
+
+
 def more_draws(result: Result) -> Remedies:
     """Twice as many as the fit came to."""
     return (Remedy("Draw more", {"draws": 2 * result.draws.count // result.settings.chains}),)

@@ -10,6 +10,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
+from lotta_widgets.results.jumps import once_per_fit
 from lotta_widgets.results.panels import Plot, marks, pictures
 from lotta_widgets.results.panels.bins import LEAST_ROWS
 from lotta_widgets.results.panels.pictures import Picture
@@ -46,7 +47,9 @@ def scores(result: Result) -> Floats:
     return _counted(result)[0]
 
 
+@once_per_fit
 def _counted(result: Result) -> tuple[Floats, str]:
+    """The scores, and what each one stands for."""
     record = result.study.record
     score = record.columns[record.facts.score]
     kept = within(score, result.design.trim)
