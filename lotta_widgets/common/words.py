@@ -26,7 +26,12 @@ def fold(value: Any) -> str:
     """A name or value, without what differs between ways of typing it."""
     if isinstance(value, Real | np.bool_):
         return f"{float(value):.15g}"
-    return " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+    return unspaced(str(value)).casefold()
+
+
+def unspaced(words: str) -> str:
+    """Without stray spaces, and in one spelling of each character."""
+    return " ".join(unicodedata.normalize("NFKC", words).split())
 
 
 def listing(values: Iterable[Any], word: str = "and") -> str:

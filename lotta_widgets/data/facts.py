@@ -1,6 +1,7 @@
 """What is decided once per study: its columns as numbers, direction, grid and outcome type."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
@@ -9,14 +10,16 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import NO, YES, is_yes_or_no, listing
-from lotta_widgets.data import columns, direction, extras, groups, precision
+from lotta_widgets.data import adjustment, columns, direction, extras, groups, precision
 from lotta_widgets.data.axis import ScoreAxis
 from lotta_widgets.data.grid import find_axis
 from lotta_widgets.data.groups import Label
+from lotta_widgets.data.labels import numbered
 from lotta_widgets.data.options import OUTCOME_TYPES, SIDES, StudyOptions
 from lotta_widgets.data.sample import MODELLED, ROLES
 from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.spelling.text import Column
 
 Numbers: TypeAlias = dict[str, Floats]
@@ -133,8 +136,9 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
             continue
         name = str(label)
         if name not in positive and _is_nominal(values[name], source, label):
-            numbers[name] = extras.labels(values[name])
-            categories += extras.categories(values[name], numbers[name], name, source.labels(label))
+            words = source.categories(label, values[name])
+            numbers[name] = numbered(words)
+            categories += extras.categories(words, numbers[name], name, source.labels(label))
         else:
             numbers[name] = _covariate(values[name], name, positive.get(name))
     for role, label in labels.items():
@@ -144,17 +148,19 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
         elif role.startswith("adjustment") and name not in positive:
             declared = source.is_declared_categorical(label)
             categorical += [name] * (declared or extras.holds_words(values[name]))
-            if name not in numbers:
-                numbers[name] = extras.adjustment(values[name], name, name in categorical)
+            if name not in numbers and name in categorical:
+                numbers[name] = numbered(source.categories(label, values[name]))
+            elif name not in numbers:
+                numbers[name] = columns.as_numbers(values[name], name, dates=True)
         elif role.startswith("adjustment"):
             numbers[name] = columns.as_binary(values[name], name, positive[name])
     if cluster is not None and cluster not in numbers:
-        numbers[cluster] = extras.labels(source.names(labels["cluster"]))
+        numbers[cluster] = numbered(source.names(labels["cluster"]))
     group, group_names = names.get("group"), None
     if group is not None:
         group_names = source.names(labels["group"])
         if group not in numbers:
-            numbers[group] = extras.labels(group_names)
+            numbers[group] = numbered(group_names)
     required = dict.fromkeys([*modelled, *filter(None, [cluster, weights]), *adjust])
     complete = _complete_rows({name: numbers[name] for name in required}, modelled)
     if outcome is not None and outcome_type == "bounded":
@@ -196,7 +202,7 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     if cluster is not None:
         extras.check_clusters(numbers[cluster][complete], cluster)
     if adjust:
-        extras.check_adjustment(
+        adjustment.check(
             {
                 role: (name, numbers[name][complete])
                 for role, name in names.items()
@@ -205,7 +211,24 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
             {name: numbers[name][complete] for name in adjust},
             facts.categorical,
         )
+    source.note(_notes(facts, {name: numbers[name][complete] for name in facts.columns}, values))
     return facts, {name: numbers[name] for name in facts.columns}
+
+
+def _notes(facts: Facts, complete: Numbers, values: dict[str, Column]) -> Iterator[Note]:
+    """On columns that may not be used as they were meant."""
+    for name in facts.adjust:
+        if name not in facts.categorical and values[name].dtype.kind == "f":
+            yield from adjustment.code_notes(name, complete[name])
+    if facts.weights is not None and facts.outcome is None:
+        yield Note(
+            f"Without an outcome, the cutoff and the compliance do not use the weights in "
+            f"{facts.weights!r}. The check first_stage gives the weighted jump in take-up."
+        )
+    elif facts.weights is not None:
+        measured = facts.weights, facts.outcome if facts.outcome_type != "binary" else None
+        cells = [complete[name] for name in facts.columns if name not in measured]
+        yield from extras.count_notes(complete[facts.weights], facts.weights, cells)
 
 
 def _labels(source: Source, options: StudyOptions) -> dict[str, Any]:
@@ -220,7 +243,7 @@ def _labels(source: Source, options: StudyOptions) -> dict[str, Any]:
         label = labels[role] = source.find(name, kind)
         for other in kinds.setdefault(label, []):
             if kind == "adjustment" and other in MODELLED:
-                raise extras.not_a_covariate(str(label), f"is the {other} itself")
+                raise adjustment.not_a_covariate(str(label), f"is the {other} itself")
             if {kind, other} not in _SHARING:
                 raise LottaError(f"Column {label!r} is named twice. Give each role its own column.")
         kinds[label].append(kind)

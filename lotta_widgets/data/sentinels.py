@@ -13,7 +13,6 @@ from lotta_widgets.common.words import fold, listing, number_or_text
 from lotta_widgets.data.missing import remedy, whole_days
 from lotta_widgets.files.labels import Labels
 from lotta_widgets.files.notes import Note, counted
-from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Column
 
 _NINES = r"-?9{2,}[6-9]?(\.9+)?|-?9\.9{2,}"
@@ -66,20 +65,12 @@ def among_values(column: Column, name: str, labels: Labels) -> list[Note]:
     return [Note(said, name, remedy(name, codes))]
 
 
-def among_labels(written: Column, read: Column, name: str) -> list[Note]:
+def among_labels(read: Column, name: str) -> list[Note]:
     """Notes on a column of labels, some of which may be wrongly missing, or wrongly there."""
     present, notes = read.dropna(), []
-    if read.dtype.kind in "iuf":
-        # Sites are numbered freely, so a lone 9 means nothing.
-        if present.size and (present.min() < 0 or present.max() >= 999):
-            notes = among_values(read.astype(float), name, {})
-    elif (
-        present.size < read.size
-        and "NA" in set(map(str, written[read.isna()].dropna()))
-        and text.all_match(text.of(present), "(?-i:[A-Z]{2})")
-    ):
-        said = f"In column {name!r}, NA was taken as missing, among other codes of two letters."
-        notes = [Note(f"{said} If it is one of them, as for Namibia, rename it.", name)]
+    # Sites are numbered freely, so a lone 9 means nothing.
+    if read.dtype.kind in "iuf" and present.size and (present.min() < 0 or present.max() >= 999):
+        notes = among_values(read.astype(float), name, {})
     if (
         read.size > 2 * present.size > 2
         and pd.notna(read.iloc[0])

@@ -1,13 +1,14 @@
 """Takes a study's columns from its table, and keeps the notes on them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.common.words import YES, affirmative, fold, listing
+from lotta_widgets.common.words import YES, affirmative, fold, is_yes_or_no, listing
 from lotta_widgets.data import date_codes, missing, sentinels
+from lotta_widgets.data import labels as names
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import labels, notes
@@ -47,20 +48,43 @@ class Source:
             found = date_codes.decode(found, name, self._options.date_code)
         self._notes += said + sentinels.among_values(found, name, self.labels(label))
         if found.dtype.kind == "O":
-            self._notes += sentinels.among_labels(written, found, name)
+            self._notes += sentinels.among_labels(found, name)
         self._notes += date_codes.suspects(found, name, is_score=is_score)
         return found
 
     def names(self, label: Hashable) -> Column:
-        """Labels of clusters or groups, among which 1 and 1.0 are one, but not 1.1 and 1.10."""
-        name, written = str(label), self._written(label)
+        """Labels of clusters or groups. 1 and 1.0 are one, but not 1.1 and 1.10, or 1 and 01."""
+        written = self._written(label)
         column, _ = self._table.typed(written, self._reading)
         if column.dtype.kind == "f" and written.dtype.kind == "O":
             spellings = text.clean(written).str.replace(r"^0+|[.,]0*$", "", regex=True)
-            if column.nunique() < spellings.nunique():
+            if column.nunique() < spellings.nunique() or names.leading_zeros_matter(written):
                 column = values.as_written(written)
         column = missing.blank_read(column, self._missing(label), self._reading)
-        self._notes += sentinels.among_labels(written, column, name)
+        self._notes += sentinels.among_labels(column, str(label))
+        return self._settled(label) if _holds_text(column) else column
+
+    def categories(self, label: Hashable, read: Column) -> Column:
+        """What `values` gave for a column of categories, with its labels as `names` has them."""
+        if read.dtype.kind == "O" and not is_yes_or_no(read.dropna().unique()):
+            return self._settled(label)
+        return self._settled(label) if names.leading_zeros_matter(self._written(label)) else read
+
+    def note(self, found: Iterable[Note]) -> None:
+        self._notes += found
+
+    def _settled(self, label: Hashable) -> Column:
+        name, written, group = str(label), self._written(label), self._options.group
+        is_group = group is not None and self.find(group, "group") == label
+        # A table that is not text has its own mark for a missing value, and no need of NA.
+        keeps_na = is_group and self._table.habits is None
+        keeps_na = keeps_na or text.na_among_codes(written, text.CODE_LETTERS if is_group else 2)
+        if "na" in map(fold, self._missing(label)):
+            keeps_na = False
+        elif is_group and not keeps_na:
+            self._notes += names.lost_na(written, name)
+        column, said = names.settled(written, name, keeps_na=keeps_na)
+        self._notes += said
         return column
 
     def reversed_labels(self, label: Hashable) -> Labels:
@@ -134,6 +158,12 @@ class Source:
         # Without a code for "refused", say, two values may be left, and their labels then decide.
         fewer = words and self._table.from_file and column.count() < whole.count()
         return labels.in_words(column, words) if fewer else column
+
+
+def _holds_text(column: Column) -> bool:
+    return column.dtype.kind == "O" and any(
+        isinstance(one, str) for one in column.dropna().unique()
+    )
 
 
 def find(table: Table, name: Hashable, role: str) -> Hashable:

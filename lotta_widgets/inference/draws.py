@@ -1,7 +1,7 @@
 """What the sampler hands back, and whether it can be trusted."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -60,6 +60,9 @@ class Draws:
         planned: How many draws, over all chains, the sampler means to reach for now.
         rests_on: None for the sampler's own draws. For those of a closed form, which cannot mix
             poorly by themselves, any of the sampler's that went into them.
+        influence: (2, rows) Each row's influence on the `jump`, and on the `compliance`. Only
+            flexible draws have it, and not those of files before format 6, whose compliance was
+            cut to η.
     """
 
     posterior: dict[str, Floats]
@@ -67,6 +70,21 @@ class Draws:
     health: Health = field(default_factory=Health)
     planned: int = 0
     rests_on: "tuple[Draws, ...] | None" = None
+    influence: Floats | None = None
+
+    @property
+    def of_jumps(self) -> bool:
+        """Whether the effect is a ratio of two jumps, of which the second may be 0."""
+        return self.influence is not None
+
+    def rotated(self, rng: np.random.Generator) -> "Draws":
+        """The same draws and diagnostics, with each chain started at a random one of its draws."""
+        chains, length = self.posterior["cutoff"].shape
+        order = (np.arange(length) + rng.integers(length, size=(chains, 1))) % length
+        moved = {name: np.take_along_axis(one, order, 1) for name, one in self.posterior.items()}
+        found = replace(self, posterior=moved)
+        vars(found)["mixing"] = self.mixing
+        return found
 
     @property
     def count(self) -> int:

@@ -110,7 +110,8 @@ def _rounds(proposal: Proposal, cancel: Event) -> Generator["_Tally | Draws", No
             tally, done, length, accept = _Tally(), 0, settings.draws, CAREFUL
             continue
         if done >= MOST_DRAWS or not draws.shortfalls() or _is_futile(proposal, draws):
-            yield draws
+            # One seed gives any rows much the same random numbers, which would tie their draws.
+            yield draws.rotated(proposal.design.shuffler())
             return
         length = min(done, MOST_DRAWS - done)
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data import Study
-from lotta_widgets.data.extras import regressors
 from lotta_widgets.data.sample import Sample, within
 from lotta_widgets.model.families import Family, family_of
 from lotta_widgets.model.settings import CurveKind, Settings
 from lotta_widgets.model.support import Support
 
 Variant: TypeAlias = Literal["joint", "treatment", "cut", "sharp"]
+# The feasible range is open. Its ends move inward by this share, so that they can be used.
+_INSET = 1e-9
 
 
 class Limits(NamedTuple):
@@ -31,9 +32,21 @@ class Limits(NamedTuple):
         """Of sorted scores, which take three values or more."""
         gaps = np.diff(score)
         gaps = gaps[gaps > 0]
-        inner_low, inner_high = np.quantile(score, [n_min / score.size, 1 - n_min / score.size])
+        share = min(n_min / score.size, 0.5)
+        inner_low, inner_high = np.quantile(score, [share, 1 - share])
         min_width = np.quantile(np.maximum(gaps[1:], gaps[:-1]), 0.75)
         return cls._make(map(float, (score[0], inner_low, inner_high, score[-1], min_width)))
+
+    @property
+    def open_range(self) -> tuple[float, float]:
+        """Just inside l + d and u - d, which leave room for a knot and a window on each side."""
+        inset = _INSET * (self.highest - self.lowest)
+        return self.inner_low + self.min_width + inset, self.inner_high - self.min_width - inset
+
+    def allow(self, support: Support) -> bool:
+        """Whether the paper's curves have room around every one of these cutoffs."""
+        least, most = self.open_range
+        return least <= support.low and support.high <= most
 
 
 class Scale(NamedTuple):
@@ -142,7 +155,12 @@ class Design:
     @property
     def suits_paper(self) -> bool:
         """Whether the paper's outcome model applies."""
-        return not beyond_paper(self.rows, self.settings)
+        return not (beyond_paper(self.rows, self.settings) or self.is_cramped)
+
+    @property
+    def is_cramped(self) -> bool:
+        """Whether a side has too few rows for the paper's curves. Only flexible ones are let in."""
+        return self.known and self.curves == "flexible" and not self.limits.allow(self.support)
 
     @property
     def for_sampler(self) -> "Design":
@@ -151,18 +169,13 @@ class Design:
 
     @property
     def needs_sampler(self) -> bool:
-        """Flexible curves at a known cutoff do without, unless the paper's fuzzy fit goes too."""
-        if self.curves == "paper" or not self.known:
-            return True
-        return self.suits_paper and self.models_treatment
+        """Flexible curves at a known cutoff do without."""
+        return self.curves == "paper" or not self.known
 
-    @property
-    def covariates(self) -> dict[str, list[Floats]]:
-        """The regressors of each covariate that the outcome is adjusted for."""
-        if self.rows.adjust is None:
-            return {}
-        values = dict(zip(self.adjust, self.rows.adjust.T, strict=True))
-        return regressors(values, [name for name in values if self.adjust[name]])
+    def shuffler(self) -> np.random.Generator:
+        """Random numbers that differ, even under one seed, wherever the rows or their sides do."""
+        choices = np.array([self.support.low, self.support.high, self.settings.donut])
+        return np.random.default_rng([self.settings.seed or 0, *self.rows.key, *choices.tobytes()])
 
     @property
     def estimands(self) -> tuple[str, ...]:

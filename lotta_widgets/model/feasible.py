@@ -11,8 +11,6 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.model.design import Limits
 from lotta_widgets.model.settings import Priors
 
-# The range is open. Its ends move inward by this share, so that they can be used themselves.
-_INSET = 1e-9
 _MAX_GRID_VALUES = 5_000_000
 
 
@@ -47,20 +45,11 @@ def feasible_range(
     return usable_range(study, trim, limits)
 
 
-def open_range(limits: Limits) -> tuple[float, float]:
-    """Just inside l + d and u - d, which leave room for a knot and a window on each side."""
-    inset = _INSET * (limits.highest - limits.lowest)
-    return (
-        limits.inner_low + limits.min_width + inset,
-        limits.inner_high - limits.min_width - inset,
-    )
-
-
 def usable_range(
     study: Study, trim: tuple[Score, Score] | None, limits: Limits
 ) -> tuple[float, float]:
     """`feasible_range`, for landmarks that are at hand."""
-    low, high = open_range(limits)
+    low, high = limits.open_range
     if study.axis.step is not None:
         low, high = study.axis.grid_value(np.array(study.axis.indices_within(low, high)))
     if low > high:
@@ -101,5 +90,6 @@ def _too_few(study: Study, trim: tuple[Score, Score] | None, lack: str) -> Lotta
     where, way = (" within the trim", "Widen the trim") if trim else ("", "Add rows")
     return LottaError(
         f"No cutoff can be fitted: the score {study.score!r}{where} {lack}. {way}, or set "
-        "aside fewer rows at each end with priors=Priors(n_min=...)."
+        "aside fewer rows at each end with priors=Priors(n_min=...). At a known cutoff, "
+        "curves='flexible' sets none aside."
     )

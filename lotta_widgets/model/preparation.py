@@ -8,7 +8,8 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import listing
-from lotta_widgets.data import Study, extras
+from lotta_widgets.data import Study, adjustment, extras
+from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior, as_setting
@@ -32,16 +33,18 @@ def prepare(study: Study, settings: Settings) -> Design:
                 "curves='flexible', or fit without."
             )
         model, curves = "joint" if study.treatment is None else "cut", "flexible"
-    limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
-    usable = feasible.usable_range(study, settings.trim, limits)
-    prior = _prior(study, settings.cutoff, usable)
-    known = prior.low == prior.high
-    if study.treatment is None and not known:
-        raise LottaError(
-            "Without a treatment column nothing locates the cutoff. Give the cutoff as one "
-            "value, or name the treatment with Study(..., treatment=...)."
-        )
-    support = _support(study, settings, prior, limits)
+    closed_form = curves == "flexible" and model != "treatment"
+    if closed_form and (prior := _known(study, settings.cutoff)):
+        limits, support = _at_known(study, settings, prior)
+    else:
+        limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
+        prior = _prior(study, settings.cutoff, feasible.usable_range(study, settings.trim, limits))
+        if study.treatment is None and prior.low != prior.high:
+            raise LottaError(
+                "Without a treatment column nothing locates the cutoff. Give the cutoff as one "
+                "value, or name the treatment with Study(..., treatment=...)."
+            )
+        support = _support(study, settings, prior, limits)
 
     trim = feasible.trim_ends(study.axis, settings.trim)
     used = replace(
@@ -52,7 +55,7 @@ def prepare(study: Study, settings: Settings) -> Design:
         curves=curves,
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
-    design = Design.of(study, used, trim, limits, support, known)
+    design = Design.of(study, used, trim, limits, support, prior.low == prior.high)
     _check_varying(design.rows.treatment, study.treatment)
     _check_varying(design.rows.outcome if design.models_outcome else None, study.outcome)
     if design.models_outcome:
@@ -92,6 +95,32 @@ def _model(study: Study, settings: Settings) -> Model:
     return settings.model
 
 
+def _known(study: Study, cutoff: Cutoff) -> CutoffPrior | None:
+    """The cutoff as a prior in numbers, if it is one value."""
+    cutoff = study.guideline if cutoff is None and study.treatment is None else cutoff
+    if cutoff is None:
+        return None
+    number = partial(study.axis.to_number, name="cutoff")
+    if isinstance(cutoff, tuple) and len(set(map(number, cutoff))) > 1:
+        return None
+    prior = as_prior(cutoff, number)
+    return prior if prior.low == prior.high else None
+
+
+def _at_known(study: Study, settings: Settings, prior: CutoffPrior) -> tuple[Limits, Support]:
+    """For flexible curves, which need no room for the paper's knots and windows."""
+    score = study.rows.score[
+        within(study.rows.score, feasible.trim_ends(study.axis, settings.trim))
+    ]
+    if np.count_nonzero(np.diff(score)) < 2 or not score[0] < prior.low < score[-1]:
+        raise LottaError(
+            f"The cutoff {study.axis.format(prior.low)} leaves too few rows of {study.score!r} on "
+            f"one side. {'Widen the trim, or check' if settings.trim else 'Check'} its units: the "
+            f"scores run from {feasible.span(study.axis, *study.rows.score[[0, -1]])}."
+        )
+    return Limits.of(score, settings.priors.n_min), lay_out(prior, study.axis)
+
+
 def _prior(study: Study, cutoff: Cutoff, usable: tuple[float, float]) -> CutoffPrior:
     """The cutoff setting as a prior, in numbers."""
     axis = study.axis
@@ -114,13 +143,12 @@ def _prior(study: Study, cutoff: Cutoff, usable: tuple[float, float]) -> CutoffP
 
 
 def _support(study: Study, settings: Settings, prior: CutoffPrior, limits: Limits) -> Support:
-    least, most = feasible.open_range(limits)
     spread = study.axis.step is not None and prior.kind != "weights" and prior.low < prior.high
     if limits.lowest <= prior.low and prior.high <= limits.highest:
         if spread:
             feasible.check_grid(study.axis, prior.low, prior.high)
         support = lay_out(prior, study.axis)
-        if least <= support.low and support.high <= most:
+        if limits.allow(support):
             return support
 
     what = "cutoff" if prior.low == prior.high else "cutoff interval"
@@ -152,10 +180,12 @@ def _check_extras(study: Study, design: Design) -> None:
     ):
         split = design.count_left(rows.score, support.low)
         if np.ptp(values) == 0:
-            raise extras.not_a_covariate(name, "is constant within the trim")
+            if study.record.origin.subgroup is not None:
+                continue  # it tells the groups apart, and takes nothing out of this one
+            raise adjustment.not_a_covariate(name, "is constant within the trim")
         if design.known and np.ptp(values[:split]) == np.ptp(values[split:]) == 0:
             what = "the treatment itself" if study.treatment is None else "the side of the cutoff"
-            raise extras.not_a_covariate(name, f"is {what}")
+            raise adjustment.not_a_covariate(name, f"is {what}")
     below = design.outside_donut(rows.score, support.high)[0]
     above = design.outside_donut(rows.score, support.low)[1]
     if below == 0 or above == design.n_rows:

@@ -22,6 +22,7 @@ Model: TypeAlias = Literal["joint", "treatment", "cut"]
 CurveKind: TypeAlias = Literal["paper", "flexible"]
 #: A known cutoff, a `(low, high)` pair, a `CutoffPrior`, or None for the default.
 Cutoff: TypeAlias = Score | tuple[Score, Score] | CutoffPrior | None
+_MOST_CHAINS, _MOST_DRAWS = 1000, 10_000_000
 
 
 def _gamma(value: Any, name: str) -> tuple[float, ...]:
@@ -117,6 +118,15 @@ class Settings(Options):
     donut: float = option(
         0.0, "leave out rows nearer the cutoff than this", _radius, type=float, metavar="RADIUS"
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.chains > _MOST_CHAINS or self.draws * self.chains > _MOST_DRAWS:
+            raise LottaError(
+                f"draws={self.draws} with chains={self.chains} would not fit in memory. Ask for at "
+                f"most {_MOST_CHAINS:,} chains, and {_MOST_DRAWS:,} draws in all. A few thousand "
+                "are enough for any paper."
+            )
 
     @classmethod
     def from_keywords(cls, **keywords: Any) -> "Settings":

@@ -14,7 +14,10 @@ _SPELLINGS = {
     r"use Study\(\.\.\., group=\.\.\.\) and fit_groups": "name the column of groups",
     r"with Study\(\.\.\., group=\.\.\.\) and use fit_groups": "as the study's group",
     r"use fit_groups": "open the tab Groups",
-    r"see rows_independent": f"see “{CHECKS['rows_independent'].title}”",
+    **{
+        f"see {name}": f"see “{CHECKS[name].title}”" for name in ("rows_independent", "first_stage")
+    },
+    r"out of `adjust`": "out of what is adjusted for",
 }
 
 

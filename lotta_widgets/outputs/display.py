@@ -28,7 +28,7 @@ _TEST_LEGEND = (
     "side is treated; that of the density is in the logarithm of the count. Heaping gives a count "
     "over its neighbours', and a donut the median effect."
 )
-_REMARKS = wording.choice, wording.meaning, wording.simulation_error
+_REMARKS = wording.earlier_method, wording.choice, wording.meaning, wording.simulation_error
 
 
 def listed(result: Result) -> list[tuple[str, Result, str]]:
@@ -54,9 +54,9 @@ def jump_rows(result: Result) -> list[Sequence[str]]:
     """The same for the outcome's own jump."""
     rows: list[Sequence[str]] = [_HEADINGS[:4]]
     for one in result.by_curves.values():
-        row = summary.jump(one.design, one.draws, 0.95)
-        mode, interval = digits.bracketed(row, on_screen=False).split(" ", 1)
-        median = digits.number(row.median, row.hdi_high - row.hdi_low)
+        row = summary.of(one.design, one.draws, "jump", 0.95)
+        mode, interval = digits.in_full(row)
+        median = digits.number(row.median, digits.precision_of(row))
         rows.append((f"Jump in the outcome, {wording.curves_label(one)}", mode, interval, median))
     return rows
 
@@ -199,11 +199,17 @@ def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
     for name in table.columns:
         if set(ends := [f"{name}_low", f"{name}_high"]) <= set(table.columns):
             joined = [
-                _cell(value) + ("" if pd.isna(low) else f" [{_cell(low)}, {_cell(high)}]")
+                _cell(value) + _interval(low, high)
                 for value, low, high in table[[name, *ends]].to_numpy(object)
             ]
             table = table.drop(columns=ends).assign(**{name: joined})
     return table
+
+
+def _interval(low: Any, high: Any) -> str:
+    if pd.isna(low):
+        return ""
+    return f" [{digits.UNBOUNDED}]" if low == -math.inf else f" [{_cell(low)}, {_cell(high)}]"
 
 
 def _table(rows: Iterable[str]) -> str:
@@ -215,6 +221,8 @@ def _table(rows: Iterable[str]) -> str:
 def _cell(value: Any) -> str:
     if pd.isna(value):
         return ""
+    if isinstance(value, float) and math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     if isinstance(value, float):
         return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
     return str(value).removesuffix(" 00:00:00")

@@ -52,6 +52,8 @@ def _csv(result: Result) -> str:
     table["description"] = table.index.map(_titles(result))
     if caution := wording.caution(result):
         table["caution"] = caution
+    if unbounded := wording.unbounded(result):
+        table.loc["effect", "note"] = unbounded
     return table.to_csv(index_label="quantity", lineterminator="\r\n")
 
 
@@ -68,13 +70,15 @@ def _latex(result: Result) -> str:
     if other := result.other:
         rows.insert(1, row(other, "effect", f"The same by {wording.curves_label(other)}"))
 
-    note = f"{wording.caution(result)} LoTTA, {wording.description(result)}.".strip()
+    said = wording.caution(result), *map(wording.unbounded, result.by_curves.values())
+    note = " ".join([*filter(None, said), f"LoTTA, {wording.description(result)}."])
+    kind = "credible" if result.flexible else "highest-density"
     lines = [
         r"\begin{table}",
         r"\centering",
         r"\begin{tabular}{lrr}",
         r"\hline",
-        r" & Posterior mode & 95\% highest-density interval \\",
+        rf" & Posterior mode & 95\% {kind} interval \\",
         r"\hline",
         *rows,
         r"\hline",

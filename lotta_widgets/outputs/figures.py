@@ -99,6 +99,8 @@ def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -
     ax.spines[["top", "right"]].set_visible(False)
     if any(mark.label for mark in found.marks.values()):
         ax.legend(fontsize=8, edgecolor="none", framealpha=0.85)  # rules and bands pass behind
+    if found.note and not found.marks:
+        ax.text(0.5, 0.5, found.note.capitalize(), ha="center", transform=ax.transAxes)
     if caution:
         ax.set_title(caution.partition(":")[0], loc="right", color=palette.STATUS_COLOURS["fail"])
     return ax.figure  # type: ignore[no-any-return]

@@ -48,7 +48,7 @@ def table(groups: Groups, prob: float) -> pd.DataFrame:
 def effects(groups: Groups, prob: float) -> pd.DataFrame:
     """By group and outcome model."""
     rows: dict[tuple[Any, str], Estimate] = {
-        (label, curves): summary.estimates(fit.design, fit.draws, prob)["effect"]
+        (label, curves): summary.of(fit.design, fit.draws, "effect", prob)
         for label, one in groups.results.items()
         for curves, fit in one.by_curves.items()
     }
@@ -90,17 +90,29 @@ def meaning(groups: Groups, *, on_screen: bool = False) -> str:
     """What the pooled effect is."""
     study, curves = groups.study, groups.first.design.curves
     if not groups.curves:
-        return f"Each {study.group} has its own cutoff and jump in take-up. No effect is estimated."
+        return (
+            f"Each {study.group} has its own cutoff and jump in take-up. No effect is estimated."
+            + wording.unweighted(study)
+        )
     who = "compliers" if study.treatment else "those"
     what = groups.first.design.family.subject.format(study.outcome)
     treatment = study.treatment or f"treatment, which is given {study.treated} it,"
-    return (
-        f"For {who} at the cutoff of their own {study.group}, {treatment} changes {what} by "
-        f"{_pooled(groups, curves, on_screen)} on average, by {wording.CURVES[curves]}. "
-        "Each group counts by "
-        f"its number of {who if study.treatment else 'rows'} there.{_left_out(groups)}"
-        f"{_pooling_risk(groups)}"
+    found = (
+        f"{treatment} changes {what} by {_pooled(groups, curves, on_screen)} on average, by "
+        f"{wording.CURVES[curves]}"
     )
+    flexible, second = groups.estimates.get("flexible"), ""
+    if flexible is not None and flexible.unbounded:
+        cannot = f"the data cannot bound how much {treatment} changes {what}: "
+        cannot += wording.no_ends(flexible)
+        found, second = (
+            (cannot, "") if curves == "flexible" else (found, f" By flexible curves, {cannot}.")
+        )
+    return (
+        f"For {who} at the cutoff of their own {study.group}, {found}.{second} Each group counts "
+        f"by its number of {who if study.treatment else 'rows'} there.{_left_out(groups)}"
+        f"{_pooling_risk(groups)} {wording.earlier_method(groups.first)}"
+    ).rstrip()
 
 
 def as_html(groups: Groups, checks: list[Check]) -> str:

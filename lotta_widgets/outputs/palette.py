@@ -40,6 +40,7 @@ STYLES = {
     "other curves": Style(_ORANGE, "dashed", 1.8),
     "other interval": Style(_ORANGE, width=2.5, marker="diamond"),
     "second": Style(_ORANGE, marker="diamond"),
+    "unbounded": Style(_GREY, "dashed", 1.5),
     "doubtful": Style(_GREY, "dotted", 1.5, marker="cross"),
     "guide": Style("#A4AAB0", width=0.3),
     "chosen": Style(_GREY, opacity=0.18),

@@ -53,7 +53,9 @@ def render(
         code=code.script(result),
         caution=wording.caution(result),
         meaning=wording.meaning(result),
-        second=other and (wording.curves_label(other), *digits.estimate(other, "effect")),
+        second=other
+        and not wording.unbounded(other)
+        and (wording.curves_label(other), *digits.estimate(other, "effect")),
         simulation_error=wording.simulation_error(result),
         varied=[_variations(found, result) for found in varied],
         jumps=Markup(display.html_table(display.jump_rows(result))),
@@ -102,6 +104,7 @@ def render_groups(
         code=code.groups_script(fits),
         caution=caution,
         meaning=groups.meaning(fits),
+        shared_clusters=fits.share_clusters,
         estimates=Markup(display.html_table(groups.estimate_rows(fits))),
         forests=_images(forest.plots(fits).values(), fits.study, caution),
         checks=Markup(display.html_checks_run(checks)),
@@ -125,6 +128,7 @@ def _page(
         card=Markup(card.as_html(study.record)),
         curves=wording.CURVES[fit.design.curves],
         choice=wording.choice(fit),
+        earlier_method=wording.earlier_method(fit),
         concerns=[display.TITLES[one.name] for one in verdicts if one.status in ("warn", "fail")],
         flagged=dict.fromkeys(one.test for checklist in checklists for one in checklist.flagged),
         tables={title: Markup(display.html_frame(table)) for title, table in tables.items()},

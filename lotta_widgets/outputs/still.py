@@ -16,8 +16,8 @@ def rows(result: Result) -> list[Sequence[str]]:
     lines: list[Sequence[str]] = [("", "Most likely", "95% interval")]
     for title, one, name in display.listed(result):
         axis = result.study.axis if name == "cutoff" else None
-        mode, low, high = digits.steady(one.estimates[name], axis)
-        lines.append((title.replace("Compliance", "Jump in take-up"), mode, f"{low} to {high}"))
+        shown = digits.on_screen(one.estimates[name], axis)
+        lines.append((title.replace("Compliance", "Jump in take-up"), *shown))
     return lines
 
 

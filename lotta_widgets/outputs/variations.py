@@ -90,6 +90,8 @@ def _judged(found: Variations, sound: list[Specification], where: str) -> tuple[
     spread = f"The estimates run from {least} to {most}."
     if least == most:
         spread = f"Every estimate is about {least}."
+    if boundless := sum(one.estimate.unbounded for one in sound):
+        spread = f"In {boundless}, the data cannot bound the effect."
     apart = [one for one in sound if not one.estimate.hdi_low <= own.map <= one.estimate.hdi_high]
     moves = f"in {len(apart)} of {whole} the interval misses your estimate{_shared(apart, sound)}"
     if found.quantity != "effect":  # η keeps the jump in take-up from zero, so only its size counts

@@ -1,5 +1,6 @@
 """A fit in plain words. Everything here is text, to be escaped by whatever shows it."""
 
+import math
 from typing import Any
 
 from lotta_widgets.data import ScoreAxis, Study
@@ -42,17 +43,71 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
         return (
             f"The share with {study.treatment} jumps by {jump} {interval} where {study.score} "
             f"is {cutoff}. This model leaves the outcome out, so it estimates no effect."
-            f"{pooling(study)}"
+            f"{unweighted(study)}{pooling(study)}"
         )
-    effect, interval = estimate("effect")
     what = result.design.family.subject.format(study.outcome)
     who = "compliers at the cutoff, those whom crossing it moves into treatment"
     treatment = study.treatment or f"treatment, which is given {study.treated} it,"
+    who = f"For {who if study.treatment else 'those at the cutoff'} ({study.score} of {cutoff})"
+    if result.estimates["effect"].unbounded:
+        return (
+            f"{who}, the data cannot bound how much {treatment} changes {what}: "
+            f"{why_unbounded(result)}{pooling(study)}"
+        )
+    effect, interval = estimate("effect")
+    second = unbounded(result.other) if result.other else ""
     return (
-        f"For {who if study.treatment else 'those at the cutoff'} ({study.score} of {cutoff}), "
-        f"{treatment} changes {what} by {effect} on average, with 95% interval {interval}, by "
-        f"{CURVES[result.design.curves]}. It is not the effect in the whole population."
-        f"{pooling(study)}"
+        f"{who}, {treatment} changes {what} by {effect} on average, with 95% interval {interval}, "
+        f"by {CURVES[result.design.curves]}. It is not the effect in the whole population."
+        f"{f' {second}' * bool(second)}{pooling(study)}"
+    )
+
+
+def unbounded(result: Result) -> str:
+    """A sentence for a fit whose interval rules no effect out. Empty for any other."""
+    if (row := result.estimates.get("effect")) is None or not row.unbounded:
+        return ""
+    return f"By flexible curves, the data cannot bound the effect: {why_unbounded(result)}"
+
+
+def why_unbounded(result: Result) -> str:
+    first_stage = result.estimates.get("compliance")
+    weak = first_stage is not None and first_stage.hdi_low <= 0 <= first_stage.hdi_high
+    return f"{'take-up may not jump at all, so ' * weak}{no_ends(result.estimates['effect'])}."
+
+
+def no_ends(row: Estimate) -> str:
+    """What an unbounded interval is, as a clause."""
+    if math.isinf(row.hdi_high):
+        return "the 95% interval has no ends"
+    return f"the 95% interval is the whole possible range, {row.hdi_low:g} to {row.hdi_high:g}"
+
+
+def unweighted(study: Study) -> str:
+    """A sentence to append, for a fit of take-up alone."""
+    if study.weights is None:
+        return ""
+    return (
+        f" It does not use the weights in {study.weights}; the check first_stage gives the "
+        "weighted jump."
+    )
+
+
+def earlier_method(result: Result) -> str:
+    """For a file whose flexible estimate came from a method with known faults, which those are."""
+    if result.flexible is None or result.flexible.of_jumps:
+        return ""
+    study = result.study
+    faults = {
+        "could undo sampling weights": study.weights,
+        "could go astray with clusters": study.cluster,
+        "put the floor η under the compliance": study.treatment,
+    }
+    if not (found := [fault for fault, applies in faults.items() if applies]):
+        return ""
+    return (
+        f"This fit was saved by an earlier release, whose flexible estimate {' and '.join(found)}. "
+        "It is shown as it was then. A refit may correct it."
     )
 
 
@@ -68,6 +123,13 @@ def pooling(study: Study) -> str:
 
 def choice(result: Result) -> str:
     """How to choose between the two estimates of the effect, or why there is only one."""
+    if result.other is not None and result.by_curves["flexible"].estimates["effect"].unbounded:
+        return (
+            "The paper's curves bound the effect only by assuming a jump in take-up of at least "
+            "η. Flexible curves do not assume that: report that the data cannot bound it."
+            if result.design.models_treatment
+            else "Only the shape that the paper's curves assume bounds the effect. Report both."
+        )
     if result.other is not None:
         return (
             "The paper's curves take the outcome to be straight near the cutoff; flexible curves "
@@ -76,6 +138,9 @@ def choice(result: Result) -> str:
         )
     if result.awaits_paper:
         return "The paper's curves need a second fit, which effects() and checks() run."
+    if result.design.is_cramped and not beyond_paper(result.design.rows, result.settings):
+        rows = result.settings.priors.n_min
+        return f"The paper's curves do not apply: they need over {rows} rows on each side."
     if result.design.curves == "flexible":
         return f"The paper's curves do not apply: they cannot use {_beyond_paper(result)}."
     return result.no_flexible and f"There is no second estimate. {result.no_flexible}"
@@ -139,7 +204,7 @@ def choice_of(axis: ScoreAxis, name: str, setting: Any) -> str:
 
 def steady(row: Estimate, axis: ScoreAxis | None = None) -> str:
     """The mode and its interval, as the explorer gives them."""
-    return "{} ({} to {})".format(*digits.steady(row, axis))
+    return "{} ({})".format(*digits.on_screen(row, axis))
 
 
 def simulation_error(result: Result) -> str:

@@ -15,6 +15,8 @@ _ERRORS_PER_UNIT = 2
 _UNFINISHED_DRAWS = 2500
 _NEGLIGIBLE = 0.001
 _SPARE, _MOST_DRAWS = 1.4, 50_000
+#: Stands in for an interval that has no ends, or is the outcome's whole range.
+UNBOUNDED = "unbounded"
 
 
 def number(value: float, precision: float) -> str:
@@ -41,10 +43,15 @@ def ends(low: float, high: float) -> tuple[str, str]:
     return shown(low), shown(high)
 
 
+def precision_of(row: Estimate) -> float:
+    """Its interval's length. Where that is no guide to the digits, the estimate's own size."""
+    return abs(row.median) if row.unbounded else row.hdi_high - row.hdi_low
+
+
 def value(result: Result, name: str, place: float) -> str:
     """A value of the effect, cutoff or compliance, to the digits that its posterior supports."""
     row = result.estimates.get(name)
-    width = None if row is None else row.hdi_high - row.hdi_low
+    width = None if row is None else precision_of(row)
     if name == "cutoff":
         return result.study.axis.format(place, width)
     return number(place, width or 0.0)
@@ -52,22 +59,31 @@ def value(result: Result, name: str, place: float) -> str:
 
 def estimate(result: Result, name: str) -> tuple[str, str]:
     """The mode, and the 95% interval in brackets."""
-    row = result.estimates[name]
-    axis = result.study.axis if name == "cutoff" else None
-    mode, *interval = _in_full(row, axis)
-    return mode, "[{}, {}]".format(*interval)
+    return in_full(result.estimates[name], result.study.axis if name == "cutoff" else None)
 
 
 def bracketed(row: Estimate, axis: ScoreAxis | None = None, *, on_screen: bool) -> str:
     """The mode and its interval, with the digits of the explorer or of a file."""
-    return "{} [{}, {}]".format(*(steady if on_screen else _in_full)(row, axis))
+    if not on_screen or row.unbounded:
+        return " ".join(in_full(row, axis))
+    return "{} [{}, {}]".format(*steady(row, axis))
 
 
-def _in_full(row: Estimate, axis: ScoreAxis | None) -> tuple[str, ...]:
-    width = row.hdi_high - row.hdi_low
+def in_full(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
+    """The mode, and the interval in brackets, with the digits of a file."""
+    width = precision_of(row)
+    if row.unbounded:
+        return number(row.map, width), f"[{UNBOUNDED}]"
     if axis is None:
-        return number(row.map, width), *ends(row.hdi_low, row.hdi_high)
-    return tuple(axis.format(place, width) for place in (row.map, row.hdi_low, row.hdi_high))
+        return number(row.map, width), "[{}, {}]".format(*ends(row.hdi_low, row.hdi_high))
+    mode, low, high = (axis.format(place, width) for place in (row.map, row.hdi_low, row.hdi_high))
+    return mode, f"[{low}, {high}]"
+
+
+def on_screen(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
+    """The mode, and the interval in words, with the digits of the explorer."""
+    mode, low, high = steady(row, axis)
+    return mode, UNBOUNDED if row.unbounded else f"{low} to {high}"
 
 
 def median(result: Result, name: str) -> str:
@@ -77,6 +93,8 @@ def median(result: Result, name: str) -> str:
 
 def simulation_error(row: Estimate) -> float:
     """The sd, from seed to seed, of an end of the 95% interval. The mode's is a little less."""
+    if row.unbounded:
+        return 0.0
     effective = row.ess if math.isfinite(row.ess) else _UNFINISHED_DRAWS
     return float(_END_ERROR * (row.hdi_high - row.hdi_low) / effective ** (1 / 3))
 
@@ -86,7 +104,7 @@ def steady(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str, str]
 
     A cutoff comes with its `axis`.
     """
-    error, width = simulation_error(row), row.hdi_high - row.hdi_low
+    error, width = simulation_error(row), precision_of(row)
     unit = 10.0 ** math.ceil(math.log10(_ERRORS_PER_UNIT * error)) if error else 0.0
     precision = min(max(width, 11 * unit), 100 * width)  # each of these gets two digits
 
@@ -108,7 +126,7 @@ def ends_at_zero(row: Estimate) -> bool:
 def draws_for_another_digit(result: Result) -> int | None:
     """Per chain, to win back a digit that `steady` drops. None if it drops none, or cannot help."""
     row, settings = next(iter(result.estimates.values())), result.settings
-    if not (width := row.hdi_high - row.hdi_low) or not math.isfinite(row.ess):
+    if row.unbounded or not (width := row.hdi_high - row.hdi_low) or not math.isfinite(row.ess):
         return None
     unit = 10.0 ** (math.floor(math.log10(width)) - 1)
     factor = (_ERRORS_PER_UNIT * simulation_error(row) / unit) ** 3

@@ -11,8 +11,8 @@ def estimates(result: Result, prob: float) -> dict[tuple[str, str], Estimate]:
     """By outcome model and quantity."""
     found = {}
     for curves, one in result.by_curves.items():
-        found[curves, "effect"] = summary.estimates(one.design, one.draws, prob)["effect"]
-        found[curves, "jump"] = summary.jump(one.design, one.draws, prob)
+        found[curves, "effect"] = summary.of(one.design, one.draws, "effect", prob)
+        found[curves, "jump"] = summary.of(one.design, one.draws, "jump", prob)
     return found
 
 

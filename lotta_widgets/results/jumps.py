@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
@@ -9,12 +10,16 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import special
 
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data.sample import Sample
 from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.core.jump import uniforms
+from lotta_widgets.inference.core.layout import Layout
 from lotta_widgets.inference.draws import Draws
-from lotta_widgets.inference.flexible import scan, sides
-from lotta_widgets.inference.flexible.jump import Column, Jump, uniforms
-from lotta_widgets.model.design import Design
-from lotta_widgets.model.families import BERNOULLI
+from lotta_widgets.inference.flexible import effect, scan, sides
+from lotta_widgets.model.design import Design, Scale
+from lotta_widgets.model.families import FAMILIES
+from lotta_widgets.model.support import Support
 from lotta_widgets.results.result import Result
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -51,16 +56,53 @@ def once_per_fit(function: Function) -> Function:
     return cast(Function, remembering)
 
 
-def column(design: Design, role: str) -> Column:
-    binary = role == "treatment" or design.family.likelihood == BERNOULLI
-    return Column.of(getattr(design.rows, role), binary=binary)
+def at(both: sides.Around, values: Floats, cutoff: float) -> Found:
+    """By flexible curves, on the rows around this cutoff."""
+    return of_draws(both.jump(values).draw(uniforms(_DRAWS, 3, 0.5 / _DRAWS)), cutoff)
 
 
-def at(design: Design, values: Column, cutoff: float) -> Found:
-    """By flexible curves. Raises `LottaError` if the rows cannot carry them."""
-    drawn = Jump.of(sides.around(design, cutoff), values).draw(uniforms(_DRAWS, 3))
-    low, middle, high = np.quantile(drawn, special.ndtr([-2, 0, 2]))
-    return Found(cutoff, middle, (high - low) / 4)
+def of_draws(draws: Floats, place: float) -> Found:
+    """Their median, and a quarter of the interval that is four sds long for normal ones."""
+    low, middle, high = np.quantile(draws, special.ndtr([-2, 0, 2]))
+    return Found(place, middle, (high - low) / 4)
+
+
+def tested(draws: Floats) -> tuple[float, float, float, float]:
+    """The median between the 95% interval's ends, and a p-value: under 0.05 if that misses 0."""
+    low, middle, high = map(float, np.quantile(draws, [0.025, 0.5, 0.975]))
+    error = (middle - low if middle > 0 else high - middle) / special.ndtri(0.975)
+    p = float(2 * special.ndtr(-abs(middle) / error)) if error else float(middle == 0)
+    return low, middle, high, p
+
+
+def over_cutoffs(result: Result, rows: Sample, values: Any, at: float | None = None) -> Floats:
+    """Draws of the jump in any column, from below to above, with the rows' clusters and weights.
+
+    They are averaged over the cutoff's posterior or, for a placebo, are those `at` one place.
+    """
+    design, values = result.design, np.asarray(values, dtype=float)
+    if not values.size or np.ptp(values) == 0:
+        raise LottaError("Does not apply: the column does not vary in these rows.")
+    sharp: Design = replace(
+        design,
+        variant="sharp",
+        rows=replace(rows, treatment=None, outcome=values, adjust=None),
+        family=FAMILIES["binary" if np.isin(values, (0, 1)).all() else "continuous"],
+        scaling=design.scaling._replace(treatment=Scale(0.0, 1.0)),
+    )
+    if at is not None:
+        support, settings = Support(np.array([at]), np.zeros(1)), replace(design.settings, donut=0)
+        sharp = replace(sharp, known=True, support=support, settings=settings)
+    return effect.estimate(sharp, result.sampled).posterior["jump"]
+
+
+def named(result: Result, place: float) -> str:
+    """A score, with the digits that tell it from the cutoff however far the scores' tail runs."""
+    score = result.design.rows.score
+    middle = score[3 * score.size // 4] - score[score.size // 4] or score[-1] - score[0]
+    return result.study.axis.format(
+        place, min(middle / 50, abs(place - result.steady_cutoff) or middle)
+    )
 
 
 @once_per_fit
@@ -68,10 +110,14 @@ def elsewhere(result: Result, role: str) -> list[Found] | None:
     """Those away from the modal cutoff, from left to right. None if the rows cannot tell."""
     design = result.design
     try:
-        both = sides.around(design, result.steady_cutoff)
+        kept, both = sides.around(design, result.steady_cutoff)
     except LottaError:
         return None
-    searched = [_on_side(design, side, role) for side in both]
+    score, values = design.rows.score[kept], getattr(design.rows, role)[kept]
+    searched = [
+        _on_side(design, side, score, values, outwards)
+        for side, outwards in zip(both.layouts, (-1, 1), strict=True)
+    ]
     found = sorted(one for some in searched for one in some or [])
     if found and role == "treatment":
         slight = SLIGHT * abs(in_takeup(design, result.steady_cutoff).size)
@@ -97,8 +143,20 @@ def left_out(result: Result) -> Found | None:
 
 
 def in_takeup(design: Design, cutoff: float) -> Found:
-    """`at`, for take-up as the model codes it, which should jump upwards."""
-    return at(design, Column.of(design.model_treatment, binary=True), cutoff)
+    """For take-up as the model codes it, which should jump upwards.
+
+    Raises:
+        LottaError: If the rows cannot carry flexible curves.
+    """
+    return at(sides.around(design, cutoff), design.model_treatment, cutoff)
+
+
+@once_per_fit
+def first_stage(result: Result) -> Floats:
+    """Draws of that jump over the cutoff's posterior, which the flexible estimate divides by."""
+    if result.flexible is not None and result.flexible.of_jumps:
+        return result.flexible.posterior["compliance"]
+    return over_cutoffs(result, result.design.rows, result.design.model_treatment)
 
 
 @once_per_fit
@@ -112,22 +170,24 @@ def clear_in_takeup(result: Result) -> Found | None:
                 found.append(in_takeup(design, place))
     if clear := [one for one in found if one.size > needed * one.error]:
         return max(clear, key=lambda one: one.size / one.error)
-    # A search assumes one smooth curve through the jump, and so can see a much smaller one.
+    # A search assumes one smooth curve through the jump, and so can place a much smaller one.
+    # Only the place is taken from it: under a steep rise it overstates how sure the jump is.
     with suppress(LottaError):
-        for place, size, error in _on_side(design, sides.whole(design), "treatment") or []:
-            rise, allowed = -size if design.flipped else size, float(np.clip(place, low, high))
-            between = np.ptp(np.searchsorted(design.rows.score, [place, allowed]))
-            if rise > 0 and between <= _BLUR * design.n_rows:
-                clear.append(Found(allowed, rise, error))
+        score, whole = design.rows.score, sides.whole(design)
+        for place, rise, _ in _on_side(design, whole, score, design.model_treatment, 1) or []:
+            allowed = float(np.clip(place, low, high))
+            if rise > 0 and np.ptp(np.searchsorted(score, [place, allowed])) <= _BLUR * score.size:
+                clear.append(in_takeup(design, allowed))
+    clear = [one for one in clear if one.size > CLEAR_IF_KNOWN * one.error]
     return max(clear, key=lambda one: one.size, default=None)
 
 
-def _on_side(design: Design, side: sides.Side, role: str) -> list[Found] | None:
-    if (steps := scan.find(side, column(design, role))) is None:
+def _on_side(
+    design: Design, side: Layout, score: Floats, values: Floats, outwards: int
+) -> list[Found] | None:
+    if (steps := scan.find(side, values)) is None:
         return None
-    score, outwards = design.rows.score[side.rows], side.rows.step or 1
     tie = min if design.ties_below else max
     return [
-        Found(float(tie(score[row - 1 : row + 1])), outwards * size, error)
-        for row, size, error in steps
+        Found(float(tie(score[list(rows)])), outwards * size, error) for rows, size, error in steps
     ]

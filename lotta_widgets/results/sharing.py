@@ -90,14 +90,15 @@ def _levels(result: Result, outcome: Floats) -> list[Levels]:
     """From the cutoff outwards. A narrow cluster counts as one row."""
     design, cutoff = result.design, result.steady_cutoff
     try:
-        both = sides.around(design, cutoff)
+        kept, both = sides.around(design, cutoff)
     except LottaError:
         return []
-    distance = np.abs(design.rows.score - cutoff)
-    return [
-        Levels.of(*(side.layout.unit_means(rows[side.rows]) for rows in (distance, outcome)))
-        for side in both
-    ]
+    columns = np.abs(design.rows.score - cutoff)[kept], outcome[kept]
+    found = []
+    for side in both.layouts:
+        units = (np.bincount(side.unit, one[side.rows]) / np.bincount(side.unit) for one in columns)
+        found.append(Levels.of(*units))
+    return found
 
 
 def _by_score(both: list[Levels], least: float) -> tuple[float | None, bool]:

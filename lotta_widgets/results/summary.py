@@ -1,5 +1,6 @@
 """The estimates of effect, cutoff and compliance."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import ScoreAxis
+from lotta_widgets.inference.core import fieller
 from lotta_widgets.inference.draws import Draws, Mixing
 from lotta_widgets.model.design import Design
 from lotta_widgets.results import density
@@ -30,21 +32,61 @@ class Estimate(NamedTuple):
     ess: float
     r_hat: float
 
+    @property
+    def unbounded(self) -> bool:
+        """Whether the data rule no value out: the interval has no ends, or is the whole range."""
+        return math.isinf(self.sd)
+
 
 def estimates(design: Design, draws: Draws, prob: float) -> dict[str, Estimate]:
     """Summarise the draws of each quantity that the design estimates."""
-    return {
-        name: estimate(design, name, draws.posterior[name], draws.mixing[name], prob)
-        for name in design.estimands
-    }
+    return {name: of(design, draws, name, prob) for name in design.estimands}
 
 
-def jump(design: Design, draws: Draws, prob: float) -> Estimate:
-    """The outcome's own jump, from the untreated side to the treated: the intention to treat."""
-    values = draws.posterior.get("jump")
-    if values is None:
-        values = draws.posterior["effect"] * draws.posterior.get("compliance", 1.0)
-    return estimate(design, "jump", values, draws.mixing_of(values), prob)
+def of(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
+    """One quantity. `jump` is the outcome's own, from the untreated side to the treated."""
+    posterior = draws.posterior
+    if name == "jump" and name not in posterior:
+        values = posterior["effect"] * posterior.get("compliance", 1.0)
+    else:
+        values = posterior[name]
+    mixing = draws.mixing[name] if name in draws.mixing else draws.mixing_of(values)
+    if not draws.of_jumps or name == "cutoff":
+        return estimate(design, name, values, mixing, prob)
+    if name == "effect":
+        return ratio(*jumps(draws), bounds(design, name), mixing, prob)
+    ends = (-1.0, 1.0) if name == "compliance" else bounds(design, name)
+    return ratio(values, np.ones_like(values), ends, mixing, prob)
+
+
+def jumps(draws: Draws) -> tuple[Floats, Floats]:
+    """Draws of the outcome's jump and of take-up's, whose ratio is the effect."""
+    effect = draws.posterior["effect"]
+    compliance = draws.posterior.get("compliance", np.ones_like(effect))
+    return (draws.posterior["jump"] if draws.of_jumps else effect * compliance), compliance
+
+
+def unclipped_effect(draws: Draws) -> Floats:
+    """The effect's draws, without the piles that the outcome's bounds make of a ratio's tails."""
+    return np.divide(*jumps(draws)) if draws.of_jumps else draws.posterior["effect"]
+
+
+def ratio(a: Floats, b: Floats, ends: density.Bounds, mixing: Mixing, prob: float) -> Estimate:
+    """Of a / b, which lies within `ends`, with Fieller's interval.
+
+    A ratio has no moments, and a few draws of b near 0 would decide its sample's. So the mean and
+    sd are of draws that are drawn in to twice the length of their middle 95% from the median.
+    """
+    ordered = np.sort(a / b, axis=None)
+    mode, median = np.clip([density.mode(ordered), np.median(ordered)], *ends).tolist()
+    low, high = np.clip(fieller(a, b, prob), *ends).tolist()
+    if (low, high) == ends:
+        return Estimate(mode, low, high, median, math.nan, math.inf, math.nan, *mixing[:2])
+    reach = 2 * np.ptp(np.quantile(ordered, [0.025, 0.975]))
+    tame = ordered.clip(*ends).clip(median - reach, median + reach)
+    sd = float(tame.std(ddof=1))
+    mcse = sd / math.sqrt(mixing.ess)
+    return Estimate(mode, low, high, median, float(tame.mean()), sd, mcse, *mixing[:2])
 
 
 def estimate(design: Design, name: str, values: Floats, mixing: Mixing, prob: float) -> Estimate:
@@ -71,7 +113,7 @@ def estimate(design: Design, name: str, values: Floats, mixing: Mixing, prob: fl
 
 
 def bounds(design: Design, name: str) -> density.Bounds:
-    """The values that the model allows a quantity."""
+    """The values that the paper's model allows a quantity."""
     if name == "compliance":
         return design.settings.eta, 1.0
     if name == "cutoff":

@@ -7,7 +7,7 @@ from scipy import special
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.errors import LottaError
-from lotta_widgets.inference.flexible.layout import LEAST_BINS
+from lotta_widgets.inference.core.layout import LEAST_BINS
 from lotta_widgets.model import feasible
 from lotta_widgets.results import jumps
 from lotta_widgets.results.result import Result

@@ -17,7 +17,7 @@ _TITLES = {"cutoff": "Cutoff", "compliance": "Jump in take-up"}
 _HEADINGS = (
     '<tr class="lotta-muted"><td></td>'
     '<th title="The posterior\'s mode">most likely</th>{}'
-    '<th title="The shortest interval that holds 95% of the posterior">95% interval</th></tr>'
+    '<th title="A credible interval: it holds 95% of the posterior">95% interval</th></tr>'
 )
 
 
@@ -75,6 +75,8 @@ class Estimates(View):
 def _choice(result: Result | None) -> str:
     if result is None:
         return ""
+    if earlier := wording.earlier_method(result):
+        return earlier
     if result.awaits_paper:
         return "The paper's curves follow in a moment."
     is_first_look = result.sampled is None and result.status == "sketch"
@@ -86,24 +88,28 @@ def _effects(result: Result) -> str:
     fits = list(result.by_curves.values())
     if not fits:
         return ""
-    ends = [(one.estimates["effect"].hdi_low, one.estimates["effect"].hdi_high) for one in fits]
+    ends = [pictures.ends_of_row(one.estimates["effect"]) for one in fits]
+    # With nothing bounded, zero stands in the middle.
     low, high = pictures.around(0, *ends)
-    rows = []
-    for one in fits:
-        row = one.estimates["effect"]
-        zero, start, mode, stop = (
-            f"{(at - low) / (high - low):.1%}" for at in (0, row.hdi_low, row.map, row.hdi_high)
-        )
+    zero, rows = f"{-low / (high - low):.1%}", []
+    for one, places in zip(fits, ends, strict=True):
         colour = palette.STYLES["fit" if one is result else "second"].colour
+        line = f'y1="50%" y2="50%" stroke="{colour}" stroke-width="2"'
+        if one.estimates["effect"].unbounded:
+            drawn = f'<line x2="100%" {line} stroke-dasharray="4 3"/>'
+        else:
+            start, mode, stop = (f"{(at - low) / (high - low):.1%}" for at in places)
+            drawn = (
+                f'<line x1="{start}" x2="{stop}" {line}/>'
+                f'<circle cx="{mode}" cy="50%" r="4" fill="{colour}"/>'
+            )
         drawn = (
             f'<td><svg aria-hidden="true"><line x1="{zero}" x2="{zero}" y2="100%" '
-            f'class="lotta-zero"/><line x1="{start}" x2="{stop}" y1="50%" y2="50%" '
-            f'stroke="{colour}" stroke-width="2"/>'
-            f'<circle cx="{mode}" cy="50%" r="4" fill="{colour}"/></svg></td>'
+            f'class="lotta-zero"/>{drawn}</svg></td>'
         )
         rows.append(_row(one, "effect", f"by {wording.curves_label(one)}", drawn))
-    zero = f'<td><svg aria-hidden="true"><text x="{zero}" y="80%">0</text></svg></td>'
-    return f"<table>{_HEADINGS.format(zero)}{''.join(rows)}</table>"
+    label = f'<td><svg aria-hidden="true"><text x="{zero}" y="80%">0</text></svg></td>'
+    return f"<table>{_HEADINGS.format(label)}{''.join(rows)}</table>"
 
 
 def _others(result: Result) -> str:
@@ -115,8 +121,11 @@ def _others(result: Result) -> str:
 
 def _row(result: Result, name: str, title: str, drawn: str = "") -> str:
     axis = result.study.axis if name == "cutoff" else None
-    mode, low, high = map(escape, digits.steady(result.estimates[name], axis))
+    mode, interval = map(escape, digits.on_screen(result.estimates[name], axis))
     rough = "" if result.status == "done" else "≈ "
-    return (
-        f"<tr><td>{title} </td><td>{rough}<b>{mode}</b> </td>{drawn}<td>{low} to {high} </td></tr>"
-    )
+    if result.estimates[name].unbounded:  # the most prominent number is the one to report
+        return (
+            f'<tr><td>{title} </td><td class="lotta-muted">{rough}{mode} </td>{drawn}'
+            f'<td title="The data cannot bound the effect"><b>{interval}</b> </td></tr>'
+        )
+    return f"<tr><td>{title} </td><td>{rough}<b>{mode}</b> </td>{drawn}<td>{interval} </td></tr>"

@@ -43,8 +43,8 @@ def compare(fit: Fit) -> pd.DataFrame:
     Returns:
         A row per estimator, with its `cutoff`, the `effect`, `compliance` and the outcome's own
         `jump` with their 95% intervals, and a `note`. LoTTA, which has the paper's curves, and
-        flexible curves give modes and highest-density intervals. Local linear regression gives the
-        bias-corrected estimates and robust intervals of `rdrobust`, which is in the extra
+        flexible curves give the modes and intervals of `Fit.summary`. Local linear regression gives
+        the bias-corrected estimates and robust intervals of `rdrobust`, which is in the extra
         `classic`, with the fit's clusters, weights, covariates and donut; its `jump` has a
         bandwidth of its own. A row that cannot be filled says why.
 
@@ -136,12 +136,13 @@ def _ours(fit: Fit, cancel: Event, curves: CurveKind, note: str, **changes: Any)
     if other is None:
         return {}
     rows = [other.estimates.get(name) for name in ("effect", "compliance")]
-    rows.append(rows[0] and summary.jump(other.design, other.draws, 0.95))
+    rows.append(rows[0] and summary.of(other.design, other.draws, "jump", 0.95))
     effect, compliance, jump = (
         Interval(row.map, row.hdi_low, row.hdi_high) if row else Interval() for row in rows
     )
     cutoff = fit.study.axis.from_number(other.modal_cutoff)
-    return _row(cutoff, effect, compliance, jump, wording.caution(other) or note)
+    said = wording.caution(other) or wording.unbounded(other) or note
+    return _row(cutoff, effect, compliance, jump, said)
 
 
 def _row(cutoff: Any, effect: Interval, compliance: Interval, jump: Interval, note: str) -> Row:

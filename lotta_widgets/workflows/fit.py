@@ -90,8 +90,12 @@ class Fit:
         """The estimates, with a row for each of effect, cutoff and compliance that is estimated.
 
         They follow the fit's `curves`. `map` is the posterior mode, and `hdi_low` to `hdi_high`
-        the shortest interval that holds `prob`. Modes are noisier than medians, so compare fits
-        by their medians.
+        the credible interval that holds `prob`: the shortest for the paper's curves, and one with
+        equal tails for flexible ones. Modes are noisier than medians, so compare fits by their
+        medians.
+
+        Where the jump in take-up may be zero, the data cannot bound a flexible effect. Its ends
+        are then infinite, or the outcome's whole range; its `sd` is infinite, and it has no `mean`.
 
         Examples:
             >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
@@ -107,8 +111,8 @@ class Fit:
 
         The index has `curves` (`paper`, where that model applies, and `flexible`) and `quantity`.
         That is `effect`, or `jump` for the outcome's own jump from the untreated side to the
-        treated: the intention to treat. The first call on a sharp fit of flexible curves fits the
-        paper's too.
+        treated: the intention to treat. At a known cutoff, the first call on a fit of flexible
+        curves fits the paper's too.
 
         Raises:
             LottaError: If the model leaves the outcome out.
@@ -314,7 +318,8 @@ def fit(
         study: The data.
         cutoff: A known cutoff, a `(low, high)` interval or a `CutoffPrior`. By default the
             whole feasible range or, in a sharp design, the study's guideline.
-        eta: The smallest jump in take-up that counts as a cutoff.
+        eta: The smallest jump in take-up that counts as a cutoff. It is a floor under the
+            compliance of the paper's curves, but not under that of flexible ones.
         trim: Keep only the rows whose score lies from `low` to `high`.
         model: `"joint"`; `"treatment"`, which leaves the outcome out, and is what a study
             without one gets; or `"cut"`, in which the outcome has no say in the cutoff.

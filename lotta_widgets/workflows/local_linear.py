@@ -12,6 +12,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.muting import muted, without_blanket_filters
+from lotta_widgets.data import adjustment
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.design import Design
 
@@ -93,7 +94,7 @@ def _at(design: Design, cutoff: float, *, fuzzy: bool) -> Jump:
     rows = design.rows.where(kept)
     if rows.outcome is None:
         raise LottaError("Does not apply: the study has no outcome.")
-    covariates = [one[kept] / one.std() for some in design.covariates.values() for one in some]
+    covariates = [one[kept] / one.std() for one in _covariates(design) if one.std()]
     found = jump(
         design,
         rows.score,
@@ -108,6 +109,21 @@ def _at(design: Design, cutoff: float, *, fuzzy: bool) -> Jump:
     if fuzzy:
         return found._replace(compliance=signed(found.compliance, toward_treated))
     return found._replace(effect=signed(found.effect, toward_treated))
+
+
+def _covariates(design: Design) -> list[Floats]:
+    """Those that the outcome is adjusted for, with a dummy for all but one of the categories."""
+    if design.rows.adjust is None:
+        return []
+    values = dict(zip(design.adjust, design.rows.adjust.T, strict=True))
+    categorical = [name for name in values if design.adjust[name]]
+    for name in categorical:
+        if (count := np.unique(values[name]).size) > adjustment.MOST_DUMMIES:
+            raise LottaError(
+                f"Does not apply: rdrobust would need a dummy for each of the {count:,} "
+                f"categories of {name!r}."
+            )
+    return [one for some in adjustment.dummies(values, categorical).values() for one in some]
 
 
 def jump(

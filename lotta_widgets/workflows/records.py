@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from lotta_widgets.outputs import groups as shown
+from lotta_widgets.outputs import wording
 from lotta_widgets.results.groups import ALL
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
@@ -22,6 +24,7 @@ def _one(fit: Fit) -> dict[str, Any]:
         "rows": fit.n_rows,
         "seed": fit.settings.seed,
         "curves": fit.design.curves,
+        "statement": wording.meaning(fit.result),
         "summary": _rows(fit.summary()),
         "effects": {curves: _rows(table.droplevel(0)) for curves, table in effects},
         "checks": fit.checks().to_dict("index"),
@@ -34,6 +37,7 @@ def _groups(fits: GroupFits) -> dict[str, Any]:
     return {
         "seed": first.settings.seed,
         "curves": first.design.curves,
+        "statement": shown.meaning(fits.result),
         "groups": {str(label): _one(fit) for label, fit in fits.items()},
         "failures": {str(label): reason for label, reason in fits.failures.items()},
         "pooled": {} if pooled is None else _rows(pooled),

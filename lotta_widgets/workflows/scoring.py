@@ -48,7 +48,7 @@ def _score(group: pd.DataFrame, quantity: str, truth: float) -> dict[str, Any]:
     }
     estimate, low, high = (found[quantity + end].to_numpy(float) for end in ("", "_low", "_high"))
     error, length = estimate - truth, high - low
-    no_interval = 0 * (length + truth)  # NaN where there is no interval, or no truth
+    no_interval: Any = np.where(np.isnan(length + truth), np.nan, 0.0)  # or no truth
     square, square_mcse = _mean(error**2)
     signed = np.sign(truth) * np.array([low, high]) > 0
     measures = {
@@ -69,6 +69,8 @@ def _score(group: pd.DataFrame, quantity: str, truth: float) -> dict[str, Any]:
 def _mean(values: Floats) -> tuple[float, float]:
     if values.size < 2:
         return (float(values[0]) if values.size else math.nan), math.nan
+    if np.isinf(values).any():  # the length of an interval that has no ends
+        return math.inf, math.nan
     return float(values.mean()), float(values.std(ddof=1) / math.sqrt(values.size))
 
 
@@ -77,5 +79,7 @@ def _median(values: Floats) -> tuple[float, float]:
     if values.size < 2:
         return _mean(values)
     step = 0.5 / math.sqrt(values.size)
-    below, median, above = np.quantile(values, [0.5 - step, 0.5, 0.5 + step])
-    return float(median), float(above - below) / 2
+    levels = [0.5 - step, 0.5, 0.5 + step]
+    method: Any = "nearest" if np.isinf(values).any() else "linear"
+    below, median, above = np.quantile(values, levels, method=method).tolist()
+    return median, (above - below) / 2

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from lotta_widgets.inference.flexible.layout import Layout
+from lotta_widgets.inference.flexible.smoother import Bends, Smoother
 from scipy import integrate, stats
 
 import lotta_widgets as lw
 import shapes
 from kinds import KINDS
 from lotta_widgets.inference.flexible import cutoffs, jump, noise, sides
-from lotta_widgets.inference.flexible.layout import Layout
-from lotta_widgets.inference.flexible.smoother import Bends, Smoother
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lotta_widgets.common.arrays import Bools
+from lotta_widgets.common.words import is_yes_or_no
 
 Column: TypeAlias = "pd.Series[Any]"
 #: An Arrow array of strings, with null where a value lacks.
@@ -22,6 +23,8 @@ MISSING = (
 DASH = "[-–—−]"
 # In a long column, these first cells spare most searches of the rest.
 _SAMPLE = 100
+#: The most letters in a code for a region, such as EMEA.
+CODE_LETTERS = 5
 _NUMERAL = re.compile(r"[-+(]?[$€£]? ?[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?\)? ?[%€]?")
 _DATE = re.compile(r"[0-9]{1,4}(?:[-/.](?:[0-9]{1,2}|[A-Za-z]{3})[-/.]|[A-Za-z]{3})[0-9]{2}.*")
 
@@ -46,6 +49,21 @@ def clean(column: Column) -> Column:
     if not matches(text, "[+]+").any():
         text = without(text, matches(text, DASH))
     return as_column(text).set_axis(column.index)
+
+
+def is_na(column: Column) -> Bools:
+    """Where a cell is the two capitals NA, which may be a label."""
+    if column.dtype.kind != "O":
+        return np.zeros(len(column), dtype=bool)
+    spelt = [cell for cell in column.dropna().unique() if str(cell).strip() == "NA"]
+    return column.isin(spelt).to_numpy(bool)
+
+
+def na_among_codes(column: Column, letters: int) -> bool:
+    """Whether NA stands among other codes of two to so many capitals, such as EU."""
+    if not is_na(column).any() or not len(others := of(column).drop_null().unique()):
+        return False
+    return all_match(others, f"(?-i:[A-Z]{{2,{letters}}})") and not is_yes_or_no(others.to_pylist())
 
 
 def as_column(text: Text) -> Column:

@@ -54,6 +54,8 @@ def of_cells(column: Column, options: ReadOptions, habits: Habits) -> tuple[Colu
     long = found.dtype.kind == "f" and (found.to_numpy() >= 10**_MOST_DIGITS).any()
     if found.dtype.kind in "fM" and not (long and text.all_match(text.of(column), "[0-9]+")):
         return found, notes
+    if text.na_among_codes(column, text.CODE_LETTERS):  # only the column's role can tell
+        return as_written(column).mask(text.is_na(column), "NA"), []
     return as_written(column), []
 
 

@@ -1,1 +1,1 @@
-"""Flexible curves, in closed form and without the sampler. docs/flexible.md has the method."""
+"""Flexible curves for a design: its rows and cutoffs go to `core`, and come back as draws."""

@@ -1,55 +1,73 @@
 """Search one side's rows for steps in a column."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.inference.flexible import noise
-from lotta_widgets.inference.flexible.jump import Column
-from lotta_widgets.inference.flexible.layout import Layout
-from lotta_widgets.inference.flexible.sides import Side
+from lotta_widgets.inference.core import noise
+from lotta_widgets.inference.core.layout import Layout, ties
 from lotta_widgets.inference.flexible.steps import LEAST_BINS, Binned
 
 _MOST_BINS, _LEAST_UNITS = 80, 8
 # The gain that one step needs, and that two need together.
 _ONE, _TWO = 14.0, 21.0
+# How far before the side's start a logarithm is taken from, in median distances.
+_LOG_ORIGINS = (2.0, 0.3)
 
 
 class Step(NamedTuple):
-    """The side's first row beyond a step, and how much the column rises there, going outwards."""
+    """The two rows that a step lies between, and how much the column rises, going outwards."""
 
-    row: int
+    rows: tuple[int, int]
     size: float
     error: float
 
 
-def find(side: Side, column: Column) -> list[Step] | None:
+def find(side: Layout, column: Floats) -> list[Step] | None:
     """Up to two steps that no bend explains. None if the rows are too few to tell."""
-    z, rows = side.layout.z, column.values[side.rows]
-    count = max(min(z.size // _LEAST_UNITS, _MOST_BINS), 1)
-    # Means of equal scores can differ in their last digits.
-    starts = np.unique(np.searchsorted(z, z[np.arange(count) * z.size // count] - 1e-12 * z[-1]))
+    place, first = np.sort(side.place), np.append(0, np.bincount(side.unit).cumsum()[:-1])
+    count, runs = max(min(first.size // _LEAST_UNITS, _MOST_BINS), 1), ties(place)
+    wanted = first[np.arange(count) * first.size // count]
+    starts = np.unique(runs[np.searchsorted(runs, wanted, "right") - 1])
     if starts.size < LEAST_BINS:
         return None
-    layout = replace(side.layout, starts=starts)
-    units = layout.unit_means(rows)
+    layout = side.rebinned(starts)
+    values = column[layout.rows]
     # A bin's own scatter covers an outlier, or noise that changes quickly along the score.
-    own = layout.bin_sums((layout.share * noise.residuals(layout, units)) ** 2) * ~layout.alone
-    variance = noise.estimate(layout, rows, column.floor, binary=column.binary).variance
-    bins = Binned(layout.bin_z, layout.bin_means(units), np.maximum(variance, own))
+    own = noise.scatter(layout, layout.residuals(values)) * ~layout.cells.alone / layout.mass**2
+    found = noise.estimate(layout, values, noise.Limits.of(column))
+    variance = np.max([found.variance, found.realised, own], axis=0)
+    tried = [Binned(axis, layout.means(values), variance) for axis in _axes(layout)]
+    # The best curve with a step is held against the best without, each on its own axis.
+    bins = min(tried, key=lambda one: one.deviance - one.steps.gain[1:-1].max())
+    steps = _steps(bins, bins.deviance - min(one.deviance for one in tried))
+    return [Step(_rows(layout, values, at, size), size, bins.steps.error[at]) for at, size in steps]
+
+
+def _axes(layout: Layout) -> list[Floats]:
+    """The bins' places along the score, and along its logarithm from near either end.
+
+    Along a skewed score a curve bends fast where the rows crowd, and hardly in the long tail. No
+    one roughness suits both, so the bend would pass for steps. A true step is one on any axis.
+    """
+    z, end = layout.bin_z, layout.z.max() * (1 + 1e-3)
+    return [z, *(np.log(z + near) for near in _LOG_ORIGINS), -np.log(end - z)]
+
+
+def _steps(bins: Binned, handicap: float) -> list[tuple[int, float]]:
+    """The bin that each follows, and its size. Their gain must make up for `handicap` first."""
     best, pair = int(bins.steps.gain[1:-1].argmax()) + 1, bins.best_pair
-    found = [(best, bins.steps.size[best])] * bool(bins.steps.gain[best] > _ONE)
-    if pair.gain > max(_TWO, bins.steps.gain[best] + _TWO - _ONE):
-        found = list(zip(pair.after, pair.sizes, strict=True))
-    return [Step(_row(layout, units, at, size), size, bins.steps.error[at]) for at, size in found]
+    if pair.gain > max(_TWO + handicap, bins.steps.gain[best] + _TWO - _ONE):
+        return list(zip(pair.after, pair.sizes, strict=True))
+    return [(best, bins.steps.size[best])] * bool(bins.steps.gain[best] > _ONE + handicap)
 
 
-def _row(layout: Layout, units: Floats, after: int, size: float) -> int:
+def _rows(layout: Layout, values: Floats, after: int, size: float) -> tuple[int, int]:
     """Where the two bins around an edge part best into a lower level and a higher one."""
-    start, stop = layout.starts[after], layout.starts[after + 2]
-    near, mass = units[start:stop], layout.mass[start:stop]
-    walk = np.cumsum(mass * (np.average(near, weights=mass) - near) * size)[:-1]
-    unit = start + 1 + np.where(np.diff(layout.z[start:stop]) > 0, walk, -np.inf).argmax()
-    return int(unit) if layout.unit is None else max(int(np.argmax(layout.unit == unit)), 1)
+    both = np.arange(layout.starts[after], layout.starts[after + 2])
+    both = both[np.lexsort((layout.z[both], layout.unit[both]))]
+    near, weights = values[both], layout.weights[both]
+    walk = np.cumsum(weights * (np.average(near, weights=weights) - near) * size)[:-1]
+    last = np.where(np.diff(layout.place[both]) > 0, walk, -np.inf).argmax()
+    return int(layout.rows[both[last]]), int(layout.rows[both[last + 1]])

@@ -1,77 +1,61 @@
-"""The rows on the two sides of one cutoff, without those in the donut."""
+"""A design's rows on the two sides of one cutoff, without those in the donut."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Ints
-from lotta_widgets.errors import LottaError
-from lotta_widgets.inference.flexible.layout import LEAST_BINS, Layout
+from lotta_widgets.errors import LottaError, reason
+from lotta_widgets.inference.core import Jump, Sides
+from lotta_widgets.inference.core.layout import Layout
+from lotta_widgets.inference.core.sides import side
 from lotta_widgets.model.design import Design
 
 
-@dataclass(frozen=True, eq=False)
-class Side:
-    """One side's rows, from the cutoff outwards."""
+class Around(NamedTuple):
+    """The positions of the design's rows that are kept, and those rows as the core takes them."""
 
-    rows: slice
-    layout: Layout
-    cluster: Ints | None
+    kept: Ints
+    sides: Sides
 
-    @cached_property
-    def unit_cluster(self) -> Ints:
-        """Each unit's cluster, or -1 for a unit that is a whole cluster already."""
-        assert self.cluster is not None
-        if (unit := self.layout.unit) is None:
-            return self.cluster
-        found = np.empty(self.layout.z.size, dtype=int)
-        found[unit] = self.cluster
-        return np.where(np.bincount(unit) > 1, -1, found)
+    def jump(self, values: Any) -> Jump:
+        """Of a column that has a value for every row of the design."""
+        return Jump.of(self.sides, values[self.kept])
 
 
-def around(design: Design, cutoff: float) -> tuple[Side, Side]:
-    """The left side and the right.
+def around(design: Design, cutoff: float, *, adjusted: bool = False) -> Around:
+    """With the design's weights and clusters and, if `adjusted`, its covariates.
 
     Raises:
-        LottaError: If one cannot carry a curve.
+        LottaError: If a side cannot carry a curve.
     """
-    left, right = design.outside_donut(design.rows.score, cutoff)
-    outwards = slice(left - 1, None, -1) if left else slice(0), slice(right, None)
-    return _side(design, cutoff, outwards[0], "below"), _side(design, cutoff, outwards[1], "above")
-
-
-def whole(design: Design) -> Side:
-    """All rows as one side, from the lowest score up."""
-    return _side(design, design.limits.lowest, slice(None), "around")
-
-
-def _side(design: Design, cutoff: float, rows: slice, where: str) -> Side:
-    sample = design.rows
-    distance = np.abs(sample.score[rows] - cutoff)
-    distinct = np.count_nonzero(np.diff(distance, prepend=-1))
-    if distinct < LEAST_BINS:
-        way = "Make the donut smaller" if design.settings.donut else "Widen any trim"
-        raise _too_few(f"distinct scores, and there are {distinct} {where} it", way)
-    weights: Any = np.ones(distance.size)
-    if sample.weights is not None:
-        weights = sample.weights[rows] / sample.weights[rows].mean()
-    cluster = None if sample.cluster is None else sample.cluster[rows].astype(int)
-    if cluster is not None and np.ptp(cluster) == 0:
-        raise LottaError(
-            f"All rows {where} the cutoff are in one cluster, so its own shock cannot be told "
-            "from the jump. Use smaller clusters, or leave `cluster` out."
+    rows = design.rows
+    kept = np.delete(np.arange(design.n_rows), slice(*design.outside_donut(rows.score, cutoff)))
+    covariates, categories = None, []
+    if adjusted and rows.adjust is not None:
+        categorical = np.array(list(design.adjust.values()))
+        categories = list(rows.adjust[np.ix_(kept, categorical)].T)
+        covariates = rows.adjust[np.ix_(kept, ~categorical)]
+    try:
+        sides = Sides.of(
+            rows.score[kept] - cutoff,
+            above=design.is_right(rows.score[kept], cutoff),
+            weights=None if rows.weights is None else rows.weights[kept],
+            cluster=None if rows.cluster is None else rows.cluster[kept],
+            covariates=covariates,
+            categories=categories,
         )
-    layout = Layout.of(distance, weights, cluster)
-    if (bins := layout.starts.size) < LEAST_BINS:
-        what = f"clusters at different scores, and there are {bins} {where} it"
-        raise _too_few(what, "Widen any trim, or use smaller clusters")
-    return Side(rows, layout, cluster)
+    except LottaError as refusal:
+        if kept.size == design.n_rows:
+            raise
+        way = "Make the donut smaller if the rows in it would mend this."
+        raise LottaError(f"{reason(refusal)} {way}") from None
+    return Around(kept, sides)
 
 
-def _too_few(what: str, way: str) -> LottaError:
-    return LottaError(
-        f"On each side of the cutoff, flexible curves need at least {LEAST_BINS} {what}. {way}, "
-        "or else these data cannot show how the curves bend."
-    )
+def whole(design: Design) -> Layout:
+    """All rows as one side, from the lowest score up."""
+    rows, every = design.rows, np.arange(design.n_rows)
+    weights = np.ones(design.n_rows) if rows.weights is None else rows.weights / rows.weights.mean()
+    cluster = None if rows.cluster is None else rows.cluster.astype(int)
+    return side(every, rows.score - design.limits.lowest, weights, cluster, cluster, "around")

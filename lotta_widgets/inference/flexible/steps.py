@@ -63,14 +63,25 @@ class Binned:
         best = np.unravel_index(gain.argmax(), gain.shape)
         return Pair(gain[best], (i[best[1]], j[best[1]]), (first[best], second[best]))
 
+    @cached_property
+    def deviance(self) -> float:
+        """Of the best curve without a step. It compares axes on which the same bins might lie."""
+        contrasts, spread = self._contrasts
+        squares = ((self.mean @ contrasts) ** 2 / spread).sum(axis=1, keepdims=True)
+        return float(self._deviance(squares)[0].min())
+
     def _gain(self, explained: Floats) -> tuple[Floats, Floats]:
         """By roughness, over the best curve without a step. And the factor on the noise."""
-        spread, squares = self._contrasts[1], (self._whitened[0] ** 2).sum(axis=1)
+        squares = (self._whitened[0] ** 2).sum(axis=1)
+        deviance, excess = self._deviance(np.maximum(squares - explained, 0))
+        return self.deviance - deviance, excess
+
+    def _deviance(self, squares: Floats) -> tuple[Floats, Floats]:
+        """−2 log likelihood of contrasts that leave these squares, and the factor on the noise."""
+        spread = self._contrasts[1]
         count, volume = spread.shape[1], np.log(spread).sum(axis=1, keepdims=True)
-        left_over = np.hstack([squares, np.maximum(squares - explained, 0)])
-        excess = np.maximum(left_over / count, 1)
-        deviance = volume + count * np.log(excess) + left_over / excess
-        return deviance[:, 0].min() - deviance[:, 1:], excess[:, 1:]
+        excess = np.maximum(squares / count, 1)
+        return volume + count * np.log(excess) + squares / excess, excess
 
     @cached_property
     def _whitened(self) -> tuple[Floats, Floats]:

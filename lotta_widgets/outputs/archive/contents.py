@@ -92,7 +92,10 @@ def _stored(draws: Draws, folder: str, arrays: dict[str, Floats]) -> dict[str, A
     """Add the draws to `arrays`, and return their entries in the index."""
     arrays |= {f"{folder}/{name}": values for name, values in draws.posterior.items()}
     mixing = {name: written(row) for name, row in draws.mixing.items()}
-    return {"variables": list(draws.posterior), "mixing": mixing}
+    if draws.influence is None:
+        return {"variables": list(draws.posterior), "mixing": mixing}
+    arrays[f"{folder}/influence"] = draws.influence
+    return {"variables": list(draws.posterior), "mixing": mixing, "influence": True}
 
 
 def _study(about: dict[str, Any], arrays: Arrays) -> Study:
@@ -128,7 +131,8 @@ def _draws(
     shape = posterior["cutoff"].shape
     sound = (values.shape == shape and np.isfinite(values).all() for values in posterior.values())
     require(all(sound) and min(shape) > 0, "broken draws")
-    draws = Draws(posterior, "done", planned=math.prod(shape), **more)
+    influence = arrays(f"{folder}/influence", 2) if about.get("influence") else None
+    draws = Draws(posterior, "done", planned=math.prod(shape), influence=influence, **more)
     names = [name for name in ("effect", "cutoff", "compliance") if name in posterior]
     vars(draws)["mixing"] = {name: schema.MIXING(about["mixing"][name]) for name in names}
     return draws

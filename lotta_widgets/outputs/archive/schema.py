@@ -22,7 +22,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 Reader: TypeAlias = Callable[[Any], Any]
 

@@ -1,6 +1,7 @@
 """The checks, which docs/checks.md explains. Importing a module here registers its own."""
 
 from lotta_widgets.results.checks import (  # noqa: F401
+    attrition,
     compliance,
     cutoff,
     effect,

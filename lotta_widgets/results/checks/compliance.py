@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.results import density, digits, jumps, summary
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
@@ -14,11 +15,61 @@ _CLEAR_DENSITY = 0.1
 _LEAST_ETA, _WEAK = 0.05, 0.1
 
 
-@check("2.3", "Does take-up really jump?")
+@check("2.3", "Is the jump in take-up clearly not zero?")
+def first_stage(result: Result) -> Verdict:
+    if not result.design.models_treatment:
+        return skipped("In a sharp design everyone complies.")
+    try:
+        drawn = jumps.first_stage(result)
+    except LottaError as refusal:
+        return skipped(reason(refusal))
+    _, size, error = jumps.of_draws(drawn, result.modal_cutoff)
+    low, _, high, _ = jumps.tested(drawn)
+    found = "By flexible curves, which η does not bound, take-up jumps by {} [{}, {}]".format(
+        digits.number(size, high - low), *digits.ends(low, high)
+    )
+    found += f", or {size / error:.1f} standard errors" if error and size < 100 * error else ""
+    if size > jumps.CLEAR_IF_KNOWN * error:
+        flexible = result.by_curves.get("flexible")
+        if flexible and (row := flexible.estimates["effect"]).hdi_low == row.hdi_high:
+            return warn(
+                f"{found}. The outcome jumps by clearly more than that could explain, so the "
+                f"effect's interval shrinks to its bound, {row.hdi_low:g}, and means nothing. "
+                "Something besides treatment changes at the cutoff: report the outcome's own jump."
+            )
+        return ok(f"{found}.")
+    if high < 0:
+        return warn(
+            f"{found}: it falls where it should rise. Check the cutoff, and on which side "
+            "treatment is given."
+        )
+    meaning = (
+        "That may be no jump at all, so the data cannot bound the effect"
+        if low <= 0
+        else f"Under {jumps.CLEAR_IF_KNOWN:g} is a weak first stage, which leaves the "
+        "effect's size in much doubt"
+    )
+    if not result.design.models_outcome:
+        return warn(f"{found}. That is too weak to carry an estimate of an effect.")
+    floor = " Any shorter interval by the paper's curves comes from η, not from the data."
+    return warn(
+        f"{found}. {meaning}.{floor * ('paper' in result.by_curves)} Report the flexible interval, "
+        "and the outcome's own jump.",
+        remedies.FLEXIBLE * (result.design.curves == "paper"),
+    )
+
+
+@check("2.3", "Does the jump in take-up stand clear of η?")
 def compliance_at_bound(result: Result) -> Verdict:
     if not result.design.models_treatment:
         return skipped("In a sharp design everyone complies.")
-    ordered, eta = np.sort(result.draws.posterior["compliance"], axis=None), result.settings.eta
+    # Flexible draws have no floor, but their cutoffs were found with one.
+    draws = result.draws
+    if draws.of_jumps and not draws.rests_on:
+        return skipped("At a known cutoff, η plays no part in flexible curves: see first_stage.")
+    if draws.of_jumps and draws.rests_on:
+        [draws] = draws.rests_on
+    ordered, eta = np.sort(draws.posterior["compliance"], axis=None), result.settings.eta
     bounds, width = summary.bounds(result.design, "compliance"), density.bandwidth(ordered)
     if width == 0:
         return skipped("The draws of the compliance are too few to tell.")
@@ -41,7 +92,8 @@ def compliance_at_bound(result: Result) -> Verdict:
     piles = f"The compliance piles up on η = {eta:g} ({found})"
     if (jump := jumps.clear_in_takeup(result)) is not None:
         way, remedy = _way_out(result, jump)
-        return warn(f"{piles}, which biases the effect. {way}", remedy)
+        harm = "can misplace the cutoff" if result.draws.of_jumps else "biases the effect"
+        return warn(f"{piles}, which {harm}. {way}", remedy)
     advice = (
         f"The design may be sound and the sample too small to show it. Refit with "
         f"eta={lower_eta(eta):g}, and see whether the compliance follows the bound down."
@@ -54,7 +106,7 @@ def compliance_at_bound(result: Result) -> Verdict:
 
 
 def _way_out(result: Result, jump: jumps.Found) -> remedies.Advice:
-    place = result.study.axis.format(jump.place, np.ptp(result.design.rows.score) / 100)
+    place = jumps.named(result, jump.place)
     eta = float(f"{min(jump.size / 3, result.settings.eta / 2):.1g}")
     weak = (
         " So small a jump makes a weak design: any error in the outcome's jump is multiplied by "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lotta_widgets.results import density, digits
+from lotta_widgets.results import density, digits, summary
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
 
@@ -14,7 +14,9 @@ _SECOND_MODE_MASS, _SECOND_MODE_DIP = 0.1, 0.7
 def effect_unimodal(result: Result) -> Verdict:
     if not result.design.models_outcome:
         return skipped("This model estimates no effect.")
-    ordered = np.sort(result.draws.posterior["effect"], axis=None)
+    if result.estimates["effect"].unbounded:
+        return skipped("The data cannot bound the effect: see first_stage.")
+    ordered = np.sort(summary.unclipped_effect(result.draws), axis=None)
     low, high = np.quantile(ordered, [0.005, 0.995])
     if low == high:
         return skipped("The draws of the effect are too few to tell.")

@@ -90,10 +90,8 @@ def _range(result: Result) -> float:
 
 
 def _places(result: Result, found: list[jumps.Found]) -> str:
-    fine = _range(result) / 100
     *most, last = (
-        f"by {digits.number(one.size, abs(one.size))} near "
-        f"{result.study.axis.format(one.place, fine)}"
+        f"by {digits.number(one.size, abs(one.size))} near {jumps.named(result, one.place)}"
         for one in found
     )
     return f"{', '.join(most)} and {last}" if most else last

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError, reason
-from lotta_widgets.inference.flexible import effect
-from lotta_widgets.inference.flexible.jump import Column
+from lotta_widgets.inference.flexible import effect, sides
 from lotta_widgets.results import digits, jumps, sharing
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
@@ -22,6 +22,8 @@ _MOST_ERRORS = 1.7
 _MOST_SWAY = 0.5
 # The chance that covariates without a jump are flagged.
 _FALSE_ALARMS = 0.02
+# Of a column's categories, only so many of the commonest are tested, if they have so many rows.
+_MOST_CATEGORIES, _LEAST_ROWS = 30, 20
 
 
 @check("3.1", "Do both kinds of curves give one effect?")
@@ -38,6 +40,8 @@ def curves_agree(result: Result) -> Verdict:
     if paper.draws.faults():
         return skipped("The fit of the paper's curves mixed poorly, so it cannot be compared.")
     one, other = (fit.estimates["effect"] for fit in (paper, flexible))
+    if other.unbounded:
+        return skipped("By flexible curves the data cannot bound the effect: see first_stage.")
     longer = max(row.hdi_high - row.hdi_low for row in (one, other))
     errors = abs(one.median - other.median) * SDS_PER_INTERVAL / (longer or math.inf)
     medians = [digits.number(row.median, longer) for row in (one, other)]
@@ -71,14 +75,16 @@ def cutoff_unswayed(result: Result) -> Verdict:
         unswayed = replace(flexible, flexible=effect.estimate(flexible.design, alone.draws))
     except LottaError as refusal:
         return skipped(reason(refusal))
-    ends, others = (
-        np.quantile(one.draws.posterior["effect"], [0.025, 0.975]) for one in (flexible, unswayed)
-    )
+    rows = [one.estimates["effect"] for one in (flexible, unswayed)]
+    if all(row.unbounded for row in rows):
+        return skipped("Wherever the cutoff lies, the data cannot bound the flexible estimate.")
+    ends, others = (np.array([row.hdi_low, row.hdi_high]) for row in rows)
     found = (
         "The paper's curves miss the outcome, yet helped to locate the cutoff. Without them the "
         f"median flexible effect is {digits.median(unswayed, 'effect')}"
     )
-    if np.abs(others - ends).max() > _MOST_SWAY * np.ptp(ends) / SDS_PER_INTERVAL:
+    sway = np.abs(others - ends).max()
+    if math.isinf(sway) or sway > _MOST_SWAY * np.ptp(ends) / SDS_PER_INTERVAL:
         return warn(
             f"{found}, not {digits.median(flexible, 'effect')}. Refit with model='cut' and "
             "curves='flexible'.",
@@ -92,12 +98,20 @@ def covariates_smooth(result: Result) -> Verdict:
     design = result.design
     if not (design.adjust and design.models_outcome):
         return skipped("Nothing is adjusted for.")
-    tests = []
-    for name, columns in design.covariates.items():
-        for values in columns:
-            column = Column.of(values.astype(float), binary=design.adjust[name])
-            _, size, error = jumps.at(design, column, result.steady_cutoff)
+    assert design.rows.adjust is not None
+    both, tests = sides.around(design, result.steady_cutoff), []
+    for (name, categorical), column in zip(
+        design.adjust.items(), design.rows.adjust.T, strict=True
+    ):
+        if np.ptp(column) == 0:  # as within one group of a study
+            continue
+        for values in _commonest(column) if categorical else [column]:
+            _, size, error = jumps.at(both, values, result.steady_cutoff)
             tests.append((abs(size) / error, name, size, 4 * error))
+    if not tests:
+        return skipped(
+            f"No covariate varies here, or has a category of {_LEAST_ROWS} rows to test."
+        )
     errors, name, middle, width = max(tests)
     what = f"share of a category of {name}" if design.adjust[name] else f"mean of {name}"
     found = f"by {digits.number(middle, width)}, or {errors:.1f} standard errors"
@@ -108,3 +122,12 @@ def covariates_smooth(result: Result) -> Verdict:
             "`adjust`, and report both fits."
         )
     return ok(f"No covariate jumps beyond chance. The {what} comes nearest, {found}.")
+
+
+def _commonest(column: Floats) -> list[Floats]:
+    """For each category that is tested, whether a row is in it. Of two, one says all."""
+    labels, rows = np.unique(column, return_counts=True)
+    order = np.argsort(-rows, kind="stable")[: 1 if labels.size == 2 else _MOST_CATEGORIES]
+    return [
+        (column == labels[place]).astype(float) for place in order if rows[place] >= _LEAST_ROWS
+    ]

@@ -87,7 +87,9 @@ def _effects(groups: Groups) -> tuple[bool, str]:
     if not groups.curves:
         return False, ""
     fits: list[Result] = [one.by_curves[groups.curves[-1]] for one in groups.results.values()]
-    rows = [one.estimates["effect"] for one in fits]
+    rows = [row for one in fits if not (row := one.estimates["effect"]).unbounded]
+    if len(rows) < 2:
+        return False, "too few of the effects are bounded to compare them"
     medians = np.array([row.median for row in rows])
     lengths = np.array([row.hdi_high - row.hdi_low for row in rows])
     precision = (SDS_PER_INTERVAL / lengths) ** 2
@@ -95,7 +97,7 @@ def _effects(groups: Groups) -> tuple[bool, str]:
         len(rows) - 1, precision @ (medians - np.average(medians, None, precision)) ** 2
     )
     least, most = (digits.number(end, lengths.min()) for end in (medians.min(), medians.max()))
-    found = f"the effects run from {least} to {most}"
+    found = f"the {'bounded ' * (len(rows) < len(fits))}effects run from {least} to {most}"
     if p < _FALSE_ALARMS:
         return True, f"{found}, more than chance explains ({digits.p_value(p)})"
     return False, f"{found}, as chance allows ({digits.p_value(p)})"
@@ -106,6 +108,10 @@ def _shared_bias(groups: Groups) -> Verdict | None:
     if len(groups.curves) < 2 or len(groups.results) < 2:
         return None
     paper, flexible = groups.estimates.values()
+    if any(
+        one.by_curves["flexible"].estimates["effect"].unbounded for one in groups.results.values()
+    ):
+        return None
     length, gap = paper.hdi_high - paper.hdi_low, abs(paper.median - flexible.median)
     own = [
         one.by_curves["paper"].estimates["effect"].median

@@ -2,10 +2,9 @@
 
 import math
 
+from lotta_widgets.inference.core.sandwich import LEAST_FREEDOM
 from lotta_widgets.inference.flexible import sides
-from lotta_widgets.inference.flexible.clusters import LEAST_FREEDOM
-from lotta_widgets.inference.flexible.jump import Jump
-from lotta_widgets.results import jumps, sharing
+from lotta_widgets.results import sharing
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.result import Result
 
@@ -24,7 +23,7 @@ def enough_clusters(result: Result) -> Verdict:
             "intervals may be too narrow. With an outcome, the compliance allows for clusters."
         )
     both = sides.around(design, result.steady_cutoff)
-    freedom = Jump.of(both, jumps.column(design, "outcome")).freedom
+    freedom = both.jump(design.rows.outcome).freedom
     found = f"Near the cutoff, the clusters of {name} give {int(freedom):,} degrees of freedom"
     if freedom < LEAST_FREEDOM:
         return warn(
@@ -32,7 +31,7 @@ def enough_clusters(result: Result) -> Verdict:
             "few it may still be too narrow. Say so, or find data with more clusters."
         )
     if design.rows.treatment is not None and not design.known:
-        times = Jump.of(both, jumps.column(design, "treatment")).sharing
+        times = both.jump(design.rows.treatment).sharing
         if times > _MOST_SHARING:
             return warn(
                 f"Rows of one {name} share their take-up, which makes it {times:.1f} times as "

@@ -45,5 +45,5 @@ def _ends(estimates: list[Estimate | None], count: int) -> Floats:
     found = np.full((3, count), np.nan)
     for place, row in enumerate(estimates):
         if row is not None:
-            found[:, place] = row.hdi_low, row.map, row.hdi_high
+            found[:, place] = pictures.ends_of_row(row)
     return found

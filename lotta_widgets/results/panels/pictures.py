@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.results.digits import UNBOUNDED
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.registry import PANELS, Plot, Range, Scene
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import Estimate
 
 _LONGEST_NAME = 30
 
@@ -49,9 +51,9 @@ def ends_of(draws: Floats) -> Floats:
 
 
 def around(*values: Any, room: float = 0.06) -> Range:
-    """A range that holds all the values."""
+    """A range that holds all the values that are finite."""
     every = np.concatenate([np.ravel(some) for some in values])
-    low, high = np.nanmin(every), np.nanmax(every)
+    low, high = (end(every[np.isfinite(every)]) for end in (np.min, np.max))
     spare = room * (high - low or abs(high) or 1)
     return float(low - spare), float(high + spare)
 
@@ -67,14 +69,25 @@ def intervals(series: Mapping[str, tuple[str, Any, Floats]]) -> Plot:
     return Plot(found, x, (low, high + 0.15 * (high - low)))
 
 
-def forest(series: Mapping[str, tuple[str, Floats]], zero: bool = True) -> Plot:
-    """The same on its side, with a row for each column of the ends. NaN leaves one empty."""
+def ends_of_row(row: Estimate) -> tuple[float, float, float]:
+    """The mode between its interval's ends. An unbounded row has no mode worth drawing."""
+    return (-np.inf, np.nan, np.inf) if row.unbounded else (row.hdi_low, row.map, row.hdi_high)
+
+
+def forest(series: Mapping[str, tuple[str, Floats]], zero: bool = True, also: Any = ()) -> Plot:
+    """The same on its side, with a row for each column of the ends, on an axis that holds `also`.
+
+    NaN leaves a row empty, and infinite ends draw it right across.
+    """
     found = {"zero": marks.rule("reference", 0.0)} if zero else {}
+    x, across = around([0] * zero, also, *(ends for _, ends in series.values())), list[float]()
     for place, (role, (label, ends)) in enumerate(series.items()):
         shown = np.isfinite(ends[1])
-        y = 0.24 * ((len(series) - 1) / 2 - place) - np.flatnonzero(shown)
+        y = 0.24 * ((len(series) - 1) / 2 - place) - np.arange(shown.size)
         low, middle, high = ends[:, shown]
-        found[f"{role} bars"] = marks.segments(role, [low, high], [y, y])
-        found[role] = marks.points(role, middle, y, label)
-    x = around([0] * zero, *(ends for _, ends in series.values()))
+        found[f"{role} bars"] = marks.segments(role, [low, high], [y[shown]] * 2)
+        found[role] = marks.points(role, middle, y[shown], label)
+        across += y[np.isinf(ends[0])].tolist()
+    if across:
+        found["unbounded"] = marks.segments("unbounded", x, [across] * 2, UNBOUNDED)
     return Plot(found, x, (0.4 - shown.size, 1.2))

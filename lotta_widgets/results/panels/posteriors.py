@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.results import density
+from lotta_widgets.results import density, digits
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.bins import along_score
 from lotta_widgets.results.panels.marks import Mark
@@ -20,6 +20,8 @@ _MOST_STRETCH = 2.5
 # Of each interval's row, as a share of the histogram's height.
 _ROW_HEIGHT = 0.09
 _MOST_BOXES, _LEAST_DRAWS, _SHOWN_MASS = 20, 20, 0.99
+# Of a ratio's draws, an axis shows this middle part where its interval is no guide.
+_MIDDLE = [0.15, 0.85]
 _QUANTILES = [0.025, 0.25, 0.5, 0.75, 0.975]
 
 
@@ -51,6 +53,11 @@ def cutoff(scene: Scene) -> Plot:
 def compliance(scene: Scene) -> Plot:
     if scene.result is None or "compliance" not in scene.result.estimates:
         return _nothing(scene, "not in this model")
+    if scene.result.draws.of_jumps:  # which has no floor, so the question is whether it is 0
+        x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, "compliance"), 0), (0.25, 0.15))
+        edges = np.linspace(*x, _COMPLIANCE_BARS + 1)
+        zero = {"zero": marks.rule("reference", 0.0, "no jump")} if x[0] < 0 < x[1] else {}
+        return _histogram(scene, "compliance", edges, x, **zero)
     eta = scene.result.settings.eta
     x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, "compliance"), eta), (0.25, 0.15))
     # An edge lies on η, so that a pile there fills its whole bar.
@@ -66,15 +73,16 @@ def effect(scene: Scene) -> Plot:
     if scene.result is None or "effect" not in scene.result.estimates:
         return _nothing(scene, "not in this model")
     fits = *scene.result.by_curves.values(), *scene.pins
-    rows = [row for one in fits if (row := one.estimates.get("effect"))]
-    low, high = min(row.hdi_low for row in rows), max(row.hdi_high for row in rows)
-    x = scene.cover(scene.x, low, high, (0.4, 0.4))
+    ends = [_shown_effects(one) for one in fits if "effect" in one.estimates]
+    x = scene.cover(scene.x, float(np.min(ends)), float(np.max(ends)), (0.4, 0.4))
     edges = np.linspace(*x, _EFFECT_BARS + 1)
     return _histogram(scene, "effect", edges, x, zero=marks.rule("reference", 0.0))
 
 
 @panel("Effect given the cutoff", 4, "Cutoff in {score}", "Effect on {outcome}", "effect", "cutoff")
 def effect_by_cutoff(scene: Scene) -> Plot:
+    if scene.result and (row := scene.result.estimates.get("effect")) and row.unbounded:
+        return _nothing(scene, "the data cannot bound the effect")
     if scene.result is None or (boxes := _boxes(scene.result)) is None:
         return _nothing(scene, "needs an effect and an estimated cutoff")
     x, width, mass, (low, lower, median, upper, high) = boxes
@@ -94,6 +102,13 @@ def effect_by_cutoff(scene: Scene) -> Plot:
             )
     ends = x[0] - width / 2, x[-1] + width / 2
     return Plot(found, scene.cover(scene.x, *ends, (0.1, 0.1)), y)
+
+
+def _shown_effects(result: Result) -> Range:
+    if (row := result.estimates["effect"]).unbounded:
+        low, high = np.quantile(result.draws.posterior["effect"], _MIDDLE)
+        return low, high
+    return row.hdi_low, row.hdi_high
 
 
 def _nothing(scene: Scene, why: str) -> Plot:
@@ -138,7 +153,9 @@ def _histogram(scene: Scene, name: str, edges: Floats, x: Range, **more: Mark) -
     found, top = dict[str, Mark](), 0.0
     for role, one in fits.items():
         values = one.draws.posterior[name]
-        heights = np.histogram(values, edges)[0] / values.size
+        if name == "effect":  # without the piles on the outcome's bounds
+            values = values[np.abs(values) < np.ptp(one.design.family.bounds)]
+        heights = np.histogram(values, edges)[0] / one.draws.count
         top = max(top, heights.max())
         if role == "fit":
             found[role] = marks.bars(role, edges[:-1], edges[1:], 0, heights, labels.get(role, ""))
@@ -149,7 +166,10 @@ def _histogram(scene: Scene, name: str, edges: Floats, x: Range, **more: Mark) -
     high = scene.cover(scene.y and (0, scene.y[1]), 0, top, (0, 0.25))[1]
     gap = _ROW_HEIGHT * high
     for place, (role, one) in enumerate(beneath.items(), 1):
-        if row := one.estimates.get(name):
+        if (row := one.estimates.get(name)) and row.unbounded:
+            label = f"{role if role.startswith('pin') else 'flexible'}: {digits.UNBOUNDED}"
+            found[f"{role} across"] = marks.line("unbounded", x, [-place * gap] * 2, label)
+        elif row:
             label = {"interval": "95% interval", "other interval": ""}.get(role, role)
             found[role] = marks.line(role, [row.hdi_low, row.hdi_high], [-place * gap] * 2, label)
             found[f"{role} mode"] = marks.points(role, [row.map], [-place * gap])
@@ -157,7 +177,7 @@ def _histogram(scene: Scene, name: str, edges: Floats, x: Range, **more: Mark) -
 
 
 def _boxes(result: Result) -> _Boxes | None:
-    if not {"effect", "cutoff"} <= result.estimates.keys():
+    if not {"effect", "cutoff"} <= result.estimates.keys() or result.estimates["effect"].unbounded:
         return None
     cutoffs, effects = (result.draws.posterior[name].ravel() for name in ("cutoff", "effect"))
     low, high = density.hdi(np.sort(cutoffs), _SHOWN_MASS)

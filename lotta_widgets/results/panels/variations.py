@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotta_widgets.results.digits import UNBOUNDED
 from lotta_widgets.results.panels import marks, pictures
 from lotta_widgets.results.panels.marks import Mark
 from lotta_widgets.results.panels.pictures import Picture
@@ -35,14 +36,11 @@ def _rows(found: Variations, title: str) -> Picture:
     for one in found.specifications:
         role, label = _look(found, one)
         ends = series[role][1] if role in series else np.full((3, count), np.nan)
-        row = one.estimate
-        ends[:, found.variants.index(one.trial.variant)] = row.hdi_low, row.map, row.hdi_high
+        ends[:, found.variants.index(one.trial.variant)] = _ends(one)
         series[role] = label, ends
-    plot = pictures.forest(series)
-    own = found.base.estimates[found.quantity]
-    x = pictures.around(0, own.hdi_low, own.hdi_high, *(ends for _, ends in series.values()))
+    plot = pictures.forest(series, also=pictures.ends_of_row(found.base.estimates[found.quantity]))
     rows = [", ".join(variant.choices) for variant in found.variants]
-    return Picture(title, _axis_label(found), "", plot._replace(x=x), rows=rows)
+    return Picture(title, _axis_label(found), "", plot, rows=rows)
 
 
 def _curve(found: Variations, title: str) -> list[Picture]:
@@ -57,9 +55,10 @@ def _curve(found: Variations, title: str) -> list[Picture]:
     for role, label in dict.fromkeys(_look(found, one) for one in ranked):
         some = {r: one for r, one in enumerate(ranked, 1) if _look(found, one) == (role, label)}
         rank, ends = list(some), [_ends(one) for one in some.values()]
-        low, mode, high = np.transpose(ends)
-        upper[f"{role} bars"] = marks.segments(role, [rank, rank], [low, high])
-        upper[role] = marks.points(role, rank, mode, label)
+        bounded = np.isfinite(ends).all(axis=1)
+        at, low, mode, high = np.column_stack([rank, ends])[bounded].T
+        upper[f"{role} bars"] = marks.segments(role, [at, at], [low, high])
+        upper[role] = marks.points(role, at, mode, label)
         dots = [
             (place, -choices.index(choice))
             for place, one in some.items()
@@ -72,7 +71,9 @@ def _curve(found: Variations, title: str) -> list[Picture]:
             upper["own"] = marks.shade("chosen", [(place - 0.5, place + 0.5)], "your fit")
             lower["own"] = upper["own"]._replace(label="")
     own = found.base.estimates[found.quantity]
-    y = pictures.around(0, own.hdi_low, own.hdi_high, *map(_ends, ranked))
+    y = pictures.around(0, pictures.ends_of_row(own), *map(_ends, ranked))
+    if across := [place for place, one in enumerate(ranked, 1) if one.estimate.unbounded]:
+        upper["unbounded"] = marks.segments("unbounded", [across] * 2, y, UNBOUNDED)
     beneath = Plot(lower, x, (0.4 - len(choices), 0.6))
     return [
         Picture(title, "", _axis_label(found), Plot(upper, x, y)),
@@ -81,4 +82,4 @@ def _curve(found: Variations, title: str) -> list[Picture]:
 
 
 def _ends(one: Specification) -> tuple[float, float, float]:
-    return one.estimate.hdi_low, one.estimate.map, one.estimate.hdi_high
+    return pictures.ends_of_row(one.estimate)

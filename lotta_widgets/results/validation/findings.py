@@ -2,21 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from scipy import special
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.data.sample import Sample
 from lotta_widgets.errors import LottaError, reason
-from lotta_widgets.inference.flexible import effect
-from lotta_widgets.model.design import Design, Scale
-from lotta_widgets.model.families import FAMILIES
-from lotta_widgets.model.support import Support
+from lotta_widgets.results import jumps
 from lotta_widgets.results.panels.pictures import Picture
-from lotta_widgets.results.result import Result
 
 LEVEL = 0.05
 Z = -special.ndtri(LEVEL / 2)
@@ -43,9 +36,7 @@ class Finding(NamedTuple):
 
     def with_draws(self, draws: Floats, rows: int) -> "Finding":
         """Their median and 95% interval, and a p-value that is under 0.05 if that misses 0."""
-        low, jump, high = map(float, np.quantile(draws, [LEVEL / 2, 0.5, 1 - LEVEL / 2]))
-        error = (jump - low if jump > 0 else high - jump) / Z
-        p = float(2 * special.ndtr(-abs(jump) / error)) if error else float(jump == 0)
+        low, jump, high, p = jumps.tested(draws)
         return self._replace(rows=rows, jump=jump, low=low, high=high, p_value=p)
 
     def tried(self, run: Callable[["Finding"], "Finding"]) -> "Finding":
@@ -63,24 +54,3 @@ class Finding(NamedTuple):
 class Part(NamedTuple):
     findings: list[Finding]
     picture: Picture | None = None
-
-
-def jump_in(result: Result, rows: Sample, values: Any, at: float | None = None) -> Floats:
-    """Draws of the jump in any column, from below to above, with the rows' clusters and weights.
-
-    They are averaged over the cutoff's posterior or, for a placebo, are those `at` one place.
-    """
-    design, values = result.design, np.asarray(values, dtype=float)
-    if np.unique(values).size < 2:
-        raise LottaError("Does not apply: the column does not vary in these rows.")
-    sharp: Design = replace(
-        design,
-        variant="sharp",
-        rows=replace(rows, treatment=None, outcome=values, adjust=None),
-        family=FAMILIES["binary" if np.isin(values, (0, 1)).all() else "continuous"],
-        scaling=design.scaling._replace(treatment=Scale(0.0, 1.0)),
-    )
-    if at is not None:
-        support, settings = Support(np.array([at]), np.zeros(1)), replace(design.settings, donut=0)
-        sharp = replace(sharp, known=True, support=support, settings=settings)
-    return effect.estimate(sharp, result.sampled).posterior["jump"]

@@ -1,4 +1,4 @@
-"""What should not jump: covariates, who lacks an outcome, and the outcome away from the cutoff."""
+"""What should not jump: covariates, who was dropped, and the outcome away from the cutoff."""
 
 from contextlib import suppress
 from functools import partial
@@ -6,17 +6,21 @@ from functools import partial
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.data.sample import Sample, within
+from lotta_widgets.data.sample import Sample
 from lotta_widgets.errors import LottaError
+from lotta_widgets.results import attrition as dropping
+from lotta_widgets.results.jumps import over_cutoffs
 from lotta_widgets.results.panels import Plot, marks, pictures
 from lotta_widgets.results.panels.bins import LEAST_ROWS
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.validation.findings import Finding, Part, jump_in
+from lotta_widgets.results.validation.findings import Finding, Part
 
 # The shares of a side's rows that lie between the cutoff and a placebo.
 _PLACEBOS = (1 / 3, 2 / 3)
 _BINS_PER_SIDE, _LEAST_IN_CATEGORY = 12, 20
+# Beyond these, a column's gaps are tested only together with all the others'.
+_MOST_COLUMNS = 10
 
 
 def balance(result: Result) -> Part:
@@ -27,7 +31,7 @@ def balance(result: Result) -> Part:
         rows = design.rows.where(np.isfinite(column[design.rows.place]))
         parts = _parts(result, blank.variable, column[rows.place])
         tested = {
-            label: blank.with_draws(jump_in(result, rows, values), rows.score.size)
+            label: blank.with_draws(over_cutoffs(result, rows, values), rows.score.size)
             for label, values in parts.items()
         }
         label = min(tested, key=lambda label: tested[label].p_value)
@@ -67,30 +71,34 @@ def _parts(result: Result, name: str, values: Floats) -> dict[str | None, Floats
 
 
 def attrition(result: Result) -> Part:
-    study, record, cutoff = result.study, result.study.record, result.modal_cutoff
-    blank = Finding("attrition", study.outcome or str(study.treatment), cutoff)
-    columns = {
-        role: record.columns[name]
-        for role, name in record.facts.roles.items()
-        if role in ("score", "cluster", "weights")
-    }
-    rows = Sample.of(columns)
-    rows = rows.where(within(rows.score, result.design.trim))
-    lacking = np.isnan(record.columns[blank.variable][rows.place])
-    if not lacking.any():
-        return Part([blank._replace(rows=lacking.size, status="ok", note="No row lacks a value.")])
-    said = f"{lacking.mean():.1%} of the rows lack a value"
-    trouble = (
-        f"{said}, and that share jumps at the cutoff. The rows that are left then differ between "
-        "the sides, which can bias the effect."
-    )
+    """For the outcome, for every other column that some row lacks, and for those together."""
+    study, cutoff, dropped = result.study, result.modal_cutoff, dropping.dropped(result)
+    rows, lacking, main = dropped.rows, dropped.any, study.outcome or str(study.treatment)
 
-    def test(blank: Finding) -> Finding:
-        found = blank.with_draws(jump_in(result, rows, lacking), lacking.size)
+    def test(column: str | None, blank: Finding) -> Finding:
+        own = lacking if column is None else dropped.by_column.get(column)
+        if own is None:
+            return blank._replace(rows=lacking.size, status="ok", note="No row lacks a value.")
+        said = f"{own.mean():.1%} of the rows lack a value"
+        trouble = (
+            f"{said}, and that share jumps at the cutoff. The rows that are left then differ "
+            "between the sides, which can bias the effect."
+        )
+        found = blank.with_draws(dropping.jump(result, column), own.size)
         return found.judged(
             found.p_value, trouble, f"{said}, with no sign of a jump in that share."
         )
 
+    most = sorted(dropped.by_column, key=lambda name: -dropped.by_column[name].sum())
+    columns: list[str | None] = [*dict.fromkeys([main, *most[:_MOST_COLUMNS]])]
+    found = [
+        Finding("attrition", "any column" if name is None else name, cutoff).tried(
+            partial(test, name)
+        )
+        for name in columns + [None] * (len(dropped.by_column) > 1)
+    ]
+    if not dropped.by_column:
+        return Part(found)
     split = int(result.design.count_left(rows.score, cutoff))
     bins = [
         np.array_split(side, max(min(_BINS_PER_SIDE, side.size // (4 * LEAST_ROWS)), 1))
@@ -104,8 +112,7 @@ def attrition(result: Result) -> Part:
         "at": marks.rule("prior", cutoff, "cutoff"),
     }
     plot = Plot(drawn, pictures.around(x, cutoff), (0, 1.3 * max(y) or 1))
-    picture = Picture("Missing outcomes", study.score, "Share missing", plot, on_score=True)
-    return Part([blank.tried(test)], picture)
+    return Part(found, Picture("Rows dropped", study.score, "Share dropped", plot, on_score=True))
 
 
 def placebo(result: Result) -> Part:
@@ -118,7 +125,7 @@ def placebo(result: Result) -> Part:
     row, found = np.arange(score.size), []
 
     def test(rows: Sample, blank: Finding) -> Finding:
-        draws = jump_in(result, rows, getattr(rows, role), blank.cutoff)
+        draws = over_cutoffs(result, rows, getattr(rows, role), blank.cutoff)
         one = blank.with_draws(draws, rows.score.size)
         trouble = "It jumps where no rule applies. Unless by chance, so may it at the cutoff."
         return one.judged(one.p_value, trouble, "No jump where no rule applies.")
@@ -133,7 +140,7 @@ def placebo(result: Result) -> Part:
     x = [one.cutoff for one in done]
     series = {"data": ("placebo", x, np.array([(f.low, f.jump, f.high) for f in done]).T)}
     with suppress(LottaError):
-        real = jump_in(result, design.rows, getattr(design.rows, role))
+        real = over_cutoffs(result, design.rows, getattr(design.rows, role))
         series["fit"] = "the cutoff", [result.modal_cutoff], pictures.ends_of(real)[:, None]
     plot = pictures.intervals(series)
     label = f"{name}: above − below"

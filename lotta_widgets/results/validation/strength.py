@@ -1,5 +1,6 @@
 """How the flexible estimate of the effect holds under a donut, and what it could detect."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,11 +8,11 @@ from scipy import special
 
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.flexible import effect
-from lotta_widgets.results import digits
+from lotta_widgets.results import digits, summary
 from lotta_widgets.results.panels import Plot, marks, pictures
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.validation.findings import Finding, Part, Z
+from lotta_widgets.results.validation.findings import LEVEL, Finding, Part, Z
 
 _DONUT_SHARES = (0.01, 0.02, 0.05)
 # A donut's shift is taken to have at least this share of its estimate's standard error.
@@ -35,7 +36,8 @@ def donut(result: Result) -> Part:
         return Part([own])
 
     def test(blank: Finding) -> Finding:
-        one = _effect(result, blank)
+        if not math.isfinite((one := _effect(result, blank)).error):
+            return one._replace(note="Without the nearest rows, the data cannot bound the effect.")
         shift = max(one.error**2 - own.error**2, (_LEAST_SHIFT * one.error) ** 2) ** 0.5
         trouble = (
             "The effect moves by more than chance without the rows nearest the cutoff. Look for a "
@@ -79,7 +81,9 @@ def _own(result: Result, test: str) -> Finding:
         if not result.design.models_outcome:
             raise LottaError("Does not apply: this model estimates no effect.")
         note = "The flexible estimate, which wider donuts are held against."
-        return _effect(result, blank)._replace(p_value=np.nan, status="ok", note=note)
+        if not math.isfinite((own := _effect(result, blank)).error):
+            raise LottaError("Does not apply: the data cannot bound the effect.")
+        return own._replace(status="ok", note=note)
 
     variable = result.study.outcome or str(result.study.treatment)
     return Finding(test, variable, result.modal_cutoff, donut=result.settings.donut).tried(run)
@@ -90,4 +94,13 @@ def _effect(result: Result, blank: Finding) -> Finding:
     own = result.flexible if blank.donut == result.settings.donut else None
     draws = own or effect.estimate(design, result.sampled)
     left, right = design.outside_donut(design.rows.score, blank.cutoff)
-    return blank.with_draws(draws.posterior["effect"], design.n_rows - right + left)
+    found = blank._replace(rows=design.n_rows - right + left)
+    if not draws.of_jumps:
+        low, middle, high = map(float, pictures.ends_of(draws.posterior["effect"]))
+        return found._replace(jump=middle, low=low, high=high)
+    row = summary.of(design, draws, "effect", 1 - LEVEL)
+    return (
+        found
+        if row.unbounded
+        else found._replace(jump=row.median, low=row.hdi_low, high=row.hdi_high)
+    )

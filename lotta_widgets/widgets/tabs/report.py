@@ -116,10 +116,11 @@ def _warned(fit: Fit) -> str:
 def _second(result: Result) -> str:
     if (other := result.other) is None:
         return ""
-    found = digits.bracketed(other.estimates["effect"], on_screen=True)
+    row = other.estimates["effect"]
+    found = f"By {wording.curves_label(other)} it is {digits.bracketed(row, on_screen=True)}. "
     return (
-        f"By {wording.curves_label(other)} it is {found}. {wording.choice(result)} The exports are "
-        "of the curves that the panels follow."
+        f"{found * (not row.unbounded)}{wording.choice(result)} The exports are of the curves "
+        "that the panels follow."
     )
 
 

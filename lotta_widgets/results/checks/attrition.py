@@ -1,0 +1,34 @@
+"""Whether the rows that were dropped can have made the jump."""
+
+from lotta_widgets.common.words import listing
+from lotta_widgets.errors import LottaError, reason
+from lotta_widgets.results import attrition, digits, jumps
+from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results.result import Result
+
+_SIGNIFICANCE = 0.01
+
+
+@check("3.2", "Were rows dropped alike on both sides of the cutoff?")
+def rows_dropped(result: Result) -> Verdict:
+    dropped = attrition.dropped(result)
+    if not dropped.by_column:
+        return skipped("No row that has a score within the trim was dropped.")
+    try:
+        low, middle, high, p = jumps.tested(attrition.jump(result, None))
+    except LottaError as refusal:
+        return skipped(reason(refusal))
+    found = (
+        f"{dropped.any.sum():,} of {dropped.any.size:,} rows were dropped for lack of "
+        f"{listing(dropped.by_column, 'or')}"
+    )
+    size = "{} [{}, {}]".format(digits.number(middle, high - low), *digits.ends(low, high))
+    if p >= _SIGNIFICANCE:
+        return ok(f"{found}. Their share changes at the cutoff by {size} ({digits.p_value(p)}).")
+    covariates = [name for name in dropped.by_column if name in result.study.adjust]
+    way = f"Leave {listing(covariates)} out of `adjust`, or fill the gaps, and compare."
+    return warn(
+        f"{found}, and their share jumps at the cutoff, by {size} from below to above "
+        f"({digits.p_value(p)}). The rows that are left may then differ between the sides, which "
+        f"biases the estimates. {way if covariates else 'Find out why they lack it, and say so.'}"
+    )
