@@ -2,8 +2,8 @@
 
     python benchmarks/intervals.py [--runs 200] [PART ...]
 
-The parts are `shapes`, `kinds`, `scenarios`, `agreement` and `speed`. All of them take most of an
-hour on two cores. A figure after ± is a Monte Carlo error.
+The parts are `shapes`, `kinds`, `strains`, `scenarios`, `agreement` and `speed`. All of them take
+about an hour on two cores. A figure after ± is a Monte Carlo error.
 """
 
 import argparse
@@ -20,9 +20,11 @@ import kinds
 import lotta_widgets as lw
 import shapes
 import speed
+import strains
 from lotta_widgets.data.scenarios import CUTOFF_INTERVAL, SCENARIOS
 from lotta_widgets.model import feasible
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.results.checks import CHECKS
 from lotta_widgets.workflows import local_linear, sampling
 from lotta_widgets.workflows.executors import process_pool
 
@@ -32,36 +34,58 @@ FUZZY = ("2A", "2B", "2C", "3A", "3B", "3C")
 # Their means are polynomials of at most the third degree, as the paper's curves can be.
 RIGHT = ("line", "parabola", "1A", "skewed", "2A", "3A")
 BENT = ("1C", "Lee", "Ludwig", "curved", "sine", "S-curve", "long tail")
+PEER_COVARIATES = 30
 
 
-def judged(fit: lw.Fit, truth: float) -> dict[str, float]:
-    """For each estimator that ran, whether its interval covers, and how long it is."""
+def judged(fit: lw.Fit, truth: float, *, checked: bool = False) -> dict[str, float]:
+    """For each estimator that ran: whether its interval covers, its length, and the error."""
     rows = {name: one.estimates["effect"] for name, one in fit.result.by_curves.items()}
-    ends = {name: (row.hdi_low, row.hdi_high) for name, row in rows.items()}
-    try:
-        ends["rdrobust"] = local_linear.effect_at(fit.design, fit.modal_cutoff).effect[1:]
-    except lw.LottaError:
-        ends["rdrobust"] = np.nan, np.nan
-    found = {check.name: float(check.status == "warn") for check in fit.known_checks()}
-    for name, (low, high) in ends.items():
-        found |= {name: (low <= truth <= high) + 0 * low, f"{name} length": high - low}
+    ends = {name: (row.median, row.hdi_low, row.hdi_high) for name, row in rows.items()}
+    ends["rdrobust"] = peer(fit)
+    found = {}
+    if checked:
+        found["curves_agree"] = float(CHECKS["curves_agree"].judge(fit.result).status == "warn")
+    for name, (middle, low, high) in ends.items():
+        found[name] = np.nan if np.isnan(middle) else float(low <= truth <= high)
+        found |= {f"{name} length": high - low, f"{name} error": abs(middle - truth)}
     return found
+
+
+def peer(fit: lw.Fit) -> tuple[float, float, float]:
+    """Without the covariates if they are too many for it, which costs it length but no coverage."""
+    design = fit.design
+    if design.rows.adjust is not None:
+        columns = zip(design.rows.adjust.T, design.adjust.values(), strict=True)
+        if sum(np.unique(one).size if coded else 1 for one, coded in columns) > PEER_COVARIATES:
+            design = replace(design, rows=replace(design.rows, adjust=None))
+    try:
+        return local_linear.effect_at(design, fit.modal_cutoff).effect
+    except lw.LottaError:
+        return np.nan, np.nan, np.nan
 
 
 def shape_run(name: str, n: int, curves: str, seed: int) -> dict[str, float]:
     table = SHAPES[name].table(n, np.random.default_rng([seed, n, *name.encode()]))
     study = lw.Study(table, score="x", outcome="y")
-    return judged(lw.fit(study, cutoff=0, curves=curves, seed=seed), SHAPES[name].effect)
+    fit = lw.fit(study, cutoff=0, curves=curves, seed=seed)
+    return judged(fit, SHAPES[name].effect, checked=curves == "paper")
 
 
 def kind_run(name: str, seed: int) -> dict[str, float]:
     return judged(kinds.KINDS[name].fit(seed, draws=500), kinds.KINDS[name].effect)
 
 
+def strain_run(family: str, name: str, seed: int) -> dict[str, float]:
+    kind = strains.FAMILIES[family][name]
+    return judged(kind.fit(seed), kind.effect)
+
+
 def scenario_run(name: str, n: int, seed: int) -> dict[str, float]:
     study = lw.datasets.scenario(name, n=n, seed=seed)
     cutoff = np.clip(CUTOFF_INTERVAL, *feasible.feasible_range(study))
-    return judged(lw.fit(study, cutoff=cutoff, draws=500, seed=seed), SCENARIOS[name].effect)
+    return judged(
+        lw.fit(study, cutoff=cutoff, draws=500, seed=seed), SCENARIOS[name].effect, checked=True
+    )
 
 
 def quietly(run, seed):
@@ -100,25 +124,54 @@ def shape_rows(repeat) -> Iterator[list[str]]:
         yield [f"**{title}: least**", "", *map(share, least), ""]
 
 
+def kind_cells(runs: pd.DataFrame) -> list[str]:
+    """An estimate that has no interval is not reported, so its error is not among the worst."""
+    bounded = np.isfinite(runs["flexible length"])
+    # Means would follow the few fuzzy studies in which take-up hardly jumps.
+    ratio = runs["flexible length"].median() / runs["rdrobust length"].median()
+    worst = runs["flexible error"][bounded].max(), runs["rdrobust error"].max()
+    return [
+        share(runs["flexible"]),
+        share(runs["rdrobust"]),
+        f"{ratio:.2f}" if np.isfinite(ratio) else "",
+        *("" if np.isnan(error) else f"{error:.2g}" for error in worst),
+        f"{1 - bounded.mean():.0%}",
+    ]
+
+
+KIND_HEADINGS = (
+    *("Flexible", "rdrobust", "Median length over rdrobust's"),
+    *("Worst error", "rdrobust's", "Unbounded"),
+)
+
+
 def kind_rows(repeat) -> Iterator[list[str]]:
-    yield ["Kind", "Flexible", "rdrobust at the modal cutoff", "Median length over rdrobust's"]
+    yield ["Kind", *KIND_HEADINGS]
     for name in kinds.KINDS:
-        runs = repeat(partial(kind_run, name))
-        # Means would follow the few fuzzy studies in which rdrobust finds no jump in take-up.
-        ratio = runs["flexible length"].median() / runs["rdrobust length"].median()
-        yield [f"`{name}`", *cells(runs)[:2], "" if np.isnan(ratio) else f"{ratio:.2f}"]
+        yield [f"`{name}`", *kind_cells(repeat(partial(kind_run, name)))]
+
+
+def strain_rows(repeat) -> Iterator[list[str]]:
+    yield ["Study", *KIND_HEADINGS]
+    for family, members in strains.FAMILIES.items():
+        found = []
+        for name in members:
+            found.append(repeat(partial(strain_run, family, name)))
+            yield [name, *kind_cells(found[-1])]
+        yield [f"**{family}: mean**", *kind_cells(pd.concat(found))[:2], *[""] * 4]
 
 
 def scenario_rows(repeat) -> Iterator[list[str]]:
-    yield ["Scenario", "The paper's", "Flexible", "rdrobust at the modal cutoff", "Median lengths"]
+    yield ["Scenario", "The paper's", "Flexible", "rdrobust", "Median lengths", "Unbounded"]
     for name in FUZZY:
         runs = repeat(partial(scenario_run, name, 500))
         lengths = (runs[f"{one} length"].median() for one in ("paper", "flexible", "rdrobust"))
         yield [
             name,
             share(runs["paper"]),
-            *cells(runs)[:2],
+            *kind_cells(runs)[:2],
             ", ".join(map("{:.2f}".format, lengths)),
+            kind_cells(runs)[-1],
         ]
 
 
@@ -151,6 +204,29 @@ def speed_rows(_) -> Iterator[list[str]]:
         took = speed.seconds(lambda _, s=study: lw.fit(s, curves="flexible").summary(), repeats)
         calls = f"{took / speed.call(study, 0, repeats):.2f} calls ({1000 * took:.0f} ms)"
         yield [f"A sharp flexible fit and its summary, {n:,} rows", calls]
+    yield from costly_rows()
+
+
+def costly_rows() -> Iterator[list[str]]:
+    """From the table to the summary, in calls of rdrobust without covariates on the same rows."""
+    rng, wide = np.random.default_rng(1), [f"c{n}" for n in range(600)]
+    for title, n, adjust in (
+        ("100,000 rows", 100_000, []),
+        ("600 covariates on 20,000 rows", 20_000, wide),
+        ("10,000 pairs' fixed effects on 20,000 rows", 20_000, ["pair"]),
+    ):
+        columns = strains.first_stage(rng, 0.3, n) | {"pair": pd.Categorical(np.arange(n) // 2)}
+        table = pd.DataFrame(
+            columns | {name: rng.normal(size=n) for name in adjust if name in wide}
+        )
+
+        def work(_, table=table, adjust=adjust):
+            study = lw.Study(table, score="x", treatment="t", outcome="y", adjust=adjust)
+            return lw.fit(study, cutoff=0, curves="flexible").summary()
+
+        plain = lw.Study(table, score="x", treatment="t", outcome="y")
+        calls = speed.over_peer(work, partial(speed.call, plain, 0, 3), 7)
+        yield [f"A fuzzy flexible study, fit and summary, in calls: {title}", calls]
 
 
 def added(study: lw.Study, keywords: dict) -> str:
@@ -165,6 +241,7 @@ def added(study: lw.Study, keywords: dict) -> str:
 PARTS = {
     "shapes": shape_rows,
     "kinds": kind_rows,
+    "strains": strain_rows,
     "scenarios": scenario_rows,
     "agreement": agreement_rows,
     "speed": speed_rows,

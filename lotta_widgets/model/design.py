@@ -1,5 +1,6 @@
 """A study and its settings, prepared for the model."""
 
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -174,8 +175,13 @@ class Design:
 
     def shuffler(self) -> np.random.Generator:
         """Random numbers that differ, even under one seed, wherever the rows or their sides do."""
-        choices = np.array([self.support.low, self.support.high, self.settings.donut])
-        return np.random.default_rng([self.settings.seed or 0, *self.rows.key, *choices.tobytes()])
+        # From the values themselves, so that trimming still equals filtering the table first.
+        treated = self.model_treatment.sum() if self.models_treatment else 0
+        choices = np.array([self.support.low, self.support.high, self.settings.donut, treated])
+        parts = (one for one in (self.rows.score, self.rows.outcome, choices) if one is not None)
+        return np.random.default_rng(
+            [self.settings.seed or 0, *(zlib.crc32(one.data) for one in parts)]
+        )
 
     @property
     def estimands(self) -> tuple[str, ...]:

@@ -28,6 +28,8 @@ _DRAWS = 1000
 SLIGHT = 0.4
 # The standard errors that tell a jump from none. A search for its place takes more.
 CLEAR_IF_KNOWN, CLEAR_IF_SOUGHT = 3.0, 4.0
+#: The fewest of a first stage that can carry an effect: 99% of its posterior is then above 0.
+LEAST_FIRST_STAGE = 2.33
 # A search places a slight jump only to within this share of the rows.
 _BLUR = 0.025
 # Across this share of the rows, flexible curves can take a neighbour's jump for the cutoff's own.
@@ -178,7 +180,7 @@ def clear_in_takeup(result: Result) -> Found | None:
             allowed = float(np.clip(place, low, high))
             if rise > 0 and np.ptp(np.searchsorted(score, [place, allowed])) <= _BLUR * score.size:
                 clear.append(in_takeup(design, allowed))
-    clear = [one for one in clear if one.size > CLEAR_IF_KNOWN * one.error]
+    clear = [one for one in clear if one.size > LEAST_FIRST_STAGE * one.error]
     return max(clear, key=lambda one: one.size, default=None)
 
 

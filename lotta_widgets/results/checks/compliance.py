@@ -13,6 +13,8 @@ _BOUND_DENSITY = 0.6
 # Above this share, the histogram is visibly cut off there.
 _CLEAR_DENSITY = 0.1
 _LEAST_ETA, _WEAK = 0.05, 0.1
+# In standard errors: the usual rule that a first stage's F be over 10.
+_STRONG = 10**0.5
 
 
 @check("2.3", "Is the jump in take-up clearly not zero?")
@@ -29,15 +31,9 @@ def first_stage(result: Result) -> Verdict:
         digits.number(size, high - low), *digits.ends(low, high)
     )
     found += f", or {size / error:.1f} standard errors" if error and size < 100 * error else ""
-    if size > jumps.CLEAR_IF_KNOWN * error:
-        flexible = result.by_curves.get("flexible")
-        if flexible and (row := flexible.estimates["effect"]).hdi_low == row.hdi_high:
-            return warn(
-                f"{found}. The outcome jumps by clearly more than that could explain, so the "
-                f"effect's interval shrinks to its bound, {row.hdi_low:g}, and means nothing. "
-                "Something besides treatment changes at the cutoff: report the outcome's own jump."
-            )
-        return ok(f"{found}.")
+    if size > jumps.LEAST_FIRST_STAGE * error:
+        weak = " That is weak, so expect a long interval for the effect."
+        return _overshoots(result, found) or ok(f"{found}.{weak * bool(size < _STRONG * error)}")
     if high < 0:
         return warn(
             f"{found}: it falls where it should rise. Check the cutoff, and on which side "
@@ -46,8 +42,7 @@ def first_stage(result: Result) -> Verdict:
     meaning = (
         "That may be no jump at all, so the data cannot bound the effect"
         if low <= 0
-        else f"Under {jumps.CLEAR_IF_KNOWN:g} is a weak first stage, which leaves the "
-        "effect's size in much doubt"
+        else "That is hardly clear of zero, which leaves the effect's size in great doubt"
     )
     if not result.design.models_outcome:
         return warn(f"{found}. That is too weak to carry an estimate of an effect.")
@@ -56,6 +51,18 @@ def first_stage(result: Result) -> Verdict:
         f"{found}. {meaning}.{floor * ('paper' in result.by_curves)} Report the flexible interval, "
         "and the outcome's own jump.",
         remedies.FLEXIBLE * (result.design.curves == "paper"),
+    )
+
+
+def _overshoots(result: Result, found: str) -> Verdict | None:
+    """An interval that lies wholly beyond the outcome's range is cut to a point, and looks sure."""
+    flexible = result.by_curves.get("flexible")
+    if flexible is None or (row := flexible.estimates["effect"]).hdi_low < row.hdi_high:
+        return None
+    return warn(
+        f"{found}. The outcome jumps by clearly more than that could explain, so the effect's "
+        f"interval shrinks to its bound, {row.hdi_low:g}, and means nothing. Something besides "
+        "treatment changes at the cutoff: report the outcome's own jump."
     )
 
 
@@ -119,7 +126,7 @@ def _way_out(result: Result, jump: jumps.Found) -> remedies.Advice:
         remedy = remedies.FLEXIBLE
     return (
         f"Take-up does jump near {place}, by {digits.number(jump.size, 4 * jump.error)} or "
-        f"{jump.size / jump.error:.0f} standard errors, so the design may be sound. {way}"
+        f"{jump.size / jump.error:.1f} standard errors, so the design may be sound. {way}"
     ), remedy
 
 

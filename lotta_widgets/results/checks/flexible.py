@@ -9,7 +9,7 @@ from scipy import special
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.flexible import effect, sides
-from lotta_widgets.results import digits, jumps, sharing
+from lotta_widgets.results import digits, jumps, sharing, summary
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
 from lotta_widgets.results.checks.shapes import outcome_strays
@@ -75,16 +75,19 @@ def cutoff_unswayed(result: Result) -> Verdict:
         unswayed = replace(flexible, flexible=effect.estimate(flexible.design, alone.draws))
     except LottaError as refusal:
         return skipped(reason(refusal))
-    rows = [one.estimates["effect"] for one in (flexible, unswayed)]
-    if all(row.unbounded for row in rows):
+    if all(one.estimates["effect"].unbounded for one in (flexible, unswayed)):
         return skipped("Wherever the cutoff lies, the data cannot bound the flexible estimate.")
-    ends, others = (np.array([row.hdi_low, row.hdi_high]) for row in rows)
+    # In a straight line about one effect, since a weak first stage flings a ratio's far end about.
+    middle, drawn = flexible.estimates["effect"].median, (flexible.draws, unswayed.draws)
+    ends, others = (
+        np.quantile((a - middle * b) / np.median(b), [0.025, 0.975])
+        for a, b in map(summary.jumps, drawn)
+    )
     found = (
         "The paper's curves miss the outcome, yet helped to locate the cutoff. Without them the "
         f"median flexible effect is {digits.median(unswayed, 'effect')}"
     )
-    sway = np.abs(others - ends).max()
-    if math.isinf(sway) or sway > _MOST_SWAY * np.ptp(ends) / SDS_PER_INTERVAL:
+    if np.abs(others - ends).max() > _MOST_SWAY * np.ptp(ends) / SDS_PER_INTERVAL:
         return warn(
             f"{found}, not {digits.median(flexible, 'effect')}. Refit with model='cut' and "
             "curves='flexible'.",
