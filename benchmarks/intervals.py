@@ -208,7 +208,7 @@ def speed_rows(_) -> Iterator[list[str]]:
 
 
 def costly_rows() -> Iterator[list[str]]:
-    """From the table to the summary, in calls of rdrobust without covariates on the same rows."""
+    """In calls of rdrobust without covariates, on the same rows."""
     rng, wide = np.random.default_rng(1), [f"c{n}" for n in range(600)]
     for title, n, adjust in (
         ("100,000 rows", 100_000, []),
@@ -220,13 +220,13 @@ def costly_rows() -> Iterator[list[str]]:
             columns | {name: rng.normal(size=n) for name in adjust if name in wide}
         )
 
-        def work(_, table=table, adjust=adjust):
-            study = lw.Study(table, score="x", treatment="t", outcome="y", adjust=adjust)
-            return lw.fit(study, cutoff=0, curves="flexible").summary()
-
-        plain = lw.Study(table, score="x", treatment="t", outcome="y")
-        calls = speed.over_peer(work, partial(speed.call, plain, 0, 3), 7)
-        yield [f"A fuzzy flexible study, fit and summary, in calls: {title}", calls]
+        make = partial(lw.Study, table, score="x", treatment="t", outcome="y")
+        study, call = make(adjust=adjust), partial(speed.call, make(), 0, 3)
+        fit = partial(lw.fit, study, cutoff=0, curves="flexible")
+        took = speed.over_peer(lambda _, fit=fit: fit().summary(), call, 7)
+        yield [f"A fuzzy flexible fit and its summary, in calls: {title}", took]
+        took = speed.over_peer(lambda _, make=make, some=adjust: make(adjust=some).rows, call, 7)
+        yield ["Making that study", took]
 
 
 def added(study: lw.Study, keywords: dict) -> str:

@@ -61,8 +61,9 @@ def not_a_covariate(name: str, why: str) -> LottaError:
 
 def code_notes(name: str, column: Floats) -> list[Note]:
     """For a column of numbers that may be codes: whole numbers that many rows share."""
-    levels = np.unique(column)
-    if not 2 < levels.size <= column.size / 2 or (levels % 1).any() or levels[0] < 0:
+    if (column != np.rint(column)).any():
+        return []
+    if not 2 < (levels := np.unique(column)).size <= column.size / 2 or levels[0] < 0:
         return []
     # Ages and years start higher than 1, and leave no gaps as 10, 20, 30 do.
     filled = levels.size / (levels[-1] - levels[0] + 1)

@@ -201,17 +201,12 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     )
     if cluster is not None:
         extras.check_clusters(numbers[cluster][complete], cluster)
+    rows = slice(None) if complete.all() else complete  # which spares a wide table a copy
+    kept = {name: numbers[name][rows] for name in facts.columns}
     if adjust:
-        adjustment.check(
-            {
-                role: (name, numbers[name][complete])
-                for role, name in names.items()
-                if role in MODELLED
-            },
-            {name: numbers[name][complete] for name in adjust},
-            facts.categorical,
-        )
-    source.note(_notes(facts, {name: numbers[name][complete] for name in facts.columns}, values))
+        roles = {role: (name, kept[name]) for role, name in names.items() if role in MODELLED}
+        adjustment.check(roles, {name: kept[name] for name in adjust}, facts.categorical)
+    source.note(_notes(facts, kept, values))
     return facts, {name: numbers[name] for name in facts.columns}
 
 
@@ -277,7 +272,7 @@ def _outcome_type(values: Column, options: StudyOptions, has_positive: bool) -> 
 
 
 def _complete_rows(numbers: Numbers, varying: list[str]) -> Bools:
-    complete = ~np.isnan(list(numbers.values())).any(axis=0)
+    complete = ~np.any([*map(np.isnan, numbers.values())], axis=0)
     if not complete.any():
         counts = ", ".join(f"{n!r} has {np.isfinite(v).sum():,}" for n, v in numbers.items())
         raise LottaError(f"No row has all of its values: {counts}. Check the columns named.")

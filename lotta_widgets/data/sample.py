@@ -37,7 +37,7 @@ class Sample:
     @classmethod
     def of(cls, columns: Mapping[str, Floats], adjust: Sequence[Floats] = ()) -> "Sample":
         """The rows that have every value, in an order that the table's cannot change."""
-        place = np.flatnonzero(~np.isnan([*columns.values(), *adjust]).any(axis=0))
+        place = np.flatnonzero(~np.any([*map(np.isnan, [*columns.values(), *adjust])], axis=0))
         order = np.argsort(columns["score"][place])
         if (np.diff(columns["score"][place[order]]) == 0).any():
             # The treatment sorts last, so that recoding it cannot reorder a sum of outcomes.
@@ -48,10 +48,12 @@ class Sample:
         if "cluster" in kept:
             kept["cluster"] = np.unique(kept["cluster"], return_inverse=True)[1].astype(float)
         if adjust:
-            kept["adjust"] = np.column_stack([values[place] for values in adjust])
+            kept["adjust"] = np.array(
+                [values[place] for values in adjust]
+            ).T  # quick to read by column
         digest = hashlib.sha256(" ".join(kept).encode())
         for values in kept.values():
-            digest.update(values.data)
+            digest.update(values.T.data)
         return cls(digest.digest(), place, **kept)
 
     def where(self, mask: Bools) -> "Sample":

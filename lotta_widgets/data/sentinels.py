@@ -34,7 +34,7 @@ _NO_ANSWER = (
     r"|niu|not in universe)"
     r"( (or|to|by|value|data)\b.*| ?[^\w ].*)?"
 )
-_MOST_CODES = 6
+_MOST_CODES, _LEAST_HEAP = 6, 5
 
 
 def among_values(column: Column, name: str, labels: Labels) -> list[Note]:
@@ -51,7 +51,8 @@ def among_values(column: Column, name: str, labels: Labels) -> list[Note]:
     else:
         found = _far(distinct, counts, _looks_like_a_code) or _heaped(distinct, counts)
         unanswered = [code for code, word in labels.items() if re.fullmatch(_NO_ANSWER, word)]
-        found = sorted({*found, *distinct[pd.Index(distinct).isin(unanswered)].tolist()})
+        if unanswered:
+            found = sorted({*found, *distinct[pd.Index(distinct).isin(unanswered)].tolist()})
         codes = [number_or_text(_spelt(code)) for code in found]
     if not found:
         return []
@@ -121,11 +122,11 @@ def _stands_apart(code: float, rows: float, rest: Floats, below_zero: bool) -> b
 
 def _heaped(distinct: Floats, counts: Ints) -> list[float]:
     """Nines that many rows share, among values that hardly repeat."""
-    if distinct.size < 30:
+    if distinct.size < 30 or counts.max() < _LEAST_HEAP:
         return []
     common = np.argsort(-counts, kind="stable")[: _MOST_CODES + 1]
     nines = [
         n for n in common if re.fullmatch(_NINES, _spelt(distinct[n])) and abs(distinct[n]) > 90
     ]
     others = max((counts[n] for n in common if n not in nines and distinct[n]), default=1)
-    return sorted(float(distinct[n]) for n in nines if counts[n] >= max(5, 4 * others))
+    return sorted(float(distinct[n]) for n in nines if counts[n] >= max(_LEAST_HEAP, 4 * others))

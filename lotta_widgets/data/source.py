@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from difflib import get_close_matches
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -25,10 +26,13 @@ class Source:
 
     def __init__(self, table: Table, options: StudyOptions, reading: ReadOptions) -> None:
         self._table, self._options, self._reading = table, options, reading
+        self._columns: list[Hashable] = list(table.frame.columns)
+        self._spelt = [str(label) for label in self._columns]
         self._common, pairs = missing.split(options.missing)
         self._codes = [(find(table, name, "option `missing`"), codes) for name, codes in pairs]
         self._used: set[str | None] = {None}
         self._notes: list[Note] = []
+        self._written = cache(self._take)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -37,6 +41,8 @@ class Source:
         return notes.distinct([*on_file, *self._notes])
 
     def find(self, name: Hashable, role: str) -> Hashable:
+        if self._spelt.count(str(name)) == 1:  # spares a search, of which a wide table has many
+            return self._columns[self._spelt.index(str(name))]
         return find(self._table, name, role)
 
     def values(self, label: Hashable, *, is_score: bool = False) -> Column:
@@ -150,10 +156,10 @@ class Source:
         own = (code for other, codes in self._codes if other == label for code in codes)
         return [*self._common, *own]
 
-    def _written(self, label: Hashable) -> Column:
+    def _take(self, label: Hashable) -> Column:
         self._used.add(str(label))
         frame, words = self._table.frame, self.labels(label)
-        whole = next(cells for name, cells in frame.items() if name == label).reset_index(drop=True)
+        whole = frame.iloc[:, self._columns.index(label)].reset_index(drop=True)
         column = missing.blank_written(whole, self._missing(label), words)
         # Without a code for "refused", say, two values may be left, and their labels then decide.
         fewer = words and self._table.from_file and column.count() < whole.count()

@@ -86,8 +86,9 @@ class Adjustment:
                 f"{_MOST_CROSSED:,} can be adjusted for. Leave one out, or join categories."
             )
         terms = sparse.csr_array(sparse.hstack([curve, *dummies]))
-        covariates = covariates - covariates.mean(axis=0)
-        covariates /= np.where((spread := covariates.std(axis=0)) > 0, spread, 1)
+        covariates = np.subtract(covariates, covariates.mean(axis=0), order="C")
+        spread = np.sqrt(np.einsum("ij,ij->j", covariates, covariates) / size)
+        covariates /= np.where(spread > 0, spread, 1)
 
         weighted = sparse.csr_array(terms.multiply(kernel[:, None]))
         rooted = covariates * np.sqrt(kernel)[:, None]

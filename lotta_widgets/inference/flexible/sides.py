@@ -34,8 +34,8 @@ def around(design: Design, cutoff: float, *, adjusted: bool = False) -> Around:
     covariates, categories = None, []
     if adjusted and rows.adjust is not None:
         categorical = np.array(list(design.adjust.values()))
-        categories = list(rows.adjust[np.ix_(kept, categorical)].T)
-        covariates = rows.adjust[np.ix_(kept, ~categorical)]
+        columns = rows.adjust.T if kept.size == design.n_rows else rows.adjust.T[:, kept]
+        categories, covariates = list(columns[categorical]), columns[~categorical].T
     try:
         sides = Sides.of(
             rows.score[kept] - cutoff,
