@@ -111,6 +111,18 @@ def dropout(jump):
     return lambda rng, x, y: {"y": np.where(rng.random(x.size) < 0.2 + jump * (x >= 0), np.nan, y)}
 
 
+def gaps_below(rng, x, _):
+    return {"age": np.where((x < 0) & (rng.random(x.size) < 0.3), np.nan, rng.normal(size=x.size))}
+
+
+def revenue(rng, n=20_000):
+    return np.rint(rng.lognormal(12, 1.8, n))
+
+
+def in_logs(rng, x, _):
+    return {"y": rng.normal(np.log1p(x / 50_000) / 2 + 0.3 * (x >= 200_000))}
+
+
 #: The paper's model suits these, and their guideline is right.
 SOUND = {
     "2A, 500 rows": scenario("2A", 500, cutoff=(-0.5, 0.2)),
@@ -120,11 +132,16 @@ SOUND = {
     "binary": fuzzy(step, lambda x, t: 0.3 + x / 10 + 0.3 * t, sd=None),
     "clinics": KINDS["clinics"],
     "baseline_marks": KINDS["baseline_marks"],
+    "a fifth lack the outcome": sharp(uniform, more=dropout(0)),
 }
 #: Sound designs that strain one check, which is then measured on them too.
 STRAINING = {
-    "3A: a jump of 0.3": (scenario("3A"), "compliance_at_bound"),
+    "3A: a jump of 0.3": (scenario("3A"), "first_stage compliance_at_bound"),
     "paid_if_treated": (replace(KINDS["paid_if_treated"], options={"guideline": 0}), "guideline"),
+    "an outcome in the logarithm of a skewed score": (
+        sharp(revenue, 200_000, more=in_logs),
+        "outcome_smooth",
+    ),
     "fading_takeup": (KINDS["fading_takeup"], "one_jump"),
     "S-shaped take-up, 50,000 rows": (
         fuzzy(lambda x: 0.3 * expit(8 * x + 3) + (x >= 0) * (0.4 + expit(9 * x - 4) / 4), n=50_000),
@@ -139,8 +156,8 @@ FLAWED = {
         fuzzy(step, lambda x, t: t / 2 + 0.4 * (x > 0.5)),
         "outcome_smooth",
     ),
-    "no jump": (scenario("flat"), "compliance_at_bound cutoff_concentrated"),
-    "a steep rise": (scenario("ramp"), "compliance_at_bound cutoff_concentrated"),
+    "no jump": (scenario("flat"), "first_stage compliance_at_bound cutoff_concentrated"),
+    "a steep rise": (scenario("ramp"), "first_stage compliance_at_bound cutoff_concentrated"),
     "an interval beside the jump": (scenario("2A", cutoff=(0.02, 0.3)), "cutoff_at_edge"),
     "the outcome jumps elsewhere": (
         fuzzy(step, lambda x, t: 1.0 * (x > 0.05), sd=0.2),
@@ -161,6 +178,10 @@ FLAWED = {
     "a covariate jumps by 0.5 sd": (
         sharp(uniform, more=covariate(0.5), adjust=["age"]),
         "covariates_smooth",
+    ),
+    "a covariate is missing for 30% on one side": (
+        sharp(uniform, more=gaps_below, adjust=["age"]),
+        "rows_dropped",
     ),
     "six_clinics": (KINDS["six_clinics"], "enough_clusters"),
     **{

@@ -24,6 +24,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--other-draws",
+        type=int,
+        default=0,
+        metavar="N",
+        help="give NUTS other draws under every seed, as another processor does",
+    )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def other_draws(pytestconfig):
+    with pytest.MonkeyPatch.context() as patch:
+        if shift := pytestconfig.getoption("other_draws"):
+            from lotta_widgets.inference import sampler
+
+            def shifted(compiled, target, chains, length, seed, *rest, run=sampler.run_chains):
+                return run(compiled, target, chains, length, seed ^ shift, *rest)
+
+            patch.setattr(sampler, "run_chains", shifted)
+        yield
+
+
 @pytest.fixture
 def in_scratch(tmp_path, monkeypatch):
     """Work in an empty folder."""

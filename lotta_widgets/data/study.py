@@ -49,7 +49,7 @@ class Study:
         cluster: A column of labels, for rows that share their noise. It may be the score.
         weights: A column of sampling weights. Rows that weigh 0 are dropped.
         adjust: Covariates to adjust the outcome for. One that holds words, or is a pandas
-            categorical, becomes dummies.
+            categorical, gets a fixed effect for each value, of which there may be thousands.
         group: A column of labels, for sites or groups that may each have a cutoff of their own.
             `fit_groups` fits them one by one, and `fit` pools them.
         missing: Codes that stand for a missing value, such as `[-99, "refused"]`: a list for

@@ -179,9 +179,7 @@ class Design:
         treated = self.model_treatment.sum() if self.models_treatment else 0
         choices = np.array([self.support.low, self.support.high, self.settings.donut, treated])
         parts = (one for one in (self.rows.score, self.rows.outcome, choices) if one is not None)
-        return np.random.default_rng(
-            [self.settings.seed or 0, *(zlib.crc32(one.data) for one in parts)]
-        )
+        return np.random.default_rng([self.settings.seed or 0, *map(_fingerprint, parts)])
 
     @property
     def estimands(self) -> tuple[str, ...]:
@@ -232,6 +230,11 @@ class Design:
         radius -= min(16 * np.spacing(abs(cutoff) + radius), radius / 2)
         left = np.searchsorted(score, cutoff - radius, "right")
         return min(int(left), split), max(int(np.searchsorted(score, cutoff + radius)), split)
+
+
+def _fingerprint(values: Floats) -> int:
+    """Of the numbers rounded to nine digits, since some kinds of file lose the last ones."""
+    return zlib.crc32(((values.view(np.int64) + 2**19) >> 20).data)
 
 
 def beyond_paper(rows: Sample, settings: Settings) -> list[str]:

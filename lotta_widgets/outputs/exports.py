@@ -52,8 +52,9 @@ def _csv(result: Result) -> str:
     table["description"] = table.index.map(_titles(result))
     if caution := wording.caution(result):
         table["caution"] = caution
-    if unbounded := wording.unbounded(result):
-        table.loc["effect", "note"] = unbounded
+    earlier = wording.earlier_method(result) * (result.design.curves == "flexible")
+    if note := wording.unbounded(result) or earlier:
+        table.loc["effect", "note"] = note
     return table.to_csv(index_label="quantity", lineterminator="\r\n")
 
 
@@ -70,7 +71,8 @@ def _latex(result: Result) -> str:
     if other := result.other:
         rows.insert(1, row(other, "effect", f"The same by {wording.curves_label(other)}"))
 
-    said = wording.caution(result), *map(wording.unbounded, result.by_curves.values())
+    said = [wording.caution(result), wording.earlier_method(result)]
+    said += map(wording.unbounded, result.by_curves.values())
     note = " ".join([*filter(None, said), f"LoTTA, {wording.description(result)}."])
     kind = "credible" if result.flexible else "highest-density"
     lines = [

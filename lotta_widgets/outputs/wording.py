@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.design import beyond_paper
@@ -17,6 +19,8 @@ CITATION = (
 )
 
 CURVES = {"paper": "the paper's curves", "flexible": "flexible curves"}
+# An interval of the compliance that starts this near η was held up by it.
+_NEAR_ETA = 0.05
 
 
 def caution(result: Result) -> str:
@@ -97,11 +101,14 @@ def earlier_method(result: Result) -> str:
     """For a file whose flexible estimate came from a method with known faults, which those are."""
     if result.flexible is None or result.flexible.of_jumps:
         return ""
-    study = result.study
+    study, compliance = result.study, result.flexible.posterior.get("compliance")
+    floored = (
+        compliance is not None and np.quantile(compliance, 0.025) < result.settings.eta + _NEAR_ETA
+    )
     faults = {
         "could undo sampling weights": study.weights,
         "could go astray with clusters": study.cluster,
-        "put the floor η under the compliance": study.treatment,
+        "put the floor η under the compliance": floored,
     }
     if not (found := [fault for fault, applies in faults.items() if applies]):
         return ""

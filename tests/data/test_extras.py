@@ -48,7 +48,7 @@ def test_a_file_gives_the_fit_of_its_table(rows, suffix, tmp_path):
     getattr(labelled, f"to_{writer}")(path)
     options = {"treatment": None, "cluster": "site", "weights": "w", "adjust": ["region", "age"]}
     read, given = (lw.fit(study(one, **options), cutoff=50, seed=1) for one in (path, rows))
-    assert [len(some) for some in read.design.covariates.values()] == [2, 1]
+    assert read.design.adjust == {"region": True, "age": False}
     pd.testing.assert_frame_equal(read.summary(), given.summary())
 
 
@@ -65,6 +65,7 @@ def test_a_file_gives_the_fit_of_its_table(rows, suffix, tmp_path):
         (lambda t: t["x"] - 50, {"adjust": "z"}, "collinear with the score 'x'"),
         (lambda t: 0, {"adjust": "t"}, "'t' is the treatment itself"),
         (lambda t: "id" + t.index.astype(str), {"adjust": "z"}, "600 categories.*cluster='z'"),
+        (lambda t: "at " + t["x"].astype(str), {"adjust": "z"}, "collinear with the score 'x'"),
         (lambda t: t["age"].astype(str).mask(t.index == 5, "4o"), {"adjust": "z"}, "4o"),
         (lambda t: 0, {"cluster": "sight"}, "site"),
         (lambda t: 0, {"cluster": ["site", "region"]}, "name of one column, not as a list"),

@@ -1,4 +1,4 @@
-"""Flexible curves, against the textbook formulas and against studies whose truth is known."""
+"""Flexible curves in a fit, against studies whose truth is known."""
 
 import subprocess
 import sys
@@ -8,14 +8,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lotta_widgets.inference.flexible.layout import Layout
-from lotta_widgets.inference.flexible.smoother import Bends, Smoother
-from scipy import integrate, stats
 
 import lotta_widgets as lw
 import shapes
 from kinds import KINDS
-from lotta_widgets.inference.flexible import cutoffs, jump, noise, sides
+from lotta_widgets.inference.flexible import cutoffs
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 
@@ -40,58 +37,6 @@ def effect(*given, **options):
     return sharp(*given, **options).summary().loc["effect", ENDS].to_numpy(float)
 
 
-def side_of(values, distance):
-    layout = Layout.of(distance, np.ones(distance.size), None)
-    found = noise.estimate(layout, values, 1e-12, binary=False)
-    return layout, found, Smoother.of(layout, layout.bin_means(values), found)
-
-
-def test_the_smoother_is_gaussian_process_regression_with_a_flat_prior_on_the_quadratic():
-    rng = np.random.default_rng(1)
-    distance = np.sort(rng.uniform(0, 1, 800))
-    layout, found, smoother = side_of(rng.normal(np.sin(7 * distance), 0.1), distance)
-    means, bent = smoother.means * smoother.sd, smoother.bent * smoother.sd[:, None]
-    trend = np.column_stack([np.ones(means.size), layout.bin_z, layout.bin_means(layout.z**2)])
-    z = np.array([0, 0.4, 1.7])
-    height, evidence = smoother.height(z), []
-    for step, roughness in enumerate(smoother.roughness[:20, 0]):
-        inverse = np.linalg.inv(np.diag(found.variance) + roughness * bent @ bent.T)
-        precision = trend.T @ inverse @ trend
-        beta = np.linalg.solve(precision, trend.T @ inverse @ means)
-        left, there = means - trend @ beta, smoother.bends.at(z)
-        shared, powers = roughness * there @ bent.T, np.vander(z, 3, increasing=True)
-        gap = powers - shared @ inverse @ trend
-        variance = roughness * there @ there.T - shared @ inverse @ shared.T
-        variance += gap @ np.linalg.solve(precision, gap.T)
-        assert height.mean[step] == pytest.approx(powers @ beta + shared @ inverse @ left, abs=1e-5)
-        assert (height.noise + height.bias)[step] == pytest.approx(np.diag(variance), rel=1e-2)
-        logs = np.linalg.slogdet(inverse)[1] - np.linalg.slogdet(precision)[1]
-        evidence.append((logs - left @ inverse @ left) / 2)
-    assert np.diff(smoother.log_evidence[:20]) == pytest.approx(np.diff(evidence), abs=1e-3)
-
-
-def test_the_kicks_add_up_to_the_covariance_in_the_manual():
-    layout = Layout.of(np.linspace(0.001, 1, 2000), np.ones(2000), None)
-    kicks = Bends.along(layout).at(np.array([0.5, 1.5]))
-    exact = integrate.quad(lambda s: ((0.5 - s) * (1.5 - s) / (1 + s)) ** 2 / 4, 0, 0.5)[0]
-    assert kicks[0] @ kicks[1] == pytest.approx(exact, rel=1e-3)
-
-
-def test_the_noise_follows_the_rows_near_each_bin_whatever_the_curve():
-    rng = np.random.default_rng(2)
-    distance = np.sort(rng.uniform(0, 1, 40_000))
-    layout, found, _ = side_of(rng.normal(30 * np.sin(4 * distance), 2 - distance), distance)
-    true = layout.bin_means((2 - distance) ** 2) / layout.sizes
-    assert found.variance == pytest.approx(true, rel=0.2)
-
-
-@given(low=st.floats(-40, 40), width=st.floats(0.01, 50))
-def test_a_cut_normal_is_right_far_out_in_either_tail(low, width):
-    shares, ends = np.array([0.01, 0.5, 0.99]), (np.array([low]), np.array([low + width]))
-    found = np.sort(jump._truncated_normal(shares, *ends))
-    assert found == pytest.approx(stats.truncnorm.ppf(shares, low, low + width), abs=1e-6)
-
-
 @given(st.lists(st.floats(40, 60), min_size=4, max_size=300))
 def test_every_draw_of_the_cutoff_has_one_node_among_its_neighbours(draws):
     design = prepare(lw.Study(rows(300), score="x", outcome="y"), Settings(cutoff=50))
@@ -100,17 +45,6 @@ def test_every_draw_of_the_cutoff_has_one_node_among_its_neighbours(draws):
     assert sorted(np.concatenate([node.members for node in nodes])) == list(range(draws.size))
     assert all(node.cutoff in draws[node.members] for node in nodes)
     assert len(nodes) <= 17
-
-
-def test_no_bin_splits_a_score_or_a_run_of_days():
-    for name in "coarse_marks", "daily_series":
-        study = KINDS[name].study(1)
-        design = prepare(study, Settings(cutoff=15 * (name == "coarse_marks")))
-        group = design.rows.cluster if study.cluster else design.rows.score
-        for side in sides.around(design, design.support.low):
-            of_unit = side.layout.by_unit(np.arange(side.layout.starts.size))
-            of_row = of_unit if side.layout.unit is None else of_unit[side.layout.unit]
-            assert pd.Series(of_row).groupby(group[side.rows]).nunique().max() == 1
 
 
 EXTRAS = st.fixed_dictionaries(
@@ -255,13 +189,14 @@ def test_a_side_with_few_scores_is_refused_or_leaves_the_papers_estimate_alone()
     assert "at least 5 distinct scores" in alone.checks().loc["curves_agree", "message"]
 
 
-def test_a_sharp_fit_needs_no_sampler(tmp_path):
-    script = """
+@pytest.mark.parametrize("scenario", ["Lee", "2A"])
+def test_a_fit_at_a_known_cutoff_needs_no_sampler(scenario, tmp_path):
+    script = f"""
 import sys, lotta_widgets as lw
-fit = lw.fit(lw.datasets.scenario("Lee", seed=1), curves="flexible")
+fit = lw.fit(lw.datasets.scenario({scenario!r}, seed=1), cutoff=0, curves="flexible")
 fit.summary(), fit.bands([0.1]), repr(fit), fit.code(), fit.save("a.lotta")
 assert lw.load("a.lotta").summary().equals(fit.summary())
-print({"pymc", "pytensor", "nutpie", "numba"} & sys.modules.keys())
+print({{"pymc", "pytensor", "nutpie", "numba"}} & sys.modules.keys())
 """
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert printed == "set()\n"

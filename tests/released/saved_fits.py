@@ -46,6 +46,8 @@ def cases():
     reading = {"header": None, "missing": ["refused", {1: [9]}], "date_code": "excel"}
     noted = study("odd.csv", score=0, treatment=1, outcome=2, **reading)
     regions = grid.assign(region=np.resize(["Nord", "Süd", "West"], ROWS), age=untidy["age"])
+    panel = pd.concat([grid.assign(year=1), extras.assign(t=grid["t"], year=2)])
+    panel["person"] = panel.index
     return {
         "continuous": (study(smooth), {"priors": priors}),
         "binary": (study(table(ROWS, binary=True), guideline=50), {"cutoff": (40, 60)}),
@@ -78,6 +80,8 @@ def cases():
         "groups": (sites, {"cutoff": {"a": (40, 60), "b": None, "few": 50}}),
         "notes": (noted, {"cutoff": "2021-02-20", "curves": "flexible"}),
         "categories": (study(regions, covariates=["region", "age"]), {"cutoff": (40, 60)}),
+        "unbounded": (study(grid), {"cutoff": 25, "curves": "flexible"}),
+        "panel": (study(panel, cluster="person", group="year"), {"cutoff": 50}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
     }
 
@@ -112,7 +116,8 @@ def observed(fit):
 
 def _columns(frame):
     def cell(value):
-        return None if pd.isna(value) else value if isinstance(value, float) else str(value)
+        finite = isinstance(value, float) and np.isfinite(value)
+        return None if pd.isna(value) else value if finite else str(value)
 
     return {name: [cell(value) for value in column] for name, column in frame.items()}
 

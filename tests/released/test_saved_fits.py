@@ -4,7 +4,9 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import ANY
 
+import numpy as np
 import pytest
 
 import lotta_widgets as lw
@@ -15,13 +17,35 @@ FILES = sorted(Path(__file__).parent.glob("format-*/*.lotta"))
 every_file = pytest.mark.parametrize("path", FILES, ids=lambda p: f"{p.parent.name}/{p.stem}")
 
 
+def redrawn(fit, path, table, cells):
+    """How far each cell may move. Flexible bands and pooled rows were never stored.
+
+    So in files from before their method changed, they stay only within a part of their own length.
+    """
+    slack = np.zeros(len(next(iter(cells.values()), [])))
+    if int(path.parent.name.removeprefix("format-")) >= 6:
+        return slack
+    if table == "bands" and fit.design.curves == "flexible":
+        roles = [name.removesuffix("_low") for name in cells if name.endswith("_low")]
+        return 0.3 * np.max([np.subtract(cells[f"{r}_high"], cells[f"{r}_low"]) for r in roles], 0)
+    if isinstance(fit, lw.GroupFits):
+        pooled = getattr(fit, table)().index.get_level_values("group") == "all"
+        return np.where(pooled, 0.15 * (cells["hdi_high"][-1] - cells["hdi_low"][-1]), 0)
+    return slack
+
+
 def assert_as_saved(fit, path):
     now, then = observed(fit), json.loads(path.with_suffix(".json").read_text())
     if path.parent.name == "format-1":
         del now["effects"]
-    for table in "summary", "bands", "effects":  # another processor may round a sum another way
-        for cells in then.get(table, {}).values():
-            cells[:] = [pytest.approx(c, rel=1e-9) if isinstance(c, float) else c for c in cells]
+    for table in {"summary", "bands", "effects"} & then.keys():
+        slack = redrawn(fit, path, table, then[table])
+        for name, cells in then[table].items():
+            for place, cell in enumerate(cells):
+                if slack[place] and name in ("ess", "mcse"):
+                    cells[place] = ANY
+                elif isinstance(cell, float):  # another processor may round a sum another way
+                    cells[place] = pytest.approx(cell, rel=1e-9, abs=max(slack[place], 1e-12))
     assert now == then
 
 
@@ -44,6 +68,16 @@ def test_saving_it_again_loses_nothing(path, tmp_path):
     for pair in pairs:
         assert_same_draws(*pair)
     assert repr(again) == repr(opened)
+
+
+@pytest.mark.parametrize("version", [2, 3, 4])
+def test_an_old_fit_with_weights_and_clusters_says_that_a_refit_may_correct_it(version, tmp_path):
+    lw.load(FILES[0].parents[1] / f"format-{version}/extras.lotta").save(tmp_path / "again.lotta")
+    old = lw.load(tmp_path / "again.lotta")
+    for page in repr(old), old._repr_html_(), old.report_html({}):
+        assert "sampling weights and could go astray with clusters" in " ".join(page.split())
+        assert "A refit may correct it" in " ".join(page.split())
+    assert "earlier release" not in repr(lw.fit(old.study, **old.settings.keywords()))
 
 
 def test_opening_needs_no_sampler():

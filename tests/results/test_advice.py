@@ -184,6 +184,16 @@ def test_a_slight_jump_in_a_large_study_is_told_from_none():
     assert mended.estimates["compliance"].median == pytest.approx(0.02, abs=0.007)
 
 
+def test_a_bend_along_a_skewed_score_is_no_jump_and_a_jump_there_is_named_in_full():
+    smooth = flaws.STRAINING["an outcome in the logarithm of a skewed score"][0]
+    assert sum(judged("outcome_smooth", smooth.fit(seed)).status != "ok" for seed in range(20)) <= 2
+    for grid in 1, False:
+        rows = smooth.study(1).data.assign(y=lambda t: t["y"] + (t["x"] > 260_000))
+        fit = lw.fit(study(rows, treatment=None, grid=grid), cutoff=200_000, curves="flexible")
+        [place] = re.findall(r"near (\d+)", judged("outcome_smooth", fit).message)
+        assert int(place) == pytest.approx(260_000, rel=0.01)
+
+
 def test_a_small_jump_is_told_that_the_design_may_be_sound():
     fits = (flaws.scenario("3A", 500).fit(seed, model="treatment", draws=300) for seed in range(3))
     warned = [one for fit in fits if (one := judged("compliance_at_bound", fit)).status == "warn"]

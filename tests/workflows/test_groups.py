@@ -95,14 +95,14 @@ def test_many_groups_are_told_that_a_shared_bend_does_not_average_out(count, sai
 
 
 def test_a_group_that_cannot_be_fitted_is_listed_with_the_reason(tmp_path):
-    rows = pd.concat([grouped(), table(20).assign(site="c"), table(9).assign(site="d", y=np.nan)])
+    rows = pd.concat([grouped(), table(7).assign(site="c"), table(9).assign(site="d", y=np.nan)])
     with pytest.warns(UserWarning, match="'c' and 'd' could not be fitted"):
         found = lw.fit_groups(study(rows, treatment=None, group="site"), **SHARP)
     found.save(tmp_path / "some.lotta")
     for one in found, lw.load(tmp_path / "some.lotta"):
         assert (list(one), list(one.failures)) == (["a", "b"], ["c", "d"])
         notes = one.summary()["note"]
-        assert "has 20 rows" in notes["c", "effect"]
+        assert "need at least 5 distinct scores" in notes["c", "effect"]
         assert "leaves out 'c' and 'd'" in notes["all", "effect"]
         assert one.checks().loc["groups_fitted", "status"] == "warn"
     assert "Not fitted. No row of the group" in found.report_html({})
