@@ -85,6 +85,10 @@ def verdict(found: Variations) -> tuple[str, str]:
 
 def _judged(found: Variations, sound: list[Specification], where: str) -> tuple[str, str]:
     own, whole = found.base.estimates[found.quantity], counted(len(sound), "specification")
+    if own.unbounded:
+        some = [one for one in sound if not one.estimate.unbounded]
+        ends = f"The interval has ends in {len(some)} of {whole}{_shared(some, sound)}."
+        return "warn", f"In your fit, the data cannot bound the effect. {ends}"
     modes = [one.estimate.map for one in sound]
     least, most = (digits.steady(own._replace(map=end(modes)))[0] for end in (min, max))
     spread = f"The estimates run from {least} to {most}."

@@ -44,8 +44,8 @@ def ends(low: float, high: float) -> tuple[str, str]:
 
 
 def precision_of(row: Estimate) -> float:
-    """Its interval's length. Where that is no guide to the digits, the estimate's own size."""
-    return abs(row.median) if row.unbounded else row.hdi_high - row.hdi_low
+    """Its interval's length. Where that is no guide, what leaves the estimate one digit."""
+    return 10 * abs(row.map) if row.unbounded else row.hdi_high - row.hdi_low
 
 
 def value(result: Result, name: str, place: float) -> str:

@@ -27,29 +27,27 @@ def first_stage(result: Result) -> Verdict:
         return skipped(reason(refusal))
     _, size, error = jumps.of_draws(drawn, result.modal_cutoff)
     low, _, high, _ = jumps.tested(drawn)
-    found = "By flexible curves, which η does not bound, take-up jumps by {} [{}, {}]".format(
+    found = "flexible curves, which η does not bound, it jumps by {} [{}, {}]".format(
         digits.number(size, high - low), *digits.ends(low, high)
     )
-    found += f", or {size / error:.1f} standard errors" if error and size < 100 * error else ""
+    found += f", or {size / error:.1f} standard errors" if abs(size) < 100 * error else ""
     if size > jumps.LEAST_FIRST_STAGE * error:
         weak = " That is weak, so expect a long interval for the effect."
-        return _overshoots(result, found) or ok(f"{found}.{weak * bool(size < _STRONG * error)}")
+        said = f"Take-up clearly changes: by {found}."
+        return _overshoots(result, said) or ok(said + weak * bool(size < _STRONG * error))
     if high < 0:
         return warn(
-            f"{found}: it falls where it should rise. Check the cutoff, and on which side "
+            f"Take-up falls where it should rise: by {found}. Check the cutoff, and on which side "
             "treatment is given."
         )
-    meaning = (
-        "That may be no jump at all, so the data cannot bound the effect"
-        if low <= 0
-        else "That is hardly clear of zero, which leaves the effect's size in great doubt"
-    )
+    doubt = "Take-up may not jump at all" if low <= 0 else "The jump in take-up is hardly clear"
     if not result.design.models_outcome:
-        return warn(f"{found}. That is too weak to carry an estimate of an effect.")
-    floor = " Any shorter interval by the paper's curves comes from η, not from the data."
+        return warn(f"{doubt}: by {found}. That is too weak to carry an estimate of an effect.")
+    harm = "cannot bound the effect" if low <= 0 else "leave the effect's size in great doubt"
+    floor = " Any shorter interval by the paper's curves comes from their assumptions."
     return warn(
-        f"{found}. {meaning}.{floor * ('paper' in result.by_curves)} Report the flexible interval, "
-        "and the outcome's own jump.",
+        f"{doubt}, so the data {harm}. By {found}.{floor * ('paper' in result.by_curves)} Report "
+        "the flexible interval, and the outcome's own jump.",
         remedies.FLEXIBLE * (result.design.curves == "paper"),
     )
 
@@ -60,7 +58,7 @@ def _overshoots(result: Result, found: str) -> Verdict | None:
     if flexible is None or (row := flexible.estimates["effect"]).hdi_low < row.hdi_high:
         return None
     return warn(
-        f"{found}. The outcome jumps by clearly more than that could explain, so the effect's "
+        f"{found} The outcome jumps by clearly more than that could explain, so the effect's "
         f"interval shrinks to its bound, {row.hdi_low:g}, and means nothing. Something besides "
         "treatment changes at the cutoff: report the outcome's own jump."
     )

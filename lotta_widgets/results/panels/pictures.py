@@ -86,7 +86,7 @@ def forest(series: Mapping[str, tuple[str, Floats]], zero: bool = True, also: An
         y = 0.24 * ((len(series) - 1) / 2 - place) - np.arange(shown.size)
         low, middle, high = ends[:, shown]
         found[f"{role} bars"] = marks.segments(role, [low, high], [y[shown]] * 2)
-        found[role] = marks.points(role, middle, y[shown], label)
+        found[role] = marks.points(role, middle, y[shown], label * bool(shown.any()))
         across += y[np.isinf(ends[0])].tolist()
     if across:
         found["unbounded"] = marks.segments("unbounded", x, [across] * 2, UNBOUNDED)

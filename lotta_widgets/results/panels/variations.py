@@ -58,7 +58,7 @@ def _curve(found: Variations, title: str) -> list[Picture]:
         bounded = np.isfinite(ends).all(axis=1)
         at, low, mode, high = np.column_stack([rank, ends])[bounded].T
         upper[f"{role} bars"] = marks.segments(role, [at, at], [low, high])
-        upper[role] = marks.points(role, at, mode, label)
+        upper[role] = marks.points(role, at, mode, label * bool(at.size))
         dots = [
             (place, -choices.index(choice))
             for place, one in some.items()
