@@ -2,7 +2,7 @@
 
 python benchmarks/check_rates.py [PART ...] [--replications 100]
 
-The parts are `checks`, `curves`, `known`, `groups`, `validation` and `mysteries`.
+The parts are `checks`, `curves`, `known`, `groups`, `panels`, `validation` and `mysteries`.
 """
 
 import argparse
@@ -111,6 +111,14 @@ def pooled(name, seed):
     return dict(covers) | {"curves_agree": FLAGGED[agree.status]}
 
 
+def spanning(name, seed):
+    """Six years of the same clusters, each year a group."""
+    kind = flaws.PANELS[name]
+    fits = lw.fit_groups(kind.study(seed), cutoff=0, seed=seed)
+    row = fits.summary().loc["all", "effect"]
+    return {"covers": row["hdi_low"] <= kind.effect <= row["hdi_high"]}
+
+
 def validated(name, seed):
     """The share of each test's rows that are flagged or, in a flawed study, whether any is."""
     table = lw.validate((flaws.VALID.get(name) or flaws.INVALID[name][0]).fit(seed))
@@ -158,7 +166,7 @@ def against(sound, flawed, designs):
 
 
 def main():
-    parts = ("checks", "curves", "known", "groups", "validation", "mysteries")
+    parts = ("checks", "curves", "known", "groups", "panels", "validation", "mysteries")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts)
     parser.add_argument("--replications", type=int, default=100)
@@ -191,6 +199,8 @@ def main():
             cases = ("HOSPITALS", 2500), ("ALIKE", 2500), ("DOZEN", 1200)
             show("Coverage, and flags", rates(grouped, cases).T)
             show("The pooled effect of sharp groups", rates(pooled, ("line", "1A", "Lee")))
+        if "panels" in options.parts:
+            show("The pooled effect where clusters span groups", rates(spanning, flaws.PANELS))
         if "validation" in options.parts:
             flawed = rates(validated, flaws.INVALID, skipped=0)
             against(rates(validated, flaws.VALID), flawed, flaws.INVALID)

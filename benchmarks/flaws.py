@@ -189,6 +189,35 @@ FLAWED = {
         for name in ("daily_series", "monthly_means", "schools", "birth_months")
     },
 }
+
+
+def districts(rng, count, fuzzy=False):
+    """Each keeps its score, its shock and its treatment from year to year."""
+    x, district = even(rng, count), np.arange(count).repeat(6)
+    t = takeup(rng, x, 0.1, 0.8) if fuzzy else x >= 0
+    y = rng.normal(rng.normal(x + t)[district], 0.5)
+    columns = {"x": x[district], "y": y, "g": district, "year": np.resize(range(6), y.size)}
+    return columns | ({"t": t[district]} if fuzzy else {})
+
+
+def states(rng, count):
+    """Each has people of all scores, and an effect of its own."""
+    x, state = even(rng, 12_000), rng.integers(count, size=12_000)
+    y = rng.normal(x + rng.normal(1, 0.7, count)[state] * (x >= 0), 0.5)
+    return {"x": x, "y": y, "g": state, "year": np.resize(range(6), y.size)}
+
+
+#: Groups that share their clusters.
+PANELS = {
+    name: Kind(columns, 1, {"cluster": "g", "group": "year"})
+    for name, columns in {
+        "60 districts": partial(districts, count=60),
+        "400 districts": partial(districts, count=400),
+        "400 districts, fuzzy": partial(districts, count=400, fuzzy=True),
+        "10 states": partial(states, count=10),
+        "50 states": partial(states, count=50),
+    }.items()
+}
 #: For `validate`.
 VALID = {
     "continuous": sharp(uniform, more=covariate(0), covariates=["age"]),

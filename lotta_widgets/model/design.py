@@ -136,6 +136,12 @@ class Design:
         return self.rows.score.size
 
     @property
+    def middle_half(self) -> float:
+        """The scores' interquartile range, which no long tail stretches, or else their range."""
+        score = self.rows.score
+        return float(score[3 * score.size // 4] - score[score.size // 4] or score[-1] - score[0])
+
+    @property
     def flipped(self) -> bool:
         """Whether treatment is given below the cutoff, so that the model sees `1 - treatment`."""
         return self.scaling.treatment.unit < 0

@@ -58,6 +58,11 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
             f"{who}, the data cannot bound how much {treatment} changes {what}: "
             f"{why_unbounded(result)}{pooling(study)}"
         )
+    if result.estimates["effect"].overshoots:
+        return (
+            f"{who}, there is no estimate: {study.outcome} jumps by more than {treatment} could "
+            f"change it, which contradicts the design.{pooling(study)}"
+        )
     effect, interval = estimate("effect")
     second = unbounded(result.other) if result.other else ""
     return (

@@ -99,12 +99,9 @@ def over_cutoffs(result: Result, rows: Sample, values: Any, at: float | None = N
 
 
 def named(result: Result, place: float) -> str:
-    """A score, with the digits that tell it from the cutoff however far the scores' tail runs."""
-    score = result.design.rows.score
-    middle = score[3 * score.size // 4] - score[score.size // 4] or score[-1] - score[0]
-    return result.study.axis.format(
-        place, min(middle / 50, abs(place - result.steady_cutoff) or middle)
-    )
+    """A score, with the digits that tell it from the cutoff."""
+    fine = result.design.middle_half / 50
+    return result.study.axis.format(place, min(fine, abs(place - result.steady_cutoff) or fine))
 
 
 @once_per_fit

@@ -37,6 +37,11 @@ class Estimate(NamedTuple):
         """Whether the data rule no value out: the interval has no ends, or is the whole range."""
         return math.isinf(self.sd)
 
+    @property
+    def overshoots(self) -> bool:
+        """Of an effect: whether its whole interval lay beyond a bound, and was cut to it."""
+        return self.hdi_low == self.hdi_high
+
 
 def estimates(design: Design, draws: Draws, prob: float) -> dict[str, Estimate]:
     """Summarise the draws of each quantity that the design estimates."""

@@ -14,7 +14,7 @@ def validate(fit: Fit) -> pd.DataFrame:
     |---|---|---|
     | `density` | Does the number of rows step at the cutoff? | On a grid, the step in its log |
     | `balance` | Does a covariate jump? | Its jump, from below to above |
-    | `attrition` | Does the share without an outcome jump? | Likewise |
+    | `attrition` | Does the share dropped for a column's gaps jump? | Likewise |
     | `placebo` | Does the outcome jump where no rule applies? | Likewise, at that `cutoff` |
     | `heaping` | Do rows pile on the cutoff, or on round values? | Their count over neighbours' |
     | `donut` | Does the effect move without the nearest rows? | The effect, for that `donut` |

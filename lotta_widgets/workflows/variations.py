@@ -79,11 +79,14 @@ def stream(
         else:
             if fit is None or cancel.is_set():
                 return
-            if fit.awaits_paper and plan.over == EVERYTHING:
+            if fit.awaits_paper and (plan.over == EVERYTHING or fit.design.models_treatment):
                 fit = replace(fit, sampled=sampling.sample(fit.design, cancel))
             trial = Trial.of(variant, fit, plan.quantity)
             # The base may have the paper's curves at hand, where its variants will not.
-            if plan.over == "curves" or not (plan.over == EVERYTHING or fit.design.needs_sampler):
+            both = (
+                plan.over == EVERYTHING or fit.design.models_treatment or fit.design.needs_sampler
+            )
+            if plan.over == "curves" or not both:
                 trial = trial.only(fit.design.curves)
             heard(variant, fit)
         if cancel.is_set():

@@ -122,6 +122,7 @@ def test_takeup_that_falls_where_it_should_rise_is_named():
 def test_an_outcome_that_jumps_by_more_than_takeup_gives_no_sure_effect():
     fit = lw.fit(study(table(4000).assign(y=lambda t: t["x"] >= 50)), **KNOWN | {"cutoff": 50})
     assert "means nothing" in {one.name: one for one in fit.known_checks()}["first_stage"].message
+    assert "there is no estimate" in fit._repr_html_()
 
 
 def test_a_fit_of_takeup_alone_says_that_it_leaves_the_weights_out():

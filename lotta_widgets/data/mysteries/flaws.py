@@ -87,7 +87,7 @@ FLAWS = (
     Flaw(
         "No jump",
         _no_jump,
-        ("compliance_at_bound",),
+        ("first_stage", "compliance_at_bound"),
         "Nobody follows the rule. Take-up changes evenly along the whole score. The model must put "
         "a jump somewhere, so it makes the smallest that η allows.",
         "Give no estimate. These data have no discontinuity.",
@@ -96,7 +96,7 @@ FLAWS = (
     Flaw(
         "A steep rise",
         _steep_rise,
-        ("compliance_at_bound",),
+        ("first_stage", "compliance_at_bound"),
         "Take-up changes fast around the guideline, but never jumps. Wide bins make that look like "
         "a step, and narrow ones fill it in. The same check flags a study with no jump: the "
         "picture of take-up tells the two apart.",

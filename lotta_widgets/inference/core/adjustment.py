@@ -24,6 +24,7 @@ _FAR = 1e-3
 _SLOPE_RIDGE, _CATEGORY_RIDGE = 1e-4, 1e-6
 # The most of the noise that the slopes may use up, and that all terms together may.
 _MOST_BY_SLOPES, _MOST_IN_ALL = 0.5, 0.95
+_LEAST_KEPT = 1e-3
 # Beside the column with most categories, whose number costs nothing, the rest cost their cube.
 _MOST_CROSSED = 10_000
 
@@ -44,7 +45,7 @@ class Adjustment:
         crossed_covariates: (categories, p) Likewise.
         factor: The Cholesky factor of what is left, which is (t + p, t + p).
         kept: (n,) The share of each row's noise that stays in its residual.
-        kept_nested: (n,) The same for a cluster's sum, which loses nothing to its own categories.
+        kept_by_cluster: (n,) The same in a cluster's sum, which loses none to its own categories.
     """
 
     kernel: Floats
@@ -57,7 +58,7 @@ class Adjustment:
     crossed_covariates: Floats
     factor: tuple[Floats, bool]
     kept: Floats
-    kept_nested: Floats
+    kept_by_cluster: Floats
 
     @classmethod
     def of(
@@ -77,7 +78,7 @@ class Adjustment:
         size, slopes = covariates.shape
         counts = [int(one.max()) + 1 for one in categories]
         kernel, unit, curve = _along_score(layouts, slopes + sum(counts) - len(counts))
-        kept, kept_nested = _kept_noise(kernel, unit, slopes, categories, nested)
+        kept, kept_by_cluster = _kept_noise(kernel, unit, slopes, categories, nested)
         dummies = sorted(map(_dummies, categories), key=lambda one: one.shape[1])
         absorbed = dummies.pop() if dummies else sparse.csr_array((size, 0))
         if (others := sum(counts) - absorbed.shape[1]) > _MOST_CROSSED:
@@ -113,7 +114,7 @@ class Adjustment:
             crossed_covariates=crossed_covariates,
             factor=linalg.cho_factor(gram, overwrite_a=True),
             kept=kept,
-            kept_nested=kept_nested,
+            kept_by_cluster=kept_by_cluster,
         )
 
     @property
@@ -160,17 +161,19 @@ def _dummies(category: Ints) -> sparse.csr_array:
 def _along_score(layouts: Sequence[Layout], terms: int) -> tuple[Floats, Ints, sparse.csr_array]:
     """Each row's kernel weight and unit, and the design matrix of the stretches' lines."""
     size = sum(layout.rows.size for layout in layouts)
-    kernel, z, unit, stretch = np.empty(size), np.empty(size), *np.zeros((2, size), dtype=int)
+    (kernel, z), (unit, stretch) = np.empty((2, size)), np.empty((2, size), dtype=int)
+    units_before = stretches_before = 0
     for layout in layouts:
         first, count = np.minimum.reduceat(layout.unit, layout.starts), layout.unit.max() + 1
-        width = max(kernel_width(count), _UNITS_PER_TERM * (terms + 1))
         middle = (first + np.append(first[1:], count)) / 2
-        kernel[layout.rows] = layout.by_row(np.exp(-0.5 * (middle / width) ** 2) + _FAR)
+        width = max(kernel_width(count), _UNITS_PER_TERM * (terms + 1))
+        # A stretch is whole bins. The last takes in what would be too short for one of its own.
         parts = np.minimum(first, max(count - _UNITS_PER_STRETCH, 0)) // _UNITS_PER_STRETCH
-        own = np.unique(parts, return_inverse=True)[1]
-        stretch[layout.rows] = layout.by_row(own) + (stretch.max() + 1) * (layout is layouts[1])
-        unit[layout.rows] = layout.unit + size * (layout is layouts[1])
-        z[layout.rows] = layout.z
+        of_bin = np.unique(parts, return_inverse=True)[1]
+        kernel[layout.rows] = layout.by_row(np.exp(-0.5 * (middle / width) ** 2) + _FAR)
+        stretch[layout.rows] = stretches_before + layout.by_row(of_bin)
+        unit[layout.rows], z[layout.rows] = units_before + layout.unit, layout.z
+        units_before, stretches_before = count, of_bin[-1] + 1
     levels = _dummies(stretch)
     offset = z - (levels.T @ z / levels.sum(axis=0))[stretch]
     spread = np.sqrt(levels.T @ offset**2 / levels.sum(axis=0))
@@ -206,4 +209,4 @@ def _kept_noise(
             "Nearly every row or cluster has a category of its own, so none is left to compare it "
             "with. Join categories, or leave that column out of `adjust`."
         )
-    return kept[0], kept[1]
+    return kept[0], kept[1].clip(_LEAST_KEPT)  # a row that is alone has no residual to scale up

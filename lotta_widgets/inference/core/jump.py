@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import constants, special
 
 from lotta_widgets.common.arrays import Floats, Ints
-from lotta_widgets.inference.core import noise, sandwich
-from lotta_widgets.inference.core.layout import stretched
+from lotta_widgets.inference.core import sandwich
+from lotta_widgets.inference.core.layout import Layout, stretched
+from lotta_widgets.inference.core.noise import Limits, Noise, estimate
 from lotta_widgets.inference.core.sides import Sides
 from lotta_widgets.inference.core.smoother import LOG_ROUGHNESS, Posterior, Smoother
 
@@ -51,60 +52,51 @@ class Jump:
     @classmethod
     def of(cls, sides: Sides, values: Any, derivative: int = 0) -> "Jump":
         """Of a column of shape (n,). With `derivative=1`, the jump in its slope."""
-        return cls.of_adjusted(sides, sides.adjusted(values), noise.Limits.of(values), derivative)
+        return cls.of_adjusted(sides, sides.adjusted(values), Limits.of(values), derivative)
 
     @classmethod
-    def of_adjusted(
-        cls, sides: Sides, values: Floats, limits: noise.Limits, derivative: int
-    ) -> "Jump":
+    def of_adjusted(cls, sides: Sides, values: Floats, limits: Limits, derivative: int) -> "Jump":
         """The same, for a column that `Sides.adjusted` gave."""
-        adjustment, smoothers, noises = sides.adjustment, [], []
-        for layout in sides.layouts:
-            own = values[layout.rows]
-            noises.append(
-                noise.estimate(layout, own, limits, adjustment.inflation if adjustment else 1)
+        adjustment = sides.adjustment
+        curves = [
+            _Curve.of(
+                layout, values[layout.rows], limits, adjustment.inflation if adjustment else 1
             )
-            smoothers.append(Smoother.of(layout, layout.means(own), noises[-1]))
-        probability = special.softmax(np.add.outer(*(s.log_evidence for s in smoothers)) + _LOG_TIE)
+            for layout in sides.layouts
+        ]
+        evidence = np.add.outer(*(curve.smoother.log_evidence for curve in curves))
+        probability = special.softmax(evidence + _LOG_TIE)
+        # A jump takes the side below away. There the distance, and so a slope, runs backwards too.
+        below = curves[0].end(probability.sum(axis=1), derivative, 1 if derivative else -1)
+        above = curves[1].end(probability.sum(axis=0), derivative, 1)
 
-        plain, residuals = np.empty(values.size), np.empty(values.size)
-        ends, variances = [], []
-        for place, (layout, smoother) in enumerate(zip(sides.layouts, smoothers, strict=True)):
-            # Below the cutoff, distance runs against the score.
-            factor = (1 if place or derivative else -1) / layout.reach**derivative
-            target, own = smoother.at_cutoff(derivative), probability.sum(axis=1 - place)
-            mean, noisy, bias = _cautious(smoother.posterior(target))
-            ends.append(Posterior(factor * mean, factor**2 * noisy, factor**2 * bias))
-            of_bin = factor * smoother.coefficients(
-                target, np.asarray(np.bincount(_ROUGHER, own), float)
-            )
-            plain[layout.rows] = layout.by_row(of_bin / layout.mass) * layout.weights
-            residuals[layout.rows] = values[layout.rows] - layout.line_through(smoother.fitted(own))
-            variances.append([of_bin**2 @ one for one in noises[place][:2]])
-
+        plain, residuals = np.empty((2, values.size))
+        for layout, end in zip(sides.layouts, (below, above), strict=True):
+            plain[layout.rows] = end.coefficients
+            residuals[layout.rows] = values[layout.rows] - end.fitted
         coefficients, influence = plain, plain * residuals
         if adjustment is not None:
             coefficients = adjustment.balanced(plain)
-            influence = coefficients * residuals / np.sqrt(adjustment.kept_nested.clip(1e-3))
+            influence = coefficients * residuals / np.sqrt(adjustment.kept_by_cluster)
         effect, among = sandwich.design_effect(sides, plain, coefficients, residuals, influence)
+
         # Heavy rows may lie nearer the cutoff than is usual. If they lie further, the estimate
         # lacks them, and is no surer for that.
-        usual, realised = np.sum(variances, axis=0)
+        usual = np.array([below.variance, above.variance])
+        heavier = max((below.realised + above.realised) / usual.sum(), 1)
         # Welch and Satterthwaite's degrees of freedom for the sum of the two sides' variances.
-        shares = np.array(variances)[:, 0] / usual
-        freedom = 1 / np.sum(shares**2 / [one.freedom for one in noises])
+        freedom = usual.sum() ** 2 / np.sum(usual**2 / [curve.noise.freedom for curve in curves])
+        pairs = zip(below.posterior, above.posterior, strict=True)
         return cls(
             sides=sides,
-            smoothers=tuple(smoothers),
+            smoothers=tuple(curve.smoother for curve in curves),
             probability=probability,
-            components=Posterior._make(
-                (one + other.T).ravel() for one, other in zip(*ends, strict=True)
-            ),
+            components=Posterior._make(np.add.outer(*pair).ravel() for pair in pairs),
             coefficients=coefficients,
             influence=influence,
-            inflation=effect * max(realised / usual, 1),
+            inflation=effect * heavier,
             freedom=float(min(freedom, among)),
-            sharing=max(one.sharing for one in noises),
+            sharing=max(curve.noise.sharing for curve in curves),
         )
 
     @property
@@ -144,6 +136,52 @@ class Jump:
         chi_squared = special.chdtri(self.freedom, special.ndtr(nodes))
         drawn = np.exp(np.interp(special.ndtri(uniform), nodes, np.log(chi_squared)))
         return np.asarray(self.inflation * self.freedom / drawn)
+
+
+class _End(NamedTuple):
+    """One side's part in a jump.
+
+    Attributes:
+        posterior: For each roughness.
+        coefficients: (rows,) Of each in its mean.
+        fitted: (rows,) The curve at each.
+        variance: From the noise, by `Noise.variance`.
+        realised: The same by `Noise.realised`.
+    """
+
+    posterior: Posterior
+    coefficients: Floats
+    fitted: Floats
+    variance: float
+    realised: float
+
+
+class _Curve(NamedTuple):
+    """One side's curve, before the other side has had its say on the roughness."""
+
+    layout: Layout
+    noise: Noise
+    smoother: Smoother
+
+    @classmethod
+    def of(cls, layout: Layout, values: Floats, limits: Limits, inflation: float) -> "_Curve":
+        noise = estimate(layout, values, limits, inflation)
+        return cls(layout, noise, Smoother.of(layout, layout.means(values), noise))
+
+    def end(self, probability: Floats, derivative: int, sign: int) -> _End:
+        """Its height or slope at the cutoff, in the score's own units and times `sign`."""
+        layout, noise, smoother = self
+        target, factor = smoother.at_cutoff(derivative), sign / layout.reach**derivative
+        mean, noisy, bias = _cautious(smoother.posterior(target))
+        rougher = np.asarray(np.bincount(_ROUGHER, probability), dtype=float)
+        of_bin = factor * smoother.coefficients(target, rougher)
+        return _End(
+            posterior=Posterior(factor * mean, factor**2 * noisy, factor**2 * bias),
+            coefficients=layout.by_row(of_bin / layout.mass) * layout.weights,
+            fitted=layout.line_through(smoother.fitted(probability)),
+            variance=float(of_bin**2 @ noise.variance),
+            realised=float(of_bin**2 @ noise.realised),
+        )
 
 
 def uniforms(count: int, rows: int, shift: Any = 0.5) -> Floats:

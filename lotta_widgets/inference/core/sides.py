@@ -80,10 +80,6 @@ class Sides:
             (below, over), cluster, Adjustment.of((below, over), covariates, categories, nested)
         )
 
-    @property
-    def size(self) -> int:
-        return sum(layout.rows.size for layout in self.layouts)
-
     def adjusted(self, values: Any) -> Floats:
         """A column as floats, without its covariates and fixed effects."""
         values = np.asarray(values, dtype=float)

@@ -25,12 +25,10 @@ class Node(NamedTuple):
 def nodes(design: Design, draws: Floats, status: Status) -> list[Node]:
     """Groups that are narrow both in probability and along the score, each at its median."""
     order = np.argsort(draws, axis=None, kind="stable")
-    ordered, score = draws.ravel()[order], design.rows.score
+    ordered = draws.ravel()[order]
     low, high = ordered[[ordered.size // 200, -1 - ordered.size // 200]]
-    middle = score[3 * score.size // 4] - score[score.size // 4] or score[-1] - score[0]
-    count = min(
-        math.ceil(_RESOLUTION * (high - low) / middle * math.sqrt(score.size)), _MOST[status]
-    )
+    width = (high - low) / design.middle_half * math.sqrt(design.n_rows)
+    count = min(math.ceil(_RESOLUTION * width), _MOST[status])
     if count <= 1:
         return [Node(float(ordered[ordered.size // 2]), order)]
     rank = np.searchsorted(ordered, ordered) / ordered.size

@@ -15,7 +15,7 @@ from lotta_widgets.inference.flexible import cutoffs, sides
 from lotta_widgets.model.design import Design
 
 _LEAST_DRAWS = 1000
-_RECENT_CUTOFFS = 4
+_RECENT_CUTOFFS = 3
 
 
 def estimate(design: Design, sampled: Draws | None) -> Draws:

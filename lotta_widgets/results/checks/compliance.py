@@ -55,7 +55,7 @@ def first_stage(result: Result) -> Verdict:
 def _overshoots(result: Result, found: str) -> Verdict | None:
     """An interval that lies wholly beyond the outcome's range is cut to a point, and looks sure."""
     flexible = result.by_curves.get("flexible")
-    if flexible is None or (row := flexible.estimates["effect"]).hdi_low < row.hdi_high:
+    if flexible is None or not (row := flexible.estimates["effect"]).overshoots:
         return None
     return warn(
         f"{found} The outcome jumps by clearly more than that could explain, so the effect's "

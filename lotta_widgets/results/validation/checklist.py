@@ -55,7 +55,7 @@ def run(result: Result, continuous: density.ContinuousTest) -> Checklist:
     parts = [density.test(result, continuous), *(test(result) for test in tests)]
     parts += [heaping.test(result), strength.donut(result), strength.power(result)]
     findings = [finding for part in parts for finding in part.findings]
-    fine = (result.design.limits.highest - result.design.limits.lowest) / 100
+    fine = result.design.middle_half / 50
     return Checklist(
         result.study.axis, fine, findings, [part.picture for part in parts if part.picture]
     )
