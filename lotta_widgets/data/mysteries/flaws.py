@@ -98,7 +98,7 @@ FLAWS = (
         _steep_rise,
         ("first_stage", "compliance_at_bound"),
         "Take-up changes fast around the guideline, but never jumps. Wide bins make that look like "
-        "a step, and narrow ones fill it in. The same check flags a study with no jump: the "
+        "a step, and narrow ones fill it in. The same checks flag a study with no jump: the "
         "picture of take-up tells the two apart.",
         "Give no estimate. No single score divides the treated from the rest.",
         has_effect=False,
