@@ -55,6 +55,12 @@ def heavy_compliers(rng):
     return {"x": x, "t": t, "y": rng.normal(curve(x) + 2 * heavy * t), "w": 1 + 8 * heavy}
 
 
+def one_giant(rng, at):
+    x = even(rng, 2000)
+    weights = np.where(np.arange(2000) == np.abs(x - at).argmin(), 1000, 1)
+    return {"x": x, "y": rng.normal(curve(x) + (x >= 0) / 2), "w": weights}
+
+
 def cell_means(rng):
     x, size = np.arange(-25, 25) + 0.5, rng.integers(20, 1000, 50)
     return {"x": x, "y": rng.normal(curve(x / 25) + (x >= 0) / 2, 2 / np.sqrt(size)), "w": size}
@@ -72,6 +78,10 @@ WEIGHTS = {
     "Cases and controls": Kind(case_control, 0.02, {"weights": "w"}),
     "Rows near the cutoff are oversampled": Kind(oversampled_cutoff, 0.5, {"weights": "w"}),
     "Heavy compliers gain more": Kind(heavy_compliers, 1, {"weights": "w"}),
+    "One row weighs 1,000, far from the cutoff": Kind(
+        partial(one_giant, at=0.9), 0.5, {"weights": "w"}
+    ),
+    "The same, near it": Kind(partial(one_giant, at=0.05), 0.5, {"weights": "w"}),
     "50 cell means, weighted by size": Kind(cell_means, 0.5, {"weights": "w"}),
 }
 
@@ -102,6 +112,12 @@ def large_towns_gain(rng):
     return {"x": x[town], "y": rng.normal(mean[town]), "g": town}
 
 
+def one_city(rng):
+    x = np.append(0.9, even(rng, 399))
+    town = np.arange(400).repeat([2000] + [20] * 399)
+    return {"x": x[town], "y": rng.normal(rng.normal(curve(x) + (x >= 0))[town]), "g": town}
+
+
 def adopting_schools(rng):
     x = even(rng, 400)
     t, school = rng.random(400) < 0.1 + 0.75 * (x >= 0), np.arange(400).repeat(15)
@@ -125,6 +141,7 @@ CLUSTERS = {
         schools, count=50, per_cluster=4, jitter=0.02
     ),
     "Large towns gain more": clustered(large_towns_gain, 10 / 7),
+    "One of 400 towns is a hundred times as large": clustered(one_city),
     "400 schools adopt the treatment, or not": clustered(adopting_schools),
 }
 

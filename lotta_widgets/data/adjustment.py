@@ -15,8 +15,11 @@ MOST_DUMMIES = 200
 # A column is collinear if the others leave less than this share of its variance.
 _LEFT_OVER = 1e-9
 _MOST_ALONE = 0.9
-_FEW_CODES = 30
-_CODED = r"(?<![a-z])(id|code|fips|zip|region|district|state|province|county|site|school|hospital)$"
+_FEW_CODES = 60
+_CODED = (
+    r"(?<![a-z])(id|code|fips|zip|region|district|state|province|county|site|school|hospital)"
+    r"_?(id|code|no)?$"
+)
 
 
 def dummies(values: Mapping[str, Floats], categorical: Collection[str]) -> dict[str, list[Floats]]:
@@ -67,7 +70,12 @@ def code_notes(name: str, column: Floats) -> list[Note]:
         return []
     # Ages and years start higher than 1, and leave no gaps as 10, 20, 30 do.
     filled = levels.size / (levels[-1] - levels[0] + 1)
-    few = levels.size <= _FEW_CODES and (levels[0] <= 1 or filled < 0.5)
+    rounded = levels.size > _FEW_CODES / 4 and not (levels % 10).any()  # as amounts often are
+    few = (
+        levels.size <= _FEW_CODES
+        and (levels[0] <= 1 or np.median(np.diff(levels)) > 1)
+        and not rounded
+    )
     if not (few or (levels[0] == 1 and filled > 0.95) or re.search(_CODED, fold(name))):
         return []
     said = (

@@ -152,6 +152,7 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
                 numbers[name] = numbered(source.categories(label, values[name]))
             elif name not in numbers:
                 numbers[name] = columns.as_numbers(values[name], name, dates=True)
+                source.note_zeros(label)
         elif role.startswith("adjustment"):
             numbers[name] = columns.as_binary(values[name], name, positive[name])
     if cluster is not None and cluster not in numbers:

@@ -33,6 +33,14 @@ def leading_zeros_matter(written: Column) -> bool:
     return written.dtype.kind == "O" and bool(_clashes(_spellings(written), _without_zeros))
 
 
+def merged_zeros(written: Column, name: str) -> list[Note]:
+    """For a column that was read as numbers all the same."""
+    if not leading_zeros_matter(written):
+        return []
+    way = "were read as one number. If they are codes, make the column a category first"
+    return [_note(name, _clashes(_spellings(written), _without_zeros), "leading zeros", way)]
+
+
 def settled(written: Column, name: str, *, keeps_na: bool) -> tuple[Column, list[Note]]:
     """A column of words with one spelling for each label, and None where it has none.
 
@@ -40,7 +48,7 @@ def settled(written: Column, name: str, *, keeps_na: bool) -> tuple[Column, list
     """
     column, notes = text.clean(written.astype(object)).astype(object), []
     if (named_na := text.is_na(written)).any() and keeps_na:
-        column[named_na] = "NA"
+        column[named_na] = written[named_na].astype(str)
         said = (
             f"In column {name!r}, NA was taken as a label, as for Namibia or North America. If it "
             f"marks a missing value, give missing={{{name!r}: ['NA']}}."
@@ -65,12 +73,12 @@ def settled(written: Column, name: str, *, keeps_na: bool) -> tuple[Column, list
 
 
 def lost_na(written: Column, name: str) -> list[Note]:
-    """For a column of groups in which NA counts as missing."""
+    """For a column in which NA counts as missing, though it could be a label."""
     if not (rows := int(text.is_na(written).sum())):
         return []
     said = (
-        f"In column {name!r}, NA was taken as missing, which leaves {counted(rows, 'row')} in no "
-        "group. If it is a group's name, rename it."
+        f"In column {name!r}, NA was taken as missing, which leaves out {counted(rows, 'row')}. "
+        "If it is a label, as for Namibia or North America, rename it."
     )
     return [Note(said, name)]
 

@@ -72,9 +72,14 @@ class Source:
 
     def categories(self, label: Hashable, read: Column) -> Column:
         """What `values` gave for a column of categories, with its labels as `names` has them."""
-        if read.dtype.kind == "O" and not is_yes_or_no(read.dropna().unique()):
-            return self._settled(label)
+        if read.dtype.kind == "O":
+            answers = is_yes_or_no(read.dropna().unique())
+            return read.str.casefold() if answers else self._settled(label)
         return self._settled(label) if names.leading_zeros_matter(self._written(label)) else read
+
+    def note_zeros(self, label: Hashable) -> None:
+        """For a column of numbers that may be labels."""
+        self._notes += names.merged_zeros(self._written(label), str(label))
 
     def note(self, found: Iterable[Note]) -> None:
         self._notes += found
@@ -87,7 +92,7 @@ class Source:
         keeps_na = keeps_na or text.na_among_codes(written, text.CODE_LETTERS if is_group else 2)
         if "na" in map(fold, self._missing(label)):
             keeps_na = False
-        elif is_group and not keeps_na:
+        elif not keeps_na and (is_group or text.na_among_codes(written, text.CODE_LETTERS)):
             self._notes += names.lost_na(written, name)
         column, said = names.settled(written, name, keeps_na=keeps_na)
         self._notes += said

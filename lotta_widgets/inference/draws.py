@@ -51,6 +51,18 @@ class Health:
     unmatched: float = 0.0
 
 
+class Jumps(NamedTuple):
+    """The outcome's jump and take-up's, whose ratio is the effect. A sharp design's second is 1.
+
+    Attributes:
+        draws: (2, chain, draw) Not cut to what is possible, which would bias any sum of them.
+        influence: (2, rows) Each row's influence on them.
+    """
+
+    draws: Floats
+    influence: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Draws:
     """Equally weighted draws in the user's units, each of shape (chain, draw).
@@ -60,9 +72,8 @@ class Draws:
         planned: How many draws, over all chains, the sampler means to reach for now.
         rests_on: None for the sampler's own draws. For those of a closed form, which cannot mix
             poorly by themselves, any of the sampler's that went into them.
-        influence: (2, rows) Each row's influence on the `jump`, and on the `compliance`. Only
-            flexible draws have it, and not those of files before format 6, whose compliance was
-            cut to η.
+        jumps: Only flexible draws have them, and not those of files before format 6, whose
+            compliance was cut to η.
     """
 
     posterior: dict[str, Floats]
@@ -70,12 +81,7 @@ class Draws:
     health: Health = field(default_factory=Health)
     planned: int = 0
     rests_on: "tuple[Draws, ...] | None" = None
-    influence: Floats | None = None
-
-    @property
-    def of_jumps(self) -> bool:
-        """Whether the effect is a ratio of two jumps, of which the second may be 0."""
-        return self.influence is not None
+    jumps: Jumps | None = None
 
     def rotated(self, rng: np.random.Generator) -> "Draws":
         """The same draws and diagnostics, with each chain started at a random one of its draws."""

@@ -239,8 +239,8 @@ class Design:
 
 
 def _fingerprint(values: Floats) -> int:
-    """Of the numbers rounded to nine digits, since some kinds of file lose the last ones."""
-    return zlib.crc32(((values.view(np.int64) + 2**19) >> 20).data)
+    """Of the numbers rounded to nine digits, since files lose the last ones, and the sign of 0."""
+    return zlib.crc32((((values + 0.0).view(np.int64) + 2**19) >> 20).data)
 
 
 def beyond_paper(rows: Sample, settings: Settings) -> list[str]:

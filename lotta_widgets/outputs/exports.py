@@ -53,7 +53,7 @@ def _csv(result: Result) -> str:
     if caution := wording.caution(result):
         table["caution"] = caution
     earlier = wording.earlier_method(result) * (result.design.curves == "flexible")
-    if note := wording.unbounded(result) or earlier:
+    if note := wording.no_estimate(result) or earlier:
         table.loc["effect", "note"] = note
     return table.to_csv(index_label="quantity", lineterminator="\r\n")
 
@@ -72,7 +72,7 @@ def _latex(result: Result) -> str:
         rows.insert(1, row(other, "effect", f"The same by {wording.curves_label(other)}"))
 
     said = [wording.caution(result), wording.earlier_method(result)]
-    said += map(wording.unbounded, result.by_curves.values())
+    said += map(wording.no_estimate, result.by_curves.values())
     note = " ".join([*filter(None, said), f"LoTTA, {wording.description(result)}."])
     kind = "credible" if result.flexible else "highest-density"
     lines = [

@@ -102,9 +102,9 @@ def meaning(groups: Groups, *, on_screen: bool = False) -> str:
         f"{wording.CURVES[curves]}"
     )
     flexible, second = groups.estimates.get("flexible"), ""
-    if flexible is not None and flexible.unbounded:
+    if flexible is not None and (flexible.unbounded or flexible.overshoots):
         cannot = f"the data cannot bound how much {treatment} changes {what}: "
-        cannot += wording.no_ends(flexible)
+        cannot = cannot + wording.no_ends(flexible) if flexible.unbounded else wording.OVERSHOOT
         found, second = (
             (cannot, "") if curves == "flexible" else (found, f" By flexible curves, {cannot}.")
         )

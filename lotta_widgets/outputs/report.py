@@ -54,7 +54,7 @@ def render(
         caution=wording.caution(result),
         meaning=wording.meaning(result),
         second=other
-        and not wording.unbounded(other)
+        and not wording.no_estimate(other)
         and (wording.curves_label(other), *digits.estimate(other, "effect")),
         simulation_error=wording.simulation_error(result),
         varied=[_variations(found, result) for found in varied],

@@ -19,6 +19,10 @@ CITATION = (
 )
 
 CURVES = {"paper": "the paper's curves", "flexible": "flexible curves"}
+OVERSHOOT = (
+    "there is no estimate: the outcome jumps by more than treatment could change it, which "
+    "contradicts the design"
+)
 # An interval of the compliance that starts this near η was held up by it.
 _NEAR_ETA = 0.05
 
@@ -56,15 +60,12 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
     if result.estimates["effect"].unbounded:
         return (
             f"{who}, the data cannot bound how much {treatment} changes {what}: "
-            f"{why_unbounded(result)}{pooling(study)}"
+            f"{_why(result)}{pooling(study)}"
         )
     if result.estimates["effect"].overshoots:
-        return (
-            f"{who}, there is no estimate: {study.outcome} jumps by more than {treatment} could "
-            f"change it, which contradicts the design.{pooling(study)}"
-        )
+        return f"{who}, {OVERSHOOT}.{pooling(study)}"
     effect, interval = estimate("effect")
-    second = unbounded(result.other) if result.other else ""
+    second = no_estimate(result.other) if result.other else ""
     return (
         f"{who}, {treatment} changes {what} by {effect} on average, with 95% interval {interval}, "
         f"by {CURVES[result.design.curves]}. It is not the effect in the whole population."
@@ -72,14 +73,16 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
     )
 
 
-def unbounded(result: Result) -> str:
-    """A sentence for a fit whose interval rules no effect out. Empty for any other."""
-    if (row := result.estimates.get("effect")) is None or not row.unbounded:
+def no_estimate(result: Result) -> str:
+    """A sentence for a fit whose interval rules no effect out, or all. Empty for any other."""
+    if (row := result.estimates.get("effect")) is None:
         return ""
-    return f"By flexible curves, the data cannot bound the effect: {why_unbounded(result)}"
+    if row.overshoots:
+        return f"By flexible curves, {OVERSHOOT}."
+    return f"By flexible curves, the data cannot bound the effect: {_why(result)}" * row.unbounded
 
 
-def why_unbounded(result: Result) -> str:
+def _why(result: Result) -> str:
     first_stage = result.estimates.get("compliance")
     weak = first_stage is not None and first_stage.hdi_low <= 0 <= first_stage.hdi_high
     return f"{'take-up may not jump at all, so ' * weak}{no_ends(result.estimates['effect'])}."
@@ -104,7 +107,7 @@ def unweighted(study: Study) -> str:
 
 def earlier_method(result: Result) -> str:
     """For a file whose flexible estimate came from a method with known faults, which those are."""
-    if result.flexible is None or result.flexible.of_jumps:
+    if result.flexible is None or result.flexible.jumps:
         return ""
     study, compliance = result.study, result.flexible.posterior.get("compliance")
     floored = (

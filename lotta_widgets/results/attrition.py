@@ -1,10 +1,12 @@
 """The rows that a fit dropped because they lack a value, and whether their share jumps."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Bools, Floats
+from lotta_widgets.data.record import Record
 from lotta_widgets.data.sample import Sample, within
 from lotta_widgets.results import jumps
 from lotta_widgets.results.result import Result
@@ -27,8 +29,12 @@ class Dropped(NamedTuple):
 
 @jumps.once_per_fit
 def dropped(result: Result) -> Dropped:
+    return in_record(result.study.record, result.design.trim, result.study.record.facts.required)
+
+
+def in_record(record: Record, trim: tuple[float, float], names: Iterable[str]) -> Dropped:
     """A row without a cluster is one of its own here, and one without a weight has the mean."""
-    record, facts = result.study.record, result.study.record.facts
+    facts = record.facts
     columns = {"score": record.columns[facts.score]}
     if facts.cluster is not None:
         labels = record.columns[facts.cluster]
@@ -38,8 +44,8 @@ def dropped(result: Result) -> Dropped:
         weights = record.columns[facts.weights]
         columns["weights"] = np.where(np.isnan(weights), np.nanmean(weights), weights)
     rows = Sample.of(columns)
-    rows = rows.where(within(rows.score, result.design.trim))
-    lacking = {name: np.isnan(record.columns[name][rows.place]) for name in facts.required}
+    rows = rows.where(within(rows.score, trim))
+    lacking = {name: np.isnan(record.columns[name][rows.place]) for name in names}
     return Dropped(rows, {name: lacks for name, lacks in lacking.items() if lacks.any()})
 
 

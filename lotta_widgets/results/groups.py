@@ -112,12 +112,11 @@ class Groups:
         """For each group, (2, clusters) the influences on its jumps."""
         every, found = np.unique(np.concatenate(self._clusters)), []
         for one, labels in zip(self.results.values(), self._clusters, strict=True):
-            influence = one.draws.influence
-            if influence is None:  # files before format 6 lack it
-                influence = effect.estimate(one.design, one.sampled).influence
-            assert influence is not None
+            # Files before format 6 lack them.
+            jumps = one.draws.jumps or effect.estimate(one.design, one.sampled).jumps
+            assert jumps is not None
             cluster = np.searchsorted(every, labels)
             found.append(
-                np.array([np.bincount(cluster, row, every.size) for row in influence], float)
+                np.array([np.bincount(cluster, row, every.size) for row in jumps.influence], float)
             )
         return found

@@ -153,7 +153,7 @@ def in_takeup(design: Design, cutoff: float) -> Found:
 @once_per_fit
 def first_stage(result: Result) -> Floats:
     """Draws of that jump over the cutoff's posterior, which the flexible estimate divides by."""
-    if result.flexible is not None and result.flexible.of_jumps:
+    if result.flexible is not None and result.flexible.jumps is not None:
         return result.flexible.posterior["compliance"]
     return over_cutoffs(result, result.design.rows, result.design.model_treatment)
 

@@ -56,7 +56,7 @@ def of(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
     else:
         values = posterior[name]
     mixing = draws.mixing[name] if name in draws.mixing else draws.mixing_of(values)
-    if not draws.of_jumps or name == "cutoff":
+    if draws.jumps is None or name == "cutoff":
         return estimate(design, name, values, mixing, prob)
     if name == "effect":
         return ratio(*jumps(draws), bounds(design, name), mixing, prob)
@@ -66,14 +66,11 @@ def of(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
 
 def jumps(draws: Draws) -> tuple[Floats, Floats]:
     """Draws of the outcome's jump and of take-up's, whose ratio is the effect."""
+    if draws.jumps is not None:
+        return draws.jumps.draws[0], draws.jumps.draws[1]
     effect = draws.posterior["effect"]
     compliance = draws.posterior.get("compliance", np.ones_like(effect))
-    return (draws.posterior["jump"] if draws.of_jumps else effect * compliance), compliance
-
-
-def unclipped_effect(draws: Draws) -> Floats:
-    """The effect's draws, without the piles that the outcome's bounds make of a ratio's tails."""
-    return np.divide(*jumps(draws)) if draws.of_jumps else draws.posterior["effect"]
+    return effect * compliance, compliance
 
 
 def ratio(a: Floats, b: Floats, ends: density.Bounds, mixing: Mixing, prob: float) -> Estimate:

@@ -141,7 +141,8 @@ def _ours(fit: Fit, cancel: Event, curves: CurveKind, note: str, **changes: Any)
         Interval(row.map, row.hdi_low, row.hdi_high) if row else Interval() for row in rows
     )
     cutoff = fit.study.axis.from_number(other.modal_cutoff)
-    said = wording.caution(other) or wording.unbounded(other) or note
+    earlier = wording.earlier_method(other) * (curves == "flexible")
+    said = wording.caution(other) or wording.no_estimate(other) or earlier or note
     return _row(cutoff, effect, compliance, jump, said)
 
 

@@ -90,7 +90,7 @@ def rows_of(start: Row, fit: Result | str, seed: int | None) -> list[Row]:
     """From a fit, or from the reason why there is none."""
     if isinstance(fit, str):
         return [start | {"seed": seed, "note": fit}]
-    note = wording.caution(fit) or wording.unbounded(fit)
+    note = wording.caution(fit) or wording.no_estimate(fit)
     end = {"n_rows": fit.design.n_rows, "seed": fit.settings.seed, "note": note}
     rows = summary.records(fit.estimates, fit.study.axis)
     return [start | {"quantity": name} | row | end for name, row in rows.items()]

@@ -64,7 +64,20 @@ def test_among_words_na_is_missing_in_text_but_a_label_in_a_frame():
     assert "NA" in labelled(["NA", "North", "South"], "group").groups
     found = labelled(["NA", "North", "South"], "group", "file")
     assert found.groups == ("North", "South")
-    assert "leaves 200 rows in no group" in only_note(found)
+    assert "leaves out 200 rows" in only_note(found)
+
+
+@pytest.mark.parametrize("role", ["cluster", "group", "adjust"])
+@pytest.mark.parametrize("labels", [["NA", "EU", "APAC"], ["na", "eu", "as"]])
+def test_na_among_codes_is_never_dropped_without_a_word(labels, role):
+    found = labelled(labels, role, "file")
+    assert ("as a label" in only_note(found)) == (found.data["z"].count() == 600)
+
+
+def test_numbers_and_answers_are_one_value_however_they_are_typed():
+    answers = labelled(["Yes", "yes", "No"], "adjust", "file")
+    assert (answers.data["z"].nunique(), answers.notes) == (2, ())
+    assert "read as one number" in only_note(labelled(["01", "1", "2"], "adjust", "file"))
 
 
 @pytest.mark.parametrize(
@@ -74,6 +87,10 @@ def test_among_words_na_is_missing_in_text_but_a_label_in_a_frame():
         (range(1, 151), "z", True),
         ([10, 20, 30, 45], "z", True),
         (range(101, 140), "district", True),
+        (range(101, 399), "schoolid", True),
+        (range(1111, 9999, 223), "z", True),
+        (range(50), "z", True),
+        (range(20_000, 90_000, 1000), "income", False),
         (range(18, 70), "age", False),
         (range(2001, 2020), "year", False),
         ([0, 1], "z", False),

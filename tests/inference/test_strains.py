@@ -65,6 +65,17 @@ def test_districts_of_unrelated_schools_cost_little_more_than_the_schools(jitter
     assert 0.8 < length(kind, cluster="g") / length(kind, cluster="school") < 1.35
 
 
+@pytest.mark.parametrize(
+    ("name", "most"),
+    [
+        ("One row weighs 1,000, far from the cutoff", 0.9),
+        ("One of 400 towns is a hundred times as large", 2),
+    ],
+)
+def test_one_giant_far_away_does_not_ruin_the_interval(name, most):
+    assert length(KINDS[name]) < most
+
+
 def test_fixed_effects_take_out_what_pairs_share():
     kind = KINDS["3,000 pairs"]
     assert length(kind) < 0.45 * length(kind, adjust=())

@@ -58,6 +58,24 @@ def test_each_group_counts_by_its_own_density_wherever_its_scores_sit():
     assert here[1] == pytest.approx(1 / 5, abs=0.02)
 
 
+def test_the_bounds_of_a_binary_outcome_cut_only_the_pooled_effect():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 100, 3000)
+    rows = pd.DataFrame({"x": x, "y": rng.random(3000) < 0.1 + 0.8 * (x >= 50)})
+    low, median, high = pooled(rows.assign(site=rows.index % 50), treatment=None)
+    assert low < 0.8 < high <= 1
+    assert median == pytest.approx(0.8, abs=0.07)
+
+
+@pytest.mark.parametrize(("below", "status"), [(0.3, "warn"), (0.05, "ok")])
+def test_rows_that_are_in_no_group_count_as_dropped(below, status):
+    rows = table(4000).assign(site=np.arange(4000) % 2)
+    lacks = np.random.default_rng(0).random(4000) < np.where(rows["x"] < 50, below, 0.05)
+    fits = lw.fit_groups(study(rows.assign(site=rows["site"].mask(lacks)), group="site"), **KNOWN)
+    [found] = (one for one in fits.known_checks() if one.name == "rows_dropped")
+    assert (found.status, f"{lacks.sum()} rows were dropped" in found.message) == (status, True)
+
+
 @pytest.mark.parametrize("kind", [int, str])
 def test_a_covariate_that_is_constant_in_a_group_does_not_stop_it(kind):
     rows = table(3000).assign(site=np.arange(3000) % 3)

@@ -87,7 +87,7 @@ FLAWS = (
     Flaw(
         "No jump",
         _no_jump,
-        ("first_stage", "compliance_at_bound"),
+        ("compliance_at_bound",),
         "Nobody follows the rule. Take-up changes evenly along the whole score. The model must put "
         "a jump somewhere, so it makes the smallest that η allows.",
         "Give no estimate. These data have no discontinuity.",
@@ -96,9 +96,9 @@ FLAWS = (
     Flaw(
         "A steep rise",
         _steep_rise,
-        ("first_stage", "compliance_at_bound"),
+        ("compliance_at_bound",),
         "Take-up changes fast around the guideline, but never jumps. Wide bins make that look like "
-        "a step, and narrow ones fill it in. The same checks flag a study with no jump: the "
+        "a step, and narrow ones fill it in. The same check flags a study with no jump: the "
         "picture of take-up tells the two apart.",
         "Give no estimate. No single score divides the treated from the rest.",
         has_effect=False,

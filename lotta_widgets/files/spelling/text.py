@@ -52,10 +52,10 @@ def clean(column: Column) -> Column:
 
 
 def is_na(column: Column) -> Bools:
-    """Where a cell is the two capitals NA, which may be a label."""
+    """Where a cell is the two letters NA, which may be a label."""
     if column.dtype.kind != "O":
         return np.zeros(len(column), dtype=bool)
-    spelt = [cell for cell in column.dropna().unique() if str(cell).strip() == "NA"]
+    spelt = [cell for cell in column.dropna().unique() if str(cell).strip() in ("NA", "na")]
     return column.isin(spelt).to_numpy(bool)
 
 
@@ -63,7 +63,9 @@ def na_among_codes(column: Column, letters: int) -> bool:
     """Whether NA stands among other codes of two to so many capitals, such as EU."""
     if not is_na(column).any() or not len(others := of(column).drop_null().unique()):
         return False
-    return all_match(others, f"(?-i:[A-Z]{{2,{letters}}})") and not is_yes_or_no(others.to_pylist())
+    return all_match(others, f"(?-i:[A-Z]{{2,{letters}}}|[a-z]{{2}})") and not is_yes_or_no(
+        others.to_pylist()
+    )
 
 
 def as_column(text: Text) -> Column:

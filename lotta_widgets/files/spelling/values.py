@@ -55,7 +55,7 @@ def of_cells(column: Column, options: ReadOptions, habits: Habits) -> tuple[Colu
     if found.dtype.kind in "fM" and not (long and text.all_match(text.of(column), "[0-9]+")):
         return found, notes
     if text.na_among_codes(column, text.CODE_LETTERS):  # only the column's role can tell
-        return as_written(column).mask(text.is_na(column), "NA"), []
+        return as_written(column).mask(text.is_na(column), column.astype("string").str.strip()), []
     return as_written(column), []
 
 

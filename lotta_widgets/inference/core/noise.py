@@ -10,6 +10,7 @@ from lotta_widgets.inference.core.layout import Layout
 # The noise near a bin is learnt from this many cells at the least, and is mixed with this share
 # of the whole side's.
 _LEAST_WIDTH, _POOLED_SHARE = 25, 0.1
+_LEAST_CELLS = 8
 # A residual about its neighbours' line overlaps with theirs, so it counts for about half.
 _OVERLAP = 18 / 35
 # No row's variance is under this share of its column's, or τ / σ would leave its grid.
@@ -69,7 +70,13 @@ def estimate(layout: Layout, values: Floats, limits: Limits, inflation: float = 
     correlation, within = _correlation(layout, residuals, squares.sum())
     relative = (1 - correlation) * cells.squared_weight + correlation * cells.mass**2
     expected, near = _expected_squares(layout, relative), _nearness(layout, relative)
-    pooled, local = squares.sum() / expected.sum(), near @ squares / (near @ expected)
+    of_bin = cells.by_bin(relative)
+    # The heaviest cells count most for σ², as they do for the jump. One or two can by chance look
+    # steady, so σ² is at least what it would be if none counted for more than the eighth heaviest.
+    most = np.sort(relative)[-min(_LEAST_CELLS, relative.size)] if np.ptp(relative) else np.inf
+    tempered = cells.by_bin(np.minimum(relative, most)) / of_bin
+    pooled = float(max(squares.sum() / expected.sum(), tempered @ squares / (tempered @ expected)))
+    local = np.maximum(*(say @ squares / (say @ expected) for say in (near, near * tempered)))
     if limits.event:
         # To see no event nearby does not show that there is no noise, so half a one is added.
         second, fourth = layout.sums(layout.weights**2), layout.sums(np.square(layout.weights**2))
@@ -78,13 +85,13 @@ def estimate(layout: Layout, values: Floats, limits: Limits, inflation: float = 
     scale = (1 - _POOLED_SHARE) * local + _POOLED_SHARE * pooled
     # Few clusters can by chance look steadier than independent rows would be.
     scale *= max(within / pooled, 1) if pooled else 1
-    scale, of_bin = inflation * np.maximum(scale, limits.floor), cells.by_bin(relative)
+    scale, counted = inflation * np.maximum(scale, limits.floor), near[0] * tempered
     worth = np.where(cells.alone, _OVERLAP, 1 - 1 / cells.sizes)
     return Noise(
         variance=scale * (near @ of_bin) / (near @ layout.mass) / layout.mass,
         realised=scale * of_bin / layout.mass**2,
         scale=inflation * max(pooled, within, limits.floor),
-        freedom=float((near[0] @ of_bin) ** 2 / (near[0] ** 2 / worth @ cells.by_bin(relative**2))),
+        freedom=float((counted @ of_bin) ** 2 / (counted**2 / worth @ cells.by_bin(relative**2))),
         sharing=float(relative.sum() / cells.squared_weight.sum()),
     )
 

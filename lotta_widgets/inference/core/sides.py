@@ -1,7 +1,7 @@
 """The rows on the two sides of a cutoff, prepared once for the jumps of any columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from lotta_widgets.inference.core.layout import LEAST_BINS, Layout
 
 if TYPE_CHECKING:
     from lotta_widgets.inference.core.adjustment import Adjustment
+
+_GIANT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +64,11 @@ class Sides:
         if cluster is not None and any(nested):
             # The fixed effects take out a cluster's own shock, but not that of its tied rows.
             sharing = _numbered(_numbered(distance) * (cluster.max() + 1) + cluster)
-        below, over = (
-            side(np.flatnonzero(own), distance, weights, cluster, sharing, where)
-            for own, where in ((~above, "below"), (above, "above"))
+        below, over = _without_giants(
+            [
+                side(np.flatnonzero(own), distance, weights, cluster, sharing, where)
+                for own, where in ((~above, "below"), (above, "above"))
+            ]
         )
         if covariates is None and not categories:
             return cls((below, over), cluster, None)
@@ -113,6 +117,30 @@ def side(
         what = f"clusters at different scores, and there are {bins} {where} it"
         raise _too_few(what, "Widen any trim, or use smaller clusters")
     return layout
+
+
+def _without_giants(layouts: list[Layout]) -> list[Layout]:
+    """Trim the weight of any cell that holds over a quarter of all cells' squared weight.
+
+    That is at most three cells of a study. So few show nothing of how heavy rows differ, and one
+    of them, however far from the cutoff, would set the noise of its whole side.
+    """
+    if all(np.ptp(one.cells.mass) == 0 for one in layouts):
+        return layouts
+    relative = [one.cells.mass / np.median(one.cells.mass) for one in layouts]
+    squares = np.sort(np.concatenate(relative) ** 2)
+    # With the k largest at the cap c, c² = (k c² + the rest) / 4.
+    caps = (squares[: squares.size - k].sum() / (_GIANT - k) for k in range(_GIANT))
+    cap = np.sqrt(min(caps))
+    trimmed = []
+    for layout, own in zip(layouts, relative, strict=True):
+        factor = np.minimum(cap / own, 1)
+        if (first := layout.cells.first) is not None:
+            factor = np.repeat(factor, np.diff(first, append=layout.rows.size))
+        trimmed.append(
+            replace(layout, weights=factor * layout.weights) if own.max() > cap else layout
+        )
+    return trimmed
 
 
 def _numbered(labels: Any) -> Ints:

@@ -10,7 +10,7 @@ from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.core import Ratio
 from lotta_widgets.inference.core.jump import uniforms
 from lotta_widgets.inference.core.ratio import DIMENSIONS
-from lotta_widgets.inference.draws import Draws
+from lotta_widgets.inference.draws import Draws, Jumps
 from lotta_widgets.inference.flexible import cutoffs, sides
 from lotta_widgets.model.design import Design
 
@@ -44,13 +44,14 @@ def estimate(design: Design, sampled: Draws | None) -> Draws:
         uniform = uniforms(node.members.size, DIMENSIONS, values.random((DIMENSIONS, 1)))
         jumps[:, order.permutation(node.members)] = ratio.draw(uniform)
         influence[:, kept] += ratio.influence * (node.members.size / cutoff.size)
-    drawn = _within_bounds(design, *jumps.reshape(2, *cutoff.shape)) | {"cutoff": cutoff}
+    found = Jumps(jumps.reshape(2, *cutoff.shape), influence)
+    drawn = _within_bounds(design, *found.draws) | {"cutoff": cutoff}
     return Draws(
         {name: drawn[name] for name in variables(design)},
         status,
         planned=sampled.planned if sampled and status != "done" else cutoff.size,
         rests_on=foundation(design, sampled),
-        influence=influence,
+        jumps=found,
     )
 
 
@@ -74,12 +75,11 @@ def _ratio(design: Design, cutoff: float) -> tuple[Ints, Ratio]:
 
 def _within_bounds(design: Design, jump: Floats, compliance: Floats) -> dict[str, Floats]:
     """A draw beyond what is possible counts as at that bound, which moves no quantile within."""
-    most, possible = np.ptp(design.family.bounds), compliance.clip(-1, 1)
-    effect = jump / compliance
+    most = np.ptp(design.family.bounds)
     return {
-        "effect": effect.clip(-most, most),
-        "compliance": possible,
-        "jump": (effect * possible).clip(-most, most),
+        "effect": (jump / compliance).clip(-most, most),
+        "compliance": compliance.clip(-1, 1),
+        "jump": jump.clip(-most, most),
     }
 
 

@@ -60,8 +60,8 @@ def check_draws(design: Design, draws: Draws) -> None:
     slack = _SLACK * np.ptp(design.rows.score) + 8 * np.spacing(np.abs(cutoff).max())
     inside = support.low - slack <= cutoff.min() and cutoff.max() <= support.high + slack
     require(bool(inside), "cutoffs that their prior excludes")
-    if draws.influence is not None:
-        whole = draws.influence.shape == (2, design.n_rows) and np.isfinite(draws.influence).all()
-        require(bool(whole), "influences that do not match")
+    if (jumps := draws.jumps) is not None:
+        shapes = [part.shape for part in jumps] == [(2, *cutoff.shape), (2, design.n_rows)]
+        require(shapes and all(np.isfinite(part).all() for part in jumps), "broken jumps")
     elif (compliance := draws.posterior.get("compliance")) is not None:
         require(bool(compliance.min() >= design.settings.eta - _SLACK), "a compliance below eta")

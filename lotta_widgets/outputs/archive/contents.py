@@ -18,7 +18,7 @@ from lotta_widgets.data.axis import MILLISECONDS_PER_DAY
 from lotta_widgets.data.record import Record
 from lotta_widgets.data.sample import within
 from lotta_widgets.data.study import from_record
-from lotta_widgets.inference.draws import Draws
+from lotta_widgets.inference.draws import Draws, Jumps
 from lotta_widgets.inference.flexible import effect
 from lotta_widgets.model import units
 from lotta_widgets.model.cutoff_prior import as_prior, as_setting
@@ -92,10 +92,11 @@ def _stored(draws: Draws, folder: str, arrays: dict[str, Floats]) -> dict[str, A
     """Add the draws to `arrays`, and return their entries in the index."""
     arrays |= {f"{folder}/{name}": values for name, values in draws.posterior.items()}
     mixing = {name: written(row) for name, row in draws.mixing.items()}
-    if draws.influence is None:
-        return {"variables": list(draws.posterior), "mixing": mixing}
-    arrays[f"{folder}/influence"] = draws.influence
-    return {"variables": list(draws.posterior), "mixing": mixing, "influence": True}
+    entries: dict[str, Any] = {"variables": list(draws.posterior), "mixing": mixing}
+    if draws.jumps is not None:
+        arrays |= {f"{folder}/jumps/{name}": part for name, part in draws.jumps._asdict().items()}
+        entries["jumps"] = True
+    return entries
 
 
 def _study(about: dict[str, Any], arrays: Arrays) -> Study:
@@ -131,8 +132,11 @@ def _draws(
     shape = posterior["cutoff"].shape
     sound = (values.shape == shape and np.isfinite(values).all() for values in posterior.values())
     require(all(sound) and min(shape) > 0, "broken draws")
-    influence = arrays(f"{folder}/influence", 2) if about.get("influence") else None
-    draws = Draws(posterior, "done", planned=math.prod(shape), influence=influence, **more)
+    if about.get("jumps"):
+        more["jumps"] = Jumps(
+            arrays(f"{folder}/jumps/draws", 3), arrays(f"{folder}/jumps/influence", 2)
+        )
+    draws = Draws(posterior, "done", planned=math.prod(shape), **more)
     names = [name for name in ("effect", "cutoff", "compliance") if name in posterior]
     vars(draws)["mixing"] = {name: schema.MIXING(about["mixing"][name]) for name in names}
     return draws

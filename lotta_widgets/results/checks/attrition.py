@@ -1,12 +1,16 @@
 """Whether the rows that were dropped can have made the jump."""
 
+from contextlib import suppress
+
 from lotta_widgets.common.words import listing
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.results import attrition, digits, jumps
 from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
 
 _SIGNIFICANCE = 0.01
+_MOST_CUTOFFS = 10
 
 
 @check("3.2", "Were rows dropped alike on both sides of the cutoff?")
@@ -31,4 +35,29 @@ def rows_dropped(result: Result) -> Verdict:
         f"{found}, and their share jumps at the cutoff, by {size} from below to above "
         f"({digits.p_value(p)}). The rows that are left may then differ between the sides, which "
         f"biases the estimates. {way if covariates else 'Find out why they lack it, and say so.'}"
+    )
+
+
+def unlabelled(groups: Groups, within_groups: Verdict) -> Verdict:
+    """Add the rows that are in no group. They are tested at the largest groups' cutoffs."""
+    name, found = str(groups.study.group), []
+    by_size = sorted(groups.results.values(), key=lambda one: -one.design.n_rows)
+    at_cutoffs = {one.modal_cutoff: one for one in reversed(by_size[:_MOST_CUTOFFS])}
+    for one in at_cutoffs.values():
+        dropped = attrition.in_record(groups.study.record, one.design.trim, [name])
+        with suppress(LottaError):  # as when no row lacks its group
+            p = jumps.tested(jumps.over_cutoffs(one, dropped.rows, dropped.any))[3]
+            found.append((min(p * len(at_cutoffs), 1), int(dropped.any.sum()), one.modal_cutoff))
+    if not found:
+        return within_groups
+    p, count, cutoff = min(found)
+    said = f"{count:,} rows were dropped for lack of {name!r}"
+    if p >= _SIGNIFICANCE:
+        others = f" {within_groups.message}" * (within_groups.status == "ok")
+        return ok(f"{said}, with no clear jump in their share ({digits.p_value(p)}).{others}")
+    place = digits.value(at_cutoffs[cutoff], "cutoff", cutoff)
+    return warn(
+        f"{said}, and their share jumps at the cutoff of {place} ({digits.p_value(p)}). The rows "
+        "that are left may then differ between the sides, which biases the estimates. Fill in "
+        "their group, or make them a group of their own."
     )

@@ -45,8 +45,10 @@ def first_stage(result: Result) -> Verdict:
         return warn(f"{doubt}: by {found}. That is too weak to carry an estimate of an effect.")
     harm = "cannot bound the effect" if low <= 0 else "leave the effect's size in great doubt"
     floor = " Any shorter interval by the paper's curves comes from their assumptions."
+    # A file from before format 6 shows a flexible interval that had the floor too.
+    refit = "Refit, and report" if result.flexible and not result.flexible.jumps else "Report"
     return warn(
-        f"{doubt}, so the data {harm}. By {found}.{floor * ('paper' in result.by_curves)} Report "
+        f"{doubt}, so the data {harm}. By {found}.{floor * ('paper' in result.by_curves)} {refit} "
         "the flexible interval, and the outcome's own jump.",
         remedies.FLEXIBLE * (result.design.curves == "paper"),
     )
@@ -70,9 +72,9 @@ def compliance_at_bound(result: Result) -> Verdict:
         return skipped("In a sharp design everyone complies.")
     # Flexible draws have no floor, but their cutoffs were found with one.
     draws = result.draws
-    if draws.of_jumps and not draws.rests_on:
+    if draws.jumps and not draws.rests_on:
         return skipped("At a known cutoff, η plays no part in flexible curves: see first_stage.")
-    if draws.of_jumps and draws.rests_on:
+    if draws.jumps and draws.rests_on:
         [draws] = draws.rests_on
     ordered, eta = np.sort(draws.posterior["compliance"], axis=None), result.settings.eta
     bounds, width = summary.bounds(result.design, "compliance"), density.bandwidth(ordered)
@@ -97,7 +99,7 @@ def compliance_at_bound(result: Result) -> Verdict:
     piles = f"The compliance piles up on η = {eta:g} ({found})"
     if (jump := jumps.clear_in_takeup(result)) is not None:
         way, remedy = _way_out(result, jump)
-        harm = "can misplace the cutoff" if result.draws.of_jumps else "biases the effect"
+        harm = "can misplace the cutoff" if result.draws.jumps else "biases the effect"
         return warn(f"{piles}, which {harm}. {way}", remedy)
     advice = (
         f"The design may be sound and the sample too small to show it. Refit with "

@@ -16,7 +16,8 @@ def effect_unimodal(result: Result) -> Verdict:
         return skipped("This model estimates no effect.")
     if result.estimates["effect"].unbounded:
         return skipped("The data cannot bound the effect: see first_stage.")
-    ordered = np.sort(summary.unclipped_effect(result.draws), axis=None)
+    # From the jumps, since the outcome's bounds make piles of the effect's own tails.
+    ordered = np.sort(np.divide(*summary.jumps(result.draws)), axis=None)
     low, high = np.quantile(ordered, [0.005, 0.995])
     if low == high:
         return skipped("The draws of the effect are too few to tell.")

@@ -8,6 +8,7 @@ from scipy import special
 from lotta_widgets.common.words import listing
 from lotta_widgets.data.groups import Label
 from lotta_widgets.results import digits
+from lotta_widgets.results.checks import attrition
 from lotta_widgets.results.checks.registry import CHECKS, Check, Verdict, ok, skipped, warn
 from lotta_widgets.results.groups import Groups
 from lotta_widgets.results.result import Result
@@ -35,6 +36,8 @@ def run(groups: Groups, own: Mapping[Label, list[Check]]) -> list[Check]:
         verdict = _worst({label: checks[name] for label, checks in by_name.items()})
         if name == "curves_agree" and verdict.status == "ok":
             verdict = _shared_bias(groups) or verdict
+        if name == "rows_dropped" and verdict.status != "warn":
+            verdict = attrition.unlabelled(groups, verdict)
         found.append(Check.of(name, question.step, verdict))
     return found
 
@@ -55,7 +58,7 @@ def _agree(groups: Groups) -> Verdict:
     found = "; ".join(filter(None, [cutoffs, effects]))
     found = found[:1].upper() + found[1:]
     if not found:
-        return skipped("The cutoffs were given, and this model estimates no effect.")
+        return skipped("The cutoffs were given, and no two groups have an effect to compare.")
     if effects_differ:
         return warn(f"{found}. Report each group's effect; the pooled one is only their average.")
     if cutoffs_differ:
@@ -87,9 +90,10 @@ def _effects(groups: Groups) -> tuple[bool, str]:
     if not groups.curves:
         return False, ""
     fits: list[Result] = [one.by_curves[groups.curves[-1]] for one in groups.results.values()]
-    rows = [row for one in fits if not (row := one.estimates["effect"]).unbounded]
+    rows = [one.estimates["effect"] for one in fits]
+    rows = [row for row in rows if not (row.unbounded or row.overshoots)]
     if len(rows) < 2:
-        return False, "too few of the effects are bounded to compare them"
+        return False, ""
     medians = np.array([row.median for row in rows])
     lengths = np.array([row.hdi_high - row.hdi_low for row in rows])
     precision = (SDS_PER_INTERVAL / lengths) ** 2

@@ -24,7 +24,10 @@ def plots(groups: Groups) -> dict[str, Picture]:
             own = [one.by_curves[curves].estimates["effect"] if one else None for one in fits]
             role = "fit" if curves == groups.first.design.curves else "second"
             series[role] = CURVE_LABELS[curves], _ends([*own, groups.estimates[curves]], len(rows))
-        plot = pictures.forest(series)
+        # With no interval to show, an axis close around zero would read as a sure one.
+        bounded = any(np.isfinite(ends).any() for _, ends in series.values())
+        spread = 0 if bounded else np.asarray(study.rows.outcome).std()
+        plot = pictures.forest(series, also=[-spread, spread])
         found["effect"] = Picture("Effect", f"Effect on {study.outcome}", "", plot, rows=rows)
     else:
         plot = pictures.forest({"fit": ("", ends("compliance"))})

@@ -53,7 +53,7 @@ def cutoff(scene: Scene) -> Plot:
 def compliance(scene: Scene) -> Plot:
     if scene.result is None or "compliance" not in scene.result.estimates:
         return _nothing(scene, "not in this model")
-    if scene.result.draws.of_jumps:  # which has no floor, so the question is whether it is 0
+    if scene.result.draws.jumps:  # which has no floor, so the question is whether it is 0
         x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, "compliance"), 0), (0.25, 0.15))
         edges = np.linspace(*x, _COMPLIANCE_BARS + 1)
         zero = {"zero": marks.rule("reference", 0.0, "no jump")} if x[0] < 0 < x[1] else {}

@@ -95,7 +95,7 @@ def _effect(result: Result, blank: Finding) -> Finding:
     draws = own or effect.estimate(design, result.sampled)
     left, right = design.outside_donut(design.rows.score, blank.cutoff)
     found = blank._replace(rows=design.n_rows - right + left)
-    if not draws.of_jumps:
+    if not draws.jumps:
         low, middle, high = map(float, pictures.ends_of(draws.posterior["effect"]))
         return found._replace(jump=middle, low=low, high=high)
     row = summary.of(design, draws, "effect", 1 - LEVEL)
