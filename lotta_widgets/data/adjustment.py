@@ -68,15 +68,11 @@ def code_notes(name: str, column: Floats) -> list[Note]:
         return []
     if not 2 < (levels := np.unique(column)).size <= column.size / 2 or levels[0] < 0:
         return []
-    # Ages and years start higher than 1, and leave no gaps as 10, 20, 30 do.
-    filled = levels.size / (levels[-1] - levels[0] + 1)
-    rounded = levels.size > _FEW_CODES / 4 and not (levels % 10).any()  # as amounts often are
-    few = (
-        levels.size <= _FEW_CODES
-        and (levels[0] <= 1 or np.median(np.diff(levels)) > 1)
-        and not rounded
-    )
-    if not (few or (levels[0] == 1 and filled > 0.95) or re.search(_CODED, fold(name))):
+    # Ages and years start higher than 1 and leave no gaps. Amounts leave gaps, but are round.
+    gaps, amounts = np.median(np.diff(levels)) > 1, levels.size > 15 and not (levels % 10).any()
+    few = levels.size <= _FEW_CODES and (levels[0] <= 1 or gaps) and not amounts
+    numbered = levels[0] == 1 and levels.size > 0.95 * levels[-1]
+    if not (few or numbered or re.search(_CODED, fold(name))):
         return []
     said = (
         f"Column {name!r} holds {levels.size} whole numbers from {levels[0]:.0f} to "
