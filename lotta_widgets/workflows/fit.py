@@ -98,7 +98,8 @@ class Fit:
         are then infinite, or the outcome's whole range; its `sd` is infinite, and it has no `mean`.
 
         Examples:
-            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> study = lw.datasets.clinic()
+            >>> fit = lw.fit(study, cutoff=(300, 399), trim=(50, 950), draws=12_000, seed=1)
             >>> fit.summary().loc[["effect"], ["map", "hdi_low", "hdi_high"]].round(2)
                      map  hdi_low  hdi_high
             effect  0.51     0.28      0.78

@@ -61,6 +61,13 @@ def test_every_display_has_both_estimates_and_says_how_to_choose(fit, flexible):
     assert "not part of the LoTTA paper" in fit.report_html({})
 
 
+def test_the_flexible_interval_hardly_hangs_on_the_samplers_draws():
+    """The manual shows this one. Another processor changes the draws as another seed does."""
+    settings = {"cutoff": (300, 399), "trim": (50, 950)}
+    found = [interval(lw.fit(lw.datasets.clinic(), seed=seed, **settings)) for seed in range(5)]
+    assert np.std(found, axis=0).max() < 0.01
+
+
 def test_the_jump_runs_from_the_untreated_side_whichever_that_is():
     found = lw.fit(study(table().assign(x=lambda t: 99 - t["x"])), **QUICK)
     assert found.study.treated == "below"
