@@ -16,7 +16,7 @@ def rows(result: Result) -> list[Sequence[str]]:
     lines: list[Sequence[str]] = [("", "Most likely", "95% interval")]
     for title, one, name in display.listed(result):
         axis = result.study.axis if name == "cutoff" else None
-        shown = digits.on_screen(one.estimates[name], axis)
+        shown = digits.in_words(one.estimates[name], axis)
         lines.append((title.replace("Compliance", "Jump in take-up"), *shown))
     return lines
 

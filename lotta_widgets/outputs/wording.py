@@ -219,7 +219,7 @@ def choice_of(axis: ScoreAxis, name: str, setting: Any) -> str:
 
 def steady(row: Estimate, axis: ScoreAxis | None = None) -> str:
     """The mode and its interval, as the explorer gives them."""
-    return "{} ({})".format(*digits.on_screen(row, axis))
+    return "{} ({})".format(*digits.in_words(row, axis))
 
 
 def simulation_error(result: Result) -> str:

@@ -80,7 +80,7 @@ def in_full(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
     return mode, f"[{low}, {high}]"
 
 
-def on_screen(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
+def in_words(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
     """The mode, and the interval in words, with the digits of the explorer."""
     mode, low, high = steady(row, axis)
     return mode, UNBOUNDED if row.unbounded else f"{low} to {high}"

@@ -121,7 +121,7 @@ def _others(result: Result) -> str:
 
 def _row(result: Result, name: str, title: str, drawn: str = "") -> str:
     axis = result.study.axis if name == "cutoff" else None
-    mode, interval = map(escape, digits.on_screen(result.estimates[name], axis))
+    mode, interval = map(escape, digits.in_words(result.estimates[name], axis))
     rough = "" if result.status == "done" else "≈ "
     if result.estimates[name].unbounded:  # the most prominent number is the one to report
         return (

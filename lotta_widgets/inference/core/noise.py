@@ -10,6 +10,7 @@ from lotta_widgets.inference.core.layout import Layout
 # The noise near a bin is learnt from this many cells at the least, and is mixed with this share
 # of the whole side's.
 _LEAST_WIDTH, _POOLED_SHARE = 25, 0.1
+# It rests on this many heavy cells at the least.
 _LEAST_CELLS = 8
 # A residual about its neighbours' line overlaps with theirs, so it counts for about half.
 _OVERLAP = 18 / 35

@@ -13,6 +13,7 @@ from lotta_widgets.inference.core.layout import LEAST_BINS, Layout
 if TYPE_CHECKING:
     from lotta_widgets.inference.core.adjustment import Adjustment
 
+# A giant holds over one part in this many of all cells' squared weight.
 _GIANT = 4
 
 
