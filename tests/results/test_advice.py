@@ -194,6 +194,11 @@ def test_a_bend_along_a_skewed_score_is_no_jump_and_a_jump_there_is_named_in_ful
         assert int(place) == pytest.approx(260_000, rel=0.01)
 
 
+def test_two_close_jumps_do_not_pass_for_a_bend_in_the_logarithm():
+    fits = (flaws.hospitals().fit(seed, cutoff=400, curves="flexible") for seed in range(30))
+    assert sum(judged("one_jump", fit).status == "warn" for fit in fits) >= 29
+
+
 def test_a_small_jump_is_told_that_the_design_may_be_sound():
     fits = (flaws.scenario("3A", 500).fit(seed, model="treatment", draws=300) for seed in range(3))
     warned = [one for fit in fits if (one := judged("compliance_at_bound", fit)).status == "warn"]

@@ -14,6 +14,8 @@ _MOST_BINS, _LEAST_UNITS = 80, 8
 _ONE, _TWO = 14.0, 21.0
 # How far before the side's start a logarithm is taken from, in median distances.
 _LOG_ORIGINS = (2.0, 0.3)
+# The gain that a logarithm needs over the score itself, or it would smooth true steps away.
+_OTHER_AXIS = 6.0
 
 
 class Step(NamedTuple):
@@ -39,9 +41,7 @@ def find(side: Layout, column: Floats) -> list[Step] | None:
     found = noise.estimate(layout, values, noise.Limits.of(column))
     variance = np.max([found.variance, found.realised, own], axis=0)
     tried = [Binned(axis, layout.means(values), variance) for axis in _axes(layout)]
-    # The best curve with a step is held against the best without, each on its own axis.
-    bins = min(tried, key=lambda one: one.deviance - one.steps.gain[1:-1].max())
-    steps = _steps(bins, bins.deviance - min(one.deviance for one in tried))
+    bins, steps = _steps(tried)
     return [Step(_rows(layout, values, at, size), size, bins.steps.error[at]) for at, size in steps]
 
 
@@ -55,12 +55,22 @@ def _axes(layout: Layout) -> list[Floats]:
     return [z, *(np.log(z + near) for near in _LOG_ORIGINS), -np.log(end - z)]
 
 
-def _steps(bins: Binned, handicap: float) -> list[tuple[int, float]]:
-    """The bin that each follows, and its size. Their gain must make up for `handicap` first."""
-    best, pair = int(bins.steps.gain[1:-1].argmax()) + 1, bins.best_pair
-    if pair.gain > max(_TWO + handicap, bins.steps.gain[best] + _TWO - _ONE):
-        return list(zip(pair.after, pair.sizes, strict=True))
-    return [(best, bins.steps.size[best])] * bool(bins.steps.gain[best] > _ONE + handicap)
+def _steps(tried: list[Binned]) -> tuple[Binned, list[tuple[int, float]]]:
+    """The axis that shows them best, and the bin that each step follows, with its size.
+
+    The best curve with steps is held against the best without, each on its own axis.
+    """
+    plain = tried[0]
+    cost = {bins: bins.deviance + _OTHER_AXIS * (bins is not plain) for bins in tried}
+    lead = {bins: min(cost.values()) - cost[bins] for bins in tried}
+    one = max(tried, key=lambda bins: lead[bins] + bins.steps.gain[1:-1].max())
+    # Pairs are slow to search, so two axes must do.
+    two = max(one, plain, key=lambda bins: lead[bins] + bins.best_pair.gain)
+    best, pair = int(one.steps.gain[1:-1].argmax()) + 1, two.best_pair
+    gain = lead[one] + one.steps.gain[best]
+    if lead[two] + pair.gain > max(_TWO, gain + _TWO - _ONE):
+        return two, list(zip(pair.after, pair.sizes, strict=True))
+    return one, [(best, one.steps.size[best])] * bool(gain > _ONE)
 
 
 def _rows(layout: Layout, values: Floats, after: int, size: float) -> tuple[int, int]:
