@@ -134,14 +134,12 @@ SOUND = {
     "baseline_marks": KINDS["baseline_marks"],
     "a fifth lack the outcome": sharp(uniform, more=dropout(0)),
 }
+IN_LOGS = "an outcome in the logarithm of a skewed score"
 #: Sound designs that strain one check, which is then measured on them too.
 STRAINING = {
     "3A: a jump of 0.3": (scenario("3A"), "first_stage compliance_at_bound"),
     "paid_if_treated": (replace(KINDS["paid_if_treated"], options={"guideline": 0}), "guideline"),
-    "an outcome in the logarithm of a skewed score": (
-        sharp(revenue, 200_000, more=in_logs),
-        "outcome_smooth",
-    ),
+    IN_LOGS: (sharp(revenue, 200_000, more=in_logs), "outcome_smooth"),
     "fading_takeup": (KINDS["fading_takeup"], "one_jump"),
     "S-shaped take-up, 50,000 rows": (
         fuzzy(lambda x: 0.3 * expit(8 * x + 3) + (x >= 0) * (0.4 + expit(9 * x - 4) / 4), n=50_000),
@@ -272,6 +270,7 @@ def at_most_71(n, jump=None):
 WELL_PLACED = {
     **{name: (SOUND[name], 0) for name in SOUND},
     **{name: (kind, 0) for name, (kind, _) in STRAINING.items()},
+    IN_LOGS: (STRAINING[IN_LOGS][0], 200_000),
     **{name: (KINDS[name], 0) for name in ("birth_months", "daily_series", "six_marks_a_side")},
     "skewed_income": (KINDS["skewed_income"], 20_000),
     "coarse_marks": (KINDS["coarse_marks"], 15),

@@ -185,7 +185,7 @@ def test_a_slight_jump_in_a_large_study_is_told_from_none():
 
 
 def test_a_bend_along_a_skewed_score_is_no_jump_and_a_jump_there_is_named_in_full():
-    smooth = flaws.STRAINING["an outcome in the logarithm of a skewed score"][0]
+    smooth = flaws.STRAINING[flaws.IN_LOGS][0]
     assert sum(judged("outcome_smooth", smooth.fit(seed)).status != "ok" for seed in range(20)) <= 2
     for grid in 1, False:
         rows = smooth.study(1).data.assign(y=lambda t: t["y"] + (t["x"] > 260_000))
