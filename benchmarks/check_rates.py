@@ -18,12 +18,12 @@ import flaws
 import lotta_widgets as lw
 import shapes
 from kinds import KINDS
-from lotta_widgets.data import mysteries
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import misplaced
 from lotta_widgets.results.checks import CHECKS
 from lotta_widgets.results.result import Result
+from lotta_widgets.simulated import mysteries
 from lotta_widgets.workflows import diagnosis
 from lotta_widgets.workflows.executors import process_pool
 

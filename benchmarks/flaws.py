@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from kinds import AROUND_ZERO, KINDS, Kind, even, takeup
-from lotta_widgets.data.scenarios import SCENARIOS
+from lotta_widgets.simulated.scenarios import SCENARIOS
 
 HOSPITALS = {"North": (340, 0.3), "South": (355, 0.3), "West": (400, 0.6)}
 ALIKE = dict.fromkeys(HOSPITALS, (350, 0.3))

@@ -21,10 +21,10 @@ import lotta_widgets as lw
 import shapes
 import speed
 import strains
-from lotta_widgets.data.scenarios import CUTOFF_INTERVAL, SCENARIOS
 from lotta_widgets.model import feasible
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.checks import CHECKS
+from lotta_widgets.simulated.scenarios import CUTOFF_INTERVAL, SCENARIOS
 from lotta_widgets.workflows import local_linear, sampling
 from lotta_widgets.workflows.executors import process_pool
 

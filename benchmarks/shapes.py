@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.polynomial import Polynomial
 from scipy.special import expit
 
-from lotta_widgets.data.scenarios import SCENARIOS
+from lotta_widgets.simulated.scenarios import SCENARIOS
 
 SCORES = {
     "beta": lambda rng, n: 2 * rng.beta(2, 4, n) - 1,

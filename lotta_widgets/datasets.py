@@ -10,11 +10,12 @@ from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
-import pandas as pd
 
-from lotta_widgets.data import Study, downloads, mysteries, scenarios
+from lotta_widgets.data import Study
 from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files import downloads
+from lotta_widgets.simulated import mysteries, patients, scenarios
 
 __all__ = ["art", "chemo", "clinic", "mystery", "scenario"]
 
@@ -39,24 +40,8 @@ def clinic() -> Study:
         >>> study.score, study.treatment, study.outcome, study.guideline
         ('cd4', 'art', 'retained', 350)
     """
-    n, rng = 7000, np.random.default_rng(353)
-    cd4 = np.ceil(999 * rng.beta(1.7, 3.2, n))
-    takeup = np.where(
-        cd4 < 355, np.interp(cd4, [0, 355], [0.64, 0.52]), np.interp(cd4, [355, 900], [0.17, 0.05])
-    )
-    art = rng.random(n) < takeup
-    retained = rng.random(n) < 0.33 + 0.5 * art - 0.0001 * (cd4 - 355)
-    table = pd.DataFrame(
-        {
-            "cd4": cd4,
-            "art": art,
-            "retained": np.where(rng.random(n) < 0.05, np.nan, retained),
-            "age": np.rint(rng.normal(36 - cd4 / 200, 9).clip(16)),
-            "female": rng.random(n) < 0.7,
-        }
-    )
     study = Study(
-        table,
+        patients.draw(),
         score="cd4",
         treatment="art",
         outcome="retained",

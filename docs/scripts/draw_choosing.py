@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import lotta_widgets as lw
-from lotta_widgets.data.scenarios import SCENARIOS
 from lotta_widgets.outputs.palette import STYLES
+from lotta_widgets.simulated.scenarios import SCENARIOS
 
 TARGET = Path(__file__).parents[1] / "images/choosing.png"
 TRUTH, NEAR = SCENARIOS["Lee"], 0.3

@@ -1,6 +1,6 @@
 """A user's table or file becomes a validated `Study`."""
 
-from lotta_widgets.data.axis import ScoreAxis
+from lotta_widgets.data.score.axis import ScoreAxis
 from lotta_widgets.data.study import Study
 from lotta_widgets.files.reading import read_table
 

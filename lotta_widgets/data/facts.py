@@ -10,13 +10,14 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import NO, YES, is_yes_or_no, listing
-from lotta_widgets.data import adjustment, columns, direction, extras, groups, precision
-from lotta_widgets.data.axis import ScoreAxis
-from lotta_widgets.data.grid import find_axis
-from lotta_widgets.data.groups import Label
-from lotta_widgets.data.labels import numbered
+from lotta_widgets.data.cleaning.labels import numbered
 from lotta_widgets.data.options import OUTCOME_TYPES, SIDES, StudyOptions
+from lotta_widgets.data.roles import adjustment, columns, extras, groups
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.data.sample import MODELLED, ROLES
+from lotta_widgets.data.score import direction, precision
+from lotta_widgets.data.score.axis import ScoreAxis
+from lotta_widgets.data.score.grid import find_axis
 from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.notes import Note

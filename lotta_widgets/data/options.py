@@ -6,7 +6,8 @@ from typing import Any
 
 from lotta_widgets.common.options import Options, option
 from lotta_widgets.common.words import number_or_text
-from lotta_widgets.data import date_codes, missing
+from lotta_widgets.data.cleaning import missing
+from lotta_widgets.data.score import date_codes
 from lotta_widgets.errors import LottaError
 
 SIDES = ("above", "below")

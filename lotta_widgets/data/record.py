@@ -9,7 +9,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Ints
 from lotta_widgets.data.facts import Facts, Numbers
-from lotta_widgets.data.groups import Label
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.data.sample import Sample
 from lotta_widgets.files.notes import Note
 

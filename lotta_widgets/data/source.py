@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.common.words import YES, affirmative, fold, is_yes_or_no, listing
-from lotta_widgets.data import date_codes, missing, sentinels
-from lotta_widgets.data import labels as names
+from lotta_widgets.data.cleaning import labels as names
+from lotta_widgets.data.cleaning import missing, sentinels
 from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.data.score import date_codes
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import labels, notes
 from lotta_widgets.files.labels import Labels

@@ -10,12 +10,13 @@ import pandas as pd
 
 from lotta_widgets.common.options import among, changed, declared
 from lotta_widgets.common.printing import printable
-from lotta_widgets.data import card, groups
-from lotta_widgets.data.axis import ScoreAxis
+from lotta_widgets.data import card
 from lotta_widgets.data.facts import settle
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin, Record
+from lotta_widgets.data.roles import groups
 from lotta_widgets.data.sample import Sample
+from lotta_widgets.data.score.axis import ScoreAxis
 from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.files import limits, totals

@@ -8,7 +8,8 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import listing
-from lotta_widgets.data import Study, adjustment, extras
+from lotta_widgets.data import Study
+from lotta_widgets.data.roles import adjustment, extras
 from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from lotta_widgets.common.version import __version__
 from lotta_widgets.data import Study, card
-from lotta_widgets.data.groups import Label
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.outputs import code, display, figures, groups, variations, wording
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import Check, worst_first

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.data import ScoreAxis
-from lotta_widgets.data.axis import days
+from lotta_widgets.data.score.axis import days
 
 # pandas' frequency, its length in days, and the label's format.
 _CALENDAR = (

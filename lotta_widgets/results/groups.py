@@ -8,7 +8,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import Study
-from lotta_widgets.data.groups import Label
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.inference.draws import Mixing
 from lotta_widgets.inference.flexible import effect
 from lotta_widgets.model.settings import Settings

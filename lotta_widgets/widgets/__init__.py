@@ -4,16 +4,14 @@ Make a `LiveFit`, hand it to any controls and panels, and lay them out with ipyw
 A widget shows when it is a cell's last line.
 """
 
-from lotta_widgets.widgets.clinic import MysteryClinic
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
-from lotta_widgets.widgets.coverage import CoverageDemo
 from lotta_widgets.widgets.explorer import Explorer
-from lotta_widgets.widgets.header import Estimates
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.lessons.clinic import MysteryClinic
+from lotta_widgets.widgets.lessons.coverage import CoverageDemo
 from lotta_widgets.widgets.panels.data import OutcomePanel, ScorePanel, TakeupPanel
 from lotta_widgets.widgets.panels.posteriors import (
     CompliancePanel,
@@ -22,8 +20,10 @@ from lotta_widgets.widgets.panels.posteriors import (
     EffectPanel,
 )
 from lotta_widgets.widgets.panels.sweep import SweepPanel
-from lotta_widgets.widgets.pins import PinTable
-from lotta_widgets.widgets.status import ChecksTable, StatusLine
+from lotta_widgets.widgets.readouts.header import Estimates
+from lotta_widgets.widgets.readouts.pins import PinTable
+from lotta_widgets.widgets.readouts.status import ChecksTable, StatusLine
+from lotta_widgets.widgets.state.live import LiveFit
 
 __all__ = [
     "ChecksTable",

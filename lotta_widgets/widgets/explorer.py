@@ -16,17 +16,17 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import code, destination, display
 from lotta_widgets.widgets import hosts
-from lotta_widgets.widgets.code_box import CodeBox
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.group import GroupChooser
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.controls.undo import UndoButton
-from lotta_widgets.widgets.header import Estimates
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.readouts.code_box import CodeBox
+from lotta_widgets.widgets.readouts.header import Estimates
+from lotta_widgets.widgets.readouts.status import StatusLine
 from lotta_widgets.widgets.snapshot import Snapshot, Subject
-from lotta_widgets.widgets.start import StartScreen
-from lotta_widgets.widgets.status import StatusLine
+from lotta_widgets.widgets.start.screen import StartScreen
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.tabs import layouts
 from lotta_widgets.widgets.tabs.data import DataTab
 from lotta_widgets.widgets.tabs.groups import Grouping, GroupsTab

@@ -9,9 +9,9 @@ from typing import Any
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import display
 from lotta_widgets.widgets.browser import Saver
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.state.live import LiveFit
+from lotta_widgets.widgets.state.worker import Worker, in_words
 from lotta_widgets.widgets.view import JOBS, RESULT, SETTINGS, View, display_if, text
-from lotta_widgets.widgets.worker import Worker, in_words
 from lotta_widgets.workflows.fit import Fit
 
 

@@ -20,7 +20,7 @@ from lotta_widgets.outputs import still
 from lotta_widgets.results.panels import Scene
 from lotta_widgets.results.variations import Variations
 from lotta_widgets.widgets import hosts
-from lotta_widgets.widgets.worker import Worker
+from lotta_widgets.widgets.state.worker import Worker
 from lotta_widgets.workflows.fit import Fit
 
 # A hand that moves on at once should not have to wait for matplotlib.

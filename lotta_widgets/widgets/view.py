@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.state.live import LiveFit
 
 SETTINGS, RESULT, PINS, NOTICE = "_settings_version", "_result_version", "pins", "_notice"
 CURVES, VARIED, JOBS = "_curves_version", "_varied", "_jobs"

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from lotta_widgets import datasets
-from lotta_widgets.data.mysteries import Mystery
 from lotta_widgets.outputs import display, wording
 from lotta_widgets.results.summary import Estimate
+from lotta_widgets.simulated.mysteries import Mystery
 from lotta_widgets.workflows.fit import fit
 
 

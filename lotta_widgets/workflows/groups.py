@@ -17,8 +17,9 @@ from lotta_widgets import transliteration
 from lotta_widgets.common import arguments
 from lotta_widgets.common.printing import printable_code, printable_table
 from lotta_widgets.common.words import listing
-from lotta_widgets.data import Study, groups
-from lotta_widgets.data.groups import Label
+from lotta_widgets.data import Study
+from lotta_widgets.data.roles import groups
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.model.preparation import check_scores, require_study
 from lotta_widgets.model.settings import Settings

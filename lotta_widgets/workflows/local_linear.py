@@ -12,7 +12,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.muting import muted, without_blanket_filters
-from lotta_widgets.data import adjustment
+from lotta_widgets.data.roles import adjustment
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.design import Design
 

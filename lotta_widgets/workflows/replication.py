@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from lotta_widgets import datasets
-from lotta_widgets.data import Study, scenarios
+from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.model import feasible
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Model, Priors, Settings
 from lotta_widgets.results.result import Result
+from lotta_widgets.simulated import scenarios
 from lotta_widgets.workflows import local_linear, plug_in, sampling
 from lotta_widgets.workflows.local_linear import Interval
 

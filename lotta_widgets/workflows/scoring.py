@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.data import scenarios
+from lotta_widgets.simulated import scenarios
 from lotta_widgets.workflows.replication import QUANTITIES
 
 

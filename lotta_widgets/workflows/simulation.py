@@ -12,9 +12,9 @@ from lotta_widgets.common import arguments
 from lotta_widgets.common.atomic import replacing
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.common.words import listing
-from lotta_widgets.data import scenarios
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.simulated import scenarios
 from lotta_widgets.workflows import executors, progress, replication
 from lotta_widgets.workflows.replication import Replication
 

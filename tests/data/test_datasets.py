@@ -6,7 +6,9 @@ from threading import Thread
 import pytest
 
 import lotta_widgets as lw
-from lotta_widgets.data import downloads, guesses, scenarios
+from lotta_widgets.data.roles import guesses
+from lotta_widgets.files import downloads
+from lotta_widgets.simulated import scenarios
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import lotta_widgets as lw
 from lotta_widgets import widgets
-from lotta_widgets.data import mysteries
-from lotta_widgets.data.mysteries import CASES, FLAWS
 from lotta_widgets.results.checks import CHECKS
+from lotta_widgets.simulated import mysteries
+from lotta_widgets.simulated.mysteries import CASES, FLAWS
 from lotta_widgets.workflows import diagnosis
 from screen import buttons, descendants, open_ones, words
 

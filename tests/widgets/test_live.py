@@ -8,8 +8,8 @@ import traitlets
 import lotta_widgets as lw
 import studies
 from lotta_widgets import widgets
-from lotta_widgets.widgets import moves
-from lotta_widgets.widgets.track import Span
+from lotta_widgets.widgets.state import moves
+from lotta_widgets.widgets.state.track import Span
 from lotta_widgets.widgets.view import views
 from screen import open_ones
 from studies import QUICK, assert_same_draws, study

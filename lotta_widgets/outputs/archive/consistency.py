@@ -5,9 +5,9 @@ No rule for reading tables or choosing defaults belongs here: those may change.
 
 import numpy as np
 
-from lotta_widgets.data.axis import GRID_TOLERANCE
 from lotta_widgets.data.facts import BOUNDS_SLACK
 from lotta_widgets.data.record import Record
+from lotta_widgets.data.score.axis import GRID_TOLERANCE
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.model.design import Design
 from lotta_widgets.outputs.archive.schema import require

@@ -14,9 +14,9 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import ScoreAxis, Study
-from lotta_widgets.data.axis import MILLISECONDS_PER_DAY
 from lotta_widgets.data.record import Record
 from lotta_widgets.data.sample import within
+from lotta_widgets.data.score.axis import MILLISECONDS_PER_DAY
 from lotta_widgets.data.study import from_record
 from lotta_widgets.inference.draws import Draws, Jumps
 from lotta_widgets.inference.flexible import effect

@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 from lotta_widgets import datasets
 from lotta_widgets.common.options import declared
 from lotta_widgets.data import ScoreAxis
-from lotta_widgets.data.extras import Category
 from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin
+from lotta_widgets.data.roles.extras import Category
 from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.inference.draws import Health, Mixing

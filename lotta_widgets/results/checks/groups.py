@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from lotta_widgets.common.words import listing
-from lotta_widgets.data.groups import Label
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import attrition
 from lotta_widgets.results.checks.registry import CHECKS, Check, Verdict, ok, skipped, warn

@@ -5,8 +5,8 @@ import ipywidgets
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.design import beyond_paper
 from lotta_widgets.widgets.controls.base import Control, SliderControl
-from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.track import Track
+from lotta_widgets.widgets.state.live import LiveFit
+from lotta_widgets.widgets.state.track import Track
 from lotta_widgets.widgets.view import display_if, row, text
 
 _CURVES = {

@@ -3,7 +3,7 @@
 import ipywidgets
 
 from lotta_widgets.widgets.controls.base import SliderControl
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import display_if
 
 _NAME = "Smallest jump in take-up, η"

@@ -6,10 +6,10 @@ from typing import Any
 import ipywidgets
 
 from lotta_widgets.model.cutoff_prior import CutoffPrior
-from lotta_widgets.widgets import track
 from lotta_widgets.widgets.controls.base import Control
-from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.track import Span, Track
+from lotta_widgets.widgets.state import track
+from lotta_widgets.widgets.state.live import LiveFit
+from lotta_widgets.widgets.state.track import Span, Track
 from lotta_widgets.widgets.view import display_if, row, text
 
 _MEANINGS = {

@@ -4,10 +4,10 @@ from typing import Any
 
 import ipywidgets
 
-from lotta_widgets.widgets import moves, track
 from lotta_widgets.widgets.controls.base import SliderControl
-from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.track import Span, Track
+from lotta_widgets.widgets.state import moves, track
+from lotta_widgets.widgets.state.live import LiveFit
+from lotta_widgets.widgets.state.track import Span, Track
 from lotta_widgets.widgets.view import display_if
 
 # The cutoff's track has the interval's length to spare on each side, or at least so many

@@ -1,7 +1,7 @@
 """The button that takes back the last change."""
 
 from lotta_widgets.widgets.controls.base import Control
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.state.live import LiveFit
 
 
 class UndoButton(Control):

@@ -9,12 +9,13 @@ import traitlets
 
 from lotta_widgets.outputs import palette
 from lotta_widgets.results.panels import Scene
-from lotta_widgets.widgets import hosts, moves, track
+from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.browser import Overlay
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels import chart
 from lotta_widgets.widgets.panels.posteriors import Panel
-from lotta_widgets.widgets.track import Span, Track
+from lotta_widgets.widgets.state import moves, track
+from lotta_widgets.widgets.state.live import LiveFit
+from lotta_widgets.widgets.state.track import Span, Track
 from lotta_widgets.widgets.view import CURVES, PINS, SETTINGS
 
 _MOVES = {"cutoff": moves.move_cutoff, "trim": moves.move_trim}

@@ -6,8 +6,8 @@ from typing import Any
 from lotta_widgets.data.sample import ROLES
 from lotta_widgets.errors import LottaError
 from lotta_widgets.results.panels import PANELS, Scene
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.chart import Chart
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import PINS, RESULT, View
 
 _REMARKS = {"sketch": "preview", "partial": "sampling"}

@@ -11,8 +11,8 @@ from lotta_widgets.outputs.variations import NAMES
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.variations import EVERYTHING, Variant, Variations
 from lotta_widgets.widgets.job import JobView
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.variations import VariationsBox
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import VARIED, discard, row, text
 from lotta_widgets.workflows import sweeps, variations
 

@@ -7,8 +7,8 @@ from lotta_widgets.data.sample import within
 from lotta_widgets.model import feasible
 from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.browser import Names
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.data import DataPanel, OutcomePanel, ScorePanel, TakeupPanel
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import SETTINGS, View, row, text
 
 _HINT = (

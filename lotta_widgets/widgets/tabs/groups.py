@@ -14,9 +14,9 @@ from lotta_widgets.outputs import groups as shown
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results.panels import forest
 from lotta_widgets.widgets.job import JobView
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.chart import Chart
-from lotta_widgets.widgets.status import html_check
+from lotta_widgets.widgets.readouts.status import html_check
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import groups
 from lotta_widgets.workflows.groups import GroupFits

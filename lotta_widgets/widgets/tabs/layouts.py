@@ -6,12 +6,12 @@ import ipywidgets
 
 from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.data import OutcomePanel, TakeupPanel
 from lotta_widgets.widgets.panels.posteriors import CompliancePanel, CutoffPanel, EffectPanel
 from lotta_widgets.widgets.panels.sweep import SweepPanel
-from lotta_widgets.widgets.pins import PinTable
-from lotta_widgets.widgets.status import ChecksTable
+from lotta_widgets.widgets.readouts.pins import PinTable
+from lotta_widgets.widgets.readouts.status import ChecksTable
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import row, text
 
 

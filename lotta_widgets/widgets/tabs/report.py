@@ -13,9 +13,9 @@ from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.results.variations import Variations
 from lotta_widgets.widgets.job import JobView
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import comparison
 from lotta_widgets.workflows.fit import Fit

@@ -10,11 +10,11 @@ import traitlets
 
 from lotta_widgets import datasets
 from lotta_widgets.common.printing import printable_table
-from lotta_widgets.data import mysteries
-from lotta_widgets.data.mysteries import CASES, Mystery
-from lotta_widgets.data.mysteries.flaws import FLAWS
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import advice, display, wording
+from lotta_widgets.simulated import mysteries
+from lotta_widgets.simulated.mysteries import CASES, Mystery
+from lotta_widgets.simulated.mysteries.flaws import FLAWS
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.view import (
     button,

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Bools
 from lotta_widgets.common.words import listing
-from lotta_widgets.data import missing
+from lotta_widgets.data.cleaning import missing
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.notes import counted, doubt, quoted
 from lotta_widgets.files.spelling import dates, numerals, text

@@ -10,8 +10,8 @@ from typing import Any
 from lotta_widgets.outputs import palette, wording
 from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.job import JobView
-from lotta_widgets.widgets.live import LiveFit
 from lotta_widgets.widgets.panels.chart import key
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import PINS, display_if, row, text
 from lotta_widgets.workflows import sampling, sensitivity
 from lotta_widgets.workflows.fit import Fit

@@ -5,9 +5,9 @@ from dataclasses import replace
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
-from lotta_widgets.widgets import track
-from lotta_widgets.widgets.live import LiveFit
-from lotta_widgets.widgets.track import Span, Track
+from lotta_widgets.widgets.state import track
+from lotta_widgets.widgets.state.live import LiveFit
+from lotta_widgets.widgets.state.track import Span, Track
 
 
 def move_cutoff(live: LiveFit, goal: Span) -> None:

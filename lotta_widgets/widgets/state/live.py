@@ -19,8 +19,8 @@ from lotta_widgets.model.preparation import check_scores, prepare, require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import palette
 from lotta_widgets.results.variations import EVERYTHING, Variations
-from lotta_widgets.widgets.history import History
-from lotta_widgets.widgets.worker import Worker, in_words
+from lotta_widgets.widgets.state.history import History
+from lotta_widgets.widgets.state.worker import Worker, in_words
 from lotta_widgets.workflows import sampling, variations
 from lotta_widgets.workflows.fit import Fit
 

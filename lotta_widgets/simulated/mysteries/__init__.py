@@ -6,9 +6,16 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common import arguments
-from lotta_widgets.data.mysteries.flaws import FLAWS, SECOND_CUTOFF, STEERED, Flaw, People, takeup
-from lotta_widgets.data.mysteries.stories import STORIES, Story
 from lotta_widgets.errors import LottaError
+from lotta_widgets.simulated.mysteries.flaws import (
+    FLAWS,
+    SECOND_CUTOFF,
+    STEERED,
+    Flaw,
+    People,
+    takeup,
+)
+from lotta_widgets.simulated.mysteries.stories import STORIES, Story
 
 CASES = tuple("ABCDEF")
 #: All have as many rows, and as many steps on each side, so that neither gives a flaw away.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.data.axis import GRID_TOLERANCE, MILLISECONDS_PER_DAY, ScoreAxis
+from lotta_widgets.data.score.axis import GRID_TOLERANCE, MILLISECONDS_PER_DAY, ScoreAxis
 from lotta_widgets.errors import LottaError
 
 # A finer grid than this is the rounding of a continuous score.

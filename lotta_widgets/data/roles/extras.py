@@ -8,7 +8,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold
-from lotta_widgets.data import columns
+from lotta_widgets.data.roles import columns
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.labels import Labels
 from lotta_widgets.files.notes import Note

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.common.words import fold, listing, number_or_text
-from lotta_widgets.data.missing import remedy, whole_days
+from lotta_widgets.data.cleaning.missing import remedy, whole_days
 from lotta_widgets.files.labels import Labels
 from lotta_widgets.files.notes import Note, counted
 from lotta_widgets.files.spelling.text import Column

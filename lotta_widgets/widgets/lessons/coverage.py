@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common import arguments
-from lotta_widgets.data import scenarios
 from lotta_widgets.errors import LottaError
 from lotta_widgets.results.panels import Plot, marks
+from lotta_widgets.simulated import scenarios
 from lotta_widgets.widgets.panels.chart import Chart
+from lotta_widgets.widgets.state.worker import Worker, in_words
 from lotta_widgets.widgets.view import button, close_parts, row, stylesheet, text
-from lotta_widgets.widgets.worker import Worker, in_words
 from lotta_widgets.workflows import replication
 
 _ESTIMATORS = {"joint": "LoTTA", "plug_in_constants": "Local linear at an estimated cutoff"}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.words import fold
-from lotta_widgets.data import columns
+from lotta_widgets.data.roles import columns
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.spelling.values import interpret
 

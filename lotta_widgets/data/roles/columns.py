@@ -14,8 +14,8 @@ from lotta_widgets.common.words import (
     listing,
     number_or_text,
 )
-from lotta_widgets.data import misfits, missing
-from lotta_widgets.data.axis import days
+from lotta_widgets.data.cleaning import misfits, missing
+from lotta_widgets.data.score.axis import days
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.notes import doubt
 from lotta_widgets.files.spelling.text import Column

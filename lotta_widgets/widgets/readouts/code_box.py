@@ -4,7 +4,7 @@ from collections.abc import Callable
 from html import escape
 
 from lotta_widgets.outputs import display
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import PINS, SETTINGS, VARIED, View, text
 
 

@@ -10,8 +10,10 @@ from typing import Any
 import ipywidgets
 
 from lotta_widgets.common.words import fold, is_yes_or_no, number_or_text
-from lotta_widgets.data import columns, date_codes, guesses, missing
+from lotta_widgets.data.cleaning import missing
 from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.data.roles import columns, guesses
+from lotta_widgets.data.score import date_codes
 from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import formats

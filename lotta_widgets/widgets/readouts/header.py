@@ -8,7 +8,7 @@ from lotta_widgets.outputs import display, palette, wording
 from lotta_widgets.results import digits
 from lotta_widgets.results.panels import pictures
 from lotta_widgets.results.result import Result
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import View, text
 
 _BLOCKS = 8

@@ -16,10 +16,11 @@ from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.reading import read
 from lotta_widgets.files.table import Table
 from lotta_widgets.outputs import display
-from lotta_widgets.widgets import hosts, sources, welcome
-from lotta_widgets.widgets.pickers import ColumnPickers, ReadingForm
+from lotta_widgets.widgets import hosts
+from lotta_widgets.widgets.start import sources, welcome
+from lotta_widgets.widgets.start.pickers import ColumnPickers, ReadingForm
+from lotta_widgets.widgets.state.worker import in_words
 from lotta_widgets.widgets.view import button, display_if, replace_children, row, text
-from lotta_widgets.widgets.worker import in_words
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.loading import load

@@ -10,7 +10,7 @@ import ipywidgets
 from lotta_widgets.outputs import advice, display, wording
 from lotta_widgets.results import checks
 from lotta_widgets.results.checks import Check, Remedy
-from lotta_widgets.widgets.live import LiveFit
+from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import NOTICE, RESULT, View, replace_children, row, text
 from lotta_widgets.workflows import sampling
 

@@ -1,0 +1,1 @@
+"""Which column plays which role, and the numbers that each role needs."""

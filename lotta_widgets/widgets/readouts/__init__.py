@@ -1,0 +1,1 @@
+"""Views that put a live fit into words: estimates, checks, pins and code."""

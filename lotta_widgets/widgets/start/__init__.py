@@ -1,0 +1,1 @@
+"""What the explorer shows until it has a study."""

@@ -1,0 +1,1 @@
+"""What the widgets share: a live fit, its history and thread, and where its settings may go."""
