@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
     from lotta_widgets.workflows.fit import Fit, fit
+    from lotta_widgets.workflows.fits import Fits
     from lotta_widgets.workflows.groups import GroupFits, fit_groups
     from lotta_widgets.workflows.loading import load
     from lotta_widgets.workflows.scoring import simulation_summary
@@ -29,6 +30,7 @@ __all__ = [
     "CutoffPrior",
     "Explorer",
     "Fit",
+    "Fits",
     "GroupFits",
     "LottaError",
     "Priors",
@@ -50,6 +52,7 @@ _HOMES = {
     "CutoffPrior": "model.cutoff_prior",
     "Explorer": "widgets",
     "Fit": "workflows.fit",
+    "Fits": "workflows.fits",
     "GroupFits": "workflows.groups",
     "Priors": "model.settings",
     "Study": "data",

@@ -38,8 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except _Terminated:
         print("lotta: Terminated.", file=sys.stderr)
         return _TERMINATED
-    except BrokenPipeError:  # as under `| head`; Python would complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # as under `| head`
         return 1
 
 
@@ -161,17 +160,41 @@ def _fit(options: argparse.Namespace) -> None:
     columns, reading, settings = (_given(options, group) for group in _option_groups().values())
     study = lw.Study(options.file, **columns, **reading)
     fit = _fit_one(study, settings) if study.group is None else _fit_groups(study, settings)
-    fit.checks()
-    if options.json:
-        from lotta_widgets.workflows import records
-
-        print(records.as_json(fit))
-    else:
-        print(*filter(None, [study, _as_flags(" ".join(study.notes))]), f"\n{fit}", sep="\n")
+    extended = fit._extend()
+    # First, so that no closed pipe or full terminal log can cost the fit.
     if options.save:
         fit.save(options.save)
     if options.report:
         fit.report(options.report)
+    if options.json:
+        from lotta_widgets.workflows import records
+
+        _print(records.as_json(fit))
+    else:
+        from lotta_widgets.outputs import collection, display
+        from lotta_widgets.results.result import Result
+
+        page = (
+            display.Page.of(extended) if isinstance(extended, Result) else collection.page(extended)
+        )
+        _print(
+            "\n".join(
+                filter(None, [repr(study), _as_flags(" ".join(study.notes)), f"\n{page.as_text()}"])
+            )
+        )
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:  # Python would complain again at exit, of what is left in the buffer
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise LottaError(
+            f"Could not write the output: {error.strerror}. Any file that was asked for is "
+            "written. Free some space, or send the output elsewhere."
+        ) from error
 
 
 def _fit_one(study: "lw.Study", settings: dict[str, Any]) -> "lw.Fit":
@@ -181,7 +204,7 @@ def _fit_one(study: "lw.Study", settings: dict[str, Any]) -> "lw.Fit":
 
     design = prepare(study, Settings(**settings))
     wait = " The sampler compiles first." * (design.needs_sampler or design.suits_paper)
-    print(f"Fitting {design.n_rows:,} rows.{wait}", file=sys.stderr)
+    print(f"Fitting {design.n_rows:,} observations.{wait}", file=sys.stderr)
     return lw.Fit(sampling.finished(study, design.settings, show_progress=True))
 
 
@@ -213,11 +236,8 @@ def _simulate(options: argparse.Namespace) -> None:
         names = ("replications", "n", "seed", "draws", "estimators", "path", "curves")
         given = {name: getattr(options, name) for name in names}
         results = lw.simulate(options.scenario, executor=executor, **given)
-    print(
-        lw.simulation_summary(results)
-        .droplevel("scenario")
-        .T.to_string(float_format="{:.3f}".format)
-    )
+    table = lw.simulation_summary(results).droplevel("scenario")
+    _print(table.T.to_string(float_format="{:.3f}".format))
 
 
 def _serve(options: argparse.Namespace) -> Any:

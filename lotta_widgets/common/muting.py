@@ -22,10 +22,16 @@ class _Pattern(threading.local):
 
 
 @contextmanager
-def muted(category: type[Warning] = Warning, message: str = "") -> Iterator[None]:
-    """Ignore this thread's warnings of a category, whose text starts with the pattern `message`."""
+def muted(
+    category: type[Warning] = Warning, message: str = "", *, heard: list[str] | None = None
+) -> Iterator[None]:
+    """Ignore this thread's warnings of a category, whose text starts with the pattern `message`.
+
+    Or, for a caller who passes them on in its own way, add the text of each to `heard`.
+    """
     pattern = _Pattern()
-    pattern.match = re.compile(message).match
+    # `append` matches nothing, so the filters behind this one decide.
+    pattern.match = re.compile(message).match if heard is None else heard.append
     entry, filters = ("ignore", pattern, category, None, 0), _filters()
     filters.insert(0, entry)
     try:

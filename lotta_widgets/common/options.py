@@ -4,7 +4,7 @@ The command line, `Fit.code`, saved files, sweeps and the explorer's traits all 
 declarations. Only the public signatures repeat them, and a test holds the two together.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ class Option(NamedTuple):
     default: Any
     help: str
     check: Callable[[Any, str], Any] | None
-    choices: tuple[Any, ...]
+    choices: Sequence[str]
     flag: dict[str, Any]
 
     def checked(self, value: Any, name: str) -> Any:
@@ -34,7 +34,7 @@ def option(
     help: str,
     check: Callable[[Any, str], Any] | None = None,
     *,
-    choices: tuple[str, ...] = (),
+    choices: Sequence[str] = (),
     **flag: Any,
 ) -> Any:
     """Declare a field of an `Options` class.

@@ -8,6 +8,7 @@ import numpy as np
 from lotta_widgets.common.words import listing
 from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.record import Record
+from lotta_widgets.files.notes import counted
 
 
 def lines(record: Record) -> dict[str, str]:
@@ -20,8 +21,8 @@ def lines(record: Record) -> dict[str, str]:
     kind = "continuous" if axis.step is None else f"on a grid of step {axis.step:g}{days}"
     entries = {
         "Source": record.origin.note,
-        "Rows": _rows(record),
-        "Score": f"{facts.score}: {'dates, ' if axis.is_date else ''}{ends}, {kind}",
+        "Observations": _rows(record),
+        "Running variable": f"{facts.score}: {'dates, ' if axis.is_date else ''}{ends}, {kind}",
         "Treatment": _treatment(record),
         "Outcome": _outcome(facts),
         "Guideline": None if facts.guideline is None else axis.format(facts.guideline),
@@ -30,19 +31,19 @@ def lines(record: Record) -> dict[str, str]:
         "Groups": _groups(record),
         "Clusters": _clusters(record),
         "Weights": _weights(record),
-        "Adjusted": ", ".join(_covariate(record, name) for name in facts.adjust),
-        "Covariates": ", ".join(_covariate(record, name) for name in facts.covariates),
+        "Adjusted": ", ".join(_covariate(record, name) for name in facts.names("adjustment")),
+        "Covariates": ", ".join(_covariate(record, name) for name in facts.names("covariate")),
     }
     return {label: text for label, text in entries.items() if text}
 
 
 def as_text(record: Record) -> str:
-    entries = (f"  {label:<11}{text}" for label, text in lines(record).items())
+    entries = (f"  {label:<18}{text}" for label, text in lines(record).items())
     notes = (
         textwrap.fill(
-            f"  {'Note':<11}{note.text}",
+            f"  {'Note':<18}{note.text}",
             100,
-            subsequent_indent=" " * 13,
+            subsequent_indent=" " * 20,
             break_long_words=False,
             break_on_hyphens=False,
         )
@@ -76,7 +77,7 @@ def _rows(record: Record) -> str:
 def _treatment(record: Record) -> str:
     facts = record.facts
     stated = "treated" in record.origin.options
-    if facts.treatment is None:
+    if not facts.kind.has_first_stage:
         doubt = " (assumed: if it is those below, say so, or the effect has the wrong sign)"
         assumed = not stated and record.origin.example is None
         return f"sharp design: everyone {facts.treated} the cutoff is treated{doubt * assumed}"
@@ -90,7 +91,7 @@ def _treatment(record: Record) -> str:
 
 def _outcome(facts: Facts) -> str:
     if facts.outcome is None:
-        return "none, so only the cutoff and the compliance can be estimated"
+        return "none, so only the cutoff and the first stage can be estimated"
     within = "" if facts.bounds is None else " from {:g} to {:g}".format(*facts.bounds)
     return f"{facts.outcome}: {facts.outcome_type}{within}"
 
@@ -100,9 +101,9 @@ def _groups(record: Record) -> str | None:
         return None
     labels = record.facts.groups
     lacking, *rows = np.bincount(record.group_places[record.rows.place] + 1, None, len(labels) + 1)
-    unlabelled = f"; {lacking:,} rows are in none" * bool(lacking)
+    unlabelled = f"; {lacking:,} observations are in none" * bool(lacking)
     sizes = " to ".join(f"{size:,}" for size in sorted({min(rows), max(rows)}))
-    return f"{name}: {listing(labels)}, of {sizes} rows each{unlabelled}"
+    return f"{name}: {listing(labels)}, of {sizes} observations each{unlabelled}"
 
 
 def _clusters(record: Record) -> str | None:
@@ -125,7 +126,7 @@ def _covariate(record: Record, name: str) -> str:
     rows = np.unique(values[np.isfinite(values)], return_counts=True)[1]
     if not rows.size:
         return name
-    return f"{name} ({rows.size} categories of {rows.min():,} to {rows.max():,} rows)"
+    return f"{name} ({rows.size} categories of {rows.min():,} to {rows.max():,} observations)"
 
 
 def _ties(record: Record) -> str:
@@ -134,4 +135,4 @@ def _ties(record: Record) -> str:
     if facts.guideline is None:
         return rule
     count = int((record.rows.score == facts.guideline).sum())
-    return f"{rule} ({count:,} {'row' if count == 1 else 'rows'} at the guideline)"
+    return f"{rule} ({counted(count, 'observation')} at the guideline)"

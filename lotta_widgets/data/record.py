@@ -49,7 +49,7 @@ class Record:
     @cached_property
     def rows(self) -> Sample:
         roles = {role: self.columns[name] for role, name in self.facts.roles.items()}
-        return Sample.of(roles, [self.columns[name] for name in self.facts.adjust])
+        return Sample.of(roles, [self.columns[name] for name in self.facts.names("adjustment")])
 
     @property
     def dropped(self) -> dict[str, int]:
@@ -66,13 +66,9 @@ class Record:
         """One group's rows. Its own column, being constant, no longer has any role."""
         whole, group = self.facts, self.facts.group
         assert group is not None
-        lists: dict[str, Any] = {
-            role: tuple(name for name in getattr(whole, role) if name != group)
-            for role in ("covariates", "adjust", "categorical")
-        }
-        cluster = None if whole.cluster == group else whole.cluster
-        lists["categories"] = tuple(one for one in whole.categories if one.column != group)
-        facts = replace(whole, group=None, groups=(), cluster=cluster, **lists)
+        variables = tuple(one for one in whole.variables if one.name != group)
+        categories = tuple(one for one in whole.categories if one.column != group)
+        facts = replace(whole, variables=variables, groups=(), categories=categories)
         kept = self.group_places == whole.groups.index(label)
         columns = {name: self.columns[name][kept] for name in facts.columns}
         return Record(facts, columns, replace(self.origin, subgroup=(group, label)))

@@ -11,12 +11,12 @@ import pandas as pd
 from lotta_widgets.common.options import among, changed, declared
 from lotta_widgets.common.printing import printable
 from lotta_widgets.data import card
-from lotta_widgets.data.facts import settle
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin, Record
 from lotta_widgets.data.roles import groups
 from lotta_widgets.data.sample import Sample
 from lotta_widgets.data.score.axis import ScoreAxis
+from lotta_widgets.data.settling import settle
 from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.files import limits, totals
@@ -47,7 +47,7 @@ class Study:
         bounds: The lowest and highest value that a bounded outcome can take.
         covariates: Columns to test for balance. They play no part in the fit. One that holds
             words or labelled codes, or is a pandas categorical, is tested category by category.
-        cluster: A column of labels, for rows that share their noise. It may be the score.
+        cluster: A column of labels, by which observations are clustered. It may be the score.
         weights: A column of sampling weights. Rows that weigh 0 are dropped.
         adjust: Covariates to adjust the outcome for. One that holds words, or is a pandas
             categorical, gets a fixed effect for each value, of which there may be thousands.
@@ -129,7 +129,7 @@ class Study:
     @property
     def covariates(self) -> tuple[str, ...]:
         """The covariates' columns."""
-        return self.record.facts.covariates
+        return self.record.facts.names("covariate")
 
     @property
     def cluster(self) -> str | None:
@@ -144,7 +144,7 @@ class Study:
     @property
     def adjust(self) -> tuple[str, ...]:
         """The columns that the outcome is adjusted for."""
-        return self.record.facts.adjust
+        return self.record.facts.names("adjustment")
 
     @property
     def group(self) -> str | None:

@@ -1,6 +1,7 @@
 """What the sampler hands back, and whether it can be trusted."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -8,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.model.estimands import EFFECT, ESTIMANDS, FIRST_STAGE
 
 Status: TypeAlias = Literal["sketch", "partial", "done"]
 
@@ -52,7 +54,7 @@ class Health:
 
 
 class Jumps(NamedTuple):
-    """The outcome's jump and take-up's, whose ratio is the effect. A sharp design's second is 1.
+    """The jumps in an estimand's numerator and denominator. A sharp design's second is 1.
 
     Attributes:
         draws: (2, chain, draw) Not cut to what is possible, which would bias any sum of them.
@@ -72,34 +74,64 @@ class Draws:
         planned: How many draws, over all chains, the sampler means to reach for now.
         rests_on: None for the sampler's own draws. For those of a closed form, which cannot mix
             poorly by themselves, any of the sampler's that went into them.
-        jumps: Only flexible draws have them, and not those of files before format 6, whose
-            compliance was cut to η.
+        ratios: By estimand, for a closed form. Files before format 6 have none: their first
+            stage was cut to η.
+        bands: By role, the curves as a saved file has them. See `results.curves.tabulated`.
     """
 
-    posterior: dict[str, Floats]
+    posterior: Mapping[str, Floats]
     status: Status
     health: Health = field(default_factory=Health)
     planned: int = 0
     rests_on: "tuple[Draws, ...] | None" = None
-    jumps: Jumps | None = None
+    ratios: Mapping[str, Jumps] = field(default_factory=dict)
+    bands: Mapping[str, Floats] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for values in self.posterior.values():
+            values.flags.writeable = False
+
+    @property
+    def cutoff(self) -> Floats:
+        return self.posterior["cutoff"]
+
+    @property
+    def effect(self) -> Floats:
+        return self.posterior[EFFECT.name]
+
+    @property
+    def first_stage(self) -> Floats:
+        """It is 1 in a sharp design."""
+        return self.posterior.get(FIRST_STAGE.name, np.ones_like(self.cutoff))
+
+    @property
+    def jumps(self) -> Floats:
+        """(2, chain, draw) The effect's two parts: the intention to treat, and the first stage."""
+        if self.ratios:
+            return self.ratios[EFFECT.name].draws
+        return np.array([self.effect * self.first_stage, self.first_stage])
 
     def rotated(self, rng: np.random.Generator) -> "Draws":
         """The same draws and diagnostics, with each chain started at a random one of its draws."""
-        chains, length = self.posterior["cutoff"].shape
+        chains, length = self.cutoff.shape
         order = (np.arange(length) + rng.integers(length, size=(chains, 1))) % length
         moved = {name: np.take_along_axis(one, order, 1) for name, one in self.posterior.items()}
-        found = replace(self, posterior=moved)
-        vars(found)["mixing"] = self.mixing
+        return replace(self, posterior=moved).diagnosed(self.mixing)
+
+    def diagnosed(self, mixing: Mapping[str, Mixing]) -> "Draws":
+        """A copy whose diagnostics are these, which are known already."""
+        found = replace(self)
+        vars(found)["mixing"] = mixing
         return found
 
     @property
     def count(self) -> int:
-        return self.posterior["cutoff"].size
+        return self.cutoff.size
 
     @cached_property
-    def mixing(self) -> dict[str, Mixing]:
-        """Diagnostics of effect, cutoff and compliance. Only finished draws have any."""
-        names = [name for name in ("effect", "cutoff", "compliance") if name in self.posterior]
+    def mixing(self) -> Mapping[str, Mixing]:
+        """Diagnostics by estimand. Only finished draws have any."""
+        names = [name for name in ESTIMANDS if name in self.posterior]
         return {name: self.mixing_of(self.posterior[name]) for name in names}
 
     def mixing_of(self, values: Floats) -> Mixing:

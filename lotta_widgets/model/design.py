@@ -11,7 +11,7 @@ from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data import Study
 from lotta_widgets.data.sample import Sample, within
 from lotta_widgets.model.families import Family, family_of
-from lotta_widgets.model.settings import CurveKind, Settings
+from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.support import Support
 
 Variant: TypeAlias = Literal["joint", "treatment", "cut", "sharp"]
@@ -108,6 +108,7 @@ class Design:
         chosen, rounded or refused belongs in `preparation`.
         """
         rows, priors = study.rows.where(within(study.rows.score, trim)), settings.priors
+        categorical = study.record.facts.names("adjustment", "categorical")
         family = family_of(study.outcome_type, study.bounds)
         outcome_scale = Scale(0.0, 1.0)
         if rows.outcome is not None and family.has_noise:
@@ -115,7 +116,7 @@ class Design:
             outcome_scale = Scale(float(rows.outcome.mean()), unit)
         return cls(
             settings=settings,
-            variant="sharp" if study.treatment is None else settings.model,
+            variant=settings.model if study.record.facts.kind.has_first_stage else "sharp",
             trim=trim,
             rows=rows,
             family=family,
@@ -128,7 +129,7 @@ class Design:
                 Scale(1.0, -1.0) if study.treated == "below" else Scale(0.0, 1.0),
                 outcome_scale,
             ),
-            adjust={name: name in study.record.facts.categorical for name in study.adjust},
+            adjust={name: name in categorical for name in study.adjust},
         )
 
     @property
@@ -155,8 +156,8 @@ class Design:
         return self.variant != "treatment"
 
     @property
-    def curves(self) -> CurveKind:
-        """The outcome model that results follow. Take-up alone has only the paper's."""
+    def curves(self) -> str:
+        """The name of the estimator that results follow. Take-up alone has only the paper's."""
         return (self.settings.curves or "paper") if self.models_outcome else "paper"
 
     @property
@@ -167,7 +168,7 @@ class Design:
     @property
     def is_cramped(self) -> bool:
         """Whether a side has too few rows for the paper's curves. Only flexible ones are let in."""
-        return self.known and self.curves == "flexible" and not self.limits.allow(self.support)
+        return self.known and self.curves != "paper" and not self.limits.allow(self.support)
 
     @property
     def for_sampler(self) -> "Design":
@@ -186,16 +187,6 @@ class Design:
         choices = np.array([self.support.low, self.support.high, self.settings.donut, treated])
         parts = (one for one in (self.rows.score, self.rows.outcome, choices) if one is not None)
         return np.random.default_rng([self.settings.seed or 0, *map(_fingerprint, parts)])
-
-    @property
-    def estimands(self) -> tuple[str, ...]:
-        """Which of effect, cutoff and compliance this design estimates."""
-        estimated = {
-            "effect": self.models_outcome,
-            "cutoff": not self.known,
-            "compliance": self.models_treatment,
-        }
-        return tuple(name for name, wanted in estimated.items() if wanted)
 
     @property
     def model_limits(self) -> Limits:

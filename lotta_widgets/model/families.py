@@ -30,12 +30,12 @@ class Family(ABC):
     Attributes:
         bounds: The outcome's range. Within finite ones, the intercepts' prior is uniform.
         has_noise: Whether it has a precision of its own, and is standardised for the model.
-        subject: What the treatment changes, in words.
+        measure: What an effect on it is called.
     """
 
     likelihood: ClassVar[int]
     has_noise: ClassVar[bool]
-    subject: ClassVar[str] = "{}"
+    measure: ClassVar[str] = "mean difference"
 
     bounds: tuple[float, float] = (-math.inf, math.inf)
 
@@ -77,9 +77,9 @@ class Normal(Family):
 
 
 class Bernoulli(Family):
-    """A line in the chance of an event, which goes over into a cubic in its logit."""
+    """A line in the probability of an event, which goes over into a cubic in its logit."""
 
-    likelihood, has_noise, subject = BERNOULLI, False, "the chance of {}"
+    likelihood, has_noise, measure = BERNOULLI, False, "risk difference"
 
     def mean(self, offset: Any, coefficients: Any, opening: Any, ops: Any = NUMPY) -> Any:
         intercept, slope, quadratic, cubic = coefficients

@@ -39,7 +39,7 @@ def pymc_model(study: Study, **settings: Any) -> pm.Model:
         True
     """
     design = prepare(study, Settings.from_keywords(**settings))
-    if design.curves == "flexible":
+    if design.curves != "paper":
         raise LottaError(
             "Flexible curves are found in closed form, so they have no PyMC model. Leave out "
             "curves, cluster, weights, adjust and donut, or use model='treatment'."

@@ -30,17 +30,17 @@ def prepare(study: Study, settings: Settings) -> Design:
     if model != "treatment" and (beyond := beyond_paper(study.rows, settings)):
         if curves == "paper":
             raise LottaError(
-                f"The paper's curves cannot use {listing(beyond, 'or')}. Choose "
+                f"LoTTA's parametric curves cannot use {listing(beyond, 'or')}. Choose "
                 "curves='flexible', or fit without."
             )
-        model, curves = "joint" if study.treatment is None else "cut", "flexible"
-    closed_form = curves == "flexible" and model != "treatment"
+        model, curves = "joint" if _is_sharp(study) else "cut", curves or "flexible"
+    closed_form = curves not in (None, "paper") and model != "treatment"
     if closed_form and (prior := _known(study, settings.cutoff)):
         limits, support = _at_known(study, settings, prior)
     else:
         limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
         prior = _prior(study, settings.cutoff, feasible.usable_range(study, settings.trim, limits))
-        if study.treatment is None and prior.low != prior.high:
+        if _is_sharp(study) and prior.low != prior.high:
             raise LottaError(
                 "Without a treatment column nothing locates the cutoff. Give the cutoff as one "
                 "value, or name the treatment with Study(..., treatment=...)."
@@ -79,8 +79,12 @@ def check_scores(study: Study, settings: Settings) -> None:
         as_prior(settings.cutoff, lambda value: study.axis.to_number(value, "cutoff"))
 
 
+def _is_sharp(study: Study) -> bool:
+    return not study.record.facts.kind.has_first_stage
+
+
 def _model(study: Study, settings: Settings) -> Model:
-    if study.treatment is None:
+    if _is_sharp(study):
         if study.outcome is None or settings.model != "joint":
             raise LottaError(
                 f"model={settings.model!r} needs a treatment column, and this study has none. "
@@ -98,7 +102,7 @@ def _model(study: Study, settings: Settings) -> Model:
 
 def _known(study: Study, cutoff: Cutoff) -> CutoffPrior | None:
     """The cutoff as a prior in numbers, if it is one value."""
-    cutoff = study.guideline if cutoff is None and study.treatment is None else cutoff
+    cutoff = study.guideline if cutoff is None and _is_sharp(study) else cutoff
     if cutoff is None:
         return None
     number = partial(study.axis.to_number, name="cutoff")
@@ -126,7 +130,7 @@ def _prior(study: Study, cutoff: Cutoff, usable: tuple[float, float]) -> CutoffP
     """The cutoff setting as a prior, in numbers."""
     axis = study.axis
     number = partial(axis.to_number, name="cutoff")
-    if cutoff is None and study.treatment is None:
+    if cutoff is None and _is_sharp(study):
         if (cutoff := study.guideline) is None:
             raise LottaError(
                 "A sharp design needs its cutoff. Give cutoff=..., or Study(..., guideline=...)."
@@ -185,7 +189,7 @@ def _check_extras(study: Study, design: Design) -> None:
                 continue  # it tells the groups apart, and takes nothing out of this one
             raise adjustment.not_a_covariate(name, "is constant within the trim")
         if design.known and np.ptp(values[:split]) == np.ptp(values[split:]) == 0:
-            what = "the treatment itself" if study.treatment is None else "the side of the cutoff"
+            what = "the treatment itself" if _is_sharp(study) else "the side of the cutoff"
             raise adjustment.not_a_covariate(name, f"is {what}")
     below = design.outside_donut(rows.score, support.high)[0]
     above = design.outside_donut(rows.score, support.low)[1]

@@ -19,7 +19,8 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 
 Model: TypeAlias = Literal["joint", "treatment", "cut"]
 
-CurveKind: TypeAlias = Literal["paper", "flexible"]
+#: The names that `curves` takes. An estimator adds its own as it is registered.
+CURVES = ["paper", "flexible"]
 #: A known cutoff, a `(low, high)` pair, a `CutoffPrior`, or None for the default.
 Cutoff: TypeAlias = Score | tuple[Score, Score] | CutoffPrior | None
 _MOST_CHAINS, _MOST_DRAWS = 1000, 10_000_000
@@ -112,9 +113,7 @@ class Settings(Options):
     draws: int = _count(1000, "the least draws per chain", least=10)
     chains: int = _count(4, "how many to run", least=1)
     seed: int | None = _count(None, "one seed gives one result", least=0)
-    curves: CurveKind | None = option(
-        None, "the outcome model that the summary follows", choices=get_args(CurveKind)
-    )
+    curves: str | None = option(None, "the outcome model that the summary follows", choices=CURVES)
     donut: float = option(
         0.0, "leave out rows nearer the cutoff than this", _radius, type=float, metavar="RADIUS"
     )

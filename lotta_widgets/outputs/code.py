@@ -8,9 +8,9 @@ from lotta_widgets.data import Study
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
-from lotta_widgets.results.groups import Groups
+from lotta_widgets.results.collection import EVERYTHING, Collection, Variations
+from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.variations import EVERYTHING, Variations
 
 _ALWAYS_SHOWN = ("cutoff", "eta", "seed")
 
@@ -42,7 +42,18 @@ def explorer_script(
     return _script(study, "\n".join([*lines, "explorer"]), archive)
 
 
-def groups_script(groups: Groups) -> str:
+def fits_script(fits: Collection) -> str:
+    if isinstance(fits, Groups):
+        return _groups_script(fits)
+    lines, source = ["import lotta_widgets as lw", "", "fits = {}"], None
+    for label, fit in fits.results.items():
+        if source != (source := _source(fit.study)):
+            lines += source
+        lines.append(_call(f"fits[{label!r}] = lw.fit", "study", _keywords(fit.settings)))
+    return "\n".join([*lines, "fits = lw.Fits(fits)", ""])
+
+
+def _groups_script(groups: Groups) -> str:
     keywords = _keywords(*groups.asked.values())
     for name in keywords:
         by_group = {label: getattr(settings, name) for label, settings in groups.asked.items()}
@@ -61,11 +72,13 @@ def _keywords(*settings: Settings) -> dict[str, Any]:
 
 
 def _script(study: Study, call: str, archive: str | None = None) -> str:
-    source = [f"study = lw.load({archive!r}).study"] if archive else _study(study)
-    lines = ["import lotta_widgets as lw", "", *source]
-    if (subgroup := study.record.origin.subgroup) and not archive:
-        lines.append(f"study = study.subgroup({subgroup[1]!r})")
-    return "\n".join([*lines, call, ""])
+    source = [f"study = lw.load({archive!r}).study"] if archive else _source(study)
+    return "\n".join(["import lotta_widgets as lw", "", *source, call, ""])
+
+
+def _source(study: Study) -> list[str]:
+    subgroup = study.record.origin.subgroup
+    return _study(study) + ([f"study = study.subgroup({subgroup[1]!r})"] if subgroup else [])
 
 
 def _study(study: Study) -> list[str]:

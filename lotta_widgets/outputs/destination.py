@@ -13,17 +13,19 @@ from lotta_widgets.files import formats
 
 # How our table of estimates, our report and a saved fit begin.
 _OURS = re.compile(
-    rb"(\xef\xbb\xbf)?quantity,map,hdi_low,hdi_high,|<!DOCTYPE html>|PK.{28}lotta\.json", re.DOTALL
+    rb"(\xef\xbb\xbf)?(group,|label,)?quantity,map,hdi_low,|<!DOCTYPE html>|PK.{28}lotta\.json",
+    re.DOTALL,
 )
 # A text of fewer lines holds no study.
 _FEWEST_LINES = 5
 
 
 def writing(
-    path: Any, study: Study, *, saved_fit: bool = False
+    path: Any, *studies: Study, saved_fit: bool = False
 ) -> AbstractContextManager[BinaryIO]:
     """`atomic.replacing`, for a path that passes `check`."""
-    check(path, study.record.origin.path, saved_fit=saved_fit)
+    for source in {study.record.origin.path for study in studies}:
+        check(path, source, saved_fit=saved_fit)
     return atomic.replacing(path)
 
 

@@ -4,15 +4,16 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from lotta_widgets.common.printing import printable
 from lotta_widgets.data import Study
+from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.outputs import palette, wording
-from lotta_widgets.results import digits, sides, summary
-from lotta_widgets.results.checks import CHECKS, Check, groups
+from lotta_widgets.results import checks, digits, sides
+from lotta_widgets.results.checks import CHECKS, Check, across
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
 
@@ -20,8 +21,8 @@ from lotta_widgets.results.validation.checklist import Checklist
 VERBATIM = "tex2jax_ignore mathjax_ignore"
 _CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 4px"
 #: What each check asks.
-TITLES = {name: question.title for name, question in CHECKS.items()} | groups.TITLES
-_HEADINGS = ("", "Mode", "95% interval", "Median", "Effective draws", "R-hat")
+TITLES = {name: question.title for name, question in CHECKS.items()} | across.TITLES
+_HEADINGS = ("", "Mode", "95% credible interval", "Median", "Effective draws", "R-hat")
 _TEST_HEADINGS = ("", "Test", "Of", "Estimate [95% interval]", "", "Reading")
 _TEST_LEGEND = (
     "Density, balance, attrition and placebos give a jump from lower scores to higher, whichever "
@@ -31,41 +32,44 @@ _TEST_LEGEND = (
 _REMARKS = wording.earlier_method, wording.choice, wording.meaning, wording.simulation_error
 
 
-def listed(result: Result) -> list[tuple[str, Result, str]]:
-    """Each estimate's title, the fit that has it, and its name there."""
-    effects = [
-        (f"Effect, {wording.curves_label(one)}", one, "effect") for one in result.by_curves.values()
+def listed(result: Result) -> list[tuple[str, Result, Estimand]]:
+    """Each estimate's title, its fit and its estimand. The effect comes by each estimator."""
+    pairs = [(EFFECT, one) for one in result.by_estimator.values()]
+    pairs += [pair for pair in result.sources.items() if pair[0] is not EFFECT]
+    return [
+        (one.label + f", {wording.curves_label(fit)}" * bool(one.columns), fit, one)
+        for one, fit in pairs
     ]
-    return effects + [(name.title(), result, name) for name in result.estimates if name != "effect"]
 
 
 def estimate_rows(result: Result) -> list[Sequence[str]]:
     """The headings, and then the estimates, rounded."""
-    rows: list[Sequence[str]] = [_HEADINGS]
-    for title, one, name in listed(result):
-        row = one.estimates[name]
-        ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
-        median, r_hat = digits.value(one, name, row.median), digits.number(row.r_hat, 0.01)
-        rows.append((title, *digits.estimate(one, name), median, ess, r_hat))
-    return rows
+    return [_HEADINGS, *(_estimate_row(*entry) for entry in listed(result))]
 
 
-def jump_rows(result: Result) -> list[Sequence[str]]:
-    """The same for the outcome's own jump."""
-    rows: list[Sequence[str]] = [_HEADINGS[:4]]
-    for one in result.by_curves.values():
-        row = summary.of(one.design, one.draws, "jump", 0.95)
-        mode, interval = digits.in_full(row)
-        median = digits.number(row.median, digits.precision_of(row))
-        rows.append((f"Jump in the outcome, {wording.curves_label(one)}", mode, interval, median))
-    return rows
+def intention_rows(result: Result) -> list[Sequence[str]]:
+    """The same for the intention to treat."""
+    rows = (
+        _estimate_row(
+            f"{INTENTION_TO_TREAT.label}, {wording.curves_label(fit)}", fit, INTENTION_TO_TREAT
+        )
+        for fit in result.by_estimator.values()
+    )
+    return [row[:4] for row in (_HEADINGS, *rows)]
+
+
+def _estimate_row(title: str, fit: Result, estimand: Estimand) -> Sequence[str]:
+    row = fit.estimate(estimand)
+    median = digits.cutoff(fit, row.median) if estimand.on_score else digits.value(row, row.median)
+    ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
+    return title, *digits.estimate(fit, estimand), median, ess, digits.number(row.r_hat, 0.01)
 
 
 def side_rows(result: Result) -> list[Sequence[str]]:
     """The headings, and then what the rows on each side of the cutoff are like."""
     both, study = sides.describe(result), result.study
     rows: dict[str, list[Any]] = {
-        "Rows used": [f"{side.rows:,}" for side in both],
+        "Observations": [f"{side.rows:,}" for side in both],
         "Clusters": [side.clusters and f"{side.clusters:,}" for side in both],
         **{f"Mean {name}": [side.means[name] for side in both] for name in both[0].means},
         f"Fitted {study.outcome} at the cutoff": [side.outcome_at_cutoff for side in both],
@@ -119,8 +123,7 @@ def html_checklist(checklist: Checklist) -> str:
         found = "" if math.isnan(one.jump) else digits.number(one.jump, one.jump)
         found += "×" * bool(found and one.test == "heaping")
         if math.isfinite(one.low):
-            middle = digits.number(one.jump, one.high - one.low)
-            found = "{} [{}, {}]".format(middle, *digits.ends(one.low, one.high))
+            found = digits.interval(one.low, one.jump, one.high)
         p = "" if math.isnan(one.p_value) else digits.p_value(one.p_value)
         words = [one.test.title(), what, *(t.replace(" ", "\u00a0") for t in (found, p)), one.note]
         cells = [f"{html_mark(one.status)}&nbsp;{one.status}", *map(escape, words)]
@@ -154,17 +157,44 @@ def html_notes(study: Study) -> str:
     )
 
 
-def as_html(result: Result, checks: list[Check]) -> str:
-    caution = wording.caution(result)
-    parts = [
-        f"<p>{html_mark('fail')} <b>{escape(caution)}</b></p>" if caution else "",
-        html_table(estimate_rows(result)),
-        html_notes(result.study),
-        *(f"<p>{escape(say(result))}</p>" for say in _REMARKS),
-        html_checks(checks) if result.status == "done" else "",
-        f"<p><small>{escape(wording.description(result))}</small></p>",
-    ]
-    return f'<div class="lotta-fit {VERBATIM}">{"".join(parts)}</div>'
+class Page(NamedTuple):
+    """What a fit, or several, show of themselves: in a notebook, or printed."""
+
+    study: Study
+    caution: wording.Caution
+    rows: Sequence[Sequence[str]]
+    remarks: Sequence[str]
+    checks: list[Check]
+    footer: str = ""
+
+    @classmethod
+    def of(cls, result: Result) -> "Page":
+        remarks = [say(result) for say in _REMARKS]
+        found = checks.run(result) if result.status == "done" else []
+        rows, footer = estimate_rows(result), wording.description(result)
+        return cls(result.study, wording.caution(result), rows, remarks, found, footer)
+
+    def as_html(self) -> str:
+        parts = [
+            f"<p>{html_mark('fail')} <b>{escape(str(self.caution))}</b></p>" * any(self.caution),
+            html_table(self.rows),
+            html_notes(self.study),
+            *(f"<p>{escape(remark)}</p>" for remark in self.remarks if remark),
+            html_checks(self.checks),
+            f"<p><small>{escape(self.footer)}</small></p>",
+        ]
+        return f'<div class="lotta-fit {VERBATIM}">{"".join(parts)}</div>'
+
+    def as_text(self) -> str:
+        parts = [
+            textwrap.fill(str(self.caution), 100),
+            text_table(self.rows),
+            "\n".join(textwrap.fill(f"Note on the data: {note}", 100) for note in self.study.notes),
+            *(textwrap.fill(remark, 100) for remark in self.remarks),
+            text_checks(self.checks),
+            textwrap.fill(self.footer, 100),
+        ]
+        return printable("\n\n".join(filter(None, parts)))
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:
@@ -176,22 +206,6 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
 def text_checks(checks: Iterable[Check]) -> str:
     lines = (f"{check.status:<8}{check.name}: {check.message}" for check in checks)
     return "\n".join(textwrap.fill(line, 100, subsequent_indent=" " * 8) for line in lines)
-
-
-def text_notes(study: Study) -> str:
-    return "\n".join(textwrap.fill(f"Note on the data: {note}", 100) for note in study.notes)
-
-
-def as_text(result: Result, checks: list[Check]) -> str:
-    parts = [
-        textwrap.fill(wording.caution(result), 100),
-        text_table(estimate_rows(result)),
-        text_notes(result.study),
-        *(textwrap.fill(say(result), 100) for say in _REMARKS),
-        text_checks(checks) if result.status == "done" else "",
-        textwrap.fill(wording.description(result), 100),
-    ]
-    return printable("\n\n".join(filter(None, parts)))
 
 
 def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:

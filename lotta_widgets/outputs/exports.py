@@ -1,8 +1,15 @@
 """The estimates and figures as files for a paper."""
 
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs import wording
+from lotta_widgets.model.estimands import Estimand
+from lotta_widgets.outputs import collection, wording
 from lotta_widgets.results import digits, summary
+from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.result import Result
 
 _IMAGES = ("png", "svg", "pdf")
@@ -21,71 +28,97 @@ _LATEX = {
 }
 
 
-def content(result: Result, kind: str, panel: str = "overview") -> bytes:
+def content(shown: Result | Collection, suffix: str, panel: str = "overview") -> bytes:
     """The table as `csv` or `tex`, or a panel as `png`, `svg` or `pdf`."""
-    if kind in _IMAGES:
+    if (kind := suffix.lower().lstrip(".")) in _IMAGES:
         from lotta_widgets.outputs import figures  # matplotlib is slow to import
 
-        return figures.image(figures.plot(result, panel), kind)
+        return figures.image(
+            figures.plot(shown, panel)
+            if isinstance(shown, Result)
+            else figures.forests(shown, panel),
+            kind,
+        )
     if kind == "csv":
-        return _csv(result).encode("utf-8-sig")  # without the mark, Excel garbles accents
+        table = _table(shown) if isinstance(shown, Result) else _labelled(shown)
+        # Without the mark, Excel garbles accents.
+        return table.to_csv(lineterminator="\r\n").encode("utf-8-sig")
     if kind == "tex":
-        return _latex(result).encode()
+        return _latex(shown).encode()
     raise LottaError(
         "End the file's name in .csv or .tex for the table, or in .png, .svg or .pdf for a figure."
     )
 
 
-def _titles(result: Result) -> dict[str, str]:
-    """Each starts with our own words, so no spreadsheet takes a column's name for a formula."""
-    study = result.study
-    return {
-        "effect": f"Effect of {study.treatment or 'treatment'} on {study.outcome}"
-        + ", flexible curves" * (result.design.curves == "flexible"),
-        "cutoff": f"Cutoff in {study.score}",
-        "compliance": f"Compliance: jump in {study.treatment}",
-    }
+def _title(fit: Result, estimand: Estimand) -> str:
+    named = estimand.columns and not fit.estimator.parametric
+    return wording.describe(estimand, fit.study) + f", {fit.estimator.label}" * bool(named)
 
 
-def _csv(result: Result) -> str:
-    table = summary.table(result.estimates, result.study.axis)
-    table["description"] = table.index.map(_titles(result))
-    if caution := wording.caution(result):
+def _table(result: Result) -> pd.DataFrame:
+    table = summary.table(result.estimates(), result.study.axis).rename_axis("quantity")
+    table["description"] = [_title(fit, one) for one, fit in result.sources.items()]
+    if caution := str(wording.caution(result)):
         table["caution"] = caution
-    earlier = wording.earlier_method(result) * (result.design.curves == "flexible")
-    if note := wording.no_estimate(result) or earlier:
-        table.loc["effect", "note"] = note
-    return table.to_csv(index_label="quantity", lineterminator="\r\n")
+    if (
+        note := wording.no_estimate(result)
+        or wording.earlier_method(result) * result.estimator.robust
+    ):
+        table.loc[result.headline.name, "note"] = note
+    return table
 
 
-def _latex(result: Result) -> str:
-    def text(words: str) -> str:
-        return words.translate(str.maketrans(_LATEX))
+def _labelled(fits: Collection) -> pd.DataFrame:
+    """A spreadsheet would run a label that starts as a formula does, unless it is quoted."""
+    table = collection.table(fits, 0.95)
+    curves = {label: one.estimator.name for label, one in fits.results.items()}
+    table["curves"] = [curves.get(label, fits.lead.estimator.name) for label, _ in table.index]
+    risky = (
+        one for one in fits.asked if isinstance(one, str) and one.lstrip()[:1] in tuple("=+-@")
+    )
+    return table.rename(index={one: f"'{one}" for one in risky}, level=0)
 
-    def row(one: Result, name: str, title: str) -> str:
-        as_date = name == "cutoff" and one.study.axis.is_date
-        cells = (c if as_date else c.replace("-", "$-$") for c in digits.estimate(one, name))
-        return " & ".join([text(title), *cells]) + r" \\"
 
-    rows = [row(result, name, _titles(result)[name]) for name in result.estimates]
-    if other := result.other:
-        rows.insert(1, row(other, "effect", f"The same by {wording.curves_label(other)}"))
-
-    said = [wording.caution(result), wording.earlier_method(result)]
-    said += map(wording.no_estimate, result.by_curves.values())
-    note = " ".join([*filter(None, said), f"LoTTA, {wording.description(result)}."])
-    kind = "credible" if result.flexible else "highest-density"
+def _latex(shown: Result | Collection) -> str:
+    if isinstance(shown, Result):
+        kind = "highest-density" if not shown.closed_forms else "credible"
+        rows: list[Sequence[str]] = [("", "Posterior mode", f"95% {kind} interval")]
+        rows += [
+            (_title(fit, one), *digits.estimate(fit, one)) for one, fit in shown.sources.items()
+        ]
+        rows[2:2] = [
+            (f"The same by {wording.curves_label(one)}", *digits.in_full(one.effect))
+            for one in shown.others
+        ]
+        said = [wording.caution(shown), wording.earlier_method(shown)]
+        said += [
+            *map(wording.no_estimate, shown.by_estimator.values()),
+            f"LoTTA, {wording.description(shown)}.",
+        ]
+    else:
+        rows, said = collection.rows(shown), [collection.caution(shown), collection.meaning(shown)]
+    lines = [" & ".join([_text(title), *map(_number, cells)]) + r" \\" for title, *cells in rows]
     lines = [
         r"\begin{table}",
         r"\centering",
-        r"\begin{tabular}{lrr}",
+        rf"\begin{{tabular}}{{l{'r' * (len(rows[0]) - 1)}}}",
         r"\hline",
-        rf" & Posterior mode & 95\% {kind} interval \\",
+        lines[0],
         r"\hline",
-        *rows,
+        *lines[1:],
         r"\hline",
         r"\end{tabular}",
-        rf"\caption{{{text(note)}}}",
+        rf"\caption{{{_text(' '.join(filter(None, map(str, said))))}}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _text(words: str) -> str:
+    """A line that starts with a bracket or a star would be read as part of the break before it."""
+    return "{}" * words.startswith(("[", "*")) + words.translate(str.maketrans(_LATEX))
+
+
+def _number(cell: str) -> str:
+    """With minus signs, which the hyphens of a date or a word are not."""
+    return re.sub(r"(?<!\w)-|(?<=\de)-", "$-$", cell.translate(str.maketrans(_LATEX)))

@@ -16,8 +16,9 @@ from matplotlib.ticker import MaxNLocator
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs import fonts, palette, ticks, wording
-from lotta_widgets.results.panels import Scene, available
+from lotta_widgets.outputs import collection, fonts, palette, ticks, wording
+from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.panels import OVERVIEW_ROWS, Scene, available, forest
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
@@ -25,7 +26,6 @@ from lotta_widgets.results.result import Result
 OVERVIEW = "overview"
 _PANEL_INCHES, _ROW_INCHES = (5.0, 3.3), 0.36
 _PRINT_DPI, _SCREEN_DPI, _SNAPSHOT_DPI = 300, 110, 90
-_OVERVIEW_ROWS = ("takeup", "outcome"), ("cutoff", "compliance", "effect")
 _POINTS_PER_PIXEL = 0.75
 _MARKERS = {"circle": "o", "cross": "P", "diamond": "D"}
 
@@ -59,7 +59,7 @@ def image(figure: Figure, kind: str, dpi: int = _PRINT_DPI) -> bytes:
 
 def _overview(result: Result) -> Figure:
     figure = _Figure((10, 6.2), layout="constrained")
-    for names, part in zip(_OVERVIEW_ROWS, figure.subfigures(2, squeeze=False)[:, 0], strict=True):
+    for names, part in zip(OVERVIEW_ROWS, figure.subfigures(2, squeeze=False)[:, 0], strict=True):
         row = [name for name in names if name in available(result)]
         for name, ax in zip(row, part.subplots(1, len(row), squeeze=False)[0], strict=True):
             _panel(result, name, ax)
@@ -67,11 +67,11 @@ def _overview(result: Result) -> Figure:
 
 
 def _panel(result: Result, name: str, ax: Any) -> Figure:
-    return draw(Picture.of_panel(result, name), result.study.axis, ax, wording.caution(result))
+    return draw(Picture.of_panel(result, name), result.study.axis, ax, wording.caution(result).flag)
 
 
 def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -> Figure:
-    """Draw any picture, on `ax` or on a new figure."""
+    """Draw any picture, on `ax` or on a new figure. `caution` goes in its corner."""
     if ax is None:
         width, height = _PANEL_INCHES
         height = max(height, 1.2 + _ROW_INCHES * len(picture.rows))
@@ -102,19 +102,22 @@ def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -
     if found.note and not found.marks:
         ax.text(0.5, 0.5, found.note.capitalize(), ha="center", transform=ax.transAxes)
     if caution:
-        ax.set_title(caution.partition(":")[0], loc="right", color=palette.STATUS_COLOURS["fail"])
+        ax.set_title(caution, loc="right", color=palette.STATUS_COLOURS["fail"])
     return ax.figure  # type: ignore[no-any-return]
 
 
-def side_by_side(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> Figure:
-    """Forest plots that have the same rows."""
-    height = max(2.6, 1.2 + _ROW_INCHES * len(pictures[0].rows))
-    figure = _Figure((_PANEL_INCHES[0] * len(pictures), height), layout="constrained")
-    for picture, ax in zip(
-        pictures, figure.subplots(1, len(pictures), squeeze=False)[0], strict=True
-    ):
-        draw(picture, axis, ax, caution)
-    return figure
+def forests(fits: Collection, name: str | None, ax: Any = None) -> Figure:
+    """Draw one forest plot of several fits, or all side by side."""
+    plots, axis, caution = forest.plots(fits), fits.study.axis, collection.caution(fits).flag
+    if name in (None, OVERVIEW) and ax is None:
+        height = max(2.6, 1.2 + _ROW_INCHES * len(next(iter(plots.values())).rows))
+        figure = _Figure((_PANEL_INCHES[0] * len(plots), height), layout="constrained")
+        for place, picture in enumerate(plots.values(), 1):
+            draw(picture, axis, figure.add_subplot(1, len(plots), place), caution)
+        return figure
+    if (name := name or next(iter(plots))) not in plots:
+        raise LottaError(f"There is no plot {name!r}. Choose from {listing(plots, 'or')}.")
+    return draw(plots[name], axis, ax, caution)
 
 
 def stacked(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> Figure:
@@ -130,8 +133,8 @@ def stacked(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> 
 def snapshot(scene: Scene, caption: str, pause: Callable[[], None]) -> bytes:
     """The overview as a small PNG. `pause` is called between steps, and may raise to stop."""
     assert scene.result is not None
-    figure, caution = _Figure((11, 6)), wording.caution(scene.result)
-    for names, (bottom, top) in zip(_OVERVIEW_ROWS, ((0.63, 0.95), (0.17, 0.48)), strict=True):
+    figure, caution = _Figure((11, 6)), wording.caution(scene.result).flag
+    for names, (bottom, top) in zip(OVERVIEW_ROWS, ((0.63, 0.95), (0.17, 0.48)), strict=True):
         row = [name for name in names if name in available(scene.result)]
         # A fixed layout, since a constrained one would draw everything twice.
         grid = figure.add_gridspec(

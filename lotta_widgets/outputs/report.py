@@ -1,4 +1,4 @@
-"""One offline HTML file: a fit by the paper's steps 1 to 4, or the fits of a study's groups."""
+"""One offline HTML file: a fit by the paper's steps 1 to 4, or several fits."""
 
 import base64
 import platform
@@ -14,19 +14,17 @@ from matplotlib.figure import Figure
 
 from lotta_widgets.common.version import __version__
 from lotta_widgets.data import Study, card
-from lotta_widgets.data.roles.groups import Label
-from lotta_widgets.outputs import code, display, figures, groups, variations, wording
-from lotta_widgets.results import digits
-from lotta_widgets.results.checks import Check, worst_first
-from lotta_widgets.results.checks import groups as group_checks
-from lotta_widgets.results.groups import Groups
-from lotta_widgets.results.panels import PANELS, available, forest
-from lotta_widgets.results.panels import variations as panels_of_variations
+from lotta_widgets.outputs import code, collection, display, figures, methods, robustness, wording
+from lotta_widgets.results import checks, digits
+from lotta_widgets.results.checks import Check, across
+from lotta_widgets.results.collection import Collection, Variations
+from lotta_widgets.results.panels import PANELS, available, forest, specifications
 from lotta_widgets.results.panels.pictures import Picture
+from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
-from lotta_widgets.results.variations import Variations
 
+_ON_EACH = wording.caution, wording.meaning, wording.earlier_method
 _PACKAGES = ("pymc", "nutpie", "numba", "numpy")
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined
@@ -35,87 +33,91 @@ _TEMPLATES = jinja2.Environment(
 
 def render(
     result: Result,
-    checks: list[Check],
     checklist: Checklist,
     tables: Mapping[str, pd.DataFrame],
     varied: Sequence[Variations] = (),
 ) -> str:
-    """The report of a finished fit, whose checks have been run."""
-    study, by_step = result.study, groupby(checks, lambda check: check.step[0])
-    other, own = result.other, checklist.table()
+    """The report of a finished fit, with its second fits."""
+    found, own = checks.run(result), checklist.table()
+    seconds = (
+        " By {} it is {} {}.".format(wording.curves_label(one), *digits.in_full(one.effect))
+        for one in result.others
+        if not wording.no_estimate(one)
+    )
     return _page(
         "fit.html",
-        study,
-        result,
-        checks,
+        result.study,
+        found,
         [checklist],
         {title: table for title, table in tables.items() if not own.equals(table)},
+        fit=result,
         code=code.script(result),
-        caution=wording.caution(result),
-        meaning=wording.meaning(result),
-        second=other
-        and not wording.no_estimate(other)
-        and (wording.curves_label(other), *digits.estimate(other, "effect")),
+        caution=str(wording.caution(result)),
+        meaning=wording.meaning(result) + "".join(seconds),
+        earlier_method=wording.earlier_method(result),
+        choice=wording.choice(result),
+        methods=[methods.of_fit(result)],
         simulation_error=wording.simulation_error(result),
-        varied=[_variations(found, result) for found in varied],
-        jumps=Markup(display.html_table(display.jump_rows(result))),
+        varied=[_variations(one, result) for one in varied],
+        intention=Markup(display.html_table(display.intention_rows(result))),
         description=wording.description(result),
-        prior=wording.prior(study.axis, result.settings.cutoff),
-        trim=result.settings.trim and wording.span(study.axis, result.settings.trim),
         estimates=Markup(display.html_table(display.estimate_rows(result))),
         sides=Markup(display.html_table(display.side_rows(result))),
-        checks={step: Markup(display.html_checks_run(some)) for step, some in by_step},
+        checks={
+            step: Markup(display.html_checks_run(some))
+            for step, some in groupby(found, lambda check: check.step[0])
+        },
         figures={step: _panels(result, step) for step in range(1, 5)},
-        checklist=Markup(display.html_checklist(checklist)),
-        pictures=_images(checklist.pictures, study, wording.caution(result)),
+        **_validation(checklist, result),
     )
 
 
-def render_groups(
-    fits: Groups,
-    own: Mapping[Label, list[Check]],
-    checklists: Mapping[Label, Checklist],
-    tables: Mapping[str, pd.DataFrame],
+def render_fits(
+    fits: Collection, checklists: Mapping[Any, Checklist], tables: Mapping[str, pd.DataFrame]
 ) -> str:
-    """The report of a study's groups, each with its own checks and validation."""
+    """The report of several fits, each with its own checks and validation."""
+    pooled = isinstance(fits, Groups)
 
-    def section(label: Label) -> dict[str, Any]:
-        if (result := fits.results.get(label)) is None:
-            return {"label": label, "refusal": fits.refusals[label]}
+    def section(label: Any, fit: Result | str) -> dict[str, Any]:
+        if isinstance(fit, str):
+            return {"label": label, "refusal": fit}
+        own_study = not pooled and fit.study.record is not fits.study.record
         return {
             "label": label,
             "refusal": "",
-            "meaning": f"{wording.caution(result)} {wording.meaning(result)}",
-            "description": wording.description(result),
-            "figures": _panels(result, 3),
-            "checks": Markup(display.html_checks(worst_first(own[label]))),
-            "checklist": Markup(display.html_checklist(checklists[label])),
-            "pictures": _images(checklists[label].pictures, fits.study, wording.caution(result)),
-        }
+            "meaning": " ".join(str(say(fit)) for say in _ON_EACH),
+            "card": Markup(card.as_html(fit.study.record) * own_study),
+            "description": wording.description(fit),
+            "figures": _panels(fit, 3),
+            "checks": Markup(display.html_checks(checks.worst_first(checks.run(fit)))),
+        } | _validation(checklists[label], fit)
 
-    checks, caution = group_checks.run(fits, own), groups.caution(fits)
+    found, caution = across.run(fits), collection.caution(fits)
+    each = (f"{label}: {methods.of_fit(fit)}" for label, fit in fits.results.items())
     return _page(
-        "groups.html",
+        "fits.html",
         fits.study,
-        fits.first,
-        checks,
+        found,
         checklists.values(),
         tables,
-        code=code.groups_script(fits),
-        caution=caution,
-        meaning=groups.meaning(fits),
-        shared_clusters=fits.share_clusters,
-        estimates=Markup(display.html_table(groups.estimate_rows(fits))),
-        forests=_images(forest.plots(fits).values(), fits.study, caution),
-        checks=Markup(display.html_checks_run(checks)),
-        groups=[section(label) for label in fits.asked],
+        heading=fits.heading,
+        by=fits.heading if pooled else fits.noun,
+        code=code.fits_script(fits),
+        caution=str(caution),
+        meaning=collection.meaning(fits),
+        earlier_method="",
+        choice=wording.choice(fits.lead),
+        methods=[methods.of_groups(fits)] if isinstance(fits, Groups) else list(each),
+        estimates=Markup(display.html_table(collection.rows(fits))),
+        forests=_images(forest.plots(fits).values(), fits.study, caution.flag),
+        checks=Markup(display.html_checks_run(found)),
+        sections=[section(*answer) for answer in fits.answers.items()],
     )
 
 
 def _page(
     name: str,
     study: Study,
-    fit: Result,
     verdicts: list[Check],
     checklists: Iterable[Checklist],
     tables: Mapping[str, pd.DataFrame],
@@ -124,12 +126,8 @@ def _page(
     versions = {"lotta-widgets": __version__, "Python": platform.python_version()}
     return _TEMPLATES.get_template(name).render(
         study=study,
-        fit=fit,
         card=Markup(card.as_html(study.record)),
-        curves=wording.CURVES[fit.design.curves],
-        choice=wording.choice(fit),
-        earlier_method=wording.earlier_method(fit),
-        concerns=[display.TITLES[one.name] for one in verdicts if one.status in ("warn", "fail")],
+        concerns=[display.TITLES[one.name] for one in verdicts if one.verdict.is_flagged],
         flagged=dict.fromkeys(one.test for checklist in checklists for one in checklist.flagged),
         tables={title: Markup(display.html_frame(table)) for title, table in tables.items()},
         versions=versions | {package: metadata.version(package) for package in _PACKAGES},
@@ -138,17 +136,22 @@ def _page(
     )
 
 
+def _validation(checklist: Checklist, fit: Result) -> dict[str, Any]:
+    pictures = _images(checklist.pictures, fit.study, wording.caution(fit).flag)
+    return {"checklist": Markup(display.html_checklist(checklist)), "pictures": pictures}
+
+
 def _variations(found: Variations, result: Result) -> dict[str, Any]:
-    title, (status, verdict) = variations.title(found), variations.verdict(found)
-    figure = figures.stacked(panels_of_variations.of(found, title), result.study.axis)
+    title, verdict = robustness.title(found), robustness.verdict(found)
+    figure = figures.stacked(specifications.of(found, title), result.study.axis)
     return {
         "title": title,
-        "status": status,
-        "mark": Markup(display.html_mark(status)),
-        "verdict": verdict,
-        "origin": "" if found.base.settings == result.settings else variations.origin(found),
+        "status": verdict.status,
+        "mark": Markup(display.html_mark(verdict.status)),
+        "verdict": verdict.message.code,
+        "origin": "" if found.base.settings == result.settings else robustness.origin(found),
         "figure": {"source": _address(figure), "words": title},
-        "table": Markup(display.html_table(variations.rows(found, on_screen=False))),
+        "table": Markup(display.html_table(collection.rows(found))),
     }
 
 
@@ -159,7 +162,7 @@ def _address(figure: Figure) -> str:
 def _panels(result: Result, step: int) -> list[dict[str, str]]:
     names = [name for name in available(result) if PANELS[name].step == step]
     pictures = (Picture.of_panel(result, name) for name in names)
-    return _images(pictures, result.study, wording.caution(result))
+    return _images(pictures, result.study, wording.caution(result).flag)
 
 
 def _images(pictures: Iterable[Picture], study: Study, caution: str) -> list[dict[str, str]]:

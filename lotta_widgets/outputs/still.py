@@ -4,20 +4,18 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from lotta_widgets.outputs import display, variations, wording
+from lotta_widgets.outputs import collection, display, robustness, wording
 from lotta_widgets.results import digits
-from lotta_widgets.results.checks import Check, worst_first
+from lotta_widgets.results.checks import run, worst_first
+from lotta_widgets.results.collection import Variations
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.variations import Variations
 
 
 def rows(result: Result) -> list[Sequence[str]]:
     """The headings and the estimates, with the digits of the explorer's header."""
-    lines: list[Sequence[str]] = [("", "Most likely", "95% interval")]
-    for title, one, name in display.listed(result):
-        axis = result.study.axis if name == "cutoff" else None
-        shown = digits.in_words(one.estimates[name], axis)
-        lines.append((title.replace("Compliance", "Jump in take-up"), *shown))
+    lines: list[Sequence[str]] = [("", "Most likely", "95% credible interval")]
+    for title, fit, one in display.listed(result):
+        lines.append((title, *digits.in_words(fit.estimate(one), fit.axis_of(one))))
     return lines
 
 
@@ -27,21 +25,21 @@ def caption(result: Result) -> str:
     return "\n".join(textwrap.fill(line, 165) for line in (found, _settings(result)))
 
 
-def as_text(result: Result, checks: list[Check]) -> str:
+def as_text(result: Result) -> str:
     parts = [
-        wording.caution(result),
+        str(wording.caution(result)),
         _heading(result),
         display.text_table(rows(result)),
-        display.text_checks(worst_first(checks)),
+        display.text_checks(worst_first(run(result))),
         _settings(result),
     ]
     return "\n".join(filter(None, parts))
 
 
-def as_html(result: Result, checks: list[Check], png: str, varied: Iterable[Variations]) -> str:
+def as_html(result: Result, png: str, varied: Iterable[Variations]) -> str:
     """`png` is the picture in base 64."""
     used = wording.rows_used(result.study, result.design.n_rows, result.rows_in_donut)
-    warnings = [(one.status, one.message) for one in worst_first(checks)]
+    warnings = [(one.status, one.message) for one in worst_first(run(result))]
     parts = [
         f"<p><b>{escape(_heading(result))}</b><br>",
         f"{escape(used)}.</p>",
@@ -56,11 +54,12 @@ def as_html(result: Result, checks: list[Check], png: str, varied: Iterable[Vari
 
 
 def _variations(found: Variations) -> str:
-    status, verdict = variations.verdict(found)
+    verdict = robustness.verdict(found)
     return (
-        f"<p><b>{variations.title(found)}.</b> {display.html_mark(status)} {escape(verdict)}<br>"
-        f"<small>{escape(variations.origin(found))}</small></p>"
-        f"{display.html_table(variations.rows(found))}"
+        f"<p><b>{robustness.title(found)}.</b> "
+        f"{display.html_mark(verdict.status)} {escape(verdict.message.code)}<br>"
+        f"<small>{escape(robustness.origin(found))}</small></p>"
+        f"{display.html_table(collection.rows(found, on_screen=True))}"
     )
 
 

@@ -1,14 +1,14 @@
 """A fit in plain words. Everything here is text, to be escaped by whatever shows it."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC
 from lotta_widgets.model.cutoff_prior import CutoffPrior
-from lotta_widgets.model.design import beyond_paper
-from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.estimands import EFFECT, Estimand
 from lotta_widgets.results import digits
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
@@ -18,81 +18,88 @@ CITATION = (
     "unknown cutoff. arXiv:2406.11585."
 )
 
-CURVES = {"paper": "the paper's curves", "flexible": "flexible curves"}
-OVERSHOOT = (
-    "there is no estimate: the outcome jumps by more than treatment could change it, which "
-    "contradicts the design"
-)
-# An interval of the compliance that starts this near η was held up by it.
+# An interval of the first stage that starts this near η was held up by it.
 _NEAR_ETA = 0.05
+_UNFINISHED = {
+    "sketch": ("Preview only", "a rough sketch, not a result"),
+    "partial": ("Unfinished", "sampling had not ended, so this is not a result"),
+}
 
 
-def caution(result: Result) -> str:
-    """Why these numbers are no result. Empty for a finished, well-mixed fit."""
-    if result.status == "sketch":
-        return "Preview only: a rough sketch, not a result."
-    if result.status == "partial":
-        return "Unfinished: sampling had not ended, so this is not a result."
+class Caution(NamedTuple):
+    """Why some numbers are no result. The flag alone fits the corner of a table or a figure."""
+
+    flag: str = ""
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.flag}: {self.reason}." if self.flag else ""
+
+
+def caution(result: Result) -> Caution:
+    """Empty for a finished, well-mixed fit."""
+    if result.status != "done":
+        return Caution(*_UNFINISHED[result.status])
     faults = result.draws.faults()
-    return f"Do not rely on this fit: {'; '.join(faults)}." if faults else ""
+    return Caution("Do not rely on this fit", "; ".join(faults)) if faults else Caution()
 
 
 def meaning(result: Result, *, on_screen: bool = False) -> str:
     """What was estimated, and for whom. `on_screen` gives the digits of the explorer."""
-    study, cutoff = result.study, digits.value(result, "cutoff", result.modal_cutoff)
+    study, cutoff = result.study, digits.cutoff(result)
     if on_screen and not result.design.known:
-        cutoff = digits.steady(result.estimates["cutoff"], study.axis)[0]
-
-    def estimate(name: str) -> list[str]:
-        return digits.bracketed(result.estimates[name], on_screen=on_screen).split(" ", 1)
-
-    if "effect" not in result.estimates:
-        jump, interval = estimate("compliance")
+        cutoff = digits.steady(result.cutoff, study.axis)[0]
+    if not result.design.models_outcome:
         return (
-            f"The share with {study.treatment} jumps by {jump} {interval} where {study.score} "
-            f"is {cutoff}. This model leaves the outcome out, so it estimates no effect."
+            f"Where {study.score} is {cutoff}, the share with {study.treatment} jumps by "
+            f"{_with_interval(result.first_stage, on_screen)}: the first stage (compliance). This "
+            "model leaves the outcome out, so it estimates no effect."
             f"{unweighted(study)}{pooling(study)}"
         )
-    what = result.design.family.subject.format(study.outcome)
-    who = "compliers at the cutoff, those whom crossing it moves into treatment"
-    treatment = study.treatment or f"treatment, which is given {study.treated} it,"
-    who = f"For {who if study.treatment else 'those at the cutoff'} ({study.score} of {cutoff})"
-    if result.estimates["effect"].unbounded:
-        return (
-            f"{who}, the data cannot bound how much {treatment} changes {what}: "
-            f"{_why(result)}{pooling(study)}"
-        )
-    if result.estimates["effect"].overshoots:
-        return f"{who}, {OVERSHOOT}.{pooling(study)}"
-    effect, interval = estimate("effect")
-    second = no_estimate(result.other) if result.other else ""
-    return (
-        f"{who}, {treatment} changes {what} by {effect} on average, with 95% interval {interval}, "
-        f"by {CURVES[result.design.curves]}. It is not the effect in the whole population."
-        f"{f' {second}' * bool(second)}{pooling(study)}"
-    )
+    who = f"For {result.kind.population}{result.kind.defined} ({study.score} of {cutoff})"
+    said = [f"{who}, {effect(result, result.effect, on_screen=on_screen, why=_why(result))}."]
+    if not no_estimate(result):
+        said += ["It is not the effect in the whole population.", *map(no_estimate, result.others)]
+    return " ".join(filter(None, said)) + pooling(study)
 
 
-def no_estimate(result: Result) -> str:
-    """A sentence for a fit whose interval rules no effect out, or all. Empty for any other."""
-    if (row := result.estimates.get("effect")) is None:
-        return ""
+def effect(result: Result, row: Estimate, *, on_screen: bool = False, why: str = "") -> str:
+    """An estimate of the effect by this result's estimator, as a clause."""
+    what = f"the effect of {treatment(result.study)} on {result.study.outcome}"
     if row.overshoots:
-        return f"By flexible curves, {OVERSHOOT}."
-    return f"By flexible curves, the data cannot bound the effect: {_why(result)}" * row.unbounded
+        return (
+            "there is no estimate: the outcome jumps by more than treatment could change it, "
+            "which contradicts the design"
+        )
+    if not row.unbounded:
+        size = f"a {result.design.family.measure} of {_with_interval(row, on_screen)}"
+        return f"{what} is {size}, by {result.estimator.label}"
+    ends = f"is the whole possible range, {row.hdi_low:g} to {row.hdi_high:g}"
+    ends = "has no ends" if math.isinf(row.hdi_high) else ends
+    return f"the data cannot bound {what}: {why}the 95% credible interval {ends}"
+
+
+def no_estimate(result: Result, row: Estimate | None = None) -> str:
+    """A sentence for an interval, by default the fit's own, that rules no effect out, or all."""
+    if not result.design.models_outcome:
+        return ""
+    why, row = ("", row) if row else (_why(result), result.effect)
+    lacks = row.overshoots or row.unbounded
+    return f"By {result.estimator.label}, {effect(result, row, why=why)}." if lacks else ""
+
+
+def treatment(study: Study) -> str:
+    return study.record.facts.kind.treatment.format(treatment=study.treatment, side=study.treated)
+
+
+def _with_interval(row: Estimate, on_screen: bool) -> str:
+    mode, interval = digits.in_words(row) if on_screen else digits.in_full(row)
+    return f"{mode}, with 95% credible interval {interval}"
 
 
 def _why(result: Result) -> str:
-    first_stage = result.estimates.get("compliance")
-    weak = first_stage is not None and first_stage.hdi_low <= 0 <= first_stage.hdi_high
-    return f"{'take-up may not jump at all, so ' * weak}{no_ends(result.estimates['effect'])}."
-
-
-def no_ends(row: Estimate) -> str:
-    """What an unbounded interval is, as a clause."""
-    if math.isinf(row.hdi_high):
-        return "the 95% interval has no ends"
-    return f"the 95% interval is the whole possible range, {row.hdi_low:g} to {row.hdi_high:g}"
+    row = result.first_stage if result.kind.has_first_stage else None
+    return "take-up may not jump at all, so " * bool(row and row.hdi_low <= 0 <= row.hdi_high)
 
 
 def unweighted(study: Study) -> str:
@@ -107,16 +114,16 @@ def unweighted(study: Study) -> str:
 
 def earlier_method(result: Result) -> str:
     """For a file whose flexible estimate came from a method with known faults, which those are."""
-    if result.flexible is None or result.flexible.jumps:
+    if result.robust is None or (draws := result.robust.draws).ratios:
         return ""
-    study, compliance = result.study, result.flexible.posterior.get("compliance")
-    floored = (
-        compliance is not None and np.quantile(compliance, 0.025) < result.settings.eta + _NEAR_ETA
+    study, floored = (
+        result.study,
+        np.quantile(draws.first_stage, 0.025) < result.settings.eta + _NEAR_ETA,
     )
     faults = {
         "could undo sampling weights": study.weights,
         "could go astray with clusters": study.cluster,
-        "put the floor η under the compliance": floored,
+        "put the floor η under the first stage": floored,
     }
     if not (found := [fault for fault, applies in faults.items() if applies]):
         return ""
@@ -137,41 +144,38 @@ def pooling(study: Study) -> str:
 
 
 def choice(result: Result) -> str:
-    """How to choose between the two estimates of the effect, or why there is only one."""
-    if result.other is not None and result.by_curves["flexible"].estimates["effect"].unbounded:
+    """How to choose between the estimates of the effect, or why one is lacking."""
+    if result.parametric and result.robust and result.robust.effect.unbounded:
         return (
-            "The paper's curves bound the effect only by assuming a jump in take-up of at least "
+            "LoTTA's parametric curves bound the effect only by assuming a first stage of at least "
             "η. Flexible curves do not assume that: report that the data cannot bound it."
-            if result.design.models_treatment
-            else "Only the shape that the paper's curves assume bounds the effect. Report both."
+            if result.kind.has_first_stage
+            else "Only the shape that the parametric curves assume bounds the effect. Report both."
         )
-    if result.other is not None:
+    if result.parametric and result.robust:
         return (
-            "The paper's curves take the outcome to be straight near the cutoff; flexible curves "
-            "allow for bends. If the two differ, or you have thousands of rows, report the "
-            "flexible one."
+            "LoTTA's parametric curves take the outcome to be straight near the cutoff; flexible "
+            "curves allow for bends. If the two differ, or you have thousands of observations, "
+            "report the flexible one."
         )
-    if result.awaits_paper:
-        return "The paper's curves need a second fit, which effects() and checks() run."
-    if result.design.is_cramped and not beyond_paper(result.design.rows, result.settings):
-        rows = result.settings.priors.n_min
-        return f"The paper's curves do not apply: they need over {rows} rows on each side."
-    if result.design.curves == "flexible":
-        return f"The paper's curves do not apply: they cannot use {_beyond_paper(result)}."
-    return result.no_flexible and f"There is no second estimate. {result.no_flexible}"
-
-
-def _beyond_paper(result: Result) -> str:
-    """What a fit uses that only flexible curves can."""
-    names = {"cluster": "clusters", "adjust": "covariates", "donut": "a donut"}
-    *most, last = (names.get(n, n) for n in beyond_paper(result.design.rows, result.settings))
-    return f"{', '.join(most)} or {last}" if most else last
+    said = [
+        f"The estimate by {one.label} needs a second fit, which effects() and checks() run."
+        for one in result.awaited
+    ]
+    said += [
+        f"There is no estimate by {ESTIMATORS[name].label}. {why}"
+        for name, why in result.refusals.items()
+    ]
+    said += [
+        one.refusal(result.design) for one in ESTIMATORS.values() if result.design.models_outcome
+    ]
+    return " ".join(filter(None, said))
 
 
 def curves_label(result: Result) -> str:
-    """The outcome model, with a warning if its draws cannot be trusted."""
+    """The estimator, with a warning if its draws cannot be trusted."""
     doubtful = result.status == "done" and result.draws.faults()
-    return CURVES[result.design.curves] + (" (unreliable)" if doubtful else "")
+    return result.estimator.label + (" (unreliable)" if doubtful else "")
 
 
 def span(axis: ScoreAxis, ends: tuple[object, object]) -> str:
@@ -210,37 +214,36 @@ def choice_of(axis: ScoreAxis, name: str, setting: Any) -> str:
             return f"cutoff {span(axis, setting)}"
         return f"{setting.kind} prior" if hasattr(setting, "kind") else prior(axis, setting)
     if name == "curves":
-        return CURVES[setting or "paper"]
+        return ESTIMATORS.get(setting, PARAMETRIC).label
     if name == "donut":
         return f"donut {setting:g}" if setting else "no donut"
     forms = {"eta": "η = {:g}", "model": "{} model", "priors": "other constants"}
     return forms.get(name, f"{name} {{}}").format(setting)
 
 
-def steady(row: Estimate, axis: ScoreAxis | None = None) -> str:
-    """The mode and its interval, as the explorer gives them."""
-    return "{} ({})".format(*digits.in_words(row, axis))
-
-
 def simulation_error(result: Result) -> str:
     """How far the first estimate hangs on the seed."""
-    name, row = next(iter(result.estimates.items()))
+    estimand, row = next(iter(result.estimates().items()))
     if not (error := digits.simulation_error(row)) or result.status != "done":
         return ""
     needed = digits.draws_for_another_digit(result)
     way = f" For a steady last digit, refit with draws={needed}, per chain." if needed else ""
     moves = digits.number(2 * error, 20 * error)
-    return f"Another seed can move the {name} and its interval by about {moves}.{way}"
+    return f"Another seed can move the {estimand.label.lower()} and its interval by about {moves}.{way}"
 
 
 def subject(study: Study, *, of_effect: bool) -> str:
     """What is estimated, as a heading."""
     if not of_effect:
         return f"Where take-up of {study.treatment} jumps along {study.score}"
-    if study.treatment is None:
-        side = f"treated {study.treated} it"
-        return f"Effect of treatment on {study.outcome}, for those at the cutoff ({side})"
-    return f"Effect of {study.treatment} on {study.outcome}, for those whom the cutoff moves"
+    return f"{describe(EFFECT, study)}, for {study.record.facts.kind.population}"
+
+
+def describe(estimand: Estimand, study: Study) -> str:
+    """It starts with our own words, so no spreadsheet takes a column's name for a formula."""
+    return estimand.subject.format(
+        score=study.score, treatment=treatment(study), outcome=study.outcome
+    )
 
 
 def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
@@ -248,7 +251,7 @@ def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
     record, complete = study.record, study.rows.score.size
     total = record.columns[study.score].size
     if n_rows - in_donut == total:
-        return f"All {total:,} rows are used"
+        return f"All {total:,} observations are used"
     lacking = " or ".join(name for name, count in record.dropped.items() if count)
     lost = {
         f"lack {lacking} ({1 - complete / total:.0%})": total - complete,
@@ -256,17 +259,18 @@ def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
         "lie in the donut": in_donut,
     }
     reasons = ", ".join(f"{count:,} {why}" for why, count in lost.items() if count)
-    return f"{n_rows - in_donut:,} of {total:,} rows are used: {reasons}"
+    return f"{n_rows - in_donut:,} of {total:,} observations are used: {reasons}"
 
 
-def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:
+def settings(result: Result) -> str:
     """The settings that a reader needs, in one line."""
+    axis, used, kind = result.study.axis, result.settings, result.kind
     parts = [
-        "sharp design" if sharp else f"{used.model} model",
+        f"{used.model} model" if kind.has_first_stage else f"{kind.name} design",
         f"cutoff {prior(axis, used.cutoff)}",
-        "" if sharp else f"η = {used.eta:g}",
+        f"η = {used.eta:g}" * kind.has_first_stage,
         "no trim" if used.trim is None else f"trim {span(axis, used.trim)}",
-        "flexible curves" * (used.curves == "flexible"),
+        result.estimator.label * (not result.estimator.parametric),
         f"donut {used.donut:g}" * bool(used.donut),
     ]
     return "; ".join(filter(None, parts))
@@ -274,8 +278,7 @@ def settings(axis: ScoreAxis, used: Settings, *, sharp: bool) -> str:
 
 def description(result: Result) -> str:
     """The settings, rows, draws and seed."""
-    used = settings(result.study.axis, result.settings, sharp=result.study.treatment is None)
-    study = result.study
+    study, used = result.study, settings(result)
     if result.design.models_outcome:
         columns = {
             "clustered by": study.cluster,
@@ -284,5 +287,5 @@ def description(result: Result) -> str:
         }
         used += "".join(f"; {how} {names}" for how, names in columns.items() if names)
     hole = f", {result.rows_in_donut:,} of them in the donut" * bool(result.rows_in_donut)
-    counts = f"{result.design.n_rows:,} rows{hole}; {result.draws.count:,} draws"
+    counts = f"{result.design.n_rows:,} observations{hole}; {result.draws.count:,} draws"
     return f"{used}; {counts}; seed {result.settings.seed}"

@@ -9,7 +9,7 @@ from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.data.record import Record
 from lotta_widgets.data.sample import Sample, within
 from lotta_widgets.results import jumps
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.result import Result, once_per_fit
 
 
 class Dropped(NamedTuple):
@@ -27,7 +27,7 @@ class Dropped(NamedTuple):
         return np.asarray(np.any([none, *self.by_column.values()], axis=0))
 
 
-@jumps.once_per_fit
+@once_per_fit
 def dropped(result: Result) -> Dropped:
     return in_record(result.study.record, result.design.trim, result.study.record.facts.required)
 
@@ -49,7 +49,7 @@ def in_record(record: Record, trim: tuple[float, float], names: Iterable[str]) -
     return Dropped(rows, {name: lacks for name, lacks in lacking.items() if lacks.any()})
 
 
-@jumps.once_per_fit
+@once_per_fit
 def jump(result: Result, column: str | None) -> Floats:
     """Draws of the jump in the share that lacks this column, or with None any, from below to above.
 

@@ -1,4 +1,4 @@
-"""Modes, intervals and densities of draws. Nothing here has an absolute tolerance."""
+"""Modes, intervals and densities of (count,) draws. Nothing here has an absolute tolerance."""
 
 import math
 from typing import NamedTuple, TypeAlias
@@ -69,7 +69,7 @@ def mode(ordered: Floats, bounds: Bounds = UNBOUNDED) -> float:
 
 
 def smooth(ordered: Floats, width: float, span: Bounds, bounds: Bounds = UNBOUNDED) -> Density:
-    """The Gaussian kernel density over `span`, both of whose ends are among the places."""
+    """Σ_i exp(−(x − x_i)² / 2 width²) over `span`, both of whose ends are among the places x."""
     low, high = span
     steps = math.ceil((high - low) / width * _POINTS_PER_BANDWIDTH)
     step = (high - low) / steps

@@ -3,6 +3,7 @@
 import math
 
 from lotta_widgets.data import ScoreAxis
+from lotta_widgets.model.estimands import Estimand
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
@@ -48,25 +49,29 @@ def precision_of(row: Estimate) -> float:
     return 10 * abs(row.map) if row.unbounded else row.hdi_high - row.hdi_low
 
 
-def value(result: Result, name: str, place: float) -> str:
-    """A value of the effect, cutoff or compliance, to the digits that its posterior supports."""
-    row = result.estimates.get(name)
-    width = None if row is None else precision_of(row)
-    if name == "cutoff":
-        return result.study.axis.format(place, width)
-    return number(place, width or 0.0)
+def value(row: Estimate, place: float) -> str:
+    """Any value of a quantity, to the digits that its posterior supports."""
+    return number(place, precision_of(row))
 
 
-def estimate(result: Result, name: str) -> tuple[str, str]:
+def cutoff(result: Result, place: float | None = None) -> str:
+    """The same for a cutoff, by default the modal one."""
+    width = None if result.design.known else precision_of(result.cutoff)
+    return result.study.axis.format(result.modal_cutoff if place is None else place, width)
+
+
+def estimate(result: Result, estimand: Estimand) -> tuple[str, str]:
     """The mode, and the 95% interval in brackets."""
-    return in_full(result.estimates[name], result.study.axis if name == "cutoff" else None)
+    return in_full(result.estimate(estimand), result.axis_of(estimand))
+
+
+def interval(low: float, middle: float, high: float) -> str:
+    return "{} [{}, {}]".format(number(middle, high - low), *ends(low, high))
 
 
 def bracketed(row: Estimate, axis: ScoreAxis | None = None, *, on_screen: bool) -> str:
-    """The mode and its interval, with the digits of the explorer or of a file."""
-    if not on_screen or row.unbounded:
-        return " ".join(in_full(row, axis))
-    return "{} [{}, {}]".format(*steady(row, axis))
+    """The mode and its interval, as the explorer or a file gives them."""
+    return "{} ({})".format(*in_words(row, axis)) if on_screen else " ".join(in_full(row, axis))
 
 
 def in_full(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
@@ -86,9 +91,9 @@ def in_words(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
     return mode, UNBOUNDED if row.unbounded else f"{low} to {high}"
 
 
-def median(result: Result, name: str) -> str:
+def median(row: Estimate) -> str:
     """The median and the 95% interval, by which fits are compared."""
-    return f"{value(result, name, result.estimates[name].median)} {estimate(result, name)[1]}"
+    return f"{value(row, row.median)} {in_full(row)[1]}"
 
 
 def simulation_error(row: Estimate) -> float:
@@ -125,7 +130,7 @@ def ends_at_zero(row: Estimate) -> bool:
 
 def draws_for_another_digit(result: Result) -> int | None:
     """Per chain, to win back a digit that `steady` drops. None if it drops none, or cannot help."""
-    row, settings = next(iter(result.estimates.values())), result.settings
+    row, settings = next(iter(result.estimates().values())), result.settings
     if row.unbounded or not (width := row.hdi_high - row.hdi_low) or not math.isfinite(row.ess):
         return None
     unit = 10.0 ** (math.floor(math.log10(width)) - 1)

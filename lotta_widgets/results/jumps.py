@@ -1,11 +1,8 @@
 """Jumps in take-up or the outcome, wherever they lie and whatever the model assumed."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import wraps
-from typing import Any, NamedTuple, TypeVar, cast
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -15,14 +12,12 @@ from lotta_widgets.data.sample import Sample
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.core.jump import uniforms
 from lotta_widgets.inference.core.layout import Layout
-from lotta_widgets.inference.draws import Draws
-from lotta_widgets.inference.flexible import effect, scan, sides
+from lotta_widgets.inference.flexible import ratios, scan, sides
 from lotta_widgets.model.design import Design, Scale
 from lotta_widgets.model.families import FAMILIES
 from lotta_widgets.model.support import Support
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.result import Result, once_per_fit
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 _DRAWS = 1000
 #: Real take-up is bumpy, so a step under this share of its jump at the cutoff does not count.
 SLIGHT = 0.4
@@ -42,20 +37,6 @@ class Found(NamedTuple):
     place: float
     size: float
     error: float
-
-
-def once_per_fit(function: Function) -> Function:
-    """Remember what a function of a result gives, since several checks ask the same."""
-    known: WeakKeyDictionary[Draws, dict[Any, Any]] = WeakKeyDictionary()
-
-    @wraps(function)
-    def remembering(result: Result, *arguments: Any) -> Any:
-        answers = known.setdefault(result.draws, {})
-        if arguments not in answers:
-            answers[arguments] = function(result, *arguments)
-        return answers[arguments]
-
-    return cast(Function, remembering)
 
 
 def at(both: sides.Around, values: Floats, cutoff: float) -> Found:
@@ -95,7 +76,7 @@ def over_cutoffs(result: Result, rows: Sample, values: Any, at: float | None = N
     if at is not None:
         support, settings = Support(np.array([at]), np.zeros(1)), replace(design.settings, donut=0)
         sharp = replace(sharp, known=True, support=support, settings=settings)
-    return effect.estimate(sharp, result.sampled).posterior["jump"]
+    return ratios.estimate(sharp, result.sampled).effect
 
 
 def named(result: Result, place: float) -> str:
@@ -153,8 +134,8 @@ def in_takeup(design: Design, cutoff: float) -> Found:
 @once_per_fit
 def first_stage(result: Result) -> Floats:
     """Draws of that jump over the cutoff's posterior, which the flexible estimate divides by."""
-    if result.flexible is not None and result.flexible.jumps is not None:
-        return result.flexible.posterior["compliance"]
+    if (robust := result.robust) and robust.draws.ratios:
+        return robust.draws.first_stage
     return over_cutoffs(result, result.design.rows, result.design.model_treatment)
 
 

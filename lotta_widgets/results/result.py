@@ -1,44 +1,66 @@
 """Draws, with the study and design that gave them."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from lotta_widgets.data import Study
+from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.data.kinds import Kind
 from lotta_widgets.inference.draws import Draws, Status
+from lotta_widgets.inference.estimators import ESTIMATORS, Estimator
+from lotta_widgets.model import estimands
 from lotta_widgets.model.design import Design
-from lotta_widgets.model.settings import CurveKind, Settings
+from lotta_widgets.model.estimands import EFFECT, FIRST_STAGE, Estimand
+from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import summary
 from lotta_widgets.results.summary import Estimate
+from lotta_widgets.results.verdict import Verdict
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The value behind a `Fit`. Nothing that is done with one can start the sampler.
+    """The value behind a `Fit`. It never changes, and nothing done with it can start the sampler.
 
     Attributes:
         sampled: The sampler's draws, of `design.for_sampler`. None if it has not been needed.
-        flexible: The draws under flexible curves.
-        no_flexible: Why there are none, if the rows cannot carry such curves.
-        treatment_only: The fit of take-up alone that `models_agree` needs, once it has been run.
+        closed_forms: The draws of the other estimators, by their names.
+        refusals: By the same names, why the rows could not carry one.
+        treatment_only: The fit of take-up alone that `models_agree` needs.
+        first: If this result has second fits, the one without them.
+        verdicts: By check, those that were saved with it.
     """
 
     study: Study
     design: Design
     sampled: Draws | None
-    flexible: Draws | None = None
-    no_flexible: str = ""
+    closed_forms: Mapping[str, Draws] = field(default_factory=dict)
+    refusals: Mapping[str, str] = field(default_factory=dict)
     treatment_only: "Result | None" = None
+    first: "Result | None" = None
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)
 
     @property
     def settings(self) -> Settings:
         return self.design.settings
 
     @property
+    def kind(self) -> Kind:
+        return self.study.record.facts.kind
+
+    @property
+    def estimator(self) -> Estimator:
+        """The one that this result follows."""
+        return ESTIMATORS[self.design.curves]
+
+    @property
     def draws(self) -> Draws:
-        """Those of the outcome model that the design follows."""
-        found = self.flexible if self.design.curves == "flexible" else self.sampled
+        found = self._draws_of(self.estimator)
         assert found is not None
         return found
 
@@ -46,33 +68,98 @@ class Result:
     def status(self) -> Status:
         return self.draws.status
 
-    @cached_property
-    def other(self) -> "Result | None":
-        """The same fit as the other outcome model has it, if that is at hand."""
-        design = self.design
-        if self.flexible is None or self.sampled is None or not design.suits_paper:
-            return None
-        curves: CurveKind = "paper" if design.curves == "flexible" else "flexible"
-        return replace(self, design=replace(design, settings=replace(self.settings, curves=curves)))
+    def extended(self, **second_fits: Any) -> "Result":
+        """Another result, which has these too."""
+        return replace(self, first=self.first or self, verdicts={}, **second_fits)
 
     @property
-    def by_curves(self) -> dict[str, "Result"]:
-        """The fit under each outcome model that is at hand, the paper's first."""
-        found = {one.design.curves: one for one in (self, self.other) if one is not None}
-        return dict(sorted(found.items(), reverse=True)) if self.design.models_outcome else {}
-
-    @property
-    def awaits_paper(self) -> bool:
-        """Whether the paper's curves apply, but have not been fitted."""
-        return self.sampled is None and self.design.suits_paper and self.status == "done"
+    def by_itself(self) -> "Result":
+        """Without any other estimator."""
+        name, own = self.estimator.name, self.estimator.parametric
+        closed_forms = {} if own else {name: self.draws}
+        return Result(self.study, self.design, self.sampled if own else None, closed_forms)
 
     @cached_property
-    def estimates(self) -> dict[str, Estimate]:
-        return summary.estimates(self.design, self.draws, 0.95)
+    def others(self) -> list["Result"]:
+        """The same fit, following each other estimator that is at hand."""
+        return [
+            replace(
+                self,
+                design=replace(self.design, settings=replace(self.settings, curves=one.name)),
+                verdicts={},
+            )
+            for one in self._applicable
+            if one is not self.estimator and self._draws_of(one) is not None
+        ]
+
+    @property
+    def by_estimator(self) -> dict[Estimator, "Result"]:
+        """This fit and those others, in the estimators' order. Empty without an outcome."""
+        found = {one.estimator: one for one in (self, *self.others)}
+        return {one: found[one] for one in self._applicable if one in found}
+
+    @property
+    def parametric(self) -> "Result | None":
+        return next((fit for one, fit in self.by_estimator.items() if one.parametric), None)
+
+    @property
+    def robust(self) -> "Result | None":
+        return next((fit for one, fit in self.by_estimator.items() if one.robust), None)
+
+    @property
+    def awaited(self) -> list[Estimator]:
+        """The estimators that apply, but have not been tried."""
+        lacking = (one for one in self._applicable if self._draws_of(one) is None)
+        return [one for one in lacking if one.name not in self.refusals and self.status == "done"]
+
+    @property
+    def awaits_treatment_fit(self) -> bool:
+        comparable = self.design.variant == "joint" and not self.design.known
+        return comparable and self.status == "done" and self.treatment_only is None
+
+    @property
+    def awaits_second_fit(self) -> bool:
+        return self.awaits_treatment_fit or bool(self.awaited)
+
+    @property
+    def sources(self) -> dict[Estimand, "Result"]:
+        """Each estimand at hand, and its fit: this one, or else the first other that offers it."""
+        found: dict[Estimand, Result] = {}
+        for one in estimands.of(self.design):
+            if offering := [fit for fit in (self, *self.others) if one.name in fit.draws.posterior]:
+                found[one] = offering[0]
+        return found
+
+    @property
+    def headline(self) -> Estimand:
+        """The effect or, without an outcome, the first stage."""
+        return EFFECT if self.design.models_outcome else FIRST_STAGE
+
+    def estimate(self, estimand: Estimand, prob: float = 0.95) -> Estimate:
+        own = estimand.name in self.draws.posterior
+        return _estimate(self if own else self.sources.get(estimand, self), estimand, prob)
+
+    def estimates(self, prob: float = 0.95) -> dict[Estimand, Estimate]:
+        return {one: self.estimate(one, prob) for one in self.sources}
+
+    @property
+    def effect(self) -> Estimate:
+        return self.estimate(EFFECT)
+
+    @property
+    def first_stage(self) -> Estimate:
+        return self.estimate(FIRST_STAGE)
+
+    @property
+    def cutoff(self) -> Estimate:
+        return self.estimate(estimands.CUTOFF)
+
+    def axis_of(self, estimand: Estimand) -> ScoreAxis | None:
+        return self.study.axis if estimand.on_score else None
 
     @property
     def modal_cutoff(self) -> float:
-        return self.design.support.low if self.design.known else self.estimates["cutoff"].map
+        return self.design.support.low if self.design.known else self.cutoff.map
 
     @property
     def rows_in_donut(self) -> int:
@@ -88,9 +175,36 @@ class Result:
         """
         if self.design.known:
             return self.modal_cutoff
-        score, drawn = self.design.rows.score, np.unique(self.draws.posterior["cutoff"])
+        score, drawn = self.design.rows.score, np.unique(self.draws.cutoff)
         split = self.design.count_left(score, self.modal_cutoff)
         alike = drawn[self.design.count_left(score, drawn) == split]
         if alike.size < 2:
             return self.modal_cutoff
         return float(alike[np.abs(alike - score[split - 1 : split + 1].mean()).argmin()])
+
+    @property
+    def _applicable(self) -> list[Estimator]:
+        every = ESTIMATORS.values() if self.design.models_outcome else ()
+        return [one for one in every if not one.refusal(self.design)]
+
+    def _draws_of(self, estimator: Estimator) -> Draws | None:
+        return self.sampled if estimator.parametric else self.closed_forms.get(estimator.name)
+
+
+def once_per_fit(function: Function) -> Function:
+    """Remember what a function of a result's draws gives, since many ask the same."""
+    known: WeakKeyDictionary[Draws, dict[Any, Any]] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembering(result: Result, *arguments: Any) -> Any:
+        answers = known.setdefault(result.draws, {})
+        if arguments not in answers:
+            answers[arguments] = function(result, *arguments)
+        return answers[arguments]
+
+    return cast(Function, remembering)
+
+
+@once_per_fit
+def _estimate(result: Result, estimand: Estimand, prob: float) -> Estimate:
+    return summary.of(result.design, result.draws, estimand, prob)

@@ -24,7 +24,7 @@ def describe(result: Result) -> tuple[Side, Side]:
     design, cutoff = result.design, result.modal_cutoff
     left, right = design.outside_donut(design.rows.score, cutoff)
     # Beyond every plausible cutoff, or a curve would be a blend of both sides'.
-    ends = np.quantile(result.draws.posterior["cutoff"], [0.025, 0.975])
+    ends = np.quantile(result.draws.cutoff, [0.025, 0.975])
     below, above = np.nextafter(ends, [-np.inf, np.inf])
     return _side(result, slice(left), below), _side(result, slice(right, None), above)
 
@@ -33,13 +33,13 @@ def _side(result: Result, kept: slice, edge: float) -> Side:
     design, record = result.design, result.study.record
     rows, facts = design.rows, record.facts
     weights = np.ones(design.n_rows) if rows.weights is None else rows.weights
-    names = [facts.treatment, facts.outcome, *facts.adjust, *facts.covariates]
+    names = [facts.treatment, facts.outcome, *result.study.adjust, *result.study.covariates]
     means = {
         name: _mean(record.columns[name][rows.place[kept]], weights[kept])
         for name in names
         if name is not None and name not in facts.nominal
     }
-    fitted = curves.bands(design, result.draws, np.array([edge]), 0.95).get("outcome_median")
+    fitted = curves.bands(result, np.array([edge]), 0.95).get("outcome_median")
     return Side(
         rows.score[kept].size,
         None if rows.cluster is None else np.unique(rows.cluster[kept]).size,

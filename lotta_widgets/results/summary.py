@@ -1,6 +1,7 @@
-"""The estimates of effect, cutoff and compliance."""
+"""An estimand's draws, of any shape, as a row of the summary."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from lotta_widgets.data import ScoreAxis
 from lotta_widgets.inference.core import fieller
 from lotta_widgets.inference.draws import Draws, Mixing
 from lotta_widgets.model.design import Design
+from lotta_widgets.model.estimands import FIRST_STAGE, Estimand
 from lotta_widgets.results import density
 
 #: The columns that are places on the quantity's axis, and so are dates for a cutoff in time.
@@ -43,34 +45,15 @@ class Estimate(NamedTuple):
         return self.hdi_low == self.hdi_high
 
 
-def estimates(design: Design, draws: Draws, prob: float) -> dict[str, Estimate]:
-    """Summarise the draws of each quantity that the design estimates."""
-    return {name: of(design, draws, name, prob) for name in design.estimands}
-
-
-def of(design: Design, draws: Draws, name: str, prob: float) -> Estimate:
-    """One quantity. `jump` is the outcome's own, from the untreated side to the treated."""
-    posterior = draws.posterior
-    if name == "jump" and name not in posterior:
-        values = posterior["effect"] * posterior.get("compliance", 1.0)
-    else:
-        values = posterior[name]
+def of(design: Design, draws: Draws, estimand: Estimand, prob: float) -> Estimate:
+    """With Fieller's interval where the draws have their jumps, and else with the shortest."""
+    name = estimand.name
+    values = draws.posterior[name] if name in draws.posterior else draws.jumps[0]
     mixing = draws.mixing[name] if name in draws.mixing else draws.mixing_of(values)
-    if draws.jumps is None or name == "cutoff":
-        return estimate(design, name, values, mixing, prob)
-    if name == "effect":
-        return ratio(*jumps(draws), bounds(design, name), mixing, prob)
-    ends = (-1.0, 1.0) if name == "compliance" else bounds(design, name)
-    return ratio(values, np.ones_like(values), ends, mixing, prob)
-
-
-def jumps(draws: Draws) -> tuple[Floats, Floats]:
-    """Draws of the outcome's jump and of take-up's, whose ratio is the effect."""
-    if draws.jumps is not None:
-        return draws.jumps.draws[0], draws.jumps.draws[1]
-    effect = draws.posterior["effect"]
-    compliance = draws.posterior.get("compliance", np.ones_like(effect))
-    return effect * compliance, compliance
+    if not draws.ratios or estimand.on_score:
+        return estimate(design, estimand, values, mixing, prob)
+    a, b = draws.ratios[name].draws if name in draws.ratios else (values, np.ones_like(values))
+    return ratio(a, b, estimand.bounds(design), mixing, prob)
 
 
 def ratio(a: Floats, b: Floats, ends: density.Bounds, mixing: Mixing, prob: float) -> Estimate:
@@ -91,14 +74,18 @@ def ratio(a: Floats, b: Floats, ends: density.Bounds, mixing: Mixing, prob: floa
     return Estimate(mode, low, high, median, float(tame.mean()), sd, mcse, *mixing[:2])
 
 
-def estimate(design: Design, name: str, values: Floats, mixing: Mixing, prob: float) -> Estimate:
+def estimate(
+    design: Design, estimand: Estimand, values: Floats, mixing: Mixing, prob: float
+) -> Estimate:
+    """The mode of a kernel estimate that is reflected at the bounds, and the shortest interval."""
+    ends = (design.settings.eta, 1.0) if estimand is FIRST_STAGE else estimand.bounds(design)
     ordered = np.sort(values, axis=None)
     constant = ordered[0] == ordered[-1]
-    if name == "cutoff" and design.support.slab is None:
+    if estimand.on_score and design.support.slab is None:
         mode, median = density.most_frequent(ordered), ordered[(ordered.size - 1) // 2]
     else:
-        mode, median = density.mode(ordered, bounds(design, name)), np.median(ordered)
-        if name == "cutoff":
+        mode, median = density.mode(ordered, ends), np.median(ordered)
+        if estimand.on_score:
             mode = _spike_or(mode, ordered, design.support.points)
     low, high = density.hdi(ordered, prob)
     return Estimate(
@@ -114,27 +101,18 @@ def estimate(design: Design, name: str, values: Floats, mixing: Mixing, prob: fl
     )
 
 
-def bounds(design: Design, name: str) -> density.Bounds:
-    """The values that the paper's model allows a quantity."""
-    if name == "compliance":
-        return design.settings.eta, 1.0
-    if name == "cutoff":
-        return design.support.low, design.support.high
-    low, high = design.family.bounds
-    return low - high, high - low
+def records(estimates: Mapping[Estimand, Estimate], axis: ScoreAxis) -> dict[str, dict[str, Any]]:
+    """The estimates by quantity and column, with a cutoff in time as dates."""
+    rows = {}
+    for one, row in estimates.items():
+        dated = PLACES if one.on_score and axis.is_date else ()
+        rows[one.name] = row._asdict() | {at: axis.from_number(getattr(row, at)) for at in dated}
+    return rows
 
 
-def table(estimates: dict[str, Estimate], axis: ScoreAxis) -> pd.DataFrame:
+def table(estimates: Mapping[Estimand, Estimate], axis: ScoreAxis) -> pd.DataFrame:
     rows = records(estimates, axis)
     return pd.DataFrame(list(rows.values()), index=list(rows))
-
-
-def records(estimates: dict[str, Estimate], axis: ScoreAxis) -> dict[str, dict[str, Any]]:
-    """The estimates by quantity and column, with a cutoff in time as dates."""
-    rows = {name: row._asdict() for name, row in estimates.items()}
-    if axis.is_date and "cutoff" in rows:
-        rows["cutoff"] |= {place: axis.from_number(rows["cutoff"][place]) for place in PLACES}
-    return rows
 
 
 def _spike_or(mode: float, ordered: Floats, spikes: Floats) -> float:

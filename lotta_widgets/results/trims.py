@@ -10,7 +10,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.core.layout import LEAST_BINS
 from lotta_widgets.model import feasible
 from lotta_widgets.results import jumps
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.result import Result, once_per_fit
 
 # The shares of a side's rows that a trim may keep.
 _SHARES = (1, 0.97, 0.93, 0.87, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.05)
@@ -21,12 +21,7 @@ _LEVELS = (0.05, 0.005)
 _SHORT_OF_JUMP = 0.9
 
 
-def advice(result: Result) -> str:
-    """The settings to refit with, as code. Empty if no trim would help."""
-    return " and ".join(f"{name}={plain!r}" for name, plain in settings(result).items())
-
-
-@jumps.once_per_fit
+@once_per_fit
 def settings(result: Result) -> dict[str, tuple[Any, ...]]:
     """A trim in round numbers, and a narrower cutoff interval if that trim needs one."""
     if jumps.left_out(result):  # a trim would drop what may be the true cutoff
@@ -62,15 +57,18 @@ def settings(result: Result) -> dict[str, tuple[Any, ...]]:
 
 
 def rising_p(share: Floats, rows: Ints) -> float:
-    """The likelihood-ratio test of the best rising steps against free ones."""
+    """The likelihood-ratio test of the best rising steps against free ones, for (bins,) shares.
+
+    The deviance 2 Σ rows × KL(share ‖ isotonic fit) is taken as χ², on the bins less the steps.
+    """
     from scipy.optimize import isotonic_regression  # slow to import
 
     rising = isotonic_regression(share, weights=rows).x.clip(0, 1)
     deviance = (
         2 * rows @ (special.rel_entr(share, rising) + special.rel_entr(1 - share, 1 - rising))
     )
-    freedom = share.size - np.unique(rising).size
-    return float(special.chdtrc(freedom, max(deviance, 0))) if freedom else 1.0
+    degrees = share.size - np.unique(rising).size
+    return float(special.chdtrc(degrees, max(deviance, 0))) if degrees else 1.0
 
 
 def _far_end(result: Result, outwards: Ints) -> float:
@@ -108,7 +106,7 @@ def _suitability(result: Result, rows: Ints, distance: Floats) -> float:
         lines = ([means(z), means(np.maximum(z - knot, 0))] for knot in means(z))
         found.append(rising_p(share[upwards], sizes[upwards]))
         found.append(max(_fit_p(share, shrunk * (1 - shrunk) / sizes, line) for line in lines))
-    if design.models_outcome and design.curves == "paper":
+    if design.models_outcome and result.estimator.parametric:
         outcome = design.model_outcome[rows]
         variance = np.mean((outcome - np.repeat(means(outcome), sizes)) ** 2) or 1.0
         found.append(_fit_p(means(outcome), variance / sizes, [means(z**k) for k in (1, 2, 3)]))

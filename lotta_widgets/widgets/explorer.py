@@ -11,6 +11,7 @@ import IPython.display
 import ipywidgets
 
 from lotta_widgets.common.printing import printable_code
+from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.settings import Settings
@@ -46,6 +47,7 @@ from lotta_widgets.widgets.view import (
     views,
 )
 from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.fits import Fits
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.loading import load
 
@@ -96,7 +98,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         self._chooser, self._view = ipywidgets.VBox(), ipywidgets.VBox()
         self._main = ipywidgets.VBox([self._chooser, self._view])
         try:
-            if isinstance(study, Study | Fit | GroupFits):
+            if isinstance(study, Study | Fit | Fits):
                 self._open(study, settings)
             else:
                 self._assign(Settings(**settings).keywords())
@@ -147,7 +149,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         """
         fit = self.wait()
         with destination.writing(path, fit.study) as file:
-            file.write(fit.report_html({}, self._comparisons(fit)).encode())
+            file.write(fit._report({}, self._comparisons(fit)).encode())
 
     def close(self) -> None:
         """End the background threads, and remove the explorer from the page."""
@@ -175,7 +177,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
                 return None
             return Subject(self.fit, self._comparisons(self.fit), self.code())
 
-    def _open_chosen(self, source: Study | Fit | GroupFits, settings: dict[str, Any]) -> None:
+    def _open_chosen(self, source: Study | Fit | Fits, settings: dict[str, Any]) -> None:
         """The settings given in code serve the first study that the user chooses."""
         given = self.settings.keywords() if self.study is None and isinstance(source, Study) else {}
         self._open(source, settings | {name: v for name, v in given.items() if v is not None})
@@ -185,8 +187,10 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         display_if(self._start, choosing)
         reveal_if(self._main, not choosing)
 
-    def _open(self, source: Study | Fit | GroupFits, settings: dict[str, Any]) -> None:
+    def _open(self, source: Study | Fit | Fits, settings: dict[str, Any]) -> None:
         whole = source if isinstance(source, Study) else source.study
+        if isinstance(source, Fits) and not isinstance(source, GroupFits):
+            raise LottaError(f"The explorer opens one fit. Choose among {listing(source, 'or')}.")
         fits = source if isinstance(source, GroupFits) else None
         label = next(iter(fits)) if fits else None
         with self._changed:
@@ -204,7 +208,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         with self._changed:
             fits = grouping.under(self.settings)
             if fits is not None and label in fits:
-                self._begin(fits[label], fits.result.asked[label].keywords())
+                self._begin(fits[label], fits._collection.asked[label].keywords())
             else:
                 study = grouping.study if label is None else grouping.study.subgroup(label)
                 self._begin(study, self.settings.keywords())

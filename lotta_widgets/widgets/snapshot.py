@@ -17,8 +17,8 @@ from typing import Any, NamedTuple
 from IPython.display import display, update_display
 
 from lotta_widgets.outputs import still
+from lotta_widgets.results.collection import Variations
 from lotta_widgets.results.panels import Scene
-from lotta_widgets.results.variations import Variations
 from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.state.worker import Worker
 from lotta_widgets.workflows.fit import Fit
@@ -79,19 +79,19 @@ class Snapshot:
                 raise _Outdated
 
         cancel.wait(delay)
-        result, checks = subject.fit.result, subject.fit.known_checks()
+        result = subject.fit._extended
         with self._drawing, suppress(_Outdated):
             pause()
-            drawn = result.draws, result.sampled  # the paper's curves may arrive later
+            drawn = result.draws, result.sampled  # the parametric curves may arrive later
             if self._picture[0] != drawn:
                 scene = replace(Scene.of(result), both_models=False)
                 self._picture = drawn, figures.snapshot(scene, still.caption(result), pause)
             picture = base64.b64encode(self._picture[1]).decode()
-            html = still.as_html(result, checks, picture, subject.varied)
+            html = still.as_html(result, picture, subject.varied)
             html += "<details><summary>Code that rebuilds the explorer</summary>"
             html += f"<pre>{escape(subject.code)}</pre></details>"
             pause()
-            plain = still.as_text(result, checks)
+            plain = still.as_text(result)
             self._bundle = self._wrapped(html) | {"image/png": picture, "text/plain": plain}
             update_display(self._bundle, raw=True, display_id=self._name)
 

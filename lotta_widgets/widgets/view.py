@@ -28,6 +28,7 @@ class View(ipywidgets.VBox):  # type: ignore[misc]
             )
         super().__init__()
         self.live, self._study = live, live.study
+        self._kind = live.study.record.facts.kind
         self._visible, self._behind = True, False
 
     def close(self) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.result import Result, once_per_fit
 from lotta_widgets.results.validation import checklist
 from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.workflows import local_linear
 
 
+@once_per_fit
 def run(result: Result) -> Checklist:
     return checklist.run(result, partial(_rddensity, result))
 

@@ -1,8 +1,9 @@
 """Other estimators of the same effect, side by side."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from threading import Event
 from typing import Any
 
@@ -10,51 +11,66 @@ import pandas as pd
 
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.errors import LottaError, reason
-from lotta_widgets.model.settings import CurveKind
+from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC, Estimator
+from lotta_widgets.model.estimands import EFFECT, FIRST_STAGE, INTENTION_TO_TREAT
 from lotta_widgets.outputs import wording
-from lotta_widgets.results import summary
 from lotta_widgets.workflows import local_linear, plug_in, sampling
 from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.fits import Fits
 from lotta_widgets.workflows.local_linear import Interval
 
 Row = dict[str, Any]
 
-_COLUMNS = [
-    "cutoff",
-    *(name + end for name in ("effect", "compliance", "jump") for end in ("", "_low", "_high")),
-    "note",
-]
+_QUANTITIES = EFFECT, FIRST_STAGE, INTENTION_TO_TREAT
+_COLUMNS = ["cutoff", *(q.name + end for q in _QUANTITIES for end in ("", "_low", "_high")), "note"]
 _PLUG_IN = "Ignores the doubt about the cutoff, so its interval may be too narrow."
 _LEGEND = (
     "Local linear rows are rdrobust's bias-corrected estimates with its robust intervals, at its "
     "default bandwidth and triangular kernel."
 )
 _OWN_BANDWIDTH = (
-    " Their jump has a bandwidth of its own, so it is not the effect times the compliance."
+    " Their intention to treat has its own bandwidth, so it is not effect times first stage."
 )
 _TWO_CONSTANTS = (
     " The two-constants cutoff is where take-up is best fitted by one level on each side."
 )
 
 
-def compare(fit: Fit) -> pd.DataFrame:
-    """Set other estimators beside a fit, on the same rows.
+def compare(fit: Fit | Fits) -> pd.DataFrame:
+    """Set other estimators beside a fit, or beside each of several, on the same observations.
 
     Returns:
-        A row per estimator, with its `cutoff`, the `effect`, `compliance` and the outcome's own
-        `jump` with their 95% intervals, and a `note`. LoTTA, which has the paper's curves, and
-        flexible curves give the modes and intervals of `Fit.summary`. Local linear regression gives
+        A row per estimator, with its `cutoff`, the `effect`, the first stage (`compliance`) and
+        the intention to treat (`jump`) with their 95% intervals, and a `note`. LoTTA and flexible
+        curves give the modes and credible intervals of `Fit.summary`. Local linear regression gives
         the bias-corrected estimates and robust intervals of `rdrobust`, which is in the extra
         `classic`, with the fit's clusters, weights, covariates and donut; its `jump` has a
-        bandwidth of its own. A row that cannot be filled says why.
+        bandwidth of its own, and its warnings are in the `note`. A row that cannot be filled says
+        why. For `Fits`, the labels are the index's first level.
 
     Examples:
         >>> fit = lw.fit(lw.datasets.scenario("1A"), seed=1)
         >>> list(lw.compare(fit).index)
         ['LoTTA at the given cutoff', 'Flexible curves', 'Local linear at the given cutoff']
     """
+    if isinstance(fit, Fits):
+        return stacked(fit, compare)
     *_, table = stream(fit, Event())
     return printable_table(table)
+
+
+def stacked(fits: Fits, table_of: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
+    """Each fit's table under its label. One that could not be fitted has a row with the reason."""
+    tables = {label: table_of(fit) for label, fit in fits.items()}
+    first = next(iter(tables.values()))
+    index = pd.Index([""], name=first.index.name)
+    tables |= {label: pd.DataFrame({"note": why}, index) for label, why in fits.failures.items()}
+    labels = list(fits._collection.asked)
+    table = pd.concat(
+        [tables[label] for label in labels], keys=labels, names=[fits._collection.level]
+    )
+    table.attrs = first.attrs
+    return printable_table(table[first.columns])
 
 
 def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
@@ -70,8 +86,8 @@ def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
             return
         index = pd.Index(list(rows), name="estimator")
         table = pd.DataFrame(list(rows.values()), index=index, columns=_COLUMNS)
-        table.attrs["legend"] = _LEGEND + _OWN_BANDWIDTH * (fit.study.treatment is not None)
-        table.attrs["legend"] += _TWO_CONSTANTS * (not fit.design.known)
+        table.attrs["legend"] = _LEGEND + _OWN_BANDWIDTH * fit._result.kind.has_first_stage
+        table.attrs["legend"] += _TWO_CONSTANTS * (not fit._result.design.known)
         yield table
 
 
@@ -81,7 +97,8 @@ def require_finished(fit: Any, function: str) -> None:
 
 
 def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
-    study, axis, known = fit.study, fit.study.axis, fit.design.known
+    study, axis, design = fit.study, fit.study.axis, fit._result.design
+    known, fuzzy = design.known, fit._result.kind.has_first_stage
 
     def guideline() -> float:
         if study.record.facts.guideline is None:
@@ -89,20 +106,24 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
         return study.record.facts.guideline
 
     def treatment_mode() -> float:
-        fit.fit_treatment_model(cancel)
-        return (fit.result.treatment_only or fit).modal_cutoff
+        extended = fit._extend_by(sampling.with_treatment_model, cancel)
+        return (extended.treatment_only or extended).modal_cutoff
 
     def lotta_at(cutoff: Callable[[], float], note: str) -> Row:
-        return _ours(fit, cancel, "paper", note, model="joint", cutoff=axis.from_number(cutoff()))
+        return lotta(note, model="joint", cutoff=axis.from_number(cutoff()))
 
     def local_at(cutoff: Callable[[], float], note: str) -> Row:
-        effect, compliance, _ = local_linear.effect_at(fit.design, cutoff())
-        jump = local_linear.intention_at(fit.design, cutoff()) if study.treatment else effect
-        return _row(axis.from_number(cutoff()), effect, compliance, jump, note)
+        found = local_linear.effect_at(design, cutoff())
+        intention = local_linear.intention_at(design, cutoff()) if fuzzy else found
+        warned = (f"rdrobust warns: {one}" for one in found.warnings + intention.warnings)
+        said = " ".join(dict.fromkeys([*warned, note])).strip()
+        intervals = found.effect, found.first_stage, intention.effect
+        return _row(axis.from_number(cutoff()), intervals, said)
 
-    estimators = {"LoTTA, joint": partial(_ours, fit, cancel, "paper", "", model="joint")}
-    if study.treatment is not None:
-        estimators["LoTTA, cut"] = partial(_ours, fit, cancel, "paper", "", model="cut")
+    lotta = partial(_ours, fit, cancel, PARAMETRIC)
+    estimators: dict[str, Callable[[], Row]] = {
+        f"LoTTA, {model}": partial(lotta, "", model=model) for model in ("joint", "cut") * fuzzy
+    }
     places = {
         "given cutoff" if known else "modal cutoff": (
             lambda: fit.modal_cutoff,
@@ -113,38 +134,32 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
     at_guideline = known and study.record.facts.guideline == fit.modal_cutoff
     if at_guideline:
         del places["guideline"]
-    if study.treatment is None:
-        estimators.clear()
     if not (at_guideline and estimators):  # or the joint fit would come twice
         estimators |= {f"LoTTA at the {n}": partial(lotta_at, *at) for n, at in places.items()}
-    if not fit.design.suits_paper:
+    if PARAMETRIC.refusal(design):
         estimators.clear()
-    model = fit.settings.model if fit.design.models_outcome else "joint"
-    estimators["Flexible curves"] = partial(_ours, fit, cancel, "flexible", "", model=model)
+    model = fit.settings.model if design.models_outcome else "joint"
+    for one in (one for one in ESTIMATORS.values() if not one.parametric):
+        estimators[one.label.capitalize()] = partial(_ours, fit, cancel, one, "", model=model)
     if not known:
-        places["two-constants cutoff"] = (lambda: plug_in.two_constants(fit.design), _PLUG_IN)
+        places["two-constants cutoff"] = (lambda: plug_in.two_constants(design), _PLUG_IN)
         places["treatment model's cutoff"] = (treatment_mode, _PLUG_IN)
     return estimators | {
         f"Local linear at the {n}": partial(local_at, *at) for n, at in places.items()
     }
 
 
-def _ours(fit: Fit, cancel: Event, curves: CurveKind, note: str, **changes: Any) -> Row:
+def _ours(fit: Fit, cancel: Event, estimator: Estimator, note: str, **changes: Any) -> Row:
     settings = replace(fit.settings, **changes)
-    other = fit.result.by_curves.get(curves) if settings == fit.settings else None
-    other = other or sampling.run(fit.study, replace(settings, curves=curves), cancel)
+    other = fit._extended.by_estimator.get(estimator) if settings == fit.settings else None
+    other = other or sampling.run(fit.study, replace(settings, curves=estimator.name), cancel)
     if other is None:
         return {}
-    rows = [other.estimates.get(name) for name in ("effect", "compliance")]
-    rows.append(rows[0] and summary.of(other.design, other.draws, "jump", 0.95))
-    effect, compliance, jump = (
-        Interval(row.map, row.hdi_low, row.hdi_high) if row else Interval() for row in rows
-    )
-    cutoff = fit.study.axis.from_number(other.modal_cutoff)
-    earlier = wording.earlier_method(other) * (curves == "flexible")
-    said = wording.caution(other) or wording.no_estimate(other) or earlier or note
-    return _row(cutoff, effect, compliance, jump, said)
+    rows = (other.estimate(one) if one.applies(other.design) else None for one in _QUANTITIES)
+    earlier = wording.earlier_method(other) * estimator.robust
+    said = str(wording.caution(other)) or wording.no_estimate(other) or earlier or note
+    return _row(fit.study.axis.from_number(other.modal_cutoff), map(Interval.of, rows), said)
 
 
-def _row(cutoff: Any, effect: Interval, compliance: Interval, jump: Interval, note: str) -> Row:
-    return dict(zip(_COLUMNS, (cutoff, *effect, *compliance, *jump, note), strict=True))
+def _row(cutoff: Any, intervals: Iterable[Interval], note: str) -> Row:
+    return dict(zip(_COLUMNS, (cutoff, *chain(*intervals), note), strict=True))

@@ -4,8 +4,11 @@ from typing import Any, NamedTuple
 
 from lotta_widgets import datasets
 from lotta_widgets.outputs import display, wording
+from lotta_widgets.results import checks
 from lotta_widgets.results.summary import Estimate
+from lotta_widgets.results.verdict import Phrase
 from lotta_widgets.simulated.mysteries import Mystery
+from lotta_widgets.workflows import checklist
 from lotta_widgets.workflows.fit import fit
 
 
@@ -15,7 +18,7 @@ class Sign(NamedTuple):
     name: str
     title: str
     flagged: bool
-    message: str
+    finding: str
 
 
 class Diagnosis(NamedTuple):
@@ -24,7 +27,7 @@ class Diagnosis(NamedTuple):
     Attributes:
         signs: Those that should flag this flaw, whether or not they did.
         others: The rest that flagged it.
-        effects: The estimate under each outcome model's name.
+        effects: The estimate under each estimator's label.
     """
 
     signs: list[Sign]
@@ -38,21 +41,18 @@ def first_settings(mystery: Mystery) -> dict[str, Any]:
 
 def examine(mystery: Mystery) -> Diagnosis:
     """The student's own fit would not do: a trim may have cut the flaw away."""
-    found = fit(datasets.mystery(mystery.case, seed=mystery.seed), **first_settings(mystery))
-    found.run_second_fit()
+    study = datasets.mystery(mystery.case, seed=mystery.seed)
+    found = fit(study, **first_settings(mystery))._extend()
     signs = [
-        Sign(one.name, display.TITLES[one.name], one.status in ("warn", "fail"), one.message)
-        for one in found.known_checks()
+        Sign(name, display.TITLES[name], one.is_flagged, Phrase.of(one.finding).on_screen)
+        for name, one in ((check.name, check.verdict) for check in checks.run(found))
     ] + [
         Sign(one.test, f"{one.test.title()} of {one.variable}", one.status == "warn", one.note)
-        for one in found.checklist().findings
+        for one in checklist.run(found).findings
     ]
     flagged = [one for one in signs if one.flagged]
     own = [
         next(one for one in [*flagged, *signs] if one.name == name) for name in mystery.flaw.signs
     ]
-    effects = {
-        wording.curves_label(one): one.estimates["effect"]
-        for one in found.result.by_curves.values()
-    }
+    effects = {wording.curves_label(one): one.effect for one in found.by_estimator.values()}
     return Diagnosis(own, [one for one in flagged if one not in own], effects)

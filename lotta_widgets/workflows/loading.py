@@ -3,14 +3,15 @@
 import os
 
 from lotta_widgets.outputs.archive import container
-from lotta_widgets.results.groups import Groups
-from lotta_widgets.workflows import sampling
+from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.result import Result
 from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.fits import Fits
 from lotta_widgets.workflows.groups import GroupFits
 
 
-def load(path: str | os.PathLike[str]) -> Fit | GroupFits:
-    """Open what `Fit.save` or `GroupFits.save` wrote. Nothing is sampled.
+def load(path: str | os.PathLike[str]) -> Fit | Fits:
+    """Open what `Fit.save` or `Fits.save` wrote. Nothing is sampled or estimated again.
 
     Raises:
         LottaError: If the file is damaged, or comes from a newer version.
@@ -21,7 +22,6 @@ def load(path: str | os.PathLike[str]) -> Fit | GroupFits:
         >>> lw.load("clinic.lotta").summary().equals(fit.summary())
         True
     """
-    if isinstance(saved := container.read(path), Groups):
-        return GroupFits(saved)
-    # Format 1 has no flexible estimate, which follows from its cutoffs in closed form.
-    return Fit(sampling.with_flexible(saved))
+    if isinstance(saved := container.read(path), Result):
+        return Fit(saved)
+    return GroupFits(saved) if isinstance(saved, Groups) else Fits(saved)

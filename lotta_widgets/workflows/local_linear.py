@@ -15,9 +15,12 @@ from lotta_widgets.common.muting import muted, without_blanket_filters
 from lotta_widgets.data.roles import adjustment
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.design import Design
+from lotta_widgets.results.summary import Estimate
 
 _LEAST_DISTINCT = 10
-_silenced = ContextVar("silenced", default=False)
+_heard = ContextVar[list[str] | None]("heard", default=None)
+# It prints these. Its other remarks are on choices that it makes well by itself.
+_PRINTED_WARNING = "Not enough observations"
 
 
 class Interval(NamedTuple):
@@ -27,13 +30,18 @@ class Interval(NamedTuple):
     low: float = math.nan
     high: float = math.nan
 
+    @classmethod
+    def of(cls, row: Estimate | None) -> "Interval":
+        return cls(row.map, row.hdi_low, row.hdi_high) if row else cls()
+
 
 class Jump(NamedTuple):
-    """rdrobust's bias-corrected estimates and robust intervals, and their p-value."""
+    """rdrobust's bias-corrected estimates and robust intervals, their p-value, and its warnings."""
 
     effect: Interval
-    compliance: Interval
+    first_stage: Interval
     p_value: float
+    warnings: list[str]
 
 
 def classic(package: str) -> Any:
@@ -48,17 +56,17 @@ def classic(package: str) -> Any:
 
 
 @contextmanager
-def quiet() -> Iterator[None]:
-    """Silence rdrobust's remarks on this thread only. Redirecting stdout would mute all others."""
+def quiet() -> Iterator[list[str]]:
+    """Collect rdrobust's warnings on this thread only. Redirecting stdout would mute others."""
     for name in ("rdrobust.rdrobust", "rdrobust.rdbwselect"):
         if name in sys.modules:
             vars(sys.modules[name])["print"] = _print_unless_silenced
-    token = _silenced.set(True)
+    token = _heard.set(heard := list[str]())
     try:
-        with muted(), np.errstate(all="ignore"):
-            yield
+        with muted(), muted(UserWarning, heard=heard), np.errstate(all="ignore"):
+            yield heard
     finally:
-        _silenced.reset(token)
+        _heard.reset(token)
 
 
 def centred(design: Design, score: Floats, cutoff: float) -> Floats:
@@ -83,9 +91,9 @@ def effect_at(design: Design, cutoff: float) -> Jump:
     return _at(design, cutoff, fuzzy=design.rows.treatment is not None)
 
 
-def intention_at(design: Design, cutoff: float) -> Interval:
-    """The outcome's own jump, from the untreated side to the treated."""
-    return _at(design, cutoff, fuzzy=False).effect
+def intention_at(design: Design, cutoff: float) -> Jump:
+    """The intention to treat, from the untreated side to the treated."""
+    return _at(design, cutoff, fuzzy=False)
 
 
 def _at(design: Design, cutoff: float, *, fuzzy: bool) -> Jump:
@@ -107,7 +115,7 @@ def _at(design: Design, cutoff: float, *, fuzzy: bool) -> Jump:
     )
     toward_treated = -1 if design.flipped != design.ties_below else 1
     if fuzzy:
-        return found._replace(compliance=signed(found.compliance, toward_treated))
+        return found._replace(first_stage=signed(found.first_stage, toward_treated))
     return found._replace(effect=signed(found.effect, toward_treated))
 
 
@@ -139,20 +147,24 @@ def jump(
     # Not centred: rdrobust's bandwidth would shift, and differ from the user's own call.
     unit = _power_of_two(float(values.std()))
     try:
-        with quiet():
-            result = rdrobust(values / unit, x, c=0, fuzzy=treatment, **options)
+        with quiet() as heard:
+            # With clusters it switches to this by itself, but warns of that.
+            vce = {} if options.get("cluster") is None else {"vce": "cr1"}
+            result = rdrobust(values / unit, x, c=0, fuzzy=treatment, **options, **vce)
             effect = _robust(result, unit)
-            compliance = Interval() if treatment is None else _first_stage(result)
+            first_stage = Interval() if treatment is None else _first_stage(result)
     except Exception as error:  # rdrobust raises bare exceptions on data that it cannot use
         raise LottaError(f"rdrobust could not fit these rows: {error}") from error
     if not math.isfinite(sum(effect)):
         raise LottaError("rdrobust found no estimate: too little variation near the cutoff.")
-    return Jump(effect, compliance, float(result.pv.iloc[2, 0]))
+    return Jump(effect, first_stage, float(result.pv.iloc[2, 0]), heard)
 
 
 def _print_unless_silenced(*values: Any, **options: Any) -> None:
-    if not _silenced.get():
+    if (heard := _heard.get()) is None:
         print(*values, **options)
+    elif values and str(values[0]).startswith(_PRINTED_WARNING):
+        heard.append(str(values[0]))
 
 
 def _power_of_two(size: float) -> float:

@@ -6,9 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.outputs import groups as shown
-from lotta_widgets.outputs import wording
-from lotta_widgets.results.groups import ALL
+from lotta_widgets.outputs import collection, wording
+from lotta_widgets.results.pooling import ALL
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
 
@@ -19,12 +18,13 @@ def as_json(fit: Fit | GroupFits) -> str:
 
 
 def _one(fit: Fit) -> dict[str, Any]:
-    effects = fit.effects().groupby(level=0, sort=False) if fit.design.models_outcome else ()
+    result = fit._result
+    effects = fit.effects().groupby(level=0, sort=False) if result.design.models_outcome else ()
     return {
         "rows": fit.n_rows,
         "seed": fit.settings.seed,
-        "curves": fit.design.curves,
-        "statement": wording.meaning(fit.result),
+        "curves": result.estimator.name,
+        "statement": wording.meaning(fit._extended),
         "summary": _rows(fit.summary()),
         "effects": {curves: _rows(table.droplevel(0)) for curves, table in effects},
         "checks": fit.checks().to_dict("index"),
@@ -32,12 +32,12 @@ def _one(fit: Fit) -> dict[str, Any]:
 
 
 def _groups(fits: GroupFits) -> dict[str, Any]:
-    first = fits.result.first
+    first = fits._collection.lead
     pooled = fits.effects().loc[[ALL]].droplevel(0) if first.design.models_outcome else None
     return {
         "seed": first.settings.seed,
-        "curves": first.design.curves,
-        "statement": shown.meaning(fits.result),
+        "curves": first.estimator.name,
+        "statement": collection.meaning(fits._extended),
         "groups": {str(label): _one(fit) for label, fit in fits.items()},
         "failures": {str(label): reason for label, reason in fits.failures.items()},
         "pooled": {} if pooled is None else _rows(pooled),

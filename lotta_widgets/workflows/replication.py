@@ -9,8 +9,10 @@ import numpy as np
 from lotta_widgets import datasets
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
+from lotta_widgets.inference.estimators import ESTIMATORS
 from lotta_widgets.model import feasible
 from lotta_widgets.model.design import Design
+from lotta_widgets.model.estimands import CUTOFF, EFFECT, FIRST_STAGE, Estimand
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Model, Priors, Settings
 from lotta_widgets.results.result import Result
@@ -18,7 +20,7 @@ from lotta_widgets.simulated import scenarios
 from lotta_widgets.workflows import local_linear, plug_in, sampling
 from lotta_widgets.workflows.local_linear import Interval
 
-QUANTITIES = ("effect", "cutoff", "compliance")
+QUANTITIES = EFFECT, CUTOFF, FIRST_STAGE
 SHARP_ESTIMATORS = ("known", "local_linear", "cubic")
 FUZZY_ESTIMATORS = (
     "joint",
@@ -29,9 +31,6 @@ FUZZY_ESTIMATORS = (
     "plug_in_constants",
     "plug_in_treatment",
 )
-#: Runs only when asked for, since it is not in the paper's tables.
-FLEXIBLE = "flexible"
-_USE_PRIOR = {*FUZZY_ESTIMATORS, FLEXIBLE} - set(SHARP_ESTIMATORS)
 # The paper leaves its simulated scores and outcomes unscaled.
 _PRIORS = Priors(score_scale=1, outcome_scale=1)
 
@@ -58,10 +57,10 @@ def run(task: Replication) -> list[dict[str, Any]]:
             found, note = {}, reason(error)
         row = vars(task) | {"estimator": estimator}
         del row["estimators"]
-        for name in QUANTITIES:
-            columns = name, f"{name}_low", f"{name}_high"
-            row |= dict(zip(columns, found.get(name, Interval()), strict=True))
-        clipped = estimator in _USE_PRIOR and analysis.clipped
+        for one in QUANTITIES:
+            columns = one.name, f"{one.name}_low", f"{one.name}_high"
+            row |= dict(zip(columns, found.get(one, Interval()), strict=True))
+        clipped = estimator not in SHARP_ESTIMATORS and analysis.clipped
         rows.append(row | {"clipped": clipped, "note": " ".join(note.split())})
     return rows
 
@@ -76,23 +75,23 @@ class _Analysis:
         self._fits: dict[str, Result] = {}
         self.clipped = False
 
-    def estimate(self, estimator: str) -> tuple[dict[str, Interval], str]:
+    def estimate(self, estimator: str) -> tuple[dict[Estimand, Interval], str]:
         if estimator in ("joint", "cut", "known"):
             return _read(self._fit(estimator), QUANTITIES)
-        if estimator == FLEXIBLE:
-            return _read(self._flexible(), QUANTITIES)
+        if estimator in ESTIMATORS:
+            return _read(self._following(estimator), QUANTITIES)
         if estimator == "treatment":
             # The cut model's cutoff and compliance are the treatment model's.
-            return _read(self._fit("cut"), ("cutoff", "compliance"))
+            return _read(self._fit("cut"), (CUTOFF, FIRST_STAGE))
         if estimator == "cubic":
-            return {"effect": plug_in.global_cubic(self._design("known"), 0.0)}, ""
+            return {EFFECT: plug_in.global_cubic(self._design("known"), 0.0)}, ""
         if estimator == "local_linear":
             return self._local_linear(0.0), ""
         if estimator == "plug_in_constants":
             cutoff = plug_in.two_constants(self._design("joint"))
         else:
             cutoff = self._fit("cut").modal_cutoff
-        return self._local_linear(cutoff) | {"cutoff": Interval(cutoff)}, ""
+        return self._local_linear(cutoff) | {CUTOFF: Interval(cutoff)}, ""
 
     @cached_property
     def _study(self) -> Study:
@@ -119,21 +118,18 @@ class _Analysis:
             self._fits[kind] = sampling.finished(self._study, self._settings(kind))
         return self._fits[kind]
 
-    def _flexible(self) -> Result:
-        if self._study.treatment is None:
-            return sampling.finished(
-                self._study, replace(self._settings("known"), curves="flexible")
-            )
-        if (found := self._fit("joint").other) is None:
-            raise LottaError(self._fit("joint").no_flexible)
+    def _following(self, curves: str) -> Result:
+        if not self._study.record.facts.kind.has_first_stage:
+            return sampling.finished(self._study, replace(self._settings("known"), curves=curves))
+        if (found := self._fit("joint").by_estimator.get(ESTIMATORS[curves])) is None:
+            raise LottaError(self._fit("joint").refusals[curves])
         return found
 
-    def _local_linear(self, cutoff: float) -> dict[str, Interval]:
+    def _local_linear(self, cutoff: float) -> dict[Estimand, Interval]:
         found = local_linear.effect_at(self._design("known"), cutoff)
-        return {"effect": found.effect, "compliance": found.compliance}
+        return {EFFECT: found.effect, FIRST_STAGE: found.first_stage}
 
 
-def _read(fit: Result, names: tuple[str, ...]) -> tuple[dict[str, Interval], str]:
-    rows = {name: row for name, row in fit.estimates.items() if name in names}
-    found = {name: Interval(row.map, row.hdi_low, row.hdi_high) for name, row in rows.items()}
+def _read(fit: Result, wanted: tuple[Estimand, ...]) -> tuple[dict[Estimand, Interval], str]:
+    found = {one: Interval.of(row) for one, row in fit.estimates().items() if one in wanted}
     return found, "; ".join(fit.draws.faults())

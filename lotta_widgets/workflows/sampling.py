@@ -10,7 +10,7 @@ from typing import Any
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.draws import Draws
-from lotta_widgets.inference.flexible import effect
+from lotta_widgets.inference.estimators import ESTIMATORS, ROBUST
 from lotta_widgets.inference.s1_candidates import steps
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import prepare
@@ -32,9 +32,9 @@ def run(
     """The finished fit, without warnings, or None if `cancel` was set first."""
     design = prepare(study, settings)
     if not design.needs_sampler:
-        return with_flexible(Result(study, design, None))
+        return result_of(study, design, None)
     draws = sample(design, cancel, show_progress=show_progress)
-    return None if draws is None else with_flexible(Result(study, design, draws))
+    return None if draws is None else result_of(study, design, draws)
 
 
 def sample(design: Design, cancel: Event | None, *, show_progress: bool = False) -> Draws | None:
@@ -51,16 +51,38 @@ def sample(design: Design, cancel: Event | None, *, show_progress: bool = False)
         return sampler.sample(design.for_sampler, cancel or Event(), report)
 
 
-def with_flexible(result: Result) -> Result:
-    """Add the draws of flexible curves. Where they are only the second estimate, they may fail."""
-    if not result.design.models_outcome or result.flexible or result.no_flexible:
-        return result
-    try:
-        return replace(result, flexible=effect.estimate(result.design, result.sampled))
-    except LottaError as refusal:
-        if result.design.curves == "flexible":
-            raise
-        return replace(result, no_flexible=reason(refusal))
+def result_of(study: Study, design: Design, sampled: Draws | None) -> Result:
+    """With every closed form that applies. Any but the one that the design follows may fail."""
+    closed_forms, refusals = {}, {}
+    for one in ESTIMATORS.values() if design.models_outcome else ():
+        if (why := one.refusal(design)) and one.name == design.curves:
+            raise LottaError(why)
+        if not (why or one.parametric):
+            try:
+                closed_forms[one.name] = one.estimate(design, sampled)
+            except LottaError as refusal:
+                if one.name == design.curves:
+                    raise
+                refusals[one.name] = reason(refusal)
+    return Result(study, design, sampled, closed_forms, refusals)
+
+
+def with_estimators(result: Result, cancel: Event | None = None) -> Result:
+    """Another result, with those that apply but were not needed, or that an old file lacks."""
+    if any(not one.parametric for one in result.awaited):
+        new = result_of(result.study, result.design, result.sampled)
+        closed_forms, refusals = {**new.closed_forms, **result.closed_forms}, new.refusals
+        result = result.extended(closed_forms=closed_forms, refusals=refusals)
+    if result.awaited and (draws := sample(result.design, cancel)):
+        return result.extended(sampled=draws)
+    return result
+
+
+def with_treatment_model(result: Result, cancel: Event | None = None) -> Result:
+    """Another result, with the fit of take-up alone if the checks need that."""
+    settings = replace(result.settings, model="treatment")
+    alone = run(result.study, settings, cancel) if result.awaits_treatment_fit else None
+    return result.extended(treatment_only=alone) if alone else result
 
 
 def stream(
@@ -73,7 +95,7 @@ def stream(
     """
     design = prepare(study, settings)
     if not design.needs_sampler:
-        yield with_flexible(Result(study, design, None))
+        yield result_of(study, design, None)
         return
     from lotta_widgets.inference import first_use, sampler
 
@@ -86,14 +108,14 @@ def stream(
     last = deque() if last is None else last
     with closing(sampler.stream(design.for_sampler, cancel, last)) as batches:
         for draws in batches:
-            yield with_flexible(Result(study, design, draws))
+            yield result_of(study, design, draws)
 
 
 def _first_look(study: Study, design: Design) -> Result:
     """A sketch that needs nothing compiled: flexible curves, where take-up steps most clearly."""
-    flexible = replace(design, settings=replace(design.settings, curves="flexible"))
+    flexible = replace(design, settings=replace(design.settings, curves=ROBUST.name))
     cutoffs = Draws({"cutoff": steps.draw_cutoffs(design)[None]}, "sketch")
-    return Result(study, flexible, None, effect.estimate(flexible, cutoffs))
+    return Result(study, flexible, None, {ROBUST.name: ROBUST.estimate(flexible, cutoffs)})
 
 
 def is_compiled() -> bool:

@@ -29,10 +29,11 @@ def simulation_summary(results: pd.DataFrame) -> pd.DataFrame:
     rows = {}
     for (scenario, estimator), group in results.groupby(["scenario", "estimator"], sort=False):
         curves = scenarios.find(str(scenario))[1]
-        truths = {"effect": curves.effect, "cutoff": 0.0, "compliance": curves.compliance}
+        truths = zip(QUANTITIES, (curves.effect, 0.0, curves.compliance), strict=True)
+        every = [(one.name, truth) for one, truth in truths]
         # An estimator that always failed still gets a row, to show that it did.
-        for quantity in [name for name in QUANTITIES if group[name].notna().any()] or ["effect"]:
-            rows[scenario, estimator, quantity] = _score(group, quantity, truths[quantity])
+        for name, truth in [pair for pair in every if group[pair[0]].notna().any()] or every[:1]:
+            rows[scenario, estimator, name] = _score(group, name, truth)
     table = pd.DataFrame(list(rows.values()), index=pd.MultiIndex.from_tuples(list(rows)))
     return table.rename_axis(["scenario", "estimator", "quantity"])
 

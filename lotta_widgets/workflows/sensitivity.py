@@ -6,6 +6,7 @@ from typing import Any
 
 from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.estimators import ESTIMATORS
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results.checks.compliance import lower_eta
@@ -24,7 +25,7 @@ def narrower_trim(result: Result) -> dict[str, Any]:
 
 
 def smaller_eta(result: Result) -> dict[str, Any]:
-    if not result.design.models_treatment:
+    if not result.kind.has_first_stage:
         raise LottaError("A sharp design has no η.")
     return {"eta": lower_eta(result.settings.eta)}
 
@@ -60,7 +61,7 @@ def trims(result: Result) -> list[tuple[Any, Any]]:
     If that interval leaves no room, as the default does, they go around the cutoff's posterior,
     and around any place that a prior may favour.
     """
-    support, row = result.design.support, result.estimates.get("cutoff")
+    support, row = result.design.support, None if result.design.known else result.cutoff
     found = _trims_around(result, support.low, support.high)
     if row and not any(_drops_rows(result, trim) for trim in found):
         favoured = getattr(result.settings.cutoff, "at", None), result.study.guideline
@@ -122,9 +123,10 @@ def sweep_values(result: Result, name: str) -> list[Any]:
     if name == "eta":
         return sorted({*_ETAS, settings.eta, smaller_eta(result)["eta"]})
     if name == "curves":
-        if not result.design.suits_paper:
-            raise LottaError("Only flexible curves apply to this fit.")
-        return ["paper", "flexible"]
+        apply = [one for one in ESTIMATORS.values() if not one.refusal(result.design)]
+        if len(apply) < 2:
+            raise LottaError(f"Only {result.estimator.label} apply to this fit.")
+        return [one.name for one in apply]
     if name == "donut":
         return sorted({0.0, *strength.radii(result), settings.donut})
     if not result.design.suits_paper:

@@ -13,12 +13,13 @@ from lotta_widgets.common.atomic import replacing
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.common.words import listing
 from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.estimators import ESTIMATORS
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.simulated import scenarios
 from lotta_widgets.workflows import executors, progress, replication
 from lotta_widgets.workflows.replication import Replication
 
-_ESTIMATES = [name + end for name in replication.QUANTITIES for end in ("", "_low", "_high")]
+_ESTIMATES = [one.name + end for one in replication.QUANTITIES for end in ("", "_low", "_high")]
 _TASK = ["scenario", "n", "seed", "draws", "replication", "estimator"]
 _COLUMNS = [*_TASK, *_ESTIMATES, "clipped", "note"]
 _HEADER = ",".join(_COLUMNS) + "\n"
@@ -66,8 +67,8 @@ def simulate(
     """
     scenario, truth = scenarios.find(scenario)
     chosen = _estimators(estimators, sharp=truth.takeup is None)
-    if Settings.from_keywords(curves=curves).curves == "flexible":
-        chosen = tuple(dict.fromkeys([*chosen, replication.FLEXIBLE]))
+    if Settings.from_keywords(curves=curves).curves in _closed_forms():
+        chosen = tuple(dict.fromkeys([*chosen, str(curves)]))
     study = {
         "scenario": scenario,
         "n": arguments.whole(n, "n", 100),
@@ -97,11 +98,16 @@ def _how_to_resume(path: str | os.PathLike[str] | None) -> str:
     return f"The rows so far are in {os.fspath(path)!r}. To resume, run it again with that path."
 
 
+def _closed_forms() -> list[str]:
+    """They run only when asked for, since they are not in the paper's tables."""
+    return [name for name, one in ESTIMATORS.items() if not one.parametric]
+
+
 def _estimators(asked: list[str] | None, *, sharp: bool) -> tuple[str, ...]:
     usual = replication.SHARP_ESTIMATORS if sharp else replication.FUZZY_ESTIMATORS
     if asked is None:
         return usual
-    known = (*usual, replication.FLEXIBLE)
+    known = (*usual, *_closed_forms())
     if not arguments.is_sequence(asked) or not len(asked) or any(a not in known for a in asked):
         raise LottaError(f"estimators must list some of {listing(known)}, not {asked!r}.")
     return tuple(name for name in known if name in asked)

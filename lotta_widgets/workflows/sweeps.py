@@ -1,9 +1,9 @@
 """Fit one study under many settings."""
 
+import math
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -13,12 +13,15 @@ from lotta_widgets.common import arguments
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
+from lotta_widgets.inference.estimators import ROBUST
 from lotta_widgets.model.preparation import require_study
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.outputs import wording
+from lotta_widgets.outputs import collection
 from lotta_widgets.results import summary
+from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.result import Result
-from lotta_widgets.workflows import executors, progress, sampling
+from lotta_widgets.workflows import progress
+from lotta_widgets.workflows.fits import answers
 
 Row = dict[str, Any]
 
@@ -48,14 +51,18 @@ def sweep(
         [0.51, 0.51]
     """
     combinations = plan(study, over, settings)
-    found: dict[int, list[Row]] = {}
-    arrivals = executors.results(partial(fit_rows, study, list(over)), combinations, executor)
-    with closing(arrivals), progress.bar("Sweeping", "fits", len(combinations)) as bar:
-        for position, rows in arrivals:
-            found[position] = rows
+    asked, found = {}, {}
+    for place, keywords in enumerate(combinations):
+        try:
+            asked[place] = Settings(**keywords)
+        except LottaError as refusal:
+            found[place] = rows_of(keywords, reason(refusal))
+    arrivals = answers(Collection(study, asked), executor)
+    with closing(arrivals), progress.bar("Sweeping", "fits", len(asked)) as bar:
+        for place, fit in arrivals:  # only its rows are kept, since a sweep may be long
+            found[place] = rows_of(combinations[place], fit)
             bar.update()
-    rows = [row for position in sorted(found) for row in found[position]]
-    return printable_table(table(rows, list(over)))
+    return printable_table(table([row for n in sorted(found) for row in found[n]], list(over)))
 
 
 def plan(study: Study, over: Any, settings: Mapping[str, Any]) -> list[Row]:
@@ -73,27 +80,15 @@ def plan(study: Study, over: Any, settings: Mapping[str, Any]) -> list[Row]:
     if fixed["seed"] is None:
         fixed["seed"] = secrets.randbelow(2**31)
     if "donut" in over and fixed["curves"] is None:  # or a radius of 0 would change the model too
-        fixed["curves"] = "flexible"
+        fixed["curves"] = ROBUST.name
     return [fixed | dict(zip(over, values, strict=True)) for values in product(*over.values())]
 
 
-def fit_rows(study: Study, swept: list[str], keywords: Row) -> list[Row]:
-    """The rows of one combination."""
-    start = {name: keywords[name] for name in swept}
-    try:
-        return rows_of(start, sampling.finished(study, Settings(**keywords)), keywords["seed"])
-    except LottaError as refusal:
-        return rows_of(start, reason(refusal), keywords["seed"])
-
-
-def rows_of(start: Row, fit: Result | str, seed: int | None) -> list[Row]:
-    """From a fit, or from the reason why there is none."""
-    if isinstance(fit, str):
-        return [start | {"seed": seed, "note": fit}]
-    note = wording.caution(fit) or wording.no_estimate(fit)
-    end = {"n_rows": fit.design.n_rows, "seed": fit.settings.seed, "note": note}
-    rows = summary.records(fit.estimates, fit.study.axis)
-    return [start | {"quantity": name} | row | end for name, row in rows.items()]
+def rows_of(keywords: Row, fit: Result | str) -> list[Row]:
+    """Of a fit under these settings, or of the reason why there is none."""
+    used = {} if isinstance(fit, str) else {"n_rows": fit.design.n_rows, "seed": fit.settings.seed}
+    rows = collection.records(fit).items()
+    return [keywords | {"quantity": name or math.nan} | row | used for name, row in rows]
 
 
 def table(rows: list[Row], swept: list[str]) -> pd.DataFrame:

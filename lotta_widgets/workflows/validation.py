@@ -1,18 +1,22 @@
 """The falsification tests of a fit, as a table."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from lotta_widgets.common.printing import printable_table
-from lotta_widgets.workflows.comparison import require_finished
+from lotta_widgets.workflows import checklist
+from lotta_widgets.workflows.comparison import require_finished, stacked
 from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.fits import Fits
 
 
-def validate(fit: Fit) -> pd.DataFrame:
+def validate(fit: Fit | Fits) -> pd.DataFrame:
     """Run the tests that a referee asks for. `Fit.report` holds them too, with their pictures.
 
     | `test` | Asks | `jump` is |
     |---|---|---|
-    | `density` | Does the number of rows step at the cutoff? | On a grid, the step in its log |
+    | `density` | Does the score's density step at the cutoff? | On a grid, the step in its log |
     | `balance` | Does a covariate jump? | Its jump, from below to above |
     | `attrition` | Does the share dropped for a column's gaps jump? | Likewise |
     | `placebo` | Does the outcome jump where no rule applies? | Likewise, at that `cutoff` |
@@ -29,11 +33,17 @@ def validate(fit: Fit) -> pd.DataFrame:
         the `p_value`, a `status` (`warn` below 0.05, `ok` or `skipped`) and a `note`. The
         p-values are not adjusted for their number: `attrs["chance"]` says how many flags chance
         alone would give, and so do the notes of the last row and of every flagged one.
+        For `Fits`, the labels are the index's first level, and that count is over all their tests.
 
     Examples:
         >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
         >>> lw.validate(fit).query("test == 'balance'")[["variable", "status"]].to_numpy().tolist()
         [['age', 'ok'], ['female', 'ok']]
     """
-    require_finished(fit, "validate")
-    return printable_table(fit.checklist().table())
+    if not isinstance(fit, Fits):
+        require_finished(fit, "validate")
+        return printable_table(checklist.run(fit._extended).table())
+    table, each = stacked(fit, validate), [checklist.run(one._extended) for one in fit.values()]
+    every = replace(each[0], findings=[finding for one in each for finding in one.findings])
+    table.attrs = {"chance": every.chance}
+    return table.fillna({"status": "skipped"})

@@ -3,12 +3,15 @@
 No rule for reading tables or choosing defaults belongs here: those may change.
 """
 
+from typing import get_args
+
 import numpy as np
 
-from lotta_widgets.data.facts import BOUNDS_SLACK
+from lotta_widgets.data.facts import BOUNDS_SLACK, Role
 from lotta_widgets.data.record import Record
 from lotta_widgets.data.score.axis import GRID_TOLERANCE
 from lotta_widgets.inference.draws import Draws
+from lotta_widgets.inference.estimators import ESTIMATORS
 from lotta_widgets.model.design import Design
 from lotta_widgets.outputs.archive.schema import require
 
@@ -21,8 +24,8 @@ def check_study(record: Record) -> None:
     require(sound, "no rows, or infinite values")
     labelled = facts.group is None or record.group_places.max() + 1 == len(facts.groups)
     require(labelled and len(set(facts.groups)) == len(facts.groups), "groups that do not match")
-    require(set(facts.categorical) <= set(facts.adjust), "categories that are not adjusted for")
-    require({one.column for one in facts.categories} <= set(facts.covariates), "stray categories")
+    require({one.role for one in facts.variables} <= set(get_args(Role)), "unknown roles")
+    require({one.column for one in facts.categories} <= facts.nominal, "stray categories")
     require(rows.weights is None or bool((rows.weights > 0).all()), "weights below zero")
     for column in rows.treatment, rows.outcome if facts.outcome_type == "binary" else None:
         require(column is None or bool(np.isin(column, (0, 1)).all()), "values other than 0 and 1")
@@ -42,16 +45,16 @@ def check_study(record: Record) -> None:
         on_grid = np.abs(nearest - rows.score).max() <= 2 * GRID_TOLERANCE * step
         require(bool(on_grid), "scores that are off their grid")
 
-    defaults = {"ties": "above", "treated": "above" if facts.treatment is None else "auto"}
+    defaults = {"ties": "above", "treated": "auto" if facts.kind.has_first_stage else "above"}
     for name in "ties", "treated", "outcome_type":
         stated = asked.get(name, defaults.get(name, "auto"))
         require(stated in ("auto", getattr(facts, name)), f"{name} other than was asked for")
 
 
 def check_draws(design: Design, draws: Draws) -> None:
-    cutoff, support = draws.posterior["cutoff"], design.support
+    cutoff, support = draws.cutoff, design.support
     require(len(cutoff) == design.settings.chains, "chains that do not match")
-    usable = design.curves == "flexible" or design.suits_paper or not design.models_outcome
+    usable = not (design.models_outcome and ESTIMATORS[design.curves].refusal(design))
     require(usable, "curves that do not suit the study")
     for name, mixing in draws.mixing.items():
         spread = np.ptp(draws.posterior[name])
@@ -60,8 +63,8 @@ def check_draws(design: Design, draws: Draws) -> None:
     slack = _SLACK * np.ptp(design.rows.score) + 8 * np.spacing(np.abs(cutoff).max())
     inside = support.low - slack <= cutoff.min() and cutoff.max() <= support.high + slack
     require(bool(inside), "cutoffs that their prior excludes")
-    if (jumps := draws.jumps) is not None:
-        shapes = [part.shape for part in jumps] == [(2, *cutoff.shape), (2, design.n_rows)]
-        require(shapes and all(np.isfinite(part).all() for part in jumps), "broken jumps")
-    elif (compliance := draws.posterior.get("compliance")) is not None:
-        require(bool(compliance.min() >= design.settings.eta - _SLACK), "a compliance below eta")
+    for jumps in draws.ratios.values():
+        shapes = [part.shape for part in jumps]
+        require(shapes == [(2, *cutoff.shape), (2, design.n_rows)], "broken jumps")
+    floored = draws.ratios or draws.first_stage.min() >= design.settings.eta - _SLACK
+    require(bool(floored), "a first stage below eta")

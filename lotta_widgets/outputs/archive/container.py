@@ -1,20 +1,21 @@
 """Write and read the ZIP archive. `schema` says what its index holds."""
 
+import io
 import json
 import os
 import zipfile
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.version import __version__
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs.archive import contents
-from lotta_widgets.outputs.archive.schema import FORMAT_VERSION, require
-from lotta_widgets.results.groups import Groups
+from lotta_widgets.outputs.archive import migrations, reading, writing
+from lotta_widgets.outputs.archive.migrations import FORMAT_VERSION
+from lotta_widgets.outputs.archive.schema import require
+from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.result import Result
 
 _INDEX = "lotta.json"
@@ -22,17 +23,20 @@ _MOST_INDEX_BYTES = 200_000_000
 _NUMBER = np.dtype("<f8")
 
 
-def write(saved: Result | Groups, file: BinaryIO) -> None:
-    about, arrays = contents.take_apart(saved)
+def content(saved: Result | Collection) -> bytes:
+    about, arrays = writing.take_apart(saved)
     index = {"format": "lotta", "format_version": FORMAT_VERSION, "written_by": __version__}
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(
+        file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
         archive.writestr(_INDEX, json.dumps(index | about, indent=1, allow_nan=False))
         for name, values in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, np.ascontiguousarray(values, _NUMBER), allow_pickle=False)
+    return file.getvalue()
 
 
-def read(path: str | os.PathLike[str]) -> Result | Groups:
+def read(path: str | os.PathLike[str]) -> Result | Collection:
     if not isinstance(path, str | os.PathLike) or not os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113
         raise LottaError(f"There is no file {str(path)!r}. Check its name and folder.")
     file = Path(path).expanduser()
@@ -43,7 +47,7 @@ def read(path: str | os.PathLike[str]) -> Result | Groups:
             if (version := index["format_version"]) <= FORMAT_VERSION:
                 known = index["format"] == "lotta" and version in range(1, FORMAT_VERSION + 1)
                 require(known, "unknown format")
-                return contents.put_together(index, partial(_array, archive))
+                return reading.put_together(migrations.upgraded(index), partial(_array, archive))
     except Exception as error:  # damage can surface anywhere, and as anything
         raise LottaError(
             f"{file.name!r} is damaged, or is not a saved fit ({str(error)[:100]}). "

@@ -1,7 +1,6 @@
 """Every field that a saved file's index holds, each with the function that reads it back.
 
-A field that is not listed here is not stored. Where an older file lacks one, its class's default
-stands in, so that default must mean what the older release did.
+A field that is not listed here is not stored. A new one needs a step in `migrations`.
 """
 
 import math
@@ -11,7 +10,7 @@ from typing import Any, TypeAlias
 from lotta_widgets import datasets
 from lotta_widgets.common.options import declared
 from lotta_widgets.data import ScoreAxis
-from lotta_widgets.data.facts import Facts
+from lotta_widgets.data.facts import Facts, Variable
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.record import Origin
 from lotta_widgets.data.roles.extras import Category
@@ -21,10 +20,11 @@ from lotta_widgets.inference.draws import Health, Mixing
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
-
-FORMAT_VERSION = 6
+from lotta_widgets.outputs.palette import STATUS_MARKS
+from lotta_widgets.results.verdict import Phrase, Remedy, Verdict
 
 Reader: TypeAlias = Callable[[Any], Any]
+_TABLES: dict[type, "Table"] = {}
 
 
 class Table:
@@ -32,6 +32,7 @@ class Table:
 
     def __init__(self, kind: type, /, **fields: Reader) -> None:
         self.kind, self.fields = kind, fields
+        _TABLES[kind] = self
 
     def __call__(self, stored: Mapping[str, Any]) -> Any:
         return self.kind(**{name: self.fields[name](value) for name, value in stored.items()})
@@ -39,12 +40,12 @@ class Table:
 
 def written(value: Any) -> Any:
     """A value in strict JSON, which has no NaN or infinity, so they are spelt out."""
-    if table := next((table for table in _TABLES if type(value) is table.kind), None):
+    if table := _TABLES.get(type(value)):
         return {name: written(getattr(value, name)) for name in table.fields}
+    if isinstance(value, Mapping):
+        return {str(key): written(entry) for key, entry in value.items()}
     if isinstance(value, tuple) or isinstance(value := plain(value), tuple):
         return [written(entry) for entry in value]
-    if isinstance(value, dict):
-        return {key: written(entry) for key, entry in value.items()}
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -73,9 +74,24 @@ def _options(stored: dict[str, Any]) -> dict[str, Any]:
     return stored
 
 
-def _label(stored: Any) -> Any:
+def label(stored: Any) -> Any:
     require(isinstance(stored, str | int | float), "a broken label")
     return stored
+
+
+def _changes(stored: dict[str, Any]) -> dict[str, Any]:
+    checked = SETTINGS(stored)
+    return {name: getattr(checked, name) for name in stored}
+
+
+def _status(stored: str) -> str:
+    """It ends up in a page's markup."""
+    require(stored in STATUS_MARKS, "an unknown status")
+    return stored
+
+
+def _words(stored: Any) -> Any:
+    return PHRASE(stored) if isinstance(stored, dict) else str(stored)
 
 
 _text, _number = _optional(str), _optional(float)
@@ -83,26 +99,18 @@ _text, _number = _optional(str), _optional(float)
 AXIS = Table(
     ScoreAxis, is_date=bool, step=_number, origin=float, decimals=_optional(int), rounding=_number
 )
+VARIABLE = Table(Variable, name=str, role=str, kind=str, label=str)
 FACTS = Table(
     Facts,
-    score=str,
-    treatment=_text,
-    outcome=_text,
-    covariates=tuple,
+    variables=lambda every: tuple(map(VARIABLE, every)),
     axis=AXIS,
     guideline=_number,
     treated=str,
     ties=str,
-    outcome_type=_text,
     bounds=_optional(tuple),
-    cluster=_text,
-    weights=_text,
-    adjust=tuple,
-    categorical=tuple,
-    group=_text,
-    groups=lambda labels: tuple(map(_label, labels)),
+    groups=lambda labels: tuple(map(label, labels)),
     categories=lambda every: tuple(
-        Category(str(column), float(number), str(label)) for column, number, label in every
+        Category(str(column), float(number), str(words)) for column, number, words in every
     ),
 )
 NOTE = Table(Note, text=str)
@@ -112,7 +120,7 @@ ORIGIN = Table(
     options=_options,
     example=_optional(_example),
     note=_text,
-    subgroup=_optional(lambda pair: (str(pair[0]), _label(pair[1]))),
+    subgroup=_optional(lambda pair: (str(pair[0]), label(pair[1]))),
     notes=lambda notes: tuple(map(NOTE, notes)),
 )
 CUTOFF_PRIOR = Table(
@@ -143,5 +151,13 @@ HEALTH = Table(
 )
 # Kept, so that another version of ArviZ cannot change a saved fit's summary.
 MIXING = Table(Mixing, ess=float, r_hat=float, mcse=float)
-
-_TABLES = AXIS, FACTS, NOTE, ORIGIN, CUTOFF_PRIOR, PRIORS, SETTINGS, HEALTH, MIXING
+PHRASE = Table(Phrase, code=str, on_screen=str)
+REMEDY = Table(Remedy, label=str, settings=_changes)
+VERDICT = Table(
+    Verdict,
+    status=_status,
+    finding=_words,
+    advice=_words,
+    remedies=lambda every: tuple(map(REMEDY, every)),
+    numbers=lambda named: {name: float(value) for name, value in named.items()},
+)

@@ -13,6 +13,6 @@ from lotta_widgets.results.checks import (  # noqa: F401
     rare,
     shapes,
 )
-from lotta_widgets.results.checks.registry import CHECKS, Check, Remedy, run, table, worst_first
+from lotta_widgets.results.checks.registry import CHECKS, Check, run, table, worst_first
 
-__all__ = ["CHECKS", "Check", "Remedy", "run", "table", "worst_first"]
+__all__ = ["CHECKS", "Check", "run", "table", "worst_first"]

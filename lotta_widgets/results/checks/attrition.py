@@ -5,37 +5,40 @@ from contextlib import suppress
 from lotta_widgets.common.words import listing
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.results import attrition, digits, jumps
-from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
-from lotta_widgets.results.groups import Groups
+from lotta_widgets.results.checks.registry import check
+from lotta_widgets.results.checks.remedies import ADJUST
+from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Verdict, Words, ok, skipped, warn
 
 _SIGNIFICANCE = 0.01
 _MOST_CUTOFFS = 10
+_BIAS = "Those that are left may then differ between the sides, which biases the estimates."
 
 
-@check("3.2", "Were rows dropped alike on both sides of the cutoff?")
+@check("3.2", "Were observations dropped alike on both sides of the cutoff?")
 def rows_dropped(result: Result) -> Verdict:
     dropped = attrition.dropped(result)
     if not dropped.by_column:
-        return skipped("No row that has a score within the trim was dropped.")
+        return skipped("No observation that has a score within the trim was dropped.")
     try:
         low, middle, high, p = jumps.tested(attrition.jump(result, None))
     except LottaError as refusal:
         return skipped(reason(refusal))
     found = (
-        f"{dropped.any.sum():,} of {dropped.any.size:,} rows were dropped for lack of "
+        f"{dropped.any.sum():,} of {dropped.any.size:,} observations were dropped for lack of "
         f"{listing(dropped.by_column, 'or')}"
     )
-    size = "{} [{}, {}]".format(digits.number(middle, high - low), *digits.ends(low, high))
+    size = digits.interval(low, middle, high)
     if p >= _SIGNIFICANCE:
-        return ok(f"{found}. Their share changes at the cutoff by {size} ({digits.p_value(p)}).")
-    covariates = [name for name in dropped.by_column if name in result.study.adjust]
-    way = f"Leave {listing(covariates)} out of `adjust`, or fill the gaps, and compare."
-    return warn(
-        f"{found}, and their share jumps at the cutoff, by {size} from below to above "
-        f"({digits.p_value(p)}). The rows that are left may then differ between the sides, which "
-        f"biases the estimates. {way if covariates else 'Find out why they lack it, and say so.'}"
-    )
+        return ok(
+            f"{found}.", f"Their share changes at the cutoff by {size} ({digits.p_value(p)}).", p=p
+        )
+    way: Words = "Find out why they lack it, and say so."
+    if covariates := [name for name in dropped.by_column if name in result.study.adjust]:
+        way = f"Leave {listing(covariates)} out of " + ADJUST + ", or fill the gaps, and compare."
+    found += f", and their share jumps at the cutoff, by {size} from below to above"
+    return warn(f"{found} ({digits.p_value(p)}).", f"{_BIAS} " + way, p=p)
 
 
 def unlabelled(groups: Groups, within_groups: Verdict) -> Verdict:
@@ -51,13 +54,13 @@ def unlabelled(groups: Groups, within_groups: Verdict) -> Verdict:
     if not found:
         return within_groups
     p, count, cutoff = min(found)
-    said = f"{count:,} rows were dropped for lack of {name!r}"
+    said = f"{count:,} observations were dropped for lack of {name!r}"
     if p >= _SIGNIFICANCE:
-        others = f" {within_groups.message}" * (within_groups.status == "ok")
-        return ok(f"{said}, with no clear jump in their share ({digits.p_value(p)}).{others}")
-    place = digits.value(at_cutoffs[cutoff], "cutoff", cutoff)
+        others = within_groups.message if within_groups.status == "ok" else ""
+        return ok(f"{said}, with no clear jump in their share ({digits.p_value(p)}).", others, p=p)
+    place = digits.cutoff(at_cutoffs[cutoff])
     return warn(
-        f"{said}, and their share jumps at the cutoff of {place} ({digits.p_value(p)}). The rows "
-        "that are left may then differ between the sides, which biases the estimates. Fill in "
-        "their group, or make them a group of their own."
+        f"{said}, and their share jumps at the cutoff of {place} ({digits.p_value(p)}).",
+        f"{_BIAS} Fill in their group, or make them a group of their own.",
+        p=p,
     )

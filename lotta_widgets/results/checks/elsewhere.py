@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from lotta_widgets.results import digits, jumps, misplaced, sharing, trims
+from lotta_widgets.results import dependence, digits, jumps, misplaced
 from lotta_widgets.results.checks import remedies
-from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Phrase, Verdict, ok, skipped, warn
 
-_TOO_FEW = skipped("There are too few rows, or distinct scores, to look for other jumps.")
+_TOO_FEW = skipped("There are too few observations, or distinct scores, to look for other jumps.")
 
 
 @check("1.1", "Does take-up jump anywhere else?", first=True)
 def one_jump(result: Result) -> Verdict:
-    if not result.design.models_treatment:
+    if not result.kind.has_first_stage:
         return skipped("A sharp design has no take-up to check.")
     if beside := _beside_known(result, "treatment"):
         return beside
@@ -24,18 +25,15 @@ def one_jump(result: Result) -> Verdict:
         margin = _range(result) / 20
         return warn(
             f"Take-up also jumps {_places(result, found)}, where these settings allow no cutoff, "
-            "so the estimates may be far off. Widen the cutoff's interval to take that in, and see "
-            "whether a second jump remains.",
-            remedies.wider(result, beyond.place - margin, beyond.place + margin),
+            "so the estimates may be far off.",
+            "Widen the cutoff's interval to take that in, and see whether a second jump remains.",
+            *remedies.wider(result, beyond.place - margin, beyond.place + margin),
         )
-    if result.study.group is None:
-        way = "If sites or groups each have a cutoff, name them with Study(..., group=...) and use"
-    else:
-        way = f"To give each {result.study.group} a cutoff of its own, use"
     return warn(
-        f"Take-up also jumps {_places(result, found)}, so one cutoff does not describe these rows, "
-        f"and the estimates may be far off. {way} fit_groups.{_or_trim(result)}",
-        remedies.trim(result),
+        f"Take-up also jumps {_places(result, found)}, so one cutoff does not describe these "
+        "observations, and the estimates may be far off.",
+        _by_group_or_trim(result),
+        *remedies.trim(result),
     )
 
 
@@ -43,19 +41,18 @@ def one_jump(result: Result) -> Verdict:
 def outcome_smooth(result: Result) -> Verdict:
     if not result.design.models_outcome:
         return skipped("This model leaves the outcome out.")
-    if sharing.of(result).found:
-        return skipped("Rows share their noise, which can look like jumps: see rows_independent.")
-    if not result.design.models_treatment and (beside := _beside_known(result, "outcome")):
+    if dependence.of(result).found:
+        return skipped("Correlated errors can look like jumps" + remedies.see("rows_independent"))
+    if not result.kind.has_first_stage and (beside := _beside_known(result, "outcome")):
         return beside
     if (found := jumps.elsewhere(result, "outcome")) is None:
         return _TOO_FEW
     if not found:
         return ok("The outcome shows no jump away from the cutoff.")
     return warn(
-        f"The outcome also jumps {_places(result, found)}, which no smooth curve can follow. Find "
-        "out what changes there. If groups have cutoffs of their own, use Study(..., group=...) "
-        f"and fit_groups.{_or_trim(result)}",
-        remedies.trim(result),
+        f"The outcome also jumps {_places(result, found)}, which no smooth curve can follow.",
+        "Find out what changes there. " + _by_group_or_trim(result),
+        *remedies.trim(result),
     )
 
 
@@ -71,17 +68,19 @@ def _beside_known(result: Result, role: str) -> Verdict | None:
     if found.only_ties:
         other, way = remedies.other_ties(result)
         return warn(
-            f"In their {'take-up' if role == 'treatment' else role}, the {found.rows:,} rows at "
-            f"exactly {given} look like those {other} it, though they count as on the other side, "
-            f"so the estimates may be far off. {way} If it is right as it is, look for a heap "
-            "there."
+            f"In their {'take-up' if role == 'treatment' else role}, the {found.rows:,} "
+            f"observations at exactly {given} look like those {other} it, though they count as on "
+            "the other side, so the estimates may be far off.",
+            way + " If it is right as it is, look for a heap there.",
+            rows=found.rows,
         )
     margin = max(2 * fine, _range(result) / 20)
     return warn(
-        f"Take-up jumps near {place}, not at the given {given}, which leaves {found.rows:,} rows "
-        "on the wrong side, so the estimates may be far off. Give an interval around both, and "
-        "let the data place the cutoff.",
-        remedies.wider(result, cutoff - margin, cutoff + margin),
+        f"Take-up jumps near {place}, not at the given {given}, which leaves {found.rows:,} "
+        "observations on the wrong side, so the estimates may be far off.",
+        "Give an interval around both, and let the data place the cutoff.",
+        *remedies.wider(result, cutoff - margin, cutoff + margin),
+        rows=found.rows,
     )
 
 
@@ -97,6 +96,13 @@ def _places(result: Result, found: list[jumps.Found]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def _or_trim(result: Result) -> str:
-    settings = trims.advice(result)
-    return f" If not, refit with {settings}." if settings else " If not, trim to the one you mean."
+def _by_group_or_trim(result: Result) -> Phrase:
+    if (group := result.study.group) is None:
+        named = Phrase("with Study(..., group=...) and use fit_groups.", "as the study's group.")
+        way = "If sites or groups each have a cutoff, name them " + named
+    else:
+        fitted = Phrase("use fit_groups.", "open the tab Groups.")
+        way = f"To give each {group} a cutoff of its own, " + fitted
+    if trim := remedies.trim(result):
+        return way + " If not, refit with " + remedies.spelt(trim) + "."
+    return way + " If not, trim to the one you mean."

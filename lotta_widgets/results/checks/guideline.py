@@ -5,9 +5,10 @@ import numpy as np
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import remedies
-from lotta_widgets.results.checks.cutoff import KNOWN, splits
-from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results.checks.cutoff import AWAITS_TAKEUP, KNOWN, splits
+from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Verdict, ok, skipped, warn
 
 # The least posterior mass at or beyond the guideline's split of the rows.
 _GUIDELINE_TAIL = 0.025
@@ -22,42 +23,47 @@ def guideline(result: Result) -> Verdict:
         return skipped("The study states no guideline.")
     if design.known:
         return KNOWN
-    name, found = study.axis.format(stated), digits.value(result, "cutoff", result.modal_cutoff)
+    name, found = study.axis.format(stated), digits.cutoff(result)
     drawn, own = splits(result), int(design.count_left(design.rows.score, stated))
     favour = _spike_at(result, own)
     least = max(_GUIDELINE_TAIL, favour / (favour + _BAYES_FACTOR * (1 - favour)))
     if (tail := _reaching(result, own)) >= least:
         return ok(
-            f"The data agree with the guideline's {name} ({tail:.0%} of the posterior reaches it)."
+            f"The data agree with the guideline's {name} ({tail:.0%} of the posterior reaches it).",
+            tail=tail,
         )
     if not design.support.low <= stated <= design.support.high:
         margin = (design.support.high - design.support.low) / 4
         return warn(
             f"The cutoff interval leaves out the guideline's {name}, so the data could not "
-            "choose it. Widen the interval to test the guideline.",
-            remedies.wider(result, stated + margin, stated - margin),
+            "choose it.",
+            "Widen the interval to test the guideline.",
+            *remedies.wider(result, stated + margin, stated - margin),
         )
     noiseless = _noiseless_side(result)
     alone = result.treatment_only
     if alone and not alone.draws.faults() and (reach := _reaching(alone, own)) >= least:
         return ok(
             f"Take-up agrees with the guideline's {name} ({reach:.0%} of its posterior reaches "
-            f"it). Only the outcome draws the cutoff to {found}{noiseless}; model='cut' gives it "
-            "no say.",
-            remedies.CUT,
+            "it).",
+            f"Only the outcome draws the cutoff to {found}{noiseless}; "
+            + remedies.spelt(remedies.CUT)
+            + " gives it no say.",
+            *remedies.CUT,
+            tail=reach,
         )
     if noiseless and alone is None:
-        return skipped(
-            f"The outcome may have drawn the cutoff to {found}{noiseless}. So this needs a fit of "
-            "the treatment alone, which checks() runs."
-        )
+        said = f"The outcome may have drawn the cutoff to {found}{noiseless}."
+        return skipped(said, AWAITS_TAKEUP.finding)
     other_ties, way = remedies.other_ties(result)
     other = np.searchsorted(design.rows.score, stated, "left" if design.ties_below else "right")
     if (agreeing := float(np.mean(drawn == other))) > 0.5:
         return warn(
             f"The data follow the guideline's {name} but for its ties: with probability "
-            f"{agreeing:.0%}, the {abs(other - own):,} rows at exactly {name} belong {other_ties} "
-            f"it. {way}"
+            f"{agreeing:.0%}, the {abs(other - own):,} observations at exactly {name} belong "
+            f"{other_ties} it.",
+            way,
+            tail=tail,
         )
     reach_said = f"{tail:.1%} of the posterior reaches it"
     if favour:
@@ -66,9 +72,11 @@ def guideline(result: Result) -> Verdict:
     else:
         place = f"The data put the cutoff at {found}, not at the guideline's {name} ({reach_said})"
     return warn(
-        f"{place}, so a design fixed at {name} is not valid. Ask those who applied the rule why it "
-        "shifted, and go on only if most used one cutoff. Then report these estimates; do not "
-        "plug the new cutoff into another method."
+        f"{place}.",
+        f"An analysis fixed at {name} would then put some observations on the wrong side. Ask "
+        "those who applied the rule why it shifted, and go on only if most used one cutoff. Then "
+        "report these estimates; do not plug the new cutoff into another method.",
+        tail=tail,
     )
 
 
@@ -94,5 +102,5 @@ def _noiseless_side(result: Result) -> str:
         drawn = splits(result)
         for side, rows in ("below", outcome[: drawn.min()]), ("above", outcome[drawn.max() :]):
             if np.ptp(rows) == 0:
-                return f", because it is exactly {rows[0]:g}, without noise, in all rows {side} it"
+                return f", because it is exactly {rows[0]:g}, without noise, everywhere {side} it"
     return ""

@@ -2,12 +2,12 @@
 
 import math
 
-from lotta_widgets.results import trims
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.compliance import compliance_at_bound
 from lotta_widgets.results.checks.rare import outcome_common
-from lotta_widgets.results.checks.registry import Verdict, check, ok
+from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Verdict, Words, ok
 
 
 @check("2.2", "Did the sampler mix well?")
@@ -17,16 +17,15 @@ def sampler(result: Result) -> Verdict:
     draws = result.sampled
     assert draws is not None
     if faults := draws.faults():
-        way = "Trim to the scores around the cutoff, narrow its interval, or ask for more draws."
+        way: Words = "Trim to the scores around the cutoff, narrow its interval, or add draws."
         remedy = remedies.more_draws(result)
-        if (rare := outcome_common(result)).status == "warn":
-            way, remedy = rare.message, rare.remedies
-        elif (bound := compliance_at_bound(result)).status == "warn":
-            way, remedy = bound.message, bound.remedies
-        elif settings := trims.advice(result):
-            way = f"Curves that suit the rows are easier to sample: refit with {settings}."
-            remedy = remedies.trim(result)
-        return Verdict("fail", f"Do not rely on this fit: {'; '.join(faults)}. {way}", remedy)
+        causes = (judge(result) for judge in (outcome_common, compliance_at_bound))
+        if cause := next((one for one in causes if one.is_flagged), None):
+            way, remedy = cause.message, cause.remedies
+        elif trim := remedies.trim(result):
+            easier = "Curves that suit the observations are easier to sample: refit with "
+            way, remedy = easier + remedies.spelt(trim) + ".", trim
+        return Verdict("fail", f"Do not rely on this fit: {'; '.join(faults)}.", way, remedy)
     mixing = [row for name, row in draws.mixing.items() if name != "cutoff"]
     shape = draws.health.pareto_k
     return ok(

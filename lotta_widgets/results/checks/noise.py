@@ -1,12 +1,13 @@
-"""Checks of whether rows share their noise, and whether clusters can allow for that."""
+"""Checks of whether errors are correlated, and whether clusters can allow for that."""
 
 import math
 
 from lotta_widgets.inference.core.sandwich import LEAST_FREEDOM
 from lotta_widgets.inference.flexible import sides
-from lotta_widgets.results import sharing
-from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results import dependence
+from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Phrase, Verdict, ok, skipped, warn
 
 # Take-up that is this many times as noisy by cluster as by row misleads the cutoff's posterior.
 _MOST_SHARING = 2.0
@@ -19,51 +20,60 @@ def enough_clusters(result: Result) -> Verdict:
         return skipped("The study names no clusters.")
     if not design.models_outcome:
         return warn(
-            f"Take-up alone is fitted as if rows were independent, whatever their {name}, so its "
-            "intervals may be too narrow. With an outcome, the compliance allows for clusters."
+            f"Take-up alone is fitted as if observations were independent, whatever their {name}, "
+            "so its intervals may be too narrow.",
+            "With an outcome, the first stage allows for clusters.",
         )
     both = sides.around(design, result.steady_cutoff)
     freedom = both.jump(design.rows.outcome).freedom
     found = f"Near the cutoff, the clusters of {name} give {int(freedom):,} degrees of freedom"
     if freedom < LEAST_FREEDOM:
         return warn(
-            f"{found}, under {LEAST_FREEDOM}. The interval is widened by Student's t, but with so "
-            "few it may still be too narrow. Say so, or find data with more clusters."
+            f"{found}, under {LEAST_FREEDOM}.",
+            "The interval is widened by Student's t, but with so few it may still be too narrow. "
+            "Say so, or find data with more clusters.",
+            degrees=freedom,
         )
     if design.rows.treatment is not None and not design.known:
         times = both.jump(design.rows.treatment).sharing
         if times > _MOST_SHARING:
             return warn(
-                f"Rows of one {name} share their take-up, which makes it {times:.1f} times as "
-                "noisy as the cutoff's posterior assumes, so that is too narrow. Sweep over known "
-                "cutoffs around it, and see whether the effect holds."
+                f"Take-up is clustered by {name}, which makes it {times:.1f} times as noisy as the "
+                "cutoff's posterior assumes, so that is too narrow.",
+                "Sweep over known cutoffs around it, and see whether the effect holds.",
+                design_effect=times,
             )
-    return ok(f"{found}, enough to estimate their noise.")
+    return ok(f"{found}, enough for a clustered interval.", degrees=freedom)
 
 
-@check("3.2", "Is each row's noise its own?", first=True)
+@check("3.2", "Are the observations independent?", first=True)
 def rows_independent(result: Result) -> Verdict:
     if not result.design.models_outcome:
         return skipped("This model leaves the outcome out.")
-    study, found = result.study, sharing.of(result)
+    study, found = result.study, dependence.of(result)
     ratio, correlation = found.ratio, found.correlation
-    units = f"values of {study.score}" if study.cluster is None else "rows or clusters"
+    units = f"values of {study.score}" if study.cluster is None else "observations or clusters"
     serial = correlation is not None and (
-        f"the outcome's noise at neighbouring {units} has a correlation of {correlation:.2f}"
+        f"the errors at neighbouring {units} have a serial correlation of {correlation:.2f}"
     )
     tied = ratio is not None and f"the mean outcome at each {study.score} scatters " + (
-        f"{ratio:.1f} times as much as its rows explain"
+        f"{ratio:.1f} times as much as its observations explain"
         if ratio < 1e3
-        else "though its rows hardly differ"
+        else "though its observations hardly differ"
     )
-    wrong = "The rows are not independent, so the intervals are too narrow, and no trim mends that"
+    wrong = "The errors are correlated, so the intervals are too narrow, and no trim mends that"
     if found.block is not None:
-        return warn(f"{wrong}: {serial}. {_blocks(result, found.block)}")
+        return warn(
+            f"{wrong}: {serial}.", _blocks(result, found.block), correlation=correlation or 0
+        )
     if found.by_score:
-        return warn(f"{wrong}: {tied}. Refit with Study(..., cluster={study.score!r}).")
+        way = Phrase(
+            f"Refit with Study(..., cluster={study.score!r}).", f"Cluster by {study.score}."
+        )
+        return warn(f"{wrong}: {tied}.", way, ratio=ratio or 0)
     if not (said := [one for one in (tied, serial) if one]):
         return skipped("There are too few scores or clusters to tell, or the outcome has no noise.")
-    return ok(f"The rows show no shared noise beyond chance: {', and '.join(said)}.")
+    return ok(f"The errors show no correlation beyond chance: {', and '.join(said)}.")
 
 
 def _blocks(result: Result, length: float) -> str:

@@ -4,11 +4,12 @@ import numpy as np
 
 from lotta_widgets.model.families import BERNOULLI, LINE_MARGIN
 from lotta_widgets.results.checks import remedies
-from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
+from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Verdict, ok, skipped, warn
 
 
-@check("3.1", "Is the outcome common enough for the paper's curves?", first=True)
+@check("3.1", "Is the outcome common enough for the parametric curves?", first=True)
 def outcome_common(result: Result) -> Verdict:
     design, outcome = result.design, result.design.rows.outcome
     if not design.models_outcome or design.family.likelihood != BERNOULLI or outcome is None:
@@ -22,15 +23,16 @@ def outcome_common(result: Result) -> Verdict:
                 # Two more keep a few rows without an event from passing for a rare one.
                 found.append(((count + 2) / some.size, count / some.size, where, value))
     cautious, share, where, value = min(found)
-    said = f"In {share:.2%} of the rows {where} the cutoff, {result.study.outcome} is {value}"
-    if cautious >= LINE_MARGIN:
-        return ok(f"{said}, which is not too rare for the paper's prior.")
-    said += f". The paper's prior has a floor of {LINE_MARGIN:.0%}, which biases its curves"
-    swayed = design.variant == "joint" and not design.known and design.suits_paper
-    if design.curves == "flexible" and not swayed:
-        return ok(f"{said}. This fit follows flexible curves, which have no floor.")
-    cut = " and model='cut'" * swayed
-    return warn(
-        f"{said}. Flexible curves have no floor: refit with curves='flexible'{cut}.",
-        remedies.FLEXIBLE_AND_CUT if swayed else remedies.FLEXIBLE,
+    said = (
+        f"In {share:.2%} of the observations {where} the cutoff, {result.study.outcome} is {value}"
     )
+    if cautious >= LINE_MARGIN:
+        return ok(f"{said}, which is not too rare for LoTTA's prior.", share=share)
+    floor = f"LoTTA's prior has a floor of {LINE_MARGIN:.0%}, which biases the parametric curves. "
+    swayed = design.variant == "joint" and not design.known and design.suits_paper
+    if not (result.estimator.parametric or swayed):
+        own = f"This fit follows {result.estimator.label}, which have no floor."
+        return ok(f"{said}.", floor + own, share=share)
+    remedy = remedies.FLEXIBLE_AND_CUT if swayed else remedies.FLEXIBLE
+    way = floor + "Flexible curves have no floor: refit with " + remedies.spelt(remedy) + "."
+    return warn(f"{said}.", way, *remedy, share=share)

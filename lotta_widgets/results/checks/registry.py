@@ -1,30 +1,13 @@
 """What a check is, how it is registered, and how all are run."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
 from lotta_widgets.results.result import Result
-
-
-class Remedy(NamedTuple):
-    """Advice that a change of settings carries out, under the words for its button."""
-
-    label: str
-    settings: Mapping[str, Any]
-
-
-class Verdict(NamedTuple):
-    """A status, and a sentence with the number behind it and what to do next."""
-
-    status: str
-    message: str
-    remedies: tuple[Remedy, ...] = ()
-
-
-ok, warn, skipped = (partial(Verdict, status) for status in ("ok", "warn", "skipped"))
+from lotta_widgets.results.verdict import Remedy, Verdict, skipped
 
 
 class _Row(NamedTuple):
@@ -35,15 +18,19 @@ class _Row(NamedTuple):
 
 
 class Check(_Row):
-    """A row of `Fit.checks()`. Programs unpack it, so its remedies stand beside the tuple."""
+    """A row of `Fit.checks()`. Programs unpack it, so its verdict stands beside the tuple."""
 
-    remedies: tuple[Remedy, ...] = ()
+    verdict: Verdict
 
     @classmethod
     def of(cls, name: str, step: str, verdict: Verdict) -> "Check":
-        row = cls(name, step, verdict.status, verdict.message)
-        row.remedies = verdict.remedies
+        row = cls(name, step, verdict.status, verdict.message.code)
+        row.verdict = verdict
         return row
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return self.verdict.remedies
 
 
 Judge: TypeAlias = Callable[[Result], Verdict]
@@ -57,6 +44,7 @@ class Question(NamedTuple):
 
 
 CHECKS: dict[str, Question] = {}
+_KNOWN: WeakKeyDictionary[Result, list[Check]] = WeakKeyDictionary()
 
 
 def check(step: str, title: str, *, first: bool = False) -> Callable[[Judge], Judge]:
@@ -73,13 +61,16 @@ def check(step: str, title: str, *, first: bool = False) -> Callable[[Judge], Ju
 
 
 def run(result: Result) -> list[Check]:
-    """Every check, in the order of the steps."""
-    unfinished = skipped("This fit is unfinished, and only a finished one is checked.")
-    found = [
-        Check.of(name, step, judge(result) if result.status == "done" else unfinished)
-        for name, (step, _, judge, _) in CHECKS.items()
-    ]
-    return sorted(found, key=lambda one: one.step)
+    """Every check, in the order of the steps. A verdict that was saved stands."""
+    if result not in _KNOWN:
+        unfinished = skipped("This fit is unfinished, and only a finished one is checked.")
+        verdicts = result.verdicts if result.status == "done" else dict.fromkeys(CHECKS, unfinished)
+        found = (
+            Check.of(name, step, verdicts.get(name) or judge(result))
+            for name, (step, _, judge, _) in CHECKS.items()
+        )
+        _KNOWN[result] = sorted(found, key=lambda one: one.step)
+    return list(_KNOWN[result])
 
 
 def table(checks: list[Check]) -> pd.DataFrame:
@@ -88,7 +79,7 @@ def table(checks: list[Check]) -> pd.DataFrame:
 
 def worst_first(checks: list[Check]) -> list[Check]:
     """The checks that fail or warn. Causes come first, and the cutoff before the curves."""
-    found = [one for one in checks if one.status in ("fail", "warn")]
+    found = [one for one in checks if one.verdict.is_flagged]
     return sorted(
         found,
         key=lambda one: (one.status != "fail", not CHECKS[one.name].first, one.step[0] != "2"),

@@ -5,21 +5,47 @@ from typing import TypeAlias
 
 import numpy as np
 
+from lotta_widgets.inference.estimators import ROBUST
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import trims
-from lotta_widgets.results.checks.registry import Remedy
+from lotta_widgets.results.checks.registry import CHECKS
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Phrase, Remedy
 
 Remedies: TypeAlias = tuple[Remedy, ...]
-#: In words, and as settings.
-Advice: TypeAlias = tuple[str, Remedies]
 
-FLEXIBLE: Remedies = (Remedy("Use flexible curves", {"curves": "flexible"}),)
+FLEXIBLE: Remedies = (Remedy(f"Use {ROBUST.label}", {"curves": ROBUST.name}),)
 CUT: Remedies = (Remedy("Use the cut model", {"model": "cut"}),)
 FLEXIBLE_AND_CUT: Remedies = (
-    Remedy("Use flexible curves and the cut model", {"curves": "flexible", "model": "cut"}),
+    Remedy(f"Use {ROBUST.label} and the cut model", {"curves": ROBUST.name, "model": "cut"}),
 )
+ADJUST = Phrase("`adjust`", "what is adjusted for")
+_ON_SCREEN = {
+    "curves": ROBUST.label,
+    "model": "the {} model",
+    "eta": "η = {:g}",
+    "trim": "the scores from {0[0]} to {0[1]}",
+    "cutoff": "a cutoff from {0[0]} to {0[1]}",
+}
+
+
+def spelt(remedies: Remedies) -> Phrase:
+    """A remedy's settings in words, which therefore say what its button does."""
+    settings = remedies[0].settings.items()
+    return Phrase(
+        " and ".join(f"{name}={value!r}" for name, value in settings),
+        " and ".join(_ON_SCREEN[name].format(value) for name, value in settings),
+    )
+
+
+def see(name: str) -> Phrase:
+    """A pointer to another check, which ends a sentence."""
+    return Phrase(f": see {name}.", f": see “{CHECKS[name].title}”.")
+
+
+def needs(fit: str) -> Phrase:
+    return f"This needs a fit of {fit}" + Phrase(", which checks() runs.", ".")
 
 
 def eta(value: float) -> Remedies:
@@ -31,10 +57,11 @@ def trim(result: Result) -> Remedies:
     return (Remedy("Keep scores {} to {}".format(*settings["trim"]), settings),) if settings else ()
 
 
-def other_ties(result: Result) -> tuple[str, str]:
+def other_ties(result: Result) -> tuple[str, Phrase]:
     """The side that ties do not count on, and how to move them there. That is a new study."""
     side = "above" if result.design.ties_below else "below"
-    return side, f"Check the rule's wording, and use Study(..., ties={side!r})."
+    way = Phrase(f"use Study(..., ties={side!r}).", f"count ties as {side} the cutoff.")
+    return side, "Check the rule's wording, and " + way
 
 
 def more_draws(result: Result) -> Remedies:

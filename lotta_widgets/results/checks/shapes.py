@@ -4,11 +4,13 @@ import numpy as np
 from scipy import special
 
 from lotta_widgets.common.arrays import Ints
+from lotta_widgets.inference.estimators.parametric import Curves, thin
 from lotta_widgets.model.families import FAMILIES
-from lotta_widgets.results import curves, digits, jumps, sharing, trims
+from lotta_widgets.results import dependence, digits, jumps, trims
 from lotta_widgets.results.checks import remedies
-from lotta_widgets.results.checks.registry import Verdict, check, ok, skipped, warn
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.checks.registry import check
+from lotta_widgets.results.result import Result, once_per_fit
+from lotta_widgets.results.verdict import Verdict, ok, skipped, warn
 
 # The p-value below which the data contradict the model.
 _SIGNIFICANCE = 0.005
@@ -27,35 +29,37 @@ def monotone_takeup(result: Result) -> Verdict:
     rows = np.diff(starts, append=design.n_rows)
     p = trims.rising_p(np.add.reduceat(design.model_treatment, starts) / rows, rows)
     if p >= _SIGNIFICANCE:
-        return ok(f"Take-up {trend}s with {score}, as the model assumes ({digits.p_value(p)}).")
+        return ok(
+            f"Take-up {trend}s with {score}, as the model assumes ({digits.p_value(p)}).", p=p
+        )
     found = f"Take-up does not {trend} steadily with {score} ({digits.p_value(p)})."
-    if design.curves == "flexible" and (design.known or _at_clear_jump(result)):
-        return ok(f"{found} Flexible curves do not need it to, since the cutoff is clear.")
-    return _mend_takeup(result, found)
+    if result.estimator.robust and (design.known or _at_clear_jump(result)):
+        return ok(found, "Flexible curves do not need it to, since the cutoff is clear.", p=p)
+    return _mend_takeup(result, found, p)
 
 
 @check("3.1", "Do the curves fit the data?")
 def curve_fit(result: Result) -> Verdict:
     design = result.design
-    if design.curves == "flexible":
-        return skipped("Flexible curves bend with the data, and widen the interval as they do.")
-    if sharing.of(result).found:
+    if not result.estimator.parametric:
         return skipped(
-            "Rows share their noise, so bins stray from any curve: see rows_independent."
+            f"This is for parametric shapes, and the fit follows {result.estimator.label}."
         )
+    if dependence.of(result).found:
+        said = "Correlated errors make bins stray from any curve"
+        return skipped(said + remedies.see("rows_independent"))
     names = ["take-up"] * design.models_treatment + ["outcome"] * design.models_outcome
     p, name = min((_predictive_p(result, name), name) for name in names)
     if p >= _SIGNIFICANCE:
-        return ok(f"The bins scatter around the curves as predicted ({digits.p_value(p)}).")
+        return ok(f"The bins scatter around the curves as predicted ({digits.p_value(p)}).", p=p)
     found = f"The binned {name} strays from its curve beyond chance ({digits.p_value(p)})."
     if name == "take-up":
-        return _mend_takeup(result, found)
+        return _mend_takeup(result, found, p)
+    way = "Refit with " + remedies.spelt(remedies.FLEXIBLE) + "."
     # Second, since a trim can hide a bend from this check and leave its bias.
-    settings = trims.advice(result)
-    trim = f" To keep the paper's curves, refit with {settings}." * bool(settings)
-    return warn(
-        f"{found} Refit with curves='flexible'.{trim}", remedies.FLEXIBLE + remedies.trim(result)
-    )
+    if trim := remedies.trim(result):
+        way += " To keep the parametric curves, refit with " + remedies.spelt(trim) + "."
+    return warn(found, way, *remedies.FLEXIBLE, *trim, p=p)
 
 
 def outcome_strays(result: Result) -> bool:
@@ -63,19 +67,18 @@ def outcome_strays(result: Result) -> bool:
     return _predictive_p(result, "outcome") < _SIGNIFICANCE
 
 
-def _mend_takeup(result: Result, found: str) -> Verdict:
+def _mend_takeup(result: Result, found: str, p: float) -> Verdict:
     """A trim, unless take-up strays at the cutoff itself, where a trim would only hide it."""
-    clear, modelled = jumps.clear_in_takeup(result), result.estimates["compliance"].median
+    clear, modelled = jumps.clear_in_takeup(result), result.first_stage.median
     at_cutoff = clear and abs(clear.size - modelled) > _STRAY_ERRORS * clear.error
-    if not at_cutoff and (settings := trims.advice(result)):
-        way = f"Nearer the cutoff the model suits it: refit with {settings}."
-        return warn(f"{found} {way}", remedies.trim(result))
-    flexible = result.design.models_outcome and result.design.curves == "paper"
-    if clear and flexible:
-        way = "Refit with curves='flexible', which assume no shape for it."
-        return warn(f"{found} {way}", remedies.FLEXIBLE)
-    way = "Check that the cutoff interval holds the jump, and on which side treatment is given."
-    return warn(f"{found} {way}")
+    if not at_cutoff and (trim := remedies.trim(result)):
+        way = "Nearer the cutoff the model suits it: refit with " + remedies.spelt(trim) + "."
+        return warn(found, way, *trim, p=p)
+    if clear and result.design.models_outcome and result.estimator.parametric:
+        way = "Refit with " + remedies.spelt(remedies.FLEXIBLE) + ", which assume no shape for it."
+        return warn(found, way, *remedies.FLEXIBLE, p=p)
+    doubt = "Check that the cutoff interval holds the jump, and on which side treatment is given."
+    return warn(found, doubt, p=p)
 
 
 def _at_clear_jump(result: Result) -> bool:
@@ -95,16 +98,19 @@ def _bin_starts(result: Result) -> Ints:
     return np.unique(np.searchsorted(score, score[np.array(marks, dtype=int)]))
 
 
-@jumps.once_per_fit
+@once_per_fit
 def _predictive_p(result: Result, name: str) -> float:
-    """The posterior predictive p-value of the bins' squared, standardised residuals."""
+    """The posterior predictive p-value of the bins' squared, standardised residuals.
+
+    The mean over draws of P(χ² on the bins > Σ residual²), after Gelman, Meng and Stern (1996).
+    """
     design, starts = result.design, _bin_starts(result)
     # The curves are evaluated on small groups of rows, so that a large study costs no more.
     groups = np.union1d(np.linspace(0, design.n_rows, _GROUPS, endpoint=False).astype(int), starts)
     sizes = np.diff(groups, append=design.n_rows)
     ends = design.rows.score[groups], design.rows.score[groups + sizes - 1]
     scores = (np.add.reduceat(design.rows.score, groups) / sizes).clip(*ends)
-    drawn = curves.Curves(design, curves.thin(result.draws.posterior, _DRAWS), scores)
+    drawn = Curves(design, thin(result.draws.posterior, _DRAWS), scores)
     if name == "take-up":
         values, mean, family = design.rows.treatment, drawn.treatment(), FAMILIES["binary"]
     else:

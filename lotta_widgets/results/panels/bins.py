@@ -68,23 +68,23 @@ def binned(scene: Scene, values: Floats) -> Bins:
     weights = np.ones(last - first) if sample.weights is None else sample.weights[shown]
     shares = weights / np.repeat(np.add.reduceat(weights, starts - first), rows)
     place, mean = (np.add.reduceat(shares * one[shown], starts - first) for one in (score, values))
-    pulls = shares * (values[shown] - np.repeat(mean, rows))
-    error = _errors(pulls, rows, None if sample.cluster is None else sample.cluster[shown])
+    influence = shares * (values[shown] - np.repeat(mean, rows))
+    error = _errors(influence, rows, None if sample.cluster is None else sample.cluster[shown])
     low, high = score[starts], score[starts + rows - 1]
     every = low, high, place.clip(low, high), rows, mean, error
     return Bins._make(column[rows >= LEAST_ROWS] for column in every)
 
 
-def _errors(pulls: Floats, rows: Ints, cluster: Floats | None) -> Floats:
-    """The sandwich estimate for each bin, from each row's pull on its mean."""
+def _errors(influence: Floats, rows: Ints, cluster: Floats | None) -> Floats:
+    """(bins,) The sandwich √(G / (G − 1) Σ_g u_g²), with u_g the (rows,) influences by cluster."""
     member = np.repeat(np.arange(rows.size), rows)
     if cluster is not None:
         _, first, cell = np.unique(
             cluster * rows.size + member, return_index=True, return_inverse=True
         )
-        member, pulls = member[first], np.asarray(np.bincount(cell, pulls), dtype=float)
+        member, influence = member[first], np.asarray(np.bincount(cell, influence), dtype=float)
     count = np.bincount(member)
-    variance = np.bincount(member, pulls**2) * count / np.where(count > 1, count - 1, np.nan)
+    variance = np.bincount(member, influence**2) * count / np.where(count > 1, count - 1, np.nan)
     return np.asarray(np.sqrt(variance))
 
 

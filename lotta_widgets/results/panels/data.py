@@ -1,27 +1,21 @@
 """The panels along the whole score: the binned rows, and the curves fitted to them."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
-from lotta_widgets.inference.draws import Draws
 from lotta_widgets.model.families import family_of
 from lotta_widgets.results import curves, digits
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.bins import LEAST_ROWS, along_score, binned
 from lotta_widgets.results.panels.marks import Mark
-from lotta_widgets.results.panels.registry import CURVE_LABELS, Plot, Range, Scene, panel
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.panels.registry import Plot, Range, Scene, panel
+from lotta_widgets.results.result import Result, once_per_fit
 
-_POINTS_PER_SIDE = 40
-_BREAK = (0.25, 0.75)
 _ERRORS = 1.96
-_PREVIEW_DRAWS, _FINISHED_DRAWS = 400, 4000
-# Every move of a slider draws the pins and the last fit again.
-_BANDS: WeakKeyDictionary[Draws, dict[str, Floats]] = WeakKeyDictionary()
+_PREVIEW_DRAWS = 400
 
 
 @panel("Take-up: who is treated", 3, "{score}", "Share {treated}", "treatment")
@@ -40,7 +34,7 @@ def outcome(scene: Scene) -> Plot:
     return _along_score(scene, _curve(scene, "outcome", bounds), y)
 
 
-@panel("Rows along the score", 1, "{score}", "Rows")
+@panel("Running variable (score)", 1, "{score}", "Observations")
 def score(scene: Scene) -> Plot:
     scores = scene.study.rows.score
     most_bins = max(int(within(scores, scene.span).sum()) // (2 * LEAST_ROWS), 2)
@@ -49,10 +43,10 @@ def score(scene: Scene) -> Plot:
     left, right, rows = edges[:-1], edges[1:], np.histogram(scores, edges)[0]
     few = rows < LEAST_ROWS
     found = {"rows": marks.bars("data", left[~few], right[~few], 0, rows[~few])}
-    label = f"under {LEAST_ROWS} rows"  # all at one height, which says nothing of their number
+    label = f"under {LEAST_ROWS}"  # all at one height, which says nothing of their number
     found["few"] = marks.bars("withheld", left[few], right[few], 0, LEAST_ROWS, label)
     notes = [
-        _note(scene, low, high, f"{count:,} rows" if count >= LEAST_ROWS else label)
+        _note(scene, low, high, f"{count:,} observations" if count >= LEAST_ROWS else label)
         for low, high, count in zip(*_inner_ends(scene, left, right), rows, strict=True)
     ]
     found["rows"] = found["rows"]._replace(notes=list(zip((left + right) / 2, notes, strict=True)))
@@ -104,7 +98,12 @@ def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
 def _curve(scene: Scene, role: str, bounds: Range) -> dict[str, Mark]:
     bins = binned(scene, getattr(scene.study.rows, role))
     notes = [
-        (place, _note(scene, low, high, f"{rows:,} rows, mean {digits.number(mean, error or 0)}"))
+        (
+            place,
+            _note(
+                scene, low, high, f"{rows:,} observations, mean {digits.number(mean, error or 0)}"
+            ),
+        )
         for low, high, place, rows, mean, error in zip(*bins, strict=True)
     ]
     ends = [(bins.mean + errors * bins.error).clip(*bounds) for errors in (-_ERRORS, _ERRORS)]
@@ -112,38 +111,26 @@ def _curve(scene: Scene, role: str, bounds: Range) -> dict[str, Mark]:
         "errors": marks.segments("error", [bins.score] * 2, ends),
         "bins": marks.points("data", bins.score, bins.mean, "bins, 95% bars", notes),
     }
-    for name, result in [("fit", scene.result), *scene.pinned()] * scene.fitted:
+    fits = {"fit": scene.result, **dict(scene.pinned())} if scene.fitted else {}
+    for name, result in fits.items():
         if result is not None and (role == "treatment" or result.design.models_outcome):
             x, low, median, high = _band(result, role)
-            label = f"{_name(result)}, 95% band" if name == "fit" else name
+            label = f"{result.estimator.short}, 95% band" if name == "fit" else name
             found[name] = marks.segments(name, [*x.T], [*median.T], label)
             if name == "fit":
                 found["band"] = marks.band("band", x, low, high)
-    if role == "outcome" and scene.fitted and scene.result and (other := scene.result.other):
-        x, _, median, _ = _band(other, role)
-        found["other"] = marks.segments("other curves", [*x.T], [*median.T], _name(other))
-    return found
+    for other in scene.result.others if role == "outcome" and fits and scene.result else ():
+        (x, _, median, _), name = _band(other, role), other.estimator.short
+        found[name] = marks.segments("other curves", [*x.T], [*median.T], name)
+    # An estimator need not offer curves.
+    return {name: one for name, one in found.items() if np.isfinite(one.y).any()}
 
 
-def _name(result: Result) -> str:
-    return CURVE_LABELS[result.design.curves]
-
-
+@once_per_fit
 def _band(result: Result, role: str) -> Floats:
     """Scores, and the curve's low, median and high there. Each has a row per side."""
-    known = _BANDS.setdefault(result.draws, {})
-    if role not in known:
-        limits, done = result.design.limits, result.status == "done"
-        most = _FINISHED_DRAWS if done else _PREVIEW_DRAWS
-        # Points crowd towards the cutoff, where the curves bend and the eye goes.
-        share = np.linspace(0, 1, _POINTS_PER_SIDE) ** 1.5
-        # The median curve jumps at the median cutoff, so the break takes that in too.
-        places = [result.modal_cutoff, *np.quantile(result.draws.posterior["cutoff"], _BREAK)]
-        start, stop = min(places), max(places)
-        left = start - (start - limits.lowest) * share[::-1]
-        right = stop + (limits.highest - stop) * share
-        left[-1], right[0] = np.nextafter(start, -np.inf), np.nextafter(stop, np.inf)
-        x = np.concatenate([left, right])
-        rows = curves.quantiles(result.design, result.draws, role, x, 0.95, most)
-        known[role] = np.vstack([x, rows]).reshape(4, 2, -1)
-    return known[role]
+    x, most = (
+        curves.places(result).ravel(),
+        curves.FINISHED_DRAWS if result.status == "done" else _PREVIEW_DRAWS,
+    )
+    return np.vstack([x, curves.quantiles(result, role, x, 0.95, most)]).reshape(4, 2, -1)

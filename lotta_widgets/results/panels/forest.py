@@ -1,52 +1,52 @@
-"""The groups' estimates, one above the other."""
+"""The estimates of several fits, one above the other."""
+
+from typing import Any
 
 import numpy as np
 
-from lotta_widgets.common.arrays import Floats
-from lotta_widgets.results.groups import ALL, Groups
+from lotta_widgets.model.estimands import CUTOFF
+from lotta_widgets.results.collection import Collection, Entry
 from lotta_widgets.results.panels import marks, pictures
 from lotta_widgets.results.panels.pictures import Picture
-from lotta_widgets.results.panels.registry import CURVE_LABELS
-from lotta_widgets.results.summary import Estimate
 
 
-def plots(groups: Groups) -> dict[str, Picture]:
-    """By quantity: the effect or else the compliance, and the cutoff if it was estimated."""
-    study, fits = groups.study, [groups.results.get(label) for label in groups.asked]
-    rows, found = [*map(str, groups.asked), *[ALL] * bool(groups.curves)], {}
-
-    def ends(name: str) -> Floats:
-        return _ends([one.estimates.get(name) if one else None for one in fits], len(rows))
-
-    if groups.curves:
-        series = {}
-        for curves in groups.curves:
-            own = [one.by_curves[curves].estimates["effect"] if one else None for one in fits]
-            role = "fit" if curves == groups.first.design.curves else "second"
-            series[role] = CURVE_LABELS[curves], _ends([*own, groups.estimates[curves]], len(rows))
-        # With no interval to show, an axis close around zero would read as a sure one.
-        bounded = any(np.isfinite(ends).any() for _, ends in series.values())
-        spread = 0 if bounded else np.asarray(study.rows.outcome).std()
-        plot = pictures.forest(series, also=[-spread, spread])
-        found["effect"] = Picture("Effect", f"Effect on {study.outcome}", "", plot, rows=rows)
-    else:
-        plot = pictures.forest({"fit": ("", ends("compliance"))})
-        found["compliance"] = Picture("Compliance", "Jump in take-up", "", plot, rows=rows)
-    if np.isfinite(cutoffs := ends("cutoff")).any():
-        plot, stated = (
-            pictures.forest({"fit": ("", cutoffs)}, zero=False),
-            study.record.facts.guideline,
-        )
-        if stated is not None:
+def plots(fits: Collection) -> dict[str, Picture]:
+    """By quantity: the headline, and the cutoff if it was estimated."""
+    name, study, entries = fits.lead.headline.name, fits.study, list(fits.entries())
+    labels = list(dict.fromkeys([*fits.asked, *(one.label for one in entries)]))
+    rows, series = list(map(str, labels)), dict[tuple[str, str], Any]()
+    for one in sorted(entries, key=lambda one: look(fits, one)[0] != "fit"):
+        if one.estimate:
+            ends = series.setdefault(look(fits, one), np.full((3, len(rows)), np.nan))
+            ends[:, labels.index(one.label)] = pictures.ends_of_row(one.estimate)
+    also: Any = pictures.ends_of_row(fits.lead.estimate(fits.lead.headline))
+    # With no interval to show, an axis close around zero would read as a sure one.
+    if not any(np.isfinite(ends).any() for ends in (also, *series.values())):
+        also = np.array([-1, 1]) * np.asarray(study.rows.outcome).std()
+    plot = pictures.forest(series or {("fit", ""): np.full((3, len(rows)), np.nan)}, also=also)
+    found = {name: Picture(fits.lead.headline.label, axis_label(fits), "", plot, rows=rows)}
+    cutoffs = np.full((3, len(rows)), np.nan)
+    for label, fit in fits.results.items():
+        if CUTOFF in fit.sources and fit.study.score == study.score:
+            cutoffs[:, labels.index(label)] = pictures.ends_of_row(fit.cutoff)
+    if np.isfinite(cutoffs).any():
+        plot = pictures.forest({("fit", ""): cutoffs}, zero=False)
+        if (stated := study.record.facts.guideline) is not None:
             plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
             plot = plot._replace(x=pictures.around(cutoffs, stated))
-        found["cutoff"] = Picture("Cutoff", f"Cutoff in {study.score}", "", plot, True, rows)
+        found[CUTOFF.name] = Picture(CUTOFF.label, f"Cutoff in {study.score}", "", plot, True, rows)
     return found
 
 
-def _ends(estimates: list[Estimate | None], count: int) -> Floats:
-    found = np.full((3, count), np.nan)
-    for place, row in enumerate(estimates):
-        if row is not None:
-            found[:, place] = pictures.ends_of_row(row)
-    return found
+def axis_label(fits: Collection) -> str:
+    outcomes = dict.fromkeys(fit.study.outcome for fit in (fits.lead, *fits.results.values()))
+    named = " or ".join(filter(None, outcomes))
+    return f"Effect on {named}" if fits.lead.design.models_outcome else "Jump in take-up"
+
+
+def look(fits: Collection, one: Entry) -> tuple[str, str]:
+    """An entry's role, and its label in the key."""
+    if one.doubt:
+        return "doubtful", "unreliable"
+    leads = one.estimator in (None, fits.lead.estimator)
+    return "fit" if leads else "second", one.estimator.short if one.estimator else "95% interval"

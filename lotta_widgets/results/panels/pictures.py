@@ -74,19 +74,20 @@ def ends_of_row(row: Estimate) -> tuple[float, float, float]:
     return (-np.inf, np.nan, np.inf) if row.unbounded else (row.hdi_low, row.map, row.hdi_high)
 
 
-def forest(series: Mapping[str, tuple[str, Floats]], zero: bool = True, also: Any = ()) -> Plot:
-    """The same on its side, with a row for each column of the ends, on an axis that holds `also`.
+def forest(series: Mapping[tuple[str, str], Floats], zero: bool = True, also: Any = ()) -> Plot:
+    """By role and label, (3, rows) ends and estimates, on an axis that holds `also`.
 
     NaN leaves a row empty, and infinite ends draw it right across.
     """
     found = {"zero": marks.rule("reference", 0.0)} if zero else {}
-    x, across = around([0] * zero, also, *(ends for _, ends in series.values())), list[float]()
-    for place, (role, (label, ends)) in enumerate(series.items()):
+    x, across = around([0] * zero, also, *series.values()), list[float]()
+    for place, ((role, label), ends) in enumerate(series.items()):
+        name = f"{role} {label}"
         shown = np.isfinite(ends[1])
         y = 0.24 * ((len(series) - 1) / 2 - place) - np.arange(shown.size)
         low, middle, high = ends[:, shown]
-        found[f"{role} bars"] = marks.segments(role, [low, high], [y[shown]] * 2)
-        found[role] = marks.points(role, middle, y[shown], label * bool(shown.any()))
+        found[f"{name} bars"] = marks.segments(role, [low, high], [y[shown]] * 2)
+        found[name] = marks.points(role, middle, y[shown], label * bool(shown.any()))
         across += y[np.isinf(ends[0])].tolist()
     if across:
         found["unbounded"] = marks.segments("unbounded", x, [across] * 2, UNBOUNDED)

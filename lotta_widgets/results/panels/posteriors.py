@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.model.estimands import CUTOFF, EFFECT, FIRST_STAGE, Estimand
 from lotta_widgets.results import density, digits
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.bins import along_score
 from lotta_widgets.results.panels.marks import Mark
-from lotta_widgets.results.panels.registry import CURVE_LABELS, Plot, Range, Scene, panel
+from lotta_widgets.results.panels.registry import Plot, Range, Scene, panel
 from lotta_widgets.results.result import Result
 
+OVERVIEW_ROWS = ("takeup", "outcome"), ("cutoff", "compliance", "effect")
 _CUTOFF_BARS, _EFFECT_BARS, _COMPLIANCE_BARS = 60, 48, 40
 # An axis leaves out this much of each tail, and spans at least so many steps of the score.
 _TAIL, _LEAST_STEPS = 0.004, 6
@@ -40,48 +42,48 @@ def cutoff(scene: Scene) -> Plot:
         return Plot({})
     design, axis = scene.result.design, scene.study.axis
     step = axis.step or design.limits.min_width
-    low, high = _bulk(scene, "cutoff")
+    low, high = _bulk(scene, CUTOFF)
     spare = max(_LEAST_STEPS * step - (high - low), 0) / 2
     stated = scene.study.record.facts.guideline
     x = scene.cover(scene.x, *_with_landmark(low - spare, high + spare, stated), (0.2, 0.2))
     edges = along_score(axis, *x, _CUTOFF_BARS)
     prior = marks.steps("prior", edges, design.support.histogram(edges), "prior")
-    return _histogram(scene, "cutoff", edges, x, prior=prior)
+    return _histogram(scene, CUTOFF, edges, x, prior=prior)
 
 
-@panel("Jump in take-up", 2, "Compliance, as a share of people", "Probability", "compliance")
+@panel(FIRST_STAGE.label, 2, "Jump in take-up, as a share of people", "Probability", "compliance")
 def compliance(scene: Scene) -> Plot:
-    if scene.result is None or "compliance" not in scene.result.estimates:
+    if scene.result is None or FIRST_STAGE not in scene.result.sources:
         return _nothing(scene, "not in this model")
-    if scene.result.draws.jumps:  # which has no floor, so the question is whether it is 0
-        x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, "compliance"), 0), (0.25, 0.15))
+    if scene.result.draws.ratios:  # which has no floor, so the question is whether it is 0
+        x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, FIRST_STAGE), 0), (0.25, 0.15))
         edges = np.linspace(*x, _COMPLIANCE_BARS + 1)
         zero = {"zero": marks.rule("reference", 0.0, "no jump")} if x[0] < 0 < x[1] else {}
-        return _histogram(scene, "compliance", edges, x, **zero)
+        return _histogram(scene, FIRST_STAGE, edges, x, **zero)
     eta = scene.result.settings.eta
-    x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, "compliance"), eta), (0.25, 0.15))
+    x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, FIRST_STAGE), eta), (0.25, 0.15))
     # An edge lies on η, so that a pile there fills its whole bar.
     width = (x[1] - x[0]) / _COMPLIANCE_BARS
     edges = eta + width * np.arange(np.floor((x[0] - eta) / width), (x[1] - eta) / width + 1)
     if eta < x[0]:
-        return _histogram(scene, "compliance", edges, x)._replace(note=f"far above η = {eta:g}")
-    return _histogram(scene, "compliance", edges, x, eta=marks.rule("prior", eta, "η"))
+        return _histogram(scene, FIRST_STAGE, edges, x)._replace(note=f"far above η = {eta:g}")
+    return _histogram(scene, FIRST_STAGE, edges, x, eta=marks.rule("prior", eta, "η"))
 
 
 @panel("Effect", 4, "Effect on {outcome}", "Probability", "effect")
 def effect(scene: Scene) -> Plot:
-    if scene.result is None or "effect" not in scene.result.estimates:
+    if scene.result is None or EFFECT not in scene.result.sources:
         return _nothing(scene, "not in this model")
-    fits = *scene.result.by_curves.values(), *scene.pins
-    ends = [_shown_effects(one) for one in fits if "effect" in one.estimates]
+    fits = scene.result, *scene.result.others, *scene.pins
+    ends = [_shown_effects(one) for one in fits if EFFECT in one.sources]
     x = scene.cover(scene.x, float(np.min(ends)), float(np.max(ends)), (0.4, 0.4))
     edges = np.linspace(*x, _EFFECT_BARS + 1)
-    return _histogram(scene, "effect", edges, x, zero=marks.rule("reference", 0.0))
+    return _histogram(scene, EFFECT, edges, x, zero=marks.rule("reference", 0.0))
 
 
 @panel("Effect given the cutoff", 4, "Cutoff in {score}", "Effect on {outcome}", "effect", "cutoff")
 def effect_by_cutoff(scene: Scene) -> Plot:
-    if scene.result and (row := scene.result.estimates.get("effect")) and row.unbounded:
+    if scene.result and EFFECT in scene.result.sources and scene.result.effect.unbounded:
         return _nothing(scene, "the data cannot bound the effect")
     if scene.result is None or (boxes := _boxes(scene.result)) is None:
         return _nothing(scene, "needs an effect and an estimated cutoff")
@@ -105,8 +107,8 @@ def effect_by_cutoff(scene: Scene) -> Plot:
 
 
 def _shown_effects(result: Result) -> Range:
-    if (row := result.estimates["effect"]).unbounded:
-        low, high = np.quantile(result.draws.posterior["effect"], _MIDDLE)
+    if (row := result.effect).unbounded:
+        low, high = np.quantile(result.draws.effect, _MIDDLE)
         return low, high
     return row.hdi_low, row.hdi_high
 
@@ -115,24 +117,26 @@ def _nothing(scene: Scene, why: str) -> Plot:
     return Plot({}, note="" if scene.result is None else why)
 
 
-def _compared(scene: Scene, name: str) -> dict[str, Result]:
-    """By role: the fit, and any second opinion on this estimand."""
+def _compared(scene: Scene, estimand: Estimand) -> list[tuple[str, str, Result]]:
+    """The fit, and any second opinions on this estimand, each with its role and its label."""
     result = scene.result
     assert result is not None
-    if name == "effect":
-        return {"fit": result} | ({"other curves": result.other} if result.other else {})
+    if estimand is EFFECT:
+        roles = [("fit", result), *(("other curves", one) for one in result.others)]
+        return [(role, one.estimator.short, one) for role, one in roles]
     alone = result.treatment_only if scene.both_models else None
-    return {"fit": result} | ({"take-up alone": alone} if alone else {})
+    own = "fit", f"{result.settings.model} model" * scene.both_models, result
+    return [own, ("take-up alone", "take-up alone", alone)] if alone else [own]
 
 
-def _bulk(scene: Scene, name: str) -> Range:
+def _bulk(scene: Scene, estimand: Estimand) -> Range:
     """All but the far tails of the histograms, and the pins' intervals."""
     ends = [
-        np.quantile(one.draws.posterior[name], [_TAIL, 1 - _TAIL])
-        for one in _compared(scene, name).values()
+        np.quantile(one.draws.posterior[estimand.name], [_TAIL, 1 - _TAIL])
+        for *_, one in _compared(scene, estimand)
     ]
-    rows = (pin.estimates.get(name) for pin in scene.pins)
-    every = np.concatenate([*ends, *([row.hdi_low, row.hdi_high] for row in rows if row)])
+    rows = (pin.estimate(estimand) for pin in scene.pins if estimand in pin.sources)
+    every = np.concatenate([*ends, *([row.hdi_low, row.hdi_high] for row in rows)])
     return float(every.min()), max(float(every.max()), every.min() + 1e-9)
 
 
@@ -143,43 +147,38 @@ def _with_landmark(low: float, high: float, place: float | None) -> Range:
     return min(low, place), max(high, place)
 
 
-def _histogram(scene: Scene, name: str, edges: Floats, x: Range, **more: Mark) -> Plot:
-    """One estimand's bars, a second opinion's outline, and beneath them every fit's interval."""
-    fits, labels = _compared(scene, name), {}
-    if name == "effect":
-        labels = {role: CURVE_LABELS[one.design.curves] for role, one in fits.items()}
-    elif scene.both_models:
-        labels = {"fit": f"{fits['fit'].settings.model} model"}
-    found, top = dict[str, Mark](), 0.0
-    for role, one in fits.items():
-        values = one.draws.posterior[name]
-        if name == "effect":  # without the piles on the outcome's bounds
+def _histogram(scene: Scene, estimand: Estimand, edges: Floats, x: Range, **more: Mark) -> Plot:
+    """One estimand's bars, second opinions' outlines, and beneath them every fit's interval."""
+    found, top, beneath = dict[str, Mark](), 0.0, []
+    for role, label, one in _compared(scene, estimand):
+        values = one.draws.posterior[estimand.name]
+        if estimand is EFFECT:  # without the piles on the outcome's bounds
             values = values[np.abs(values) < np.ptp(one.design.family.bounds)]
         heights = np.histogram(values, edges)[0] / one.draws.count
         top = max(top, heights.max())
         if role == "fit":
-            found[role] = marks.bars(role, edges[:-1], edges[1:], 0, heights, labels.get(role, ""))
+            found[role] = marks.bars(role, edges[:-1], edges[1:], 0, heights, label)
+            beneath.append(("interval", "interval", "95% interval", one))
         else:
-            found[role] = marks.steps(role, edges, heights, labels.get(role, role))
-    beneath = dict(zip(("interval", "other interval"), fits.values(), strict=False))
-    beneath |= scene.pinned()
+            found[label] = marks.steps(role, edges, heights, label)
+            beneath.append((f"{label} interval", "other interval", "", one))
+    beneath += [(name, name, name, pin) for name, pin in scene.pinned()]
     high = scene.cover(scene.y and (0, scene.y[1]), 0, top, (0, 0.25))[1]
     gap = _ROW_HEIGHT * high
-    for place, (role, one) in enumerate(beneath.items(), 1):
-        if (row := one.estimates.get(name)) and row.unbounded:
-            label = f"{role if role.startswith('pin') else 'flexible'}: {digits.UNBOUNDED}"
-            found[f"{role} across"] = marks.line("unbounded", x, [-place * gap] * 2, label)
+    for place, (name, role, label, one) in enumerate(beneath, 1):
+        if (row := one.estimates().get(estimand)) and row.unbounded:
+            label = f"{name if name == label else one.estimator.short}: {digits.UNBOUNDED}"
+            found[f"{name} across"] = marks.line("unbounded", x, [-place * gap] * 2, label)
         elif row:
-            label = {"interval": "95% interval", "other interval": ""}.get(role, role)
-            found[role] = marks.line(role, [row.hdi_low, row.hdi_high], [-place * gap] * 2, label)
-            found[f"{role} mode"] = marks.points(role, [row.map], [-place * gap])
+            found[name] = marks.line(role, [row.hdi_low, row.hdi_high], [-place * gap] * 2, label)
+            found[f"{name} mode"] = marks.points(role, [row.map], [-place * gap])
     return Plot(found | more, x, (-(len(beneath) + 0.7) * gap, high), floor=0.0)
 
 
 def _boxes(result: Result) -> _Boxes | None:
-    if not {"effect", "cutoff"} <= result.estimates.keys() or result.estimates["effect"].unbounded:
+    if not {EFFECT, CUTOFF} <= result.sources.keys() or result.effect.unbounded:
         return None
-    cutoffs, effects = (result.draws.posterior[name].ravel() for name in ("cutoff", "effect"))
+    cutoffs, effects = result.draws.cutoff.ravel(), result.draws.effect.ravel()
     low, high = density.hdi(np.sort(cutoffs), _SHOWN_MASS)
     if low == high and result.study.axis.step is None:
         edges = low + result.design.limits.min_width * np.array([-0.5, 0.5])

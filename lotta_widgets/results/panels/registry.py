@@ -12,7 +12,6 @@ from lotta_widgets.results.result import Result
 
 Range: TypeAlias = tuple[float, float]
 
-CURVE_LABELS = {"paper": "paper's", "flexible": "flexible"}
 # An axis stays put until what it shows fills less than this share of it.
 _LEAST_FILL = 0.35
 
@@ -138,5 +137,5 @@ def panel(title: str, step: int, x: str, y: str, *needs: str) -> Callable[[Plott
 
 def available(result: Result) -> list[str]:
     """The panels that have something to show for this result."""
-    there = {*result.study.record.facts.roles, *result.design.estimands}
+    there = {*result.study.record.facts.roles, *(one.name for one in result.sources)}
     return [name for name, one in PANELS.items() if one.needs <= there]

@@ -10,14 +10,13 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
-from lotta_widgets.results.jumps import once_per_fit
 from lotta_widgets.results.panels import Plot, marks, pictures
 from lotta_widgets.results.panels.bins import LEAST_ROWS
 from lotta_widgets.results.panels.pictures import Picture
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.result import Result, once_per_fit
 
 ROWS_PER_BIN, SHOWN_BINS = 15, 25
-STEERED = "people may have steered their score across the cutoff"
+MANIPULATED = "the running variable may have been manipulated"
 _MOST_LEVELS = 200_000
 # Scores off a grid count as levels if they are shared by so many rows, and spaced this evenly.
 _TIED, _EVEN = 5, 1.2
@@ -58,7 +57,7 @@ def _counted(result: Result) -> tuple[Floats, str]:
         pairs = np.unique(np.column_stack([cluster, score[kept]])[np.isfinite(cluster)], axis=0)
         if np.unique(pairs[:, 0]).size == len(pairs):
             return np.sort(pairs[:, 1]), "Clusters"
-    return np.sort(score[kept]), "Rows"
+    return np.sort(score[kept]), "Observations"
 
 
 def levels(result: Result, score: Floats) -> Counts | None:

@@ -12,7 +12,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.flexible.steps import LEAST_BINS, Binned
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation import counts, heaping
-from lotta_widgets.results.validation.counts import STEERED, Counts
+from lotta_widgets.results.validation.counts import MANIPULATED, Counts
 from lotta_widgets.results.validation.findings import Finding, Part, Z
 
 #: Gives the p-value of a jump in the density of sorted, continuous scores.
@@ -30,7 +30,7 @@ def test(result: Result, continuous: ContinuousTest) -> Part:
 
     def run(blank: Finding) -> Finding:
         found, fine = blank._replace(rows=score.size), "No sign of a jump in the density."
-        trouble = f"The density jumps: {STEERED}."
+        trouble = f"The density jumps: {MANIPULATED}."
         if levels is None:
             return found.judged(continuous(score), trouble, fine)
         found, heap = _step(found, bins), blank.tried(partial(heaping.at_cutoff, result, levels))

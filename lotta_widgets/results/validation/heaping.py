@@ -12,7 +12,7 @@ from lotta_widgets.results.density import most_frequent
 from lotta_widgets.results.panels.bins import LEAST_ROWS
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation import counts
-from lotta_widgets.results.validation.counts import STEERED, Counts
+from lotta_widgets.results.validation.counts import MANIPULATED, Counts
 from lotta_widgets.results.validation.findings import Finding, Part
 
 _NEARBY_LEVELS = 100
@@ -52,8 +52,8 @@ def at_cutoff(result: Result, levels: Counts, blank: Finding) -> Finding:
     place = most_frequent(own) if own.size else near.place[top]  # it may be nudged off the grid
     radius = abs(near.place[top] - blank.cutoff) + step
     trouble = (
-        f"{times:.1f} times as many rows lie at {axis.format(place)} as next to it: "
-        f"scores were rounded to it, or {STEERED}. "
+        f"{times:.1f} times as many observations lie at {axis.format(place)} as next to it: "
+        f"scores were rounded to it, or {MANIPULATED}. "
     )
     left_out = radius <= result.settings.donut * (1 + 1e-9)
     trouble += "The donut leaves them out." if left_out else f"Refit with donut={radius:.10g}."
@@ -93,8 +93,8 @@ def _at_round(result: Result, levels: Counts, blank: Finding) -> Finding:
     z, name, chosen = max(tests, key=lambda test: test[0])
     times, p = _times_neighbours(levels, chosen), min(len(tests) * special.ndtr(-z), 1)
     trouble = (
-        f"{times:.1f} times as many rows lie at {name} as next to them, so some scores were "
-        "rounded. If those rows differ from the rest, they bias the effect: refit without them."
+        f"{times:.1f} times as many observations lie at {name} as next to them, so some scores "
+        "were rounded. If those differ from the rest, they bias the effect: refit without them."
     )
     p = p if times > _LEAST_EXCESS else max(p, 0.5)
     return blank._replace(jump=times).judged(p, trouble, "No heaps at round values.")
@@ -106,12 +106,12 @@ def _ties(result: Result, score: Floats, blank: Finding) -> Finding:
     heaps = rows >= max(LEAST_ROWS + 3 * np.quantile(rows, 0.9), score.size / 1000)
     if not heaps.any():
         return blank._replace(
-            status="ok", note="No score is shared by far more rows than the rest."
+            status="ok", note="No score is shared by far more observations than the rest."
         )
     nearest = place[heaps][np.abs(place[heaps] - blank.cutoff).argmin()]
     note = (
-        f"{rows[heaps].sum():,} rows heap on {heaps.sum():,} of the scores, of which "
-        f"{result.study.axis.format(nearest)} is nearest the cutoff. If those rows differ from the "
+        f"{rows[heaps].sum():,} observations heap on {heaps.sum():,} of the scores, of which "
+        f"{result.study.axis.format(nearest)} is nearest the cutoff. If those differ from the "
         "rest, they bias the effect: refit with a donut, or without them."
     )
     return blank._replace(status="warn", note=note)

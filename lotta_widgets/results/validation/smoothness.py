@@ -52,7 +52,7 @@ def balance(result: Result) -> Part:
     if not (done := [one for one in found if one.status != "skipped"]):
         return Part(found)
     ends = np.array([(one.low, one.jump, one.high) for one in done]).T / spreads
-    plot = pictures.forest({"fit": ("jump, 95% interval", ends)})
+    plot = pictures.forest({("fit", "jump, 95% interval"): ends})
     names = [one.variable for one in done]
     return Part(found, Picture("Balance", "Jump, in standard deviations", "", plot, rows=names))
 
@@ -66,7 +66,7 @@ def _parts(result: Result, name: str, values: Floats) -> dict[str | None, Floats
         if (member := values == one.number).sum() >= _LEAST_IN_CATEGORY
     }
     if own and not parts:
-        raise LottaError(f"Does not apply: no category has {_LEAST_IN_CATEGORY} rows.")
+        raise LottaError(f"Does not apply: no category has {_LEAST_IN_CATEGORY} observations.")
     return parts or {None: values}
 
 
@@ -78,10 +78,12 @@ def attrition(result: Result) -> Part:
     def test(column: str | None, blank: Finding) -> Finding:
         own = lacking if column is None else dropped.by_column.get(column)
         if own is None:
-            return blank._replace(rows=lacking.size, status="ok", note="No row lacks a value.")
-        said = f"{own.mean():.1%} of the rows lack a value"
+            return blank._replace(
+                rows=lacking.size, status="ok", note="No observation lacks a value."
+            )
+        said = f"{own.mean():.1%} of the observations lack a value"
         trouble = (
-            f"{said}, and that share jumps at the cutoff. The rows that are left then differ "
+            f"{said}, and that share jumps at the cutoff. Those that are left then differ "
             "between the sides, which can bias the effect."
         )
         found = blank.with_draws(dropping.jump(result, column), own.size)
@@ -112,14 +114,14 @@ def attrition(result: Result) -> Part:
         "at": marks.rule("prior", cutoff, "cutoff"),
     }
     plot = Plot(drawn, pictures.around(x, cutoff), (0, 1.3 * max(y) or 1))
-    return Part(found, Picture("Rows dropped", study.score, "Share dropped", plot, on_score=True))
+    return Part(found, Picture("Attrition", study.score, "Share dropped", plot, on_score=True))
 
 
 def placebo(result: Result) -> Part:
     """Each uses the rows of one side alone, beyond every plausible cutoff and its donut."""
     design, study = result.design, result.study
     role = "outcome" if design.models_outcome else "treatment"
-    lowest, highest = np.quantile(result.draws.posterior["cutoff"], [0.005, 0.995])
+    lowest, highest = np.quantile(result.draws.cutoff, [0.005, 0.995])
     score, name = design.rows.score, getattr(study, role)
     left, right = design.outside_donut(score, lowest)[0], design.outside_donut(score, highest)[1]
     row, found = np.arange(score.size), []

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.inference.flexible import effect
+from lotta_widgets.inference.flexible import ratios
+from lotta_widgets.model.estimands import EFFECT
 from lotta_widgets.results import digits, summary
 from lotta_widgets.results.panels import Plot, marks, pictures
 from lotta_widgets.results.panels.pictures import Picture
@@ -37,14 +38,14 @@ def donut(result: Result) -> Part:
 
     def test(blank: Finding) -> Finding:
         if not math.isfinite((one := _effect(result, blank)).error):
-            return one._replace(note="Without the nearest rows, the data cannot bound the effect.")
+            return one._replace(note="With this donut, the data cannot bound the effect.")
         shift = max(one.error**2 - own.error**2, (_LEAST_SHIFT * one.error) ** 2) ** 0.5
         trouble = (
-            "The effect moves by more than chance without the rows nearest the cutoff. Look for a "
-            "heap there, and report both."
+            "The effect moves by more than chance without the observations nearest the cutoff. "
+            "Look for a heap there, and report both."
         )
         p = 2 * special.ndtr(-abs(one.jump - own.jump) / shift)
-        return one.judged(p, trouble, "Without the nearest rows, it moves no more than by chance.")
+        return one.judged(p, trouble, "With this donut, the effect moves no more than by chance.")
 
     blank = Finding("donut", own.variable, own.cutoff)
     wider = (float(f"{own.donut + radius:.12g}") for radius in dict.fromkeys(radii(result)))
@@ -66,13 +67,13 @@ def power(result: Result) -> Part:
         f"{_POWER:.0%} power. A smaller one could well be missed."
     )
     sizes = np.linspace(0, 1.6 * least, 60)
-    chance = special.ndtr(sizes / own.error - Z) + special.ndtr(-sizes / own.error - Z)
+    detected = special.ndtr(sizes / own.error - Z) + special.ndtr(-sizes / own.error - Z)
     drawn = {
-        "curve": marks.line("fit", sizes, chance),
+        "curve": marks.line("fit", sizes, detected),
         "least": marks.line("reference", [0, least, least], [_POWER, _POWER, 0], f"{_POWER:.0%}"),
     }
     plot = Plot(drawn, (0, sizes[-1]), (0, 1.03))
-    picture = Picture("Power", f"True effect on {own.variable}", "Chance to detect it", plot)
+    picture = Picture("Power", f"True effect on {own.variable}", "Power", plot)
     return Part([own._replace(jump=least, low=np.nan, high=np.nan, note=note)], picture)
 
 
@@ -91,14 +92,14 @@ def _own(result: Result, test: str) -> Finding:
 
 def _effect(result: Result, blank: Finding) -> Finding:
     design = replace(result.design, settings=replace(result.settings, donut=blank.donut))
-    own = result.flexible if blank.donut == result.settings.donut else None
-    draws = own or effect.estimate(design, result.sampled)
+    own = result.robust if blank.donut == result.settings.donut else None
+    draws = own.draws if own else ratios.estimate(design, result.sampled)
     left, right = design.outside_donut(design.rows.score, blank.cutoff)
     found = blank._replace(rows=design.n_rows - right + left)
-    if not draws.jumps:
-        low, middle, high = map(float, pictures.ends_of(draws.posterior["effect"]))
+    if not draws.ratios:
+        low, middle, high = map(float, pictures.ends_of(draws.effect))
         return found._replace(jump=middle, low=low, high=high)
-    row = summary.of(design, draws, "effect", 1 - LEVEL)
+    row = summary.of(design, draws, EFFECT, 1 - LEVEL)
     return (
         found
         if row.unbounded

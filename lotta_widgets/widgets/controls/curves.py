@@ -1,18 +1,15 @@
-"""The choice of outcome model, and the donut, which only flexible curves have."""
+"""The choice of estimator, and the donut, which only flexible curves have."""
 
 import ipywidgets
 
 from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC, ROBUST, Estimator
 from lotta_widgets.model.design import beyond_paper
 from lotta_widgets.widgets.controls.base import Control, SliderControl
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.state.track import Track
 from lotta_widgets.widgets.view import display_if, row, text
 
-_CURVES = {
-    "Paper's curves": "A line near the cutoff, and a cubic beyond",
-    "Flexible curves": "Curves that may bend anywhere, with that doubt in the interval",
-}
 _DONUT = "Donut radius"
 _LEAST_STEPS = 10
 
@@ -28,23 +25,24 @@ class CurvesPicker(Control):
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
-        options = list(zip(_CURVES, ("paper", "flexible"), strict=True))
-        self._choice = ipywidgets.ToggleButtons(options=options, tooltips=list(_CURVES.values()))
+        options = [(f"{one.short.capitalize()} curves", one) for one in ESTIMATORS.values()]
+        hints = [one.assumes for one in ESTIMATORS.values()]
+        self._choice = ipywidgets.ToggleButtons(options=options, tooltips=hints)
         self._on_input(self._choice, self._choose)
         study = live.study
         display_if(self, study.outcome and not (study.cluster or study.weights or study.adjust))
         self._show(row(text("Panels follow"), self._choice))
 
-    def _choose(self, curves: str) -> None:
-        if curves == "paper" and self.live.donut:
-            raise LottaError("The paper's curves have no donut. Set it to 0 first.")
-        # None leaves the donut free to bring flexible curves with it.
-        self.live.update(curves=None if curves == "paper" else curves)
+    def _choose(self, estimator: Estimator) -> None:
+        if estimator.parametric and self.live.donut:
+            raise LottaError(f"{estimator.label} have no donut. Set it to 0 first.")
+        # None leaves the donut free to bring other curves with it.
+        self.live.update(curves=None if estimator.parametric else estimator.name)
 
     def _refresh(self) -> None:
-        needed = "flexible" if beyond_paper(self._study.rows, self.live.settings) else "paper"
+        default = ROBUST if beyond_paper(self._study.rows, self.live.settings) else PARAMETRIC
         with self._echo():
-            self._choice.value = self.live.curves or needed
+            self._choice.value = ESTIMATORS.get(self.live.curves, default)
 
 
 class DonutSlider(SliderControl):
@@ -69,8 +67,8 @@ class DonutSlider(SliderControl):
         self._lay_out(self._slider, self._box, boxes=[_DONUT], classes="lotta-short")
 
     def _set(self, radius: float) -> None:
-        curves = self.live.curves
-        self.live.update(donut=radius, curves=None if radius and curves == "paper" else curves)
+        unsuited = radius and ESTIMATORS.get(self.live.curves, ROBUST).parametric
+        self.live.update(donut=radius, curves=None if unsuited else self.live.curves)
 
     def _refresh(self) -> None:
         with self._echo():

@@ -24,7 +24,7 @@ class EtaSlider(SliderControl):
         self._box = ipywidgets.FloatText(step=0.01)
         self._on_input(self._slider, lambda percent: live.update(eta=percent / 100))
         self._on_input(self._box, lambda eta: live.update(eta=eta))
-        display_if(self, live.study.treatment is not None)
+        display_if(self, self._kind.has_first_stage)
         self._lay_out(self._slider, self._box, boxes=[_NAME])
 
     def _refresh(self) -> None:

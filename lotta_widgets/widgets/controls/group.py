@@ -13,7 +13,7 @@ from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.view import text
 
 _POOLED = (
-    "This fits all rows as if the groups shared one cutoff. The tab Groups gives each its own."
+    "This fits everyone as if the groups shared one cutoff. The tab Groups gives each its own."
 )
 
 
@@ -23,7 +23,7 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
     def __init__(self, study: Study, shown: Any, choose: Callable[[Any], None]) -> None:
         self._labels, self._choose = [None, *study.groups], choose
         self._shown = self._labels.index(shown)
-        names = ["all rows, pooled", *map(str, study.groups)]
+        names = ["all, pooled", *map(str, study.groups)]
         self._list = ipywidgets.Dropdown(
             options=list(zip(names, range(len(names)), strict=True)),
             value=self._shown,

@@ -36,7 +36,7 @@ class PriorPicker(Control):
         self._shape = ipywidgets.ToggleButtons(options=[(kind.title(), kind) for kind in _MEANINGS])
         self._on_input(self._shape, self._reshape)
         self._fields = {name: self._field(name) for name in _FIELDS}
-        display_if(self, live.study.treatment is not None)
+        display_if(self, self._kind.has_first_stage)
         self._meaning = text(classes="lotta-hint")
         title = text("<b>Cutoff prior</b>")
         self._show(row(title, self._shape, *self._fields.values(), self._meaning))

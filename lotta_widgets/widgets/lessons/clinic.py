@@ -11,7 +11,8 @@ import traitlets
 from lotta_widgets import datasets
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs import advice, display, wording
+from lotta_widgets.outputs import display
+from lotta_widgets.results import digits
 from lotta_widgets.simulated import mysteries
 from lotta_widgets.simulated.mysteries import CASES, Mystery
 from lotta_widgets.simulated.mysteries.flaws import FLAWS
@@ -169,8 +170,7 @@ def _sign(sign: Sign) -> str:
     name = f"<b>{escape(sign.title)}</b> (<code>{sign.name}</code>)"
     if not sign.flagged:
         return f"{name} usually shows this, but missed it in these rows. A pass is no proof."
-    finding, _ = advice.split(advice.on_screen(sign.message))
-    return f"{display.html_mark('warn')} {name} shows it: {escape(finding)}"
+    return f"{display.html_mark('warn')} {name} shows it: {escape(sign.finding)}"
 
 
 def _others(found: Diagnosis) -> str:
@@ -184,10 +184,13 @@ def _others(found: Diagnosis) -> str:
 
 def _estimates(effect: float, found: Diagnosis) -> str:
     if math.isnan(effect):
-        shown = (f"{wording.steady(row)} by {curves}" for curves, row in found.effects.items())
+        shown = (
+            f"{digits.bracketed(row, on_screen=True)} by {curves}"
+            for curves, row in found.effects.items()
+        )
         return f"There is no effect at a cutoff to find, yet we get {', and '.join(shown)}."
     parts = (
-        f"By {curves} it is {wording.steady(row)}, which "
+        f"By {curves} it is {digits.bracketed(row, on_screen=True)}, which "
         f"{'holds' if row.hdi_low <= effect <= row.hdi_high else 'misses'} it."
         for curves, row in found.effects.items()
     )

@@ -117,9 +117,7 @@ class Chart:
             figure = figures.stacked(pictures, self._score, self.caution)
         else:
             figure = figures.draw(pictures[0], self._score, caution=self.caution)
-        words = re.findall(
-            "[a-z]+", pictures[0].title.lower().partition(":")[0].replace("η", "eta")
-        )
+        words = re.findall("[a-z]+", pictures[0].title.lower().replace("η", "eta"))
         self._saver.offer(f"lotta-{'-'.join(words)}.{kind}", figures.image(figure, kind))
 
     def _new(self, mark: Mark) -> Any:

@@ -38,8 +38,8 @@ class Panel(View):
         return self._chart.parts
 
     def _scene(self) -> Scene:
-        fit, pins = self.live.fit, tuple(pin.result for pin in self.live.pins)
-        return Scene(self._study, fit and fit.result, pins, **self._choices)
+        pins = tuple(pin._extended for pin in self.live.pins)
+        return Scene(self._study, self.live._result, pins, **self._choices)
 
     def _refresh(self) -> None:
         chart, scene = self._chart, self._scene()
@@ -54,7 +54,7 @@ class Panel(View):
         chart.caution = "Out of date" if stale else chart.caution
 
     def _remark(self) -> str:
-        fit = self.live.fit
+        fit = self.live._result
         if fit is None:
             return ""
         return _REMARKS.get(fit.status) or ("unreliable" if fit.draws.faults() else "")
@@ -73,7 +73,7 @@ class CutoffPanel(Panel):
 
 
 class CompliancePanel(Panel):
-    """The compliance's histogram, with η. `both_models` overlays the treatment-only model.
+    """The first stage's histogram, with η. `both_models` overlays the treatment-only model.
 
     Examples:
         >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)

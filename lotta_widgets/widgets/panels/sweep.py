@@ -1,15 +1,12 @@
 """Sweeps and the specification curve, which stay when a slider moves."""
 
-from collections.abc import Iterator
 from functools import partial
-from threading import Event
 
 import ipywidgets
 import pandas as pd
 
-from lotta_widgets.outputs.variations import NAMES
-from lotta_widgets.results.result import Result
-from lotta_widgets.results.variations import EVERYTHING, Variant, Variations
+from lotta_widgets.outputs.robustness import NAMES
+from lotta_widgets.results.collection import EVERYTHING, Variations
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.panels.variations import VariationsBox
 from lotta_widgets.widgets.state.live import LiveFit
@@ -43,7 +40,7 @@ class SweepPanel(JobView):
             description="or sweep over",
             layout={"width": "220px"},
         )
-        step_3 = "Refit under other trims" + ", η and priors" * (live.study.treatment is not None)
+        step_3 = "Refit under other trims" + ", η and priors" * self._kind.has_first_stage
         step_3 += ", with both kinds of curves and a donut" * (live.study.outcome is not None)
         everything = self._starter("Does it hold?", partial(self._start, EVERYTHING), step_3)
         everything.button_style = "primary"
@@ -54,13 +51,12 @@ class SweepPanel(JobView):
         self._show(controls, self._results)
 
     def _start(self, name: str) -> None:
-        plan = variations.over(self._finished_fit().result, name)
+        plan = variations.over(self._finished_fit()._extended, name)
         self._unfinished = plan
-        self._run(_doing(plan), partial(_work, plan), self._arrive)
+        self._run(_doing(plan), partial(variations.stream, plan), self._arrive)
 
-    def _arrive(self, arrival: tuple[Variations, pd.DataFrame | None]) -> None:
-        found, table = arrival
-        self.table = self.table if table is None else table
+    def _arrive(self, found: Variations) -> None:
+        self.table = self.table if found.over == EVERYTHING else _table(found)
         self._unfinished = None if found.is_finished else found
         self._progress.value = _doing(found)
         if found.is_finished:
@@ -83,19 +79,12 @@ class SweepPanel(JobView):
 
 
 def _doing(found: Variations) -> str:
-    return f"Fitting {min(len(found.trials) + 1, len(found.variants))} of {len(found.variants)}…"
+    return f"Fitting {min(len(found.answers) + 1, len(found.asked))} of {len(found.asked)}…"
 
 
-def _work(plan: Variations, cancel: Event) -> Iterator[tuple[Variations, pd.DataFrame | None]]:
-    rows: list[sweeps.Row] = []
+def _table(found: Variations) -> pd.DataFrame:
+    answers = found.answers.items()
+    rows = [row for label, fit in answers for row in sweeps.rows_of(label.settings.keywords(), fit)]
     # A narrow trim may cut the cutoff's interval.
-    cuts = plan.over == "trim" and any("cutoff" in one.changes for one in plan.variants)
-    swept = [plan.over, *["cutoff"] * cuts]
-
-    def note(variant: Variant, fit: Result | str) -> None:
-        settings = {**plan.base.settings.keywords(), **variant.changes}
-        start = {name: settings.get(name) for name in swept}
-        rows.extend(sweeps.rows_of(start, fit, plan.base.settings.seed))
-
-    for found in variations.stream(plan, cancel, note):
-        yield found, None if plan.over == EVERYTHING else sweeps.table(rows, swept)
+    cuts = found.over == "trim" and "cutoff" in found.varied
+    return sweeps.table(rows, [found.over, *["cutoff"] * cuts])

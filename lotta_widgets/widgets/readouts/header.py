@@ -4,6 +4,7 @@ from html import escape
 
 from lotta_widgets.data.sample import within
 from lotta_widgets.model import feasible
+from lotta_widgets.model.estimands import EFFECT, Estimand
 from lotta_widgets.outputs import display, palette, wording
 from lotta_widgets.results import digits
 from lotta_widgets.results.panels import pictures
@@ -13,16 +14,15 @@ from lotta_widgets.widgets.view import View, text
 
 _BLOCKS = 8
 _MORE = "Digits that would change with the seed are left out. This draws until one more holds."
-_TITLES = {"cutoff": "Cutoff", "compliance": "Jump in take-up"}
 _HEADINGS = (
     '<tr class="lotta-muted"><td></td>'
     '<th title="The posterior\'s mode">most likely</th>{}'
-    '<th title="A credible interval: it holds 95% of the posterior">95% interval</th></tr>'
+    '<th title="It holds 95% of the posterior">95% credible interval</th></tr>'
 )
 
 
 class Estimates(View):
-    """The mode and 95% interval of both effects, cutoff and compliance, and how far sampling is.
+    """The mode and 95% interval of every estimate, and how far sampling has come.
 
     Examples:
         >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
@@ -37,7 +37,7 @@ class Estimates(View):
 
     def _wanted_draws(self) -> int | None:
         done = self.live.state == "done"
-        return digits.draws_for_another_digit(self.live.fit.result) if done else None
+        return digits.draws_for_another_digit(self.live.fit._result) if done else None
 
     def _draw_more(self) -> None:
         if draws := self._wanted_draws():
@@ -45,7 +45,7 @@ class Estimates(View):
 
     def _refresh(self) -> None:
         live, study = self.live, self._study
-        result = live.fit and live.fit.result
+        result = live._result
         of_effect = result.design.models_outcome if result else study.outcome is not None
         trim = result.design.trim if result else feasible.trim_ends(study.axis, live.trim)
         kept = int(within(study.rows.score, trim).sum())
@@ -62,7 +62,7 @@ class Estimates(View):
         )
 
     def _progress(self) -> str:
-        fit = self.live.fit
+        fit = self.live._result
         if fit is None or self.live.stale:
             return "" if fit is None else "out of date"
         if fit.status == "sketch":
@@ -77,25 +77,25 @@ def _choice(result: Result | None) -> str:
         return ""
     if earlier := wording.earlier_method(result):
         return earlier
-    if result.awaits_paper:
-        return "The paper's curves follow in a moment."
+    if result.awaited:
+        return f"The estimate by {result.awaited[0].label} follows in a moment."
     is_first_look = result.sampled is None and result.status == "sketch"
     return "" if is_first_look and result.design.suits_paper else wording.choice(result)
 
 
 def _effects(result: Result) -> str:
     """A row for each kind of curves, with its interval drawn on a scale that holds zero."""
-    fits = list(result.by_curves.values())
+    fits = list(result.by_estimator.values())
     if not fits:
         return ""
-    ends = [pictures.ends_of_row(one.estimates["effect"]) for one in fits]
+    ends = [pictures.ends_of_row(one.effect) for one in fits]
     # With nothing bounded, zero stands in the middle.
     low, high = pictures.around(0, *ends)
     zero, rows = f"{-low / (high - low):.1%}", []
     for one, places in zip(fits, ends, strict=True):
         colour = palette.STYLES["fit" if one is result else "second"].colour
         line = f'y1="50%" y2="50%" stroke="{colour}" stroke-width="2"'
-        if one.estimates["effect"].unbounded:
+        if one.effect.unbounded:
             drawn = f'<line x2="100%" {line} stroke-dasharray="4 3"/>'
         else:
             start, mode, stop = (f"{(at - low) / (high - low):.1%}" for at in places)
@@ -107,25 +107,25 @@ def _effects(result: Result) -> str:
             f'<td><svg aria-hidden="true"><line x1="{zero}" x2="{zero}" y2="100%" '
             f'class="lotta-zero"/>{drawn}</svg></td>'
         )
-        rows.append(_row(one, "effect", f"by {wording.curves_label(one)}", drawn))
+        rows.append(_row(one, one.headline, f"by {wording.curves_label(one)}", drawn))
     label = f'<td><svg aria-hidden="true"><text x="{zero}" y="80%">0</text></svg></td>'
     return f"<table>{_HEADINGS.format(label)}{''.join(rows)}</table>"
 
 
 def _others(result: Result) -> str:
     rows = [
-        _row(result, name, title) for name, title in _TITLES.items() if name in result.estimates
+        _row(fit, one, title) for title, fit, one in display.listed(result) if one is not EFFECT
     ]
     return f"<table>{_HEADINGS.format('')}{''.join(rows)}</table>" if rows else ""
 
 
-def _row(result: Result, name: str, title: str, drawn: str = "") -> str:
-    axis = result.study.axis if name == "cutoff" else None
-    mode, interval = map(escape, digits.in_words(result.estimates[name], axis))
+def _row(result: Result, estimand: Estimand, title: str, drawn: str = "") -> str:
+    row, title = result.estimate(estimand), escape(title)
+    mode, interval = map(escape, digits.in_words(row, result.axis_of(estimand)))
     rough = "" if result.status == "done" else "≈ "
-    if result.estimates[name].unbounded:  # the most prominent number is the one to report
+    if row.unbounded:  # the most prominent number is the one to report
         return (
             f'<tr><td>{title} </td><td class="lotta-muted">{rough}{mode} </td>{drawn}'
-            f'<td title="The data cannot bound the effect"><b>{interval}</b> </td></tr>'
+            f'<td title="The data cannot bound it"><b>{interval}</b> </td></tr>'
         )
     return f"<tr><td>{title} </td><td>{rough}<b>{mode}</b> </td>{drawn}<td>{interval} </td></tr>"

@@ -8,6 +8,7 @@ from itertools import zip_longest
 from typing import Any
 
 from lotta_widgets.outputs import palette, wording
+from lotta_widgets.results import digits
 from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.panels.chart import key
@@ -15,8 +16,6 @@ from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import PINS, display_if, row, text
 from lotta_widgets.workflows import sampling, sensitivity
 from lotta_widgets.workflows.fit import Fit
-
-_NAMES = {"compliance": "jump in take-up"}
 
 
 class PinTable(JobView):
@@ -33,7 +32,7 @@ class PinTable(JobView):
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         variants = [("Narrower trim", sensitivity.narrower_trim, "Keep about a third of each side")]
-        if live.study.treatment is not None:
+        if self._kind.has_first_stage:
             variants += [
                 ("Lower η", sensitivity.smaller_eta, "Allow a smaller jump in take-up"),
                 ("Favour the guideline", sensitivity.any_other_prior, "See if the prior matters"),
@@ -57,7 +56,7 @@ class PinTable(JobView):
 
     def _try(self, change: Callable[[Result], dict[str, Any]]) -> None:
         fit = self._finished_fit()
-        settings = replace(fit.settings, **change(fit.result))
+        settings = replace(fit.settings, **change(fit._result))
         self._run(
             "Fitting…",
             lambda cancel: [sampling.run(fit.study, settings, cancel)],
@@ -75,16 +74,16 @@ class PinTable(JobView):
     def _refresh(self) -> None:
         super()._refresh()
         live = self.live
-        found = _describe(live.fit.result) if live.state == "done" else "not finished"
+        found = _describe(live.fit._result) if live.state == "done" else "not finished"
         display_if(self._present, live.pins)
         self._present.value = f"{key('now', 'fit')} &nbsp;{found}"
         for place, (box, line, pin) in enumerate(zip_longest(self._rows, self._lines, live.pins)):
             display_if(box, pin)
             name = f"pin {place + 1}"
-            line.value = f"{key(name, name)} &nbsp;{_describe(pin.result)}" if pin else ""
+            line.value = f"{key(name, name)} &nbsp;{_describe(pin._result)}" if pin else ""
         if self._prior_button is not None and live.state == "done":
-            self._prior_button.description = _other_prior(live.fit.result)
-            display_if(self._prior_button, not live.fit.design.known)
+            self._prior_button.description = _other_prior(live.fit._result)
+            display_if(self._prior_button, not live.fit._result.design.known)
 
 
 def _other_prior(fit: Result) -> str:
@@ -96,11 +95,9 @@ def _other_prior(fit: Result) -> str:
 
 
 def _describe(fit: Result) -> str:
-    axis = fit.study.axis
     found = ", ".join(
-        f"{_NAMES.get(name, name)} {wording.steady(row, axis if name == 'cutoff' else None)}"
-        for name, row in fit.estimates.items()
+        f"{one.label.lower()} {digits.bracketed(row, fit.axis_of(one), on_screen=True)}"
+        for one, row in fit.estimates().items()
     )
-    settings = wording.settings(axis, fit.settings, sharp=fit.study.treatment is None)
-    muted = f'<span class="lotta-hint">{escape(settings)}</span>'
-    return f"Most likely {escape(found)} {muted} {escape(wording.caution(fit))}"
+    muted = f'<span class="lotta-hint">{escape(wording.settings(fit))}</span>'
+    return f"Most likely {escape(found)} {muted} {escape(str(wording.caution(fit)))}"

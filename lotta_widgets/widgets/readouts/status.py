@@ -7,9 +7,10 @@ from typing import Any
 
 import ipywidgets
 
-from lotta_widgets.outputs import advice, display, wording
+from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import checks
-from lotta_widgets.results.checks import Check, Remedy
+from lotta_widgets.results.checks import Check
+from lotta_widgets.results.verdict import Phrase, Remedy
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import NOTICE, RESULT, View, replace_children, row, text
 from lotta_widgets.workflows import sampling
@@ -53,7 +54,7 @@ class StatusLine(_Adviser):
     def _refresh(self) -> None:
         live, found = self.live, list[Check]()
         if live.state == "done" and not live._notice:
-            found = live.fit.known_checks()
+            found = checks.run(live.fit._extended)
         status, message = self._message()
         if concerns := checks.worst_first(found):
             said = _concerns(concerns)
@@ -75,11 +76,11 @@ class StatusLine(_Adviser):
         if live._notice:
             return "warn", live._notice
         if live.state == "done":
-            passed = sum(check.status == "ok" for check in live.fit.known_checks())
-            pending = " One more needs a second fit." * live.fit.awaits_second_fit
+            passed = sum(check.status == "ok" for check in checks.run(live.fit._extended))
+            pending = " One more needs a second fit." * live.fit._extended.awaits_second_fit
             return "ok", (
                 f"Finished. The {passed} checks that were run found nothing amiss.{pending} "
-                "They do not look for steered scores: the validation tests do."
+                "They do not look for manipulation of the running variable: validation does."
             )
         if live.fit is None:
             return (
@@ -91,19 +92,21 @@ class StatusLine(_Adviser):
         if live.state == "sampling":
             return "", "Sampling. The numbers are not final yet."
         next_step = "Sampling starts now."
-        if live.fit.result.sampled is None:
+        if live.fit._result.sampled is None:
             next_step = "The sampler is compiling, which takes about a minute, once per computer."
-        elif live.fit.design.models_treatment and not sampling.is_compiled():
+        elif self._kind.has_first_stage and not sampling.is_compiled():
             next_step = "The model is compiling, once per kernel."
-        return "", f"{wording.caution(live.fit.result)} {next_step}"
+        return "", f"{wording.caution(live.fit._result)} {next_step}"
 
 
 def _concerns(concerns: list[Check]) -> str:
     """The worst finding in a sentence. Its advice, and the other findings, unfold from it."""
     first, *others = concerns
-    found, way = advice.split(advice.on_screen(first.message))
+    found, way = (
+        Phrase.of(part).on_screen for part in (first.verdict.finding, first.verdict.advice)
+    )
     more = f"What to do, and {len(others)} more" if others else "What to do"
-    rest = "".join(f"<p>{_marked(one.status, advice.on_screen(one.message))}</p>" for one in others)
+    rest = "".join(f"<p>{_marked(one.status, one.verdict.message.on_screen)}</p>" for one in others)
     if not (way or rest):
         return _marked(first.status, found)
     summary = f'<summary>{_marked(first.status, found)} <span class="lotta-link">{more}</span>'
@@ -132,7 +135,7 @@ class ChecksTable(_Adviser):
         finished = self.live.state == "done"
         if finished:
             self.live._request_comparison()
-            found = self.live.fit.known_checks()
+            found = checks.run(self.live.fit._extended)
             if (listed := [(one, one.remedies) for one in found]) != self._listed:
                 self._listed = listed
                 replace_children(self._list, self._lines(found))
@@ -158,5 +161,5 @@ class ChecksTable(_Adviser):
 
 def html_check(one: Check) -> str:
     title = f"{display.html_mark(one.status)} {escape(display.TITLES[one.name])}"
-    message = escape(advice.on_screen(one.message))
+    message = escape(one.verdict.message.on_screen)
     return f'<div class="lotta-check {display.VERBATIM}"><b>{title}</b><span>{message}</span></div>'

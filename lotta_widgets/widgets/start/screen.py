@@ -22,7 +22,7 @@ from lotta_widgets.widgets.start.pickers import ColumnPickers, ReadingForm
 from lotta_widgets.widgets.state.worker import in_words
 from lotta_widgets.widgets.view import button, display_if, replace_children, row, text
 from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.groups import GroupFits
+from lotta_widgets.workflows.fits import Fits
 from lotta_widgets.workflows.loading import load
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 30
@@ -32,7 +32,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
     """Shows what a choice of columns means before anything is fitted, then hands it to `open_`."""
 
     def __init__(
-        self, source: Any, open_: Callable[[Study | Fit | GroupFits, dict[str, Any]], None]
+        self, source: Any, open_: Callable[[Study | Fit | Fits, dict[str, Any]], None]
     ) -> None:
         table = (
             None
@@ -185,7 +185,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         understood = card.as_html(study.record, with_notes=False)
         self._card.value = f"<h4>3. Check what was understood</h4>{understood}"
         self._show_notes(study.record.origin.notes)
-        if study.treatment is None and study.guideline is None:
+        if not study.record.facts.kind.has_first_stage and study.guideline is None:
             raise LottaError(
                 "Without a treatment column the design is sharp: enter its cutoff as the guideline."
             )

@@ -18,7 +18,9 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import check_scores, prepare, require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import palette
-from lotta_widgets.results.variations import EVERYTHING, Variations
+from lotta_widgets.results import checks
+from lotta_widgets.results.collection import EVERYTHING, Variations
+from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.state.history import History
 from lotta_widgets.widgets.state.worker import Worker, in_words
 from lotta_widgets.workflows import sampling, variations
@@ -145,9 +147,9 @@ class LiveFit(_Settings):  # type: ignore[misc]
             fit: The finished fit to vary. By default the present one.
 
         Returns:
-            A row per value and kind of `curves`, with the effect or else the compliance.
+            A row per value and kind of `curves`, with the effect or else the first stage.
         """
-        plan = variations.over(self._own(fit or self.wait(), "varied").result, setting)
+        plan = variations.over(self._own(fit or self.wait(), "varied")._extended, setting)
         *_, found = variations.stream(plan, Event())
         self._keep(found)
         return printable_table(variations.table(found))
@@ -165,6 +167,11 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def close(self) -> None:
         """Stop fitting for good, and end the background thread."""
         self._stop(wait=True)
+
+    @property
+    def _result(self) -> Result | None:
+        """That of the fit on show, with any second fits."""
+        return None if self.fit is None else self.fit._extended
 
     @property
     def _running(self) -> bool:
@@ -189,9 +196,12 @@ class LiveFit(_Settings):  # type: ignore[misc]
 
     def _comparisons(self, fit: Fit) -> list[Variations]:
         """All that is kept beside a finished fit."""
-        pins = [pin.result for pin in self.pins]
+        pins = [pin._extended for pin in self.pins]
         others = any(pin.settings != fit.settings for pin in pins)
-        return [*self._varied.values(), *([variations.of_pins(fit.result, pins)] if others else [])]
+        return [
+            *self._varied.values(),
+            *([variations.of_pins(fit._extended, pins)] if others else []),
+        ]
 
     def _start_idle(self) -> None:
         self._history, self._last = History(), deque[Any](maxlen=1)
@@ -211,6 +221,8 @@ class LiveFit(_Settings):  # type: ignore[misc]
         require_study(study)
         wanted = Settings.from_keywords(**(saved.settings.keywords() if saved else {}) | settings)
         used = prepare(study, wanted).settings
+        if saved and not any(one.parametric for one in saved._extended.awaited):
+            saved._extend_by(sampling.with_estimators)  # an old file lacks closed forms
         model = "treatment" if study.outcome is None else wanted.model
         with self._changed:
             self._worker.cancel()
@@ -276,7 +288,7 @@ class LiveFit(_Settings):  # type: ignore[misc]
             with closing(sampling.stream(study, settings, cancel, last)) as results:
                 for fit in map(Fit, results):
                     if fit.status == "done":
-                        fit.known_checks()  # not while a slider waits for the lock
+                        checks.run(fit._extended)  # not while a slider waits for the lock
                     with self._changed:
                         if cancel.is_set():
                             return
@@ -302,9 +314,8 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def _compare_models(self, cancel: Event) -> None:
         """Run the second fit that the checks need, once the first is on show."""
         fit = self.fit
-        if not cancel.is_set() and fit.awaits_second_fit:
-            fit.run_second_fit(cancel)
-            fit.known_checks()  # not while a slider waits for the lock
+        if not cancel.is_set() and fit._extended.awaits_second_fit:
+            checks.run(fit._extend(cancel))  # not while a slider waits for the lock
             with self._changed:
                 if not cancel.is_set():
                     self._result_version += 1
@@ -314,7 +325,11 @@ class LiveFit(_Settings):  # type: ignore[misc]
     def _request_comparison(self) -> None:
         """As `Fit.checks` would, for a fit that was opened or pinned without its second fit."""
         with self._changed:
-            if self.state == "done" and self.fit.awaits_second_fit and self._worker.is_idle:
+            if (
+                self.state == "done"
+                and self.fit._extended.awaits_second_fit
+                and self._worker.is_idle
+            ):
                 self._worker.submit(self._compare_models)
 
     def _publish(

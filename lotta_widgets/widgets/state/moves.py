@@ -57,7 +57,7 @@ def move_trim(live: LiveFit, goal: Span) -> None:
         max(goal.low, positions.below(whole.low)), min(goal.high, positions.above(whole.high))
     )
     # Without a stated interval, the cutoff follows the trim.
-    follows = settings.cutoff is None and study.treatment is not None
+    follows = settings.cutoff is None and study.record.facts.kind.has_first_stage
     cutoff = track.cutoff_span(study, settings)
 
     def fits(low: float, high: float) -> bool:

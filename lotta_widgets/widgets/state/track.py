@@ -114,7 +114,7 @@ def feasible_span(study: Study, settings: Settings) -> Span | None:
 def cutoff_span(study: Study, settings: Settings) -> Span:
     """The cutoff interval in numbers, with equal ends if the cutoff is known."""
     cutoff = settings.cutoff
-    if cutoff is None and study.treatment is None:
+    if cutoff is None and not study.record.facts.kind.has_first_stage:
         cutoff = study.guideline
     if cutoff is None:
         return feasible_span(study, settings) or score_span(study)

@@ -12,7 +12,7 @@ from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import SETTINGS, View, row, text
 
 _HINT = (
-    "Hover over a bin for its rows. Drag the green grips to move the cutoff interval, "
+    "Hover over a bin for its count. Drag the green grips to move the cutoff interval, "
     "and the grey ones to trim."
 )
 
@@ -44,5 +44,5 @@ class DataTab(View):
     def _refresh(self) -> None:
         score = self._study.rows.score
         kept = int(within(score, feasible.trim_ends(self._study.axis, self.live.trim)).sum())
-        trimmed = f"<p>The trim keeps {kept:,} of these {score.size:,} rows.</p>"
+        trimmed = f"<p>The trim keeps {kept:,} of these {score.size:,} observations.</p>"
         self._card.value = card.as_html(self._study.record) + trimmed * (kept < score.size)

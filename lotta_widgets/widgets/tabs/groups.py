@@ -1,6 +1,5 @@
 """Every group's fit under the present settings, as forest plots and a table."""
 
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -9,9 +8,9 @@ from threading import Event
 
 from lotta_widgets.data import Study
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.outputs import display
-from lotta_widgets.outputs import groups as shown
+from lotta_widgets.outputs import collection, display
 from lotta_widgets.outputs.archive import container
+from lotta_widgets.results.checks import across
 from lotta_widgets.results.panels import forest
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.panels.chart import Chart
@@ -39,7 +38,10 @@ class Grouping:
         """The fits, if these settings are those of any one of them."""
         if self.fits is None:
             return None
-        used = [*self.fits.result.asked.values(), *(fit.settings for fit in self.fits.values())]
+        used = [
+            *self.fits._collection.asked.values(),
+            *(fit.settings for fit in self.fits.values()),
+        ]
         return self.fits if settings in used else None
 
 
@@ -90,20 +92,16 @@ class GroupsTab(JobView):
         self._run(f"Fitting {count:,} groups…", work, partial(setattr, self._grouping, "fits"))
 
     def _draw(self, fits: GroupFits) -> None:
-        self._drawn, result = fits, fits.result
+        self._drawn, result = fits, fits._extended
         plots = forest.plots(result).values()
-        axis, caution = fits.study.axis, shown.caution(result)
-        self._charts = [Chart.of(one, axis, caution=caution) for one in plots]
+        axis, caution = fits.study.axis, collection.caution(result)
+        self._charts = [Chart.of(one, axis, caution=caution.flag) for one in plots]
         replace_children(self._forests, [chart.boxed("lotta-picture") for chart in self._charts])
-        told = [
-            one
-            for one in fits.known_checks()
-            if one.name == "groups_agree" or one.status in ("warn", "fail")
-        ]
-        rows = shown.estimate_rows(result, on_screen=True)
-        meaning = shown.meaning(result, on_screen=True)
+        told = [c for c in across.run(result) if c.name == "groups_agree" or c.verdict.is_flagged]
+        rows = collection.rows(result, on_screen=True)
+        meaning = collection.meaning(result, on_screen=True)
         self._table.value = (
-            f"{display.html_table(rows)}<p><b>{escape(caution)}</b> {escape(meaning)}</p>"
+            f"{display.html_table(rows)}<p><b>{escape(str(caution))}</b> {escape(meaning)}</p>"
             f"{''.join(map(html_check, told))}"
         )
 
@@ -113,18 +111,16 @@ class GroupsTab(JobView):
 
 
 def _fit(study: Study, settings: Settings, cancel: Event) -> Iterator[GroupFits]:
-    fits = groups.run(study, groups.plan(study, settings.keywords()), lambda: None, cancel=cancel)
+    fits = groups.run(groups.plan(study, settings.keywords()), cancel=cancel)
     if fits is not None:
-        fits.run_second_fits(cancel)
-        fits.known_checks()  # not while a slider waits for the lock
+        across.run(fits._extend(cancel))  # not while a slider waits for the lock
         yield fits
 
 
 def _content(fits: GroupFits, name: str) -> bytes:
     kind = name.rpartition(".")[2]
     if kind == "html":
-        return fits.report_html({}).encode()
+        return fits._report({}).encode()
     if kind == "py":
         return fits.code().encode()
-    container.write(fits.result, buffer := io.BytesIO())
-    return buffer.getvalue()
+    return container.content(fits._extended)

@@ -24,7 +24,7 @@ def overview(live: LiveFit) -> Any:
 
 def cutoff(live: LiveFit) -> Any:
     """Step 2: is there a cutoff, and where?"""
-    if live.study.treatment is None:
+    if not live.study.record.facts.kind.has_first_stage:
         return ChecksTable(live)
     panels = CutoffPanel(live, both_models=True), CompliancePanel(live, both_models=True)
     choices = ModelPicker(live), PriorPicker(live)
@@ -40,5 +40,5 @@ def sensitivity(live: LiveFit) -> Any:
 def _posteriors(live: LiveFit) -> Any:
     """The histograms of whatever the study can estimate."""
     effect = None if live.study.outcome is None else EffectPanel(live)
-    fuzzy = [] if live.study.treatment is None else [CutoffPanel(live), CompliancePanel(live)]
-    return row(*fuzzy, effect, classes="lotta-bottom")
+    located = (CutoffPanel, CompliancePanel) * live.study.record.facts.kind.has_first_stage
+    return row(*(panel(live) for panel in located), effect, classes="lotta-bottom")

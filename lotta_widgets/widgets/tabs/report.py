@@ -1,6 +1,5 @@
 """Step 4: validate and report."""
 
-import io
 from functools import partial
 from html import escape
 
@@ -9,15 +8,15 @@ import pandas as pd
 from lotta_widgets.outputs import display, exports, wording
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results import checks, digits
+from lotta_widgets.results.collection import Variations
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
-from lotta_widgets.results.variations import Variations
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import replace_children, row, text
-from lotta_widgets.workflows import comparison
+from lotta_widgets.workflows import checklist, comparison
 from lotta_widgets.workflows.fit import Fit
 
 _FILES = {
@@ -44,9 +43,7 @@ class ReportTab(JobView):
         self._extra, self._tests = text(classes="lotta-scroll"), text(classes="lotta-scroll")
         self._pictures = row(classes="lotta-top")
         boxes = (
-            EffectByCutoffPanel(live)
-            if None not in (live.study.treatment, live.study.outcome)
-            else None
+            EffectByCutoffPanel(live) if self._kind.has_first_stage and live.study.outcome else None
         )
         more = (
             self._starter("Compare estimators", self._compare),
@@ -67,10 +64,9 @@ class ReportTab(JobView):
 
     def _refresh(self) -> None:
         super()._refresh()
-        if self.live.fit is not None:
-            fit = self.live.fit.result
+        if (fit := self.live._result) is not None:
             meaning = wording.meaning(fit, on_screen=True)
-            caution = wording.caution(fit) or _warned(self.live.fit)
+            caution = str(wording.caution(fit)) or _warned(fit)
             notes = caution, meaning, _second(fit), wording.description(fit), _digits(fit)
             self._estimates.value = _SUMMARY.format(*map(escape, notes))
         self._mark_stale(self._estimates)
@@ -87,12 +83,12 @@ class ReportTab(JobView):
 
     def _validate(self) -> None:
         fit = self._finished_fit()
-        self._run("Testing…", lambda _: [fit.checklist()], self._show_tests)
+        self._run("Testing…", lambda _: [checklist.run(fit._extended)], self._show_tests)
 
-    def _show_tests(self, checklist: Checklist) -> None:
-        self._tests.value = f"<h4>Validation tests</h4>{display.html_checklist(checklist)}"
-        caution = wording.caution(self.live.fit.result)
-        charts = (Chart.of(one, checklist.axis, caution=caution) for one in checklist.pictures)
+    def _show_tests(self, tests: Checklist) -> None:
+        self._tests.value = f"<h4>Validation tests</h4>{display.html_checklist(tests)}"
+        caution = wording.caution(self.live.fit._result).flag
+        charts = (Chart.of(one, tests.axis, caution=caution) for one in tests.pictures)
         replace_children(self._pictures, [chart.boxed("lotta-picture") for chart in charts])
 
     def _keep(self, title: str, table: pd.DataFrame) -> None:
@@ -108,20 +104,19 @@ class ReportTab(JobView):
         )
 
 
-def _warned(fit: Fit) -> str:
-    count = len(checks.worst_first(fit.known_checks()))
+def _warned(fit: Result) -> str:
+    count = len(checks.worst_first(checks.run(fit)))
     return f"First read the warning{'s' * (count > 1)} on tab 2." * bool(count)
 
 
 def _second(result: Result) -> str:
-    if (other := result.other) is None:
-        return ""
-    row = other.estimates["effect"]
-    found = f"By {wording.curves_label(other)} it is {digits.bracketed(row, on_screen=True)}. "
-    return (
-        f"{found * (not row.unbounded)}{wording.choice(result)} The exports are of the curves "
-        "that the panels follow."
-    )
+    said = [
+        f"By {wording.curves_label(one)} it is {digits.bracketed(one.effect, on_screen=True)}."
+        for one in result.others
+        if not one.effect.unbounded
+    ]
+    said += [wording.choice(result), "The exports are of the curves that the panels follow."]
+    return " ".join(said) if result.others else ""
 
 
 def _digits(result: Result) -> str:
@@ -135,10 +130,9 @@ def _content(
 ) -> bytes:
     kind = name.rpartition(".")[2]
     if kind == "html":
-        return fit.report_html(tables, varied).encode()
+        return fit._report(tables, varied).encode()
     if kind == "py":
         return fit.code().encode()
     if kind == "lotta":
-        container.write(fit.result, buffer := io.BytesIO())
-        return buffer.getvalue()
-    return exports.content(fit.result, kind)
+        return container.content(fit._extended)
+    return exports.content(fit._extended, kind)

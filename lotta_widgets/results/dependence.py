@@ -1,7 +1,7 @@
-"""Whether the outcome's rows share their noise: with their own score, or with their neighbours.
+"""Whether the outcome's errors are clustered by score, or serially correlated.
 
 Both tests use fourth differences of the means by score, which cancel any cubic, so that a
-curve's bends do not pass for shared noise.
+curve's bends do not pass for dependence.
 """
 
 from typing import NamedTuple
@@ -13,8 +13,7 @@ from scipy import special
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.flexible import sides
-from lotta_widgets.results.jumps import once_per_fit
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.result import Result, once_per_fit
 
 _WINDOW = 5
 _SIGNIFICANCE, _ROUNDING = 0.005, 1e-18
@@ -44,7 +43,10 @@ class Levels(NamedTuple):
         return cls._make(part[:_MOST_SCORES] for part in (place[starts], rows, mean, squares))
 
     def differences(self, stride: int) -> tuple[Floats, "Levels"]:
-        """Each window's fourth difference, scaled to one row's sd, and the windows themselves."""
+        """Each window's fourth difference, scaled to one row's sd, and the windows themselves.
+
+        (windows,) Σ_j w_j ȳ_j / √(Σ_j w_j² / n_j), with Newton's w_j = 1 / Π_{k ≠ j} (x_j − x_k).
+        """
         members = np.arange(self.place.size - stride * (_WINDOW - 1))[:, None]
         windows = Levels._make(part[members + stride * np.arange(_WINDOW)] for part in self)
         place = windows.place - windows.place[:, :1]
@@ -54,13 +56,13 @@ class Levels(NamedTuple):
         return (weights * windows.mean).sum(axis=1) / scale, windows
 
 
-class Sharing(NamedTuple):
+class Dependence(NamedTuple):
     """What the two tests found. A statistic is None where its test does not apply.
 
     Attributes:
         ratio: The scatter of the means by score, over what their rows explain.
         correlation: Of the noise at neighbouring scores, or clusters.
-        block: If neighbours share their noise, a length of score that would hold it.
+        block: Under serial correlation, a length of score to cluster by.
     """
 
     ratio: float | None = None
@@ -74,16 +76,16 @@ class Sharing(NamedTuple):
 
 
 @once_per_fit
-def of(result: Result) -> Sharing:
+def of(result: Result) -> Dependence:
     """Beyond what the study's clusters allow for."""
     design, outcome = result.design, result.design.rows.outcome
     if not design.models_outcome or outcome is None:
-        return Sharing()
+        return Dependence()
     both = _levels(result, outcome)
     least = _ROUNDING * outcome.var()
     ratio, by_score = (None, False) if design.rows.cluster is not None else _by_score(both, least)
     correlation, serial = _serial(both, least)
-    return Sharing(ratio, by_score, correlation, _block(both) if serial else None)
+    return Dependence(ratio, by_score, correlation, _block(both) if serial else None)
 
 
 def _levels(result: Result, outcome: Floats) -> list[Levels]:
@@ -102,6 +104,7 @@ def _levels(result: Result, outcome: Floats) -> list[Levels]:
 
 
 def _by_score(both: list[Levels], least: float) -> tuple[float | None, bool]:
+    """Σ differences² / Σ variance within scores, held against Satterthwaite's scaled χ²."""
     parts = [np.empty((2, 0))]
     for levels in both:
         if 2 * levels.place.size <= levels.rows.sum():
@@ -114,8 +117,8 @@ def _by_score(both: list[Levels], least: float) -> tuple[float | None, bool]:
         return None, False
     ratio = seen.sum() / expected.sum() if expected.any() else np.inf
     sizes = expected if expected.any() else seen
-    freedom = _WORTH * sizes.sum() ** 2 / (sizes @ sizes)
-    return ratio, ratio > _LEAST_RATIO and special.chdtrc(freedom, freedom * ratio) < _SIGNIFICANCE
+    degrees = _WORTH * sizes.sum() ** 2 / (sizes @ sizes)
+    return ratio, ratio > _LEAST_RATIO and special.chdtrc(degrees, degrees * ratio) < _SIGNIFICANCE
 
 
 def _serial(both: list[Levels], least: float) -> tuple[float | None, bool]:
@@ -135,7 +138,7 @@ def _serial(both: list[Levels], least: float) -> tuple[float | None, bool]:
 
 
 def _block(both: list[Levels]) -> float:
-    """From the memory of an autoregression, around a cubic on each side."""
+    """From the memory (1 + ρ) / (1 − ρ) of an autoregression, around a cubic on each side."""
     residuals = [one.mean - Polynomial.fit(one.place, one.mean, 3)(one.place) for one in both]
     carried = sum(one[1:] @ one[:-1] for one in residuals) / sum(one @ one for one in residuals)
     scores = _MEMORIES * (1 + max(carried, 0)) / (1 - carried)

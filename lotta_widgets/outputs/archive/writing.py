@@ -1,0 +1,85 @@
+"""A result, or several, as an index and arrays. All that they show goes in."""
+
+from typing import Any
+
+from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data import Study
+from lotta_widgets.inference.draws import Draws
+from lotta_widgets.outputs.archive.migrations import Index
+from lotta_widgets.outputs.archive.schema import written
+from lotta_widgets.results import checks, curves
+from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.result import Result
+
+
+def take_apart(saved: Result | Collection) -> tuple[Index, dict[str, Floats]]:
+    arrays: dict[str, Floats] = {}
+    index: Index = {"study": _study(saved.study, "", arrays)}
+    if isinstance(saved, Result):
+        return index | {"fits": _fits(saved, "", arrays)}, arrays
+    key = "groups" if isinstance(saved, Groups) else "members"
+    index[key] = [{"asked": written(settings)} for settings in saved.asked.values()]
+    for place, (label, fit) in enumerate(saved.answers.items()):
+        entry, folder = index[key][place], f"{key}/{place}/"
+        entry |= {"refusal": fit} if isinstance(fit, str) else {"fits": _fits(fit, folder, arrays)}
+        if isinstance(fit, Result) and not isinstance(saved, Groups):
+            own = fit.study.record is not saved.study.record
+            entry |= {"label": label, "study": _study(fit.study, folder, arrays) if own else None}
+    if isinstance(saved, Groups):
+        arrays |= {f"pooled/{by.name}": one.jumps for by, one in saved.pooled.items()}
+        index["pooled"] = {by.name: written(one.mixing) for by, one in saved.pooled.items()}
+    return index, arrays
+
+
+def _study(study: Study, folder: str, arrays: dict[str, Floats]) -> Any:
+    record = study.record
+    arrays |= {f"{folder}study/{n}": values for n, values in enumerate(record.columns.values())}
+    return written(record.facts) | {
+        "columns": list(record.columns),
+        "origin": written(record.origin),
+    }
+
+
+def _fits(result: Result, folder: str, arrays: dict[str, Floats]) -> Index:
+    roles = {"fit": result, "treatment": result.treatment_only}
+    return {role: _fit(one, role, folder, arrays) for role, one in roles.items() if one}
+
+
+def _fit(result: Result, role: str, folder: str, arrays: dict[str, Floats]) -> Index:
+    first = result.first or result
+    entry: Index = {
+        "settings": written(result.settings),
+        "closed_forms": {},
+        "refusals": dict(result.refusals),
+        "second_fits": [name for name in _parts(result) if name not in _parts(first)],
+        "checks": _verdicts(result) if role == "fit" else {},
+        "first_checks": _verdicts(first) if first is not result else {},
+    }
+    if result.sampled is not None:
+        entry |= _draws(result.sampled, folder + role, arrays)
+        entry["health"] = written(result.sampled.health)
+    for fit in (one for by, one in result.by_estimator.items() if not by.parametric):
+        own, bands = folder + fit.estimator.name, curves.tabulated(fit)
+        ratios = {name: f"ratios/{name}" for name in fit.draws.ratios}
+        arrays |= {f"{own}/bands/{name}": table for name, table in bands.items()}
+        for name, jumps in fit.draws.ratios.items():
+            arrays |= {f"{own}/{ratios[name]}/{part}": v for part, v in jumps._asdict().items()}
+        stored = _draws(fit.draws, own, arrays) | {"ratios": ratios, "bands": list(bands)}
+        entry["closed_forms"][fit.estimator.name] = stored
+    return entry
+
+
+def _parts(result: Result) -> list[str]:
+    """The names of the fits that it is made of."""
+    sampled = {"sampler": result.sampled, "treatment": result.treatment_only}
+    return [*filter(sampled.get, sampled), *result.closed_forms, *result.refusals]
+
+
+def _verdicts(result: Result) -> Index:
+    return {one.name: written(one.verdict) for one in checks.run(result)}
+
+
+def _draws(draws: Draws, folder: str, arrays: dict[str, Floats]) -> Index:
+    arrays |= {f"{folder}/{name}": values for name, values in draws.posterior.items()}
+    return {"variables": list(draws.posterior), "mixing": written(draws.mixing)}

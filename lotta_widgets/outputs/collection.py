@@ -1,0 +1,140 @@
+"""Several fits as tables, and in words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from lotta_widgets.common.words import listing
+from lotta_widgets.model.estimands import Estimand
+from lotta_widgets.outputs import display, wording
+from lotta_widgets.results import digits, summary
+from lotta_widgets.results.checks import across
+from lotta_widgets.results.collection import Collection, Variations
+from lotta_widgets.results.pooling import ALL, Groups
+from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import Estimate
+
+_MANY_GROUPS = 10
+
+
+def caution(fits: Collection) -> wording.Caution:
+    doubtful = [label for label, one in fits.results.items() if one.draws.faults()]
+    said = "Do not rely on these fits", f"the sampler mixed poorly in {listing(doubtful)}"
+    return wording.Caution(*said) if doubtful else wording.Caution()
+
+
+def records(fit: Result | str, prob: float = 0.95) -> dict[str | None, dict[str, Any]]:
+    """By quantity, a fit's rows of a summary with a `note`. A refusal has one, of no quantity."""
+    if isinstance(fit, str):
+        return {None: {"note": fit}}
+    note = {"note": str(wording.caution(fit)) or wording.no_estimate(fit)}
+    return {
+        n: row | note for n, row in summary.records(fit.estimates(prob), fit.study.axis).items()
+    }
+
+
+def table(fits: Collection, prob: float) -> pd.DataFrame:
+    """By label and quantity."""
+    lead, name = fits.lead, fits.lead.headline.name
+    found = {
+        (label, quantity or name): row
+        for label, fit in fits.answers.items()
+        for quantity, row in records(fit, prob).items()
+    }
+    if isinstance(fits, Groups) and fits.pooled:
+        note = f"{caution(fits)}{_left_out(fits)}".strip()
+        found[ALL, name] = fits.effect(lead.estimator, prob)._asdict() | {"note": note}
+    return _frame(found, [fits.level, "quantity"], [*Estimate._fields, "note"])
+
+
+def effects(fits: Collection, prob: float) -> pd.DataFrame:
+    """By label and estimator."""
+    entries = fits.entries(prob)
+    found = {(e.label, e.estimator.name): e.estimate for e in entries if e.estimator and e.estimate}
+    return _frame(found, [fits.level, "curves"], Estimate._fields)
+
+
+def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
+    """The headings, and then each label's modes and 95% intervals."""
+    details, estimators, entries = fits.details, fits.estimators, list(fits.entries())
+    # Other collections have checks, which say the same.
+    with_notes = isinstance(fits, Variations)
+    headline = [fits.lead.headline.label + (f", {e.label}" if e else "") for e in estimators]
+    headings = fits.heading, "Observations", *(one.label for one in details), *headline
+    lines: list[Sequence[str]] = [(*headings, *[""] * with_notes)]
+    for label in dict.fromkeys([*fits.answers, *(one.label for one in entries)]):
+        fit, own = fits.results.get(label), {e.estimator: e for e in entries if e.label == label}
+        counted = [fit] if fit else [] if label in fits.refusals else fits.results.values()
+        count = sum(one.design.n_rows - one.rows_in_donut for one in counted)
+        cells = [_detail(fit, one, on_screen) if fit else "" for one in details]
+        for entry in map(own.get, estimators):
+            row, doubtful = (entry.estimate, entry.doubt) if entry else (None, "")
+            flag = " (unreliable)" * bool(doubtful)
+            cells.append(digits.bracketed(row, on_screen=on_screen) + flag if row else "")
+        note = " ".join(dict.fromkeys(filter(None, (one.doubt for one in own.values()))))
+        note = note if own else "This fit leaves the outcome out."
+        lines.append(
+            (str(label), f"{count:,}" if count else "not fitted", *cells, *[note] * with_notes)
+        )
+    return lines
+
+
+def page(fits: Collection) -> display.Page:
+    return display.Page(fits.study, caution(fits), rows(fits), [meaning(fits)], across.run(fits))
+
+
+def meaning(fits: Collection, *, on_screen: bool = False) -> str:
+    """What the table holds or, for groups, what the pooled effect is."""
+    if not isinstance(fits, Groups):
+        return "Each estimate is a posterior mode, with its 95% credible interval."
+    lead, study = fits.lead, fits.study
+    if not fits.pooled:
+        return (
+            f"Each {study.group} has its own cutoff and first stage, with 95% credible intervals. "
+            f"No effect is estimated.{wording.unweighted(study)}"
+        )
+    found = wording.effect(lead, fits.effect(lead.estimator), on_screen=on_screen)
+    others = (one for one in lead.others if one.estimator in fits.pooled)
+    said = [
+        f"For {lead.kind.population} of their own {study.group}, {found}.",
+        *(wording.no_estimate(one, fits.effect(one.estimator)) for one in others),
+        f"Each group counts by its number of those.{_left_out(fits)}",
+        _pooling_risk(fits),
+        wording.earlier_method(lead),
+    ]
+    return " ".join(filter(None, said))
+
+
+def _detail(fit: Result, estimand: Estimand, on_screen: bool) -> str:
+    if estimand not in fit.sources:
+        return digits.cutoff(fit) * estimand.on_score
+    shown = digits.bracketed(fit.estimate(estimand), fit.axis_of(estimand), on_screen=on_screen)
+    return shown + " (unreliable)" * bool(fit.draws.faults())
+
+
+def _pooling_risk(groups: Groups) -> str:
+    """Pooling shrinks the interval, but not a bias that the groups share."""
+    if len(groups.results) > 1 and groups.lead.estimator.parametric:
+        way = (
+            "report the flexible average" if any(e.robust for e in groups.pooled) else "it may miss"
+        )
+        return (
+            f"Pooling shortens the interval but keeps any bias of the parametric curves, so {way}."
+        )
+    many = len(groups.results) >= _MANY_GROUPS
+    return "If so many groups' curves bend alike at the cutoff, the interval is too short." * many
+
+
+def _left_out(groups: Groups) -> str:
+    return f" It leaves out {listing(groups.refusals)}." * bool(groups.refusals)
+
+
+def _frame(
+    found: Mapping[tuple[Any, str], Any], names: list[str], columns: Sequence[str]
+) -> pd.DataFrame:
+    """Indexed in the order given, which `loc` then takes for sorted, and so does not warn of."""
+    levels = [list(dict.fromkeys(level)) for level in zip(*found, strict=True)]
+    codes = [[level.index(key[n]) for key in found] for n, level in enumerate(levels)]
+    index = pd.MultiIndex([pd.Index(level, dtype=object) for level in levels], codes, names=names)
+    return pd.DataFrame(list(found.values()), index, list(columns))
