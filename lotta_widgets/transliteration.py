@@ -1,6 +1,7 @@
 """Plain spellings for the characters that an encoding or a font lacks."""
 
 import codecs
+from typing import Any
 
 _HANDLER = "lotta-plainly"
 # Here a Greek letter is a symbol, and anyascii would give its sound.
@@ -36,9 +37,7 @@ def use_on(*streams: object) -> None:
             stream.reconfigure(errors=_HANDLER)
 
 
-def _spell(error: UnicodeError) -> tuple[str, int]:
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
+def _spell(error: Any) -> tuple[str, int]:
     return "".join(map(plain, error.object[error.start : error.end])), error.end
 
 

@@ -1,4 +1,8 @@
-"""Draw names in any script, with an installed font that has its characters."""
+"""Draw names in any script, with an installed font that has its characters.
+
+matplotlib falls back only on the families that it is given, and else draws boxes: see
+`test_figures_use_the_fonts_that_have_the_characters`.
+"""
 
 import sys
 import warnings
@@ -13,7 +17,7 @@ from matplotlib.ft2font import FT2Font
 
 from lotta_widgets import transliteration
 
-# Of fonts that cover as much, these come first: those of Windows, of macOS, and of Linux.
+# These are tried first: those of Windows, of macOS, and of Linux.
 _PREFERRED = (
     *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Segoe UI"),
     *("PingFang", "Hiragino Sans", "Apple SD Gothic", "Arial Unicode"),
@@ -41,32 +45,23 @@ class Lettering(NamedTuple):
 
 
 def lettering(*texts: str) -> Lettering:
-    """The user's own fonts, followed by as few others as these texts need."""
+    """The user's own fonts, followed by any others that these texts need."""
     families = list(rcParams["font.family"])
     lacking = frozenset(c for text in texts for c in text if not " " <= c <= "~" and c != "\n")
     for family in families:
         lacking -= _drawn_by(_file_of(family), lacking)
-    others, lacking = _fallbacks(lacking)
-    return Lettering([*families, *others], lacking)
+    for family, file in _installed() if any(map(str.isprintable, lacking)) else ():
+        # Of a family's files, matplotlib may pick another than this one.
+        if _drawn_by(file, lacking) and (drawn := _drawn_by(_file_of(family), lacking)):
+            families.append(family)
+            lacking -= drawn
+    return Lettering(families, lacking)
 
 
 def _stand_in(character: str) -> str:
     return (
         transliteration.plain(character) if character.isprintable() else " " * character.isspace()
     )
-
-
-@cache
-def _fallbacks(lacking: frozenset[str]) -> tuple[tuple[str, ...], frozenset[str]]:
-    chosen: list[str] = []
-    letters = frozenset(filter(str.isprintable, lacking))
-    offers = {name: _drawn_by(file, letters) for name, file in _installed()} if letters else {}
-    for name in sorted(offers, key=lambda name: -len(offers[name])):
-        # Of a family's files, matplotlib may pick another than the one that made the offer.
-        if offers[name] & lacking and (drawn := _drawn_by(_file_of(name), lacking)):
-            chosen.append(name)
-            lacking -= drawn
-    return tuple(chosen), lacking
 
 
 @cache

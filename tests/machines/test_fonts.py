@@ -26,12 +26,9 @@ def installed(monkeypatch):
     monkeypatch.setattr(manager, "ttflist", own)
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda: files)
     monkeypatch.setattr(fonts, "_warned", Lock())
-    caches = fonts._installed, fonts._fallbacks
-    for cache in caches:
-        cache.cache_clear()
+    fonts._installed.cache_clear()
     yield files
-    for cache in caches:
-        cache.cache_clear()
+    fonts._installed.cache_clear()
 
 
 @pytest.fixture(scope="module")
