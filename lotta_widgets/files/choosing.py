@@ -12,9 +12,9 @@ _MOST_OFFERED = 8
 def one_of(
     names: Sequence[str], noun: str, options: ReadOptions, likely: Callable[[], Sequence[str]]
 ) -> str:
-    """The one that `sheet` names, or else the only one that is `likely`."""
+    """The one that `sheet` names, or else the only one that is `likely`. If none is, all are."""
     if (sheet := options.sheet) is None:
-        if len(names := names if len(names) == 1 else likely()) == 1:
+        if len(names := names if len(names) == 1 else likely() or names) == 1:
             return names[0]
         problem = (
             f"The {noun}s {listing(names)} each hold a table. Choose one, as in sheet={names[0]!r}."

@@ -1,7 +1,7 @@
 """Which rows of a grid of cells are its names, and which are remarks above or below its data."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise, takewhile
 from typing import Any, TypeAlias
 
@@ -11,6 +11,8 @@ from lotta_widgets.files.table import Wanted, has_all
 
 #: Cells from left to right. An empty one is "".
 Row: TypeAlias = list[Any]
+#: By name, what gives the rows of each of a workbook's sheets.
+Sheets: TypeAlias = dict[str, Callable[[], Iterable[Iterable[Any]]]]
 #: The layout is judged from this many rows.
 TOP_ROWS = 100
 _MOST_UNDER_NAMES = 3

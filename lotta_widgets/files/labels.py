@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-import pandas as pd
-
 from lotta_widgets.common.words import is_yes_or_no
 from lotta_widgets.files.spelling.text import Column
 
@@ -25,13 +23,6 @@ def in_words(column: Column, labels: Labels) -> Column:
         if used[0] != used[1] and (codes != {0, 1} or is_yes_or_no(used)):
             return column.map(labels).astype("category")
     return column
-
-
-def all_in_words(frame: pd.DataFrame, labels: Mapping[str, Labels]) -> pd.DataFrame:
-    for place, name in enumerate(frame.columns):
-        if name in labels:
-            frame.isetitem(place, in_words(frame.iloc[:, place], labels[name]).array)
-    return frame
 
 
 def are_categories(column: Column, labels: Labels) -> bool:

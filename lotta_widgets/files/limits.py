@@ -11,7 +11,7 @@ from typing import IO, Any
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.options import ReadOptions
 
-ZIP = b"PK\x03\x04"
+_ZIP = b"PK\x03\x04"
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b\x08": gzip.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
@@ -45,7 +45,7 @@ def check_cells(cells: int, options: ReadOptions) -> None:
 def check_file(path: Path, options: ReadOptions) -> None:
     """Refuse a file that is too large, as it is or unpacked."""
     check_bytes(path.stat().st_size, options)
-    if (start := start_of(path)).startswith(ZIP):
+    if (start := start_of(path)).startswith(_ZIP):
         with zipfile.ZipFile(path) as archive:
             # A member that understates its size is cut off there, and fails its checksum.
             check_bytes(sum(member.file_size for member in archive.infolist()), options)

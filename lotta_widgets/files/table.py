@@ -7,10 +7,11 @@ from dataclasses import astuple, dataclass, field
 from typing import Any, TypeAlias
 
 import pandas as pd
+from pandas.io.stata import StataMissingValue  # type: ignore[attr-defined]
 
 from lotta_widgets.common.words import fold
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.labels import Labels
+from lotta_widgets.files.labels import Labels, in_words, plain
 from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import values
@@ -67,14 +68,33 @@ class Table:
         return frame
 
     @classmethod
+    def labelled(
+        cls, frame: pd.DataFrame, names: list[str], notes: list[Note], labels: dict[str, Any]
+    ) -> "Table":
+        """From Stata, SPSS, SAS or R, with the `labels` of each column's codes."""
+        words = {name: plain(some) for name, some in labels.items() if some}
+        for place, (name, column) in enumerate(frame.items()):
+            if name in words:
+                frame.isetitem(place, in_words(column, words[str(name)]).array)
+        return cls(frame, names, notes, words)
+
+    @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Table":
+        notes, words = [], {}
         with suppress(KeyError, TypeError, ValueError, AttributeError):
-            notes, labels = json.loads(frame.attrs[_ATTRIBUTE])
-            words = {name: dict(pairs) for name, pairs in labels.items()}
-            return cls(
-                frame, list(frame.columns), [Note(*note) for note in notes], words, from_file=False
-            )
-        return cls(frame, list(frame.columns), from_file=False)
+            said, labels = json.loads(frame.attrs[_ATTRIBUTE])
+            notes, words = [Note(*note) for note in said], {n: dict(p) for n, p in labels.items()}
+        return cls(_without_statas_marks(frame), list(frame.columns), notes, words, from_file=False)
+
+
+def _without_statas_marks(frame: pd.DataFrame) -> pd.DataFrame:
+    """With `convert_missing`, pandas gives objects for Stata's missing values."""
+    frame = frame.copy(deep=False)
+    for place, (_, column) in enumerate(frame.items()):
+        if column.dtype == object and StataMissingValue in map(type, column.to_numpy()):
+            marks = column.map(lambda cell: isinstance(cell, StataMissingValue))
+            frame.isetitem(place, column.mask(marks).infer_objects().array)
+    return frame
 
 
 def places_of(names: Sequence[Any], wanted: Wanted) -> list[int]:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.header import are_names
 from lotta_widgets.files.notes import Note, counted, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text, values
@@ -59,7 +60,8 @@ def left_out(table: Table, wanted: Wanted, options: ReadOptions) -> Table:
 def _labels(frame: pd.DataFrame) -> dict[int, str]:
     """By row, any word that may mark it as a summary."""
     wordy = (place for place, dtype in enumerate(frame.dtypes[:_SEARCHED]) if dtype.kind == "O")
-    places = label_places(frame.shape[1], (p for p in wordy if _has_words(frame.iloc[:9, p])))
+    worded = (place for place in wordy if are_names(frame.iloc[:9, place].dropna().tolist()))
+    places = label_places(frame.shape[1], worded)
     found: dict[int, str] = {}
     for column in pd.Series(frame.index), *(frame.iloc[:, place] for place in places):
         if column.dtype.kind != "O":
@@ -71,10 +73,6 @@ def _labels(frame: pd.DataFrame) -> dict[int, str]:
         rows = np.flatnonzero(marked)
         found |= dict(zip(rows.tolist(), cells.take(rows).to_pylist(), strict=True))
     return found
-
-
-def _has_words(top: Column) -> bool:
-    return not any(text.is_value(cell) for cell in top.dropna().tolist())
 
 
 def _outstanding(column: Column) -> list[int]:

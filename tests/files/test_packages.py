@@ -1,13 +1,17 @@
 """What Stata, SPSS, SAS and R say about a column beyond its numbers."""
 
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyreadstat
 import pytest
 import rdata
+from pandas.io.stata import StataMissingValue
+from pyarrow import parquet
 
 import lotta_widgets as lw
 from studies import assert_same_rows, only_note, study, table
@@ -138,11 +142,64 @@ def test_statas_weeks():
 def test_any_format_of_dates_in_spss_and_sas(shown, epoch, unit):
     dates = pd.date_range("2015-01-01", periods=120, freq="MS")
     counts = (dates.to_numpy("datetime64[s]") - np.datetime64(epoch)) / np.timedelta64(1, unit)
-    name, write = (
-        ("a.xpt", pyreadstat.write_xport) if "." in shown else ("a.sav", pyreadstat.write_sav)
-    )
-    write(ROWS.assign(x=counts), name, variable_format={"x": shown})
-    assert study(name).data["x"].tolist() == dates.tolist()
+    assert study(formatted(shown, counts)).data["x"].tolist() == dates.tolist()
+
+
+def formatted(shown, values):
+    """SAS's formats have a point, and SPSS's here have none."""
+    name = "a.xpt" if "." in shown else "a.sav"
+    write = pyreadstat.write_xport if "." in shown else pyreadstat.write_sav
+    write(ROWS.assign(x=values), name, variable_format={"x": shown})
+    return name
+
+
+@pytest.mark.parametrize(
+    "shown", ["TIME8", "DTIME11", "MTIME8", "TIME8.", "HHMM5.", "TOD8.", "MMSS5.", "E8601TM8."]
+)
+def test_a_duration_in_spss_or_sas_may_pass_a_day_or_be_negative(shown):
+    hours = np.resize([6, 30, 54, -6, 24, 0.5, 2400, np.nan], 120)
+    for source in (name := formatted(shown, 3600 * hours)), lw.read_table(name):
+        found = study(source, score="y", outcome="x")
+        assert found.data["x"].tolist() == (hours[~np.isnan(hours)] / 24).tolist()
+        assert "read as days" in found.notes[0]
+
+
+@pytest.mark.parametrize("years", [9000, -2500, 1e12])
+@pytest.mark.parametrize(
+    ("shown", "start", "day"),
+    [
+        *((name, 137_775 * 86_400, 86_400) for name in ("DATE11", "DATETIME20")),
+        ("DATE9.", 0, 1),
+        ("DATETIME20.", 0, 86_400),
+    ],
+)
+def test_one_date_beyond_the_calendar_is_missing(shown, start, day, years):
+    found = study(formatted(shown, start + day * np.append(365.0 * years, np.arange(119))))
+    assert found.data["x"].tolist() == pd.date_range("1960-01-01", periods=119).tolist()
+    assert found.dropped["x"] == 1
+
+
+def test_one_date_beyond_the_calendar_is_missing_in_parquet_too():
+    days = pa.array([2**31 - 1, *range(119)], pa.date32())
+    parquet.write_table(pa.table(ROWS).set_column(0, "x", days), "a.parquet")
+    expected = pd.date_range("1970-01-01", periods=119)
+    assert study("a.parquet").data["x"].tolist() == expected.tolist()
+
+
+def test_text_under_a_format_of_dates_stays_text():
+    assert set(lw.read_table(formatted("DATE9.", "soon"))["x"]) == {"soon"}
+
+
+@pytest.mark.parametrize("column", ["x", "t", "y", "site"])
+def test_pandas_objects_for_statas_missing_values_are_missing(column):
+    rows = ROWS.assign(site=ROWS.index % 30).astype(float)
+    rows.loc[[3, 50], column] = np.nan
+    frame = pd.read_stata(labelled("a.dta", rows), convert_missing=True)
+    frame.loc[50, column] = StataMissingValue(102)  # .a
+    found, expected = study(frame, cluster="site"), study(rows, cluster="site")
+    assert_same_rows(found, expected)
+    assert (len(found.data), found.dropped) == (118, expected.dropped)
+    assert isinstance(frame[column][3], StataMissingValue)
 
 
 @pytest.mark.parametrize(
@@ -206,6 +263,20 @@ def test_rs_classes_keep_their_meaning():
     assert "in weeks" in only_note(study(WRITTEN / "rich.rds", outcome="weeks"))
     with pytest.raises(lw.LottaError, match="2 columns are called 'y'"):
         study(WRITTEN / "twice.rds")
+
+
+def test_one_long_string_in_an_r_column_costs_only_itself():
+    rdata.write_rds(
+        "a.rds", ROWS.assign(remark=pd.array(["#"] * 120, "string[python]")), compression=None
+    )
+    essay = (500_000).to_bytes(4, "big") + b"a" * 500_000
+    Path("a.rds").write_bytes(Path("a.rds").read_bytes().replace(b"\0\0\0\1#", essay, 1))
+    tracemalloc.start()
+    lengths = lw.read_table("a.rds")["remark"].str.len().tolist()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert lengths == [500_000] + [1] * 119
+    assert peak < 30_000_000
 
 
 @pytest.mark.skipif(not hasattr(time, "tzset"), reason="needs to set the time zone")

@@ -59,5 +59,5 @@ def _unpacked_size(path: Path) -> int:
 
 def _table(columns: pa.Table, names: list[str]) -> Table:
     columns.validate(full=True)  # a damaged offset would otherwise read beyond its memory
-    frame = pd.DataFrame(columns.to_pandas())
+    frame = pd.DataFrame(columns.to_pandas(date_as_object=False))  # objects end with 9999
     return Table(frame.reset_index(drop=not any(frame.index.names)), names)

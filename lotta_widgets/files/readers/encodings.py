@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from lotta_widgets.errors import LottaError
@@ -52,7 +54,15 @@ def of_text(path: Path, options: ReadOptions) -> str:
     raise unreadable(path, guesses)
 
 
-def unreadable(path: Path, tried: list[str]) -> LottaError:
+def decoded(raw: bytes, *stated: str | None) -> str:
+    """One string of a binary file, in the first encoding that fits."""
+    for encoding in filter(None, (*stated, *USUAL)):
+        with suppress(UnicodeError, LookupError):
+            return raw.decode(encoding)
+    return raw.decode("latin-1")
+
+
+def unreadable(path: Path, tried: Sequence[str]) -> LottaError:
     return LottaError(
         f"{path.name!r} is not text in {' or '.join(tried)}. Name its encoding with encoding=."
     )

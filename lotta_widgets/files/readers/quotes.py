@@ -17,7 +17,7 @@ class Records:
     def __init__(self, lines: Iterable[str], separator: str, width: int) -> None:
         self._lines, self._separator, self._width = lines, separator, width
         mark = re.escape(separator)
-        self._field = re.compile(rf' *(?:"((?:[^"]|"")*+)" *?|([^{mark}]*))(?:{mark}|$)')
+        self._field = re.compile(rf' *(?:"((?:[^"]|"")*+)" *?|([^{mark}]*)){mark}')
         self._mended: list[int] = []
 
     def __iter__(self) -> Iterator[Row]:
@@ -63,13 +63,8 @@ class Records:
 
     def _split(self, line: str) -> Row:
         """Quotes count only where they enclose a whole field."""
-        row, start = [], 0
-        while match := self._field.match(line, start):
-            row.append(match[2] if match[1] is None else match[1].replace('""', '"'))
-            start = match.end()
-            if start == len(line) and not match[0].endswith(self._separator):
-                break
-        return row
+        fields = self._field.findall(line + self._separator)
+        return [bare or enclosed.replace('""', '"') for enclosed, bare in fields]
 
 
 def _open_quote(line: int) -> LottaError:

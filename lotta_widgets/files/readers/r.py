@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files import choosing, labels, limits
+from lotta_widgets.files import choosing, limits
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.readers import encodings
 from lotta_widgets.files.readers.optional import require
@@ -18,22 +18,17 @@ from lotta_widgets.files.table import Table, Wanted, has_all, places_of
 
 def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
     parsed, in_workspace = _parse(path, options)
-    vector = partial(Vector, encoding=encodings.given(options) or parsed.extra.encoding)
-    if in_workspace:
-        objects = {name: vector(value) for name, value in tagged(parsed.object).items()}
-    else:
-        objects = {path.stem: vector(parsed.object)}
+    encoding = encodings.given(options) or parsed.extra.encoding
+    nodes = tagged(parsed.object) if in_workspace else {path.stem: parsed.object}
+    objects = {name: Vector(node, encoding) for name, node in nodes.items()}
     frames = {name: one for name, one in objects.items() if "data.frame" in one.classes}
     if not frames:
         raise LottaError(f"{path.name!r} holds no data frame. In R, saveRDS() the table alone.")
-
-    def likely() -> list[str]:
-        return [name for name, one in frames.items() if has_all(one.names, wanted)] or list(frames)
-
-    name = (
-        choosing.one_of(list(frames), "data frame", options, likely) if in_workspace else path.stem
-    )
-    return _table(frames[name], wanted, options)
+    chosen = path.stem
+    if in_workspace:
+        fitting = [name for name, one in frames.items() if has_all(one.listed("names"), wanted)]
+        chosen = choosing.one_of(list(frames), "data frame", options, lambda: fitting)
+    return _table(frames[chosen], wanted, options)
 
 
 def _parse(path: Path, options: ReadOptions) -> tuple[Any, bool]:
@@ -78,7 +73,6 @@ def _table(source: Vector, wanted: Wanted, options: ReadOptions) -> Table:
         column, said = vector.to_column(name, rows)
         columns.append(column.rename(name))
         notes += said
-        if vector.labels:
-            words[name] = vector.labels
+        words[name] = vector.labels
     frame = pd.concat(columns, axis=1) if columns else pd.DataFrame()
-    return Table(labels.all_in_words(frame, words), names, notes, words)
+    return Table.labelled(frame, names, notes, words)

@@ -1,8 +1,6 @@
 """Stata's `.dta`."""
 
 import re
-from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.files import labels, limits
+from lotta_widgets.files import limits
 from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.readers import encodings
@@ -35,7 +33,12 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
         old = reader._format_version < _FIRST_IN_UTF8
         frame = reader.read(columns=[names[place] for place in places_of(names, wanted)])
         sets = reader.value_labels()
-    decoded = partial(_decoded, encoding=encodings.given(options) if old else None)
+    encoding = encodings.given(options) if old else None
+
+    def decoded(text: str) -> str:
+        """Before Stata 14 a file did not say its encoding, and pandas takes it for Latin-1."""
+        return encodings.decoded(text.encode("latin-1"), encoding) if encoding else text
+
     words, notes = {}, []
     for name in frame.columns:
         shown, label_set = about[name]
@@ -45,8 +48,8 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
             frame[name] = _dates(frame[name].to_numpy(float), unit[1] or unit[2])
             notes += [Note(_LEAP_SECONDS.format(name), name)] * (unit[1] == "C")
         elif label_set in sets:
-            words[name] = labels.plain({n: decoded(word) for n, word in sets[label_set].items()})
-    return Table(labels.all_in_words(frame, words), names, notes, words)
+            words[name] = {code: decoded(word) for code, word in sets[label_set].items()}
+    return Table.labelled(frame, names, notes, words)
 
 
 def _dates(counts: Floats, unit: str) -> Any:
@@ -56,15 +59,6 @@ def _dates(counts: Floats, unit: str) -> Any:
         return epochs.from_months(12 * (np.floor(counts) - 1960), _EPOCH)
     if unit == "w":  # each year has 52, and its last is the longest
         years, weeks = np.divmod(counts, 52)
-        days = 7 * np.nan_to_num(weeks).astype(int)
-        return epochs.from_months(12 * years, _EPOCH) + days.astype("timedelta64[D]")
+        return epochs.from_months(12 * years, _EPOCH) + epochs.durations(7 * weeks)
     days = np.floor(counts) if unit == "d" else counts / (1000 * epochs.SECONDS_PER_DAY)
     return epochs.from_days(days, _EPOCH)
-
-
-def _decoded(text: str, encoding: str | None) -> str:
-    """Before Stata 14 a file did not say its encoding, and pandas takes it for Latin-1."""
-    if encoding:
-        with suppress(UnicodeError):
-            return text.encode("latin-1").decode(encoding)
-    return text

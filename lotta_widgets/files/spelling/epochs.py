@@ -11,16 +11,17 @@ SECONDS_PER_DAY = 86_400
 _MOST_DAYS = 3_700_000
 
 
-def from_days(days: Floats, epoch: str) -> Any:
+def durations(days: Floats) -> Any:
     """To the millisecond, and with NaT for NaN."""
-    valid = np.abs(days) < _MOST_DAYS
-    elapsed = np.rint(np.where(valid, days, 0) * (1000 * SECONDS_PER_DAY)).astype("timedelta64[ms]")
-    return np.where(valid, np.datetime64(epoch, "ms") + elapsed, np.datetime64("NaT", "ms"))
+    valid = np.where(np.abs(days) < _MOST_DAYS, days, np.nan)
+    return np.rint(valid * (1000 * SECONDS_PER_DAY)).astype("timedelta64[ms]")
+
+
+def from_days(days: Floats, epoch: str) -> Any:
+    return np.datetime64(epoch, "ms") + durations(days)
 
 
 def from_months(months: Floats, epoch: str) -> Any:
     """The first day of each."""
-    valid = np.abs(months) < _MOST_DAYS / 31
-    elapsed = np.floor(np.where(valid, months, 0)).astype("timedelta64[M]")
-    first = (np.datetime64(epoch, "M") + elapsed).astype("datetime64[ms]")
-    return np.where(valid, first, np.datetime64("NaT", "ms"))
+    valid = np.where(np.abs(months) < _MOST_DAYS / 31, months, np.nan)
+    return (np.datetime64(epoch, "M") + np.floor(valid).astype("timedelta64[M]")).astype("M8[ms]")

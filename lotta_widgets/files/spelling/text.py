@@ -15,10 +15,14 @@ Column: TypeAlias = "pd.Series[Any]"
 #: An Arrow array of strings, with null where a value lacks.
 Text: TypeAlias = Any
 
-MISSING = (
-    r"|na|n/a|n\.a\.|nan|nat|<na>|null|[-+]?inf(?:inity)?|\.[a-z_]?"
-    r"|#n/a|#name\?|#(?:null|div/0|value|ref|num)!"
+#: A spreadsheet's errors in any language: most are capitals between # and ! or ?. Then those for
+#: "not available", which have no closing mark, and LibreOffice's numbered ones.
+ERROR = (
+    r"#(?-i:[^#0-9a-z ][^#a-z]*)[!?]|#name\?|#(?:null|div/0|value|ref|num)!|#error|#getting_data"
+    r"|#(?:[^0-9]/[^0-9]|nv|yok|hiányzik|není_k_dispozici|nedostupný)"
+    r"|(?:err(?:or|ore|o)?|fehler|fout|fel|fejl|feil|virhe|błąd|chyba|hiba|ошибка).?: ?[57][0-9]{2}"
 )
+MISSING = rf"|na|n/a|n\.a\.|nan|nat|<na>|null|[-+]?inf(?:inity)?|\.[a-z_]?|{ERROR}"
 #: Missing too, except among amounts, where it may be zero.
 DASH = "[-–—−]"
 # In a long column, these first cells spare most searches of the rest.
@@ -112,7 +116,7 @@ def is_value(cell: Any) -> bool:
 
 def is_word(cell: Any) -> bool:
     """Whether one cell holds something that is neither a value nor a mark for "missing"."""
-    return not is_value(cell) and not re.fullmatch(f"{MISSING}|{DASH}", cell.strip().lower())
+    return not is_value(cell) and not re.fullmatch(f"(?i){MISSING}|{DASH}", cell.strip())
 
 
 def _spelt(cell: Any) -> str:

@@ -37,6 +37,8 @@ def interpret(
     notes: list[Note] = []
     if column.dtype.kind not in "biufmM":
         column, notes = _of_objects(column, name, options or ReadOptions(), habits or Habits())
+    if column.dtype.kind == "M":  # any other year is a code for "missing", or a fault
+        column = column.where(column.dt.year.between(datetime.MINYEAR, datetime.MAXYEAR))
     if column.dtype.kind == "m":
         column = pd.Series(column.to_numpy() / np.timedelta64(1, "D"))
         notes.append(Note(f"Column {name!r} holds lengths of time, which were read as days.", name))
@@ -128,7 +130,7 @@ def _as_float(cell: Any) -> float:
 
 
 def _as_duration(cell: datetime.timedelta | datetime.time) -> datetime.timedelta:
-    """Excel, SPSS and SAS give a duration of under a day as a time of day."""
+    """Excel gives a duration of under a day as a time of day."""
     if isinstance(cell, datetime.timedelta):
         return cell
     return datetime.datetime.combine(datetime.date.min, cell, None) - datetime.datetime.min

@@ -36,3 +36,17 @@ for (kind in c("ods", "xls")) {
   system2("soffice", c("--headless", "--convert-to", kind, "calc.csv"), env = "LD_LIBRARY_PATH=")
 }
 unlink("calc.csv")
+
+# LibreOffice takes these for dates and durations, and works out the formulas.
+writeLines(c(
+  "born,stay,error",
+  "1890-01-01,06:00:00,=1/0",
+  "1899-12-01,30:00:00,=SQRT(-1)",
+  "2020-01-01,-06:00:00,=NA()",
+  "2020-01-02,100:30:00,2.5"
+), "times.csv")
+for (kind in c("ods", "xls", "xlsx")) {
+  special <- "--infilter=CSV:44,34,76,1,,1033,false,true,false,false,false,-1,true"
+  system2("soffice", c("--headless", special, "--convert-to", kind, "times.csv"), env = "LD_LIBRARY_PATH=")
+}
+unlink("times.csv")
