@@ -22,7 +22,10 @@ def main() -> None:
         fit = lw.fit(study, **MAIN | changes)
         print(
             name,
-            *(" ".join([one, *digits.estimate(fit.result, one)]) for one in fit.estimates),
+            *(
+                " ".join([one.name, *digits.estimate(fit.result, one)])
+                for one in fit.result.sources
+            ),
             sep=" | ",
         )
     deferred = study.data.assign(art_6m=lambda rows: 1 - rows["art_6m"])

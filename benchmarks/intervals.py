@@ -39,7 +39,7 @@ PEER_COVARIATES = 30
 
 def judged(fit: lw.Fit, truth: float, *, checked: bool = False) -> dict[str, float]:
     """For each estimator that ran: whether its interval covers, its length, and the error."""
-    rows = {name: one.estimates["effect"] for name, one in fit.result.by_curves.items()}
+    rows = {by.name: one.effect for by, one in fit.result.by_estimator.items()}
     ends = {name: (row.median, row.hdi_low, row.hdi_high) for name, row in rows.items()}
     ends["rdrobust"] = peer(fit)
     found = {}

@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import lotta_widgets as lw
@@ -160,7 +161,7 @@ def _fit(options: argparse.Namespace) -> None:
     columns, reading, settings = (_given(options, group) for group in _option_groups().values())
     study = lw.Study(options.file, **columns, **reading)
     fit = _fit_one(study, settings) if study.group is None else _fit_groups(study, settings)
-    extended = fit._extend()
+    fit.checks()
     # First, so that no closed pipe or full terminal log can cost the fit.
     if options.save:
         fit.save(options.save)
@@ -171,17 +172,8 @@ def _fit(options: argparse.Namespace) -> None:
 
         _print(records.as_json(fit))
     else:
-        from lotta_widgets.outputs import collection, display
-        from lotta_widgets.results.result import Result
-
-        page = (
-            display.Page.of(extended) if isinstance(extended, Result) else collection.page(extended)
-        )
-        _print(
-            "\n".join(
-                filter(None, [repr(study), _as_flags(" ".join(study.notes)), f"\n{page.as_text()}"])
-            )
-        )
+        flags = _as_flags(" ".join(study.notes))
+        _print("\n".join(filter(None, [repr(study), flags, f"\n{fit!r}"])))
 
 
 def _print(text: str) -> None:
@@ -205,7 +197,8 @@ def _fit_one(study: "lw.Study", settings: dict[str, Any]) -> "lw.Fit":
     design = prepare(study, Settings(**settings))
     wait = " The sampler compiles first." * (design.needs_sampler or design.suits_paper)
     print(f"Fitting {design.n_rows:,} observations.{wait}", file=sys.stderr)
-    return lw.Fit(sampling.finished(study, design.settings, show_progress=True))
+    result = sampling.finished(study, design.settings, show_progress=True)
+    return lw.Fit(replace(sampling.with_estimators(result), first=None))  # so that all are printed
 
 
 def _fit_groups(study: "lw.Study", settings: dict[str, Any]) -> "lw.GroupFits":

@@ -29,7 +29,7 @@ def main() -> None:
             near.plot(x, lw.Fit(one).bands(x)["outcome_median"], style, color=STYLES[role].colour)
             for one, style, role in (
                 (fit.result, "-", "fit"),
-                (fit.result.other, "--", "other curves"),
+                (fit.result.robust, "--", "other curves"),
             )
         )
     near.legend(truth + flexible + paper, ["truth", "flexible", "the paper's"], frameon=False)

@@ -80,8 +80,8 @@ def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
     return lines
 
 
-def page(fits: Collection) -> display.Page:
-    return display.Page(fits.study, caution(fits), rows(fits), [meaning(fits)], across.run(fits))
+def page(fits: Collection, checked: Collection) -> display.Page:
+    return display.Page(fits.study, caution(fits), rows(fits), [meaning(fits)], across.run(checked))
 
 
 def meaning(fits: Collection, *, on_screen: bool = False) -> str:

@@ -168,9 +168,10 @@ class Page(NamedTuple):
     footer: str = ""
 
     @classmethod
-    def of(cls, result: Result) -> "Page":
+    def of(cls, result: Result, checked: Result) -> "Page":
+        """`checked` is the result with any second fits, whose warnings must not be hidden."""
         remarks = [say(result) for say in _REMARKS]
-        found = checks.run(result) if result.status == "done" else []
+        found = checks.run(checked) if result.status == "done" else []
         rows, footer = estimate_rows(result), wording.description(result)
         return cls(result.study, wording.caution(result), rows, remarks, found, footer)
 

@@ -148,7 +148,7 @@ def _variations(found: Variations, result: Result) -> dict[str, Any]:
         "title": title,
         "status": verdict.status,
         "mark": Markup(display.html_mark(verdict.status)),
-        "verdict": verdict.message.code,
+        "verdict": verdict.message,
         "origin": "" if found.base.settings == result.settings else robustness.origin(found),
         "figure": {"source": _address(figure), "words": title},
         "table": Markup(display.html_table(collection.rows(found))),

@@ -57,7 +57,7 @@ def _variations(found: Variations) -> str:
     verdict = robustness.verdict(found)
     return (
         f"<p><b>{robustness.title(found)}.</b> "
-        f"{display.html_mark(verdict.status)} {escape(verdict.message.code)}<br>"
+        f"{display.html_mark(verdict.status)} {escape(verdict.message)}<br>"
         f"<small>{escape(robustness.origin(found))}</small></p>"
         f"{display.html_table(collection.rows(found, on_screen=True))}"
     )

@@ -229,7 +229,8 @@ def simulation_error(result: Result) -> str:
     needed = digits.draws_for_another_digit(result)
     way = f" For a steady last digit, refit with draws={needed}, per chain." if needed else ""
     moves = digits.number(2 * error, 20 * error)
-    return f"Another seed can move the {estimand.label.lower()} and its interval by about {moves}.{way}"
+    name = estimand.label.lower()
+    return f"Another seed can move the {name} and its interval by about {moves}.{way}"
 
 
 def subject(study: Study, *, of_effect: bool) -> str:

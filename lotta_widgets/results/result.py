@@ -113,6 +113,11 @@ class Result:
         return [one for one in lacking if one.name not in self.refusals and self.status == "done"]
 
     @property
+    def awaits_paper(self) -> bool:
+        """Whether one of those needs the sampler."""
+        return any(one.parametric for one in self.awaited)
+
+    @property
     def awaits_treatment_fit(self) -> bool:
         comparable = self.design.variant == "joint" and not self.design.known
         return comparable and self.status == "done" and self.treatment_only is None

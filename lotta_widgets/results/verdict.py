@@ -55,8 +55,12 @@ class Verdict:
         return self.status in ("warn", "fail")
 
     @property
-    def message(self) -> Phrase:
+    def words(self) -> Phrase:
         return Phrase.of(self.finding) + (self.advice and " " + self.advice)
+
+    @property
+    def message(self) -> str:
+        return self.words.code
 
 
 def ok(finding: Words, advice: Words = "", *remedies: Remedy, **numbers: float) -> Verdict:

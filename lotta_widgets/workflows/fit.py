@@ -39,7 +39,8 @@ if TYPE_CHECKING:
 class Fit:
     """A posterior, with the study and settings that gave it. `fit` and `load` return one.
 
-    It never changes. What `checks` and `effects` fit besides is kept apart, for their next call.
+    Its estimates, tables and figures never change. The second fits that `checks` and `effects`
+    run are kept beside it, and only add to the checks that it prints.
 
     Examples:
         >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
@@ -237,10 +238,10 @@ class Fit:
             file.write(container.content(self._extended))
 
     def __repr__(self) -> str:
-        return display.Page.of(self._result).as_text()
+        return display.Page.of(self._result, self._extended).as_text()
 
     def _repr_html_(self) -> str:
-        return display.Page.of(self._result).as_html()
+        return display.Page.of(self._result, self._extended).as_html()
 
     def _extend(self, cancel: Event | None = None) -> Result:
         """The result with every second fit that the checks compare with."""

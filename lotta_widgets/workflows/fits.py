@@ -127,10 +127,10 @@ class Fits(Mapping[Any, Fit]):
         return len(self._fits)
 
     def __repr__(self) -> str:
-        return collection.page(self._collection).as_text()
+        return collection.page(self._collection, self._extended).as_text()
 
     def _repr_html_(self) -> str:
-        return collection.page(self._collection).as_html()
+        return collection.page(self._collection, self._extended).as_html()
 
     @property
     def _studies(self) -> list[Study]:

@@ -1,10 +1,13 @@
 """Open what was saved."""
 
 import os
+from dataclasses import replace
 
+from lotta_widgets.inference.estimators import ROBUST
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
+from lotta_widgets.workflows import sampling
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.fits import Fits
 from lotta_widgets.workflows.groups import GroupFits
@@ -23,5 +26,7 @@ def load(path: str | os.PathLike[str]) -> Fit | Fits:
         True
     """
     if isinstance(saved := container.read(path), Result):
+        if ROBUST in saved.awaited:  # format 1 lacks it, and it follows from the stored cutoffs
+            saved = replace(sampling.with_estimators(saved), first=None)
         return Fit(saved)
     return GroupFits(saved) if isinstance(saved, Groups) else Fits(saved)

@@ -73,7 +73,7 @@ def with_estimators(result: Result, cancel: Event | None = None) -> Result:
         new = result_of(result.study, result.design, result.sampled)
         closed_forms, refusals = {**new.closed_forms, **result.closed_forms}, new.refusals
         result = result.extended(closed_forms=closed_forms, refusals=refusals)
-    if result.awaited and (draws := sample(result.design, cancel)):
+    if result.awaits_paper and (draws := sample(result.design, cancel)):
         return result.extended(sampled=draws)
     return result
 

@@ -81,8 +81,8 @@ def test_a_refusal_names_its_cause(rows, column, options, words):
 @pytest.mark.parametrize(
     ("options", "settings", "words"),
     [
-        ({"cluster": "site"}, {"curves": "paper"}, "paper's curves cannot use 'cluster'"),
-        ({}, {"curves": "paper", "donut": 2}, "paper's curves cannot use 'donut'"),
+        ({"cluster": "site"}, {"curves": "paper"}, "parametric curves cannot use 'cluster'"),
+        ({}, {"curves": "paper", "donut": 2}, "parametric curves cannot use 'donut'"),
         ({}, {"donut": 50}, "leaves no rows above the cutoff"),
         ({}, {"donut": 47}, "Make the donut smaller"),
         ({}, {"donut": -1}, "0 or more"),

@@ -80,7 +80,7 @@ def test_direction_is_found_shown_and_can_be_overridden():
 
 def test_the_card_says_where_ties_go_and_how_many_rows_that_moves():
     count = (table()["x"] == 50).sum()
-    assert f"counts as below it ({count} rows at" in repr(study(guideline=50, ties="below"))
+    assert f"counts as below it ({count} observations at" in repr(study(guideline=50, ties="below"))
 
 
 def test_every_mark_for_missing_drops_its_row_and_is_counted():

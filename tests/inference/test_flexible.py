@@ -185,7 +185,7 @@ def test_a_side_with_few_scores_is_refused_or_leaves_the_papers_estimate_alone()
         lw.fit(study, cutoff=4, curves="flexible")
     alone = lw.fit(study, cutoff=4, draws=100, seed=1)
     assert alone.effects().index.unique("curves").tolist() == ["paper"]
-    assert "There is no second estimate" in repr(alone)
+    assert "There is no estimate by flexible curves" in repr(alone)
     assert "at least 5 distinct scores" in alone.checks().loc["curves_agree", "message"]
 
 

@@ -44,7 +44,7 @@ def test_a_sketch_from_a_neighbour_is_near_a_finished_fit_that_owes_it_nothing(f
     assert_same_draws(finished, lw.fit(fit.study, **settings.keywords()))
     assert (sketch.status, sketch.modal_cutoff) == ("sketch", finished.modal_cutoff)
     for name in "effect", "compliance":
-        rough, good = sketch.estimates[name], finished.estimates[name]
+        rough, good = (lw.Fit(one).estimates[name] for one in (sketch, finished))
         assert rough.median == pytest.approx(good.median, abs=0.3 * good.sd)
         assert rough.sd == pytest.approx(good.sd, rel=0.25)
 

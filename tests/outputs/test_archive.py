@@ -12,7 +12,7 @@ import lotta_widgets as lw
 from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.model import feasible
 from lotta_widgets.model.preparation import prepare
-from lotta_widgets.outputs.archive.schema import FORMAT_VERSION
+from lotta_widgets.outputs.archive.migrations import FORMAT_VERSION
 from studies import assert_same_draws
 
 VERSION_1 = Path(__file__).parents[1] / "released/format-1/first.lotta"

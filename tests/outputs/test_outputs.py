@@ -84,8 +84,11 @@ def test_a_columns_name_stays_text_everywhere(name, tmp_path):
     files = {path.suffix: path.read_text("utf-8-sig") for path in tmp_path.iterdir()}
 
     assert "<script>" not in files[".html"] + files[".svg"] + found._repr_html_()
-    assert pd.read_csv(tmp_path / "out.csv")["description"][0] == f"Effect of treatment on {name}"
-    title = re.search("Effect of treatment on (.*?) & ", files[".tex"])[1]
+    assert (
+        pd.read_csv(tmp_path / "out.csv")["description"][0]
+        == f"Effect of treatment (given above the cutoff) on {name}"
+    )
+    title = re.search(r"cutoff\) on (.*?) & ", files[".tex"])[1]
     assert not re.search(r'(?<!\\)[%_&$]|[<"]', title)
     assert not found.plot("effect").axes[0].xaxis.label.get_parse_math()
     assert name in [

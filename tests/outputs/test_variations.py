@@ -1,23 +1,33 @@
 """The sentence on whether a conclusion holds claims no more than its trials show."""
 
+from dataclasses import dataclass
+
 import pytest
 
-from lotta_widgets.outputs import variations
-from lotta_widgets.results.variations import EVERYTHING, Trial, Variant, Variations
+from lotta_widgets.outputs import robustness
+from lotta_widgets.results.collection import EVERYTHING, Entry, Variant, Variations
+
+
+@dataclass(frozen=True, kw_only=True)
+class Given(Variations):
+    given: list
+
+    def entries(self):
+        return iter(self.given)
 
 
 def verdict(fit, *trials, planned=0):
     """The fit's effect is near 0.5. Each trial is its choice, its interval, and any doubt."""
     own, made = fit.estimates["effect"], []
     for choice, ends, *doubt in ("as fitted", (own.hdi_low, own.hdi_high)), *trials:
-        rows = {"paper": own._replace(hdi_low=ends[0], hdi_high=ends[1])} if ends else {}
-        made.append(
-            Trial(
-                Variant((choice,), {}), rows, dict.fromkeys(rows or [""], *doubt) if doubt else {}
-            )
-        )
-    variants = (*(one.variant for one in made), *[Variant(("later",), {})] * planned)
-    return variations.verdict(Variations(fit.result, EVERYTHING, variants, tuple(made)))
+        row = ends and own._replace(hdi_low=ends[0], hdi_high=ends[1])
+        made.append(Entry(Variant((choice,), fit.settings), fit.result.estimator, row, *doubt))
+    results = {one.label: fit.result for one in made}
+    asked = dict.fromkeys([*results, *["later"] * planned], fit.settings)
+    found = Given(
+        fit.study, asked, results, base=fit.result, over=EVERYTHING, varied=(), given=made
+    )
+    return robustness.verdict(found).status, robustness.verdict(found).message
 
 
 @pytest.mark.parametrize(

@@ -223,7 +223,7 @@ def test_a_noiseless_side_does_not_convict_the_guideline():
     kind = flaws.STRAINING["paid_if_treated"][0]
     found = [kind.fit(seed, draws=300).checks().loc["guideline"] for seed in (0, 8, 14)]
     assert {one["status"] for one in found} == {"ok"}
-    assert any("exactly 0, without noise, in all rows below" in one["message"] for one in found)
+    assert any("exactly 0, without noise, everywhere below" in one["message"] for one in found)
 
 
 @pytest.mark.parametrize("scale", [1, 100])
@@ -236,7 +236,7 @@ def test_a_share_treated_is_not_told_to_be_recoded(scale):
 @pytest.mark.parametrize("side", ["above", "below"])
 def test_a_sharp_result_names_the_treated_side(side):
     fit = lw.fit(study(treatment=None, treated=side), cutoff=50, curves="flexible")
-    assert f"treatment, which is given {side} it," in " ".join(repr(fit).split())
+    assert f"treatment (given {side} the cutoff)" in " ".join(repr(fit).split())
 
 
 @pytest.mark.parametrize("treatment", ["t", None])

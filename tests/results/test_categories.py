@@ -68,7 +68,10 @@ def test_gaps_stay_gaps_and_a_group_keeps_the_labels_of_the_categories_that_it_h
 
 def test_names_of_people_are_not_passed_as_balanced():
     found = balance(fitted(table().assign(region=lambda rows: "pupil " + rows.index.astype(str))))
-    assert (found.status, found.note) == ("skipped", "Does not apply: no category has 20 rows.")
+    assert (found.status, found.note) == (
+        "skipped",
+        "Does not apply: no category has 20 observations.",
+    )
 
 
 def test_the_report_describes_each_side_and_gives_no_mean_of_codes():

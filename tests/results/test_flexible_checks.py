@@ -27,7 +27,7 @@ def test_curves_disagree_where_the_papers_miss_a_bend():
 def test_agreement_does_not_vouch_for_the_papers_curves():
     found = [verdict("curves_agree", shaped("line", 2000, seed)) for seed in range(6)]
     assert {one["status"] for one in found} == {"ok"}
-    assert "does not show that the paper's curves are right" in found[0]["message"]
+    assert "does not show that the parametric curves are right" in found[0]["message"]
 
 
 @pytest.mark.parametrize(("step", "status"), [(0, "ok"), (1, "warn")])
@@ -56,7 +56,7 @@ def test_takeup_that_clusters_share_puts_the_cutoff_in_doubt():
     table = pd.DataFrame({"x": x, "t": t}).reset_index(names="school").loc[np.arange(4000) // 10]
     table["y"] = rng.normal(table["t"])
     study = lw.Study(table, score="x", treatment="t", outcome="y", cluster="school")
-    assert "share their take-up" in verdict("enough_clusters", study, (-0.3, 0.3))["message"]
+    assert "Take-up is clustered by" in verdict("enough_clusters", study, (-0.3, 0.3))["message"]
 
 
 @pytest.mark.parametrize(("kind", "cutoff"), [("birth_months", 0), ("monthly_means", 36)])

@@ -39,7 +39,7 @@ def test_wrong_ties_are_the_first_warning_and_its_advice_ends_it(kind, check, la
     table = rows(last)
     found = first_warning(study(table, kind, ties=ties), cutoff=71)
     assert found.name == check
-    assert f"the {(table['age'] == 71).sum()} rows at exactly 71" in found.message
+    assert f"the {(table['age'] == 71).sum()} observations at exactly 71" in found.message
     assert f"ties={right!r}" in found.message
     assert first_warning(study(table, kind, ties=right), cutoff=71) is None
 
@@ -49,7 +49,10 @@ def test_a_cutoff_a_few_scores_off_is_named_and_its_button_finds_the_right_one(g
     own = study(table := rows(), "fuzzy", ties=ties)
     found = first_warning(own, cutoff=given)
     between = table["age"].between(*((69, 71) if given == 69 else (72, 74))).sum()
-    assert f"near {true}, not at the given {given}, which leaves {between} rows" in found.message
+    assert (
+        f"near {true}, not at the given {given}, which leaves {between} observations"
+        in found.message
+    )
     assert lw.fit(own, draws=200, seed=1, **found.remedies[0].settings).modal_cutoff == true
 
 

@@ -20,7 +20,7 @@ def explorer(fit):
 
 def test_the_header_has_both_estimates_and_so_has_a_sketch(explorer, fit):
     header = words(part(explorer, widgets.Estimates))
-    for curves, name in ("paper", "the paper's curves"), ("flexible", "flexible curves"):
+    for curves, name in ("paper", "LoTTA's parametric curves"), ("flexible", "flexible curves"):
         mode, low, high = fit.effects().loc[curves, "effect"].iloc[:3]
         shown = re.search(rf"by {name} (\S+) (\S+) to (\S+)", header).groups()
         decimals = len(shown[0].partition(".")[2])

@@ -95,7 +95,7 @@ def test_the_code_and_the_report_keep_the_pins_and_sweeps(explorer, fit, tmp_pat
     assert rebuilt.code() == explorer.code()
     assert_same_draws(rebuilt.wait(), explorer.wait())
     assert_same_draws(rebuilt.pins[0], fit)
-    assert rebuilt._varied["cutoff"].trials[1].estimates["paper"].map == swept["map"][2]
+    assert [*rebuilt._varied["cutoff"].results.values()][1].effect.map == swept["map"][2]
     rebuilt.close()
 
     explorer.report(tmp_path / "report.html")
@@ -156,17 +156,17 @@ def test_every_panel_on_every_tab_can_be_saved(explorer, monkeypatch):
         explorer._turn_to("Overview")
         explorer.eta = 0.3
         savers[0]._handle_custom_msg({"kind": "svg"}, [])
-    assert b"Out of date" in files["lotta-take-up.svg"]
+    assert b"Out of date" in files["lotta-take-up-who-is-treated.svg"]
 
 
 def test_more_digits_draws_until_another_holds():
     explorer = lw.Explorer(study(treatment=None), cutoff=50, draws=250, seed=1)
     explorer.wait()
     header = part(explorer, widgets.Estimates)
-    before = words(header).split("by the paper's curves ")[1].split()[0]
+    before = words(header).split("by LoTTA's parametric curves ")[1].split()[0]
     buttons(header)["More digits"].click()
     explorer.wait()
-    after = words(header).split("by the paper's curves ")[1].split()[0]
+    after = words(header).split("by LoTTA's parametric curves ")[1].split()[0]
     assert len(after) == len(before) + 1
     explorer.close()
 

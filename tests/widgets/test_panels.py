@@ -18,10 +18,9 @@ def corners(x, y):
 
 @pytest.mark.parametrize("name", PANELS)
 def test_the_screen_and_the_report_draw_the_same_marks(fit, name):
-    fit.checks()
     live = widgets.LiveFit(fit)
     kind = DataPanel if PANELS[name].x == "{score}" else Panel
-    panel, ax = kind(live, name, both_models=True), fit.plot(name).axes[0]
+    panel, ax = kind(live, name), fit.plot(name).axes[0]
     screen = {key[1]: corners(mark.x, mark.y) for key, mark in panel._chart._marks.items()}
     paper = {line.get_gid(): corners(*line.get_data()) for line in ax.lines}
     paper |= {one.get_gid(): one.get_path().vertices[:-1] for one in ax.patches}

@@ -8,8 +8,9 @@ import pytest
 
 import lotta_widgets as lw
 from lotta_widgets import widgets
-from lotta_widgets.outputs.variations import rows, verdict
-from lotta_widgets.results.variations import EVERYTHING
+from lotta_widgets.outputs.collection import rows
+from lotta_widgets.outputs.robustness import verdict
+from lotta_widgets.results.collection import EVERYTHING
 from lotta_widgets.workflows import sampling, variations
 from screen import buttons, part, until, words
 from studies import QUICK, study
@@ -35,10 +36,10 @@ def test_a_sweep_under_the_default_interval_says_how_it_was_cut_and_that_nothing
 @pytest.mark.parametrize("guideline", [25, 35, 70])
 def test_narrower_trims_keep_a_distant_guideline(guideline):
     base = lw.fit(study(guideline=guideline), draws=300, seed=1).result
-    changes = [one.changes for one in variations.over(base, EVERYTHING).variants]
-    spiked = [one for one in changes if "trim" in one and hasattr(one.get("cutoff"), "at")]
+    asked = variations.over(base, EVERYTHING).asked.values()
+    spiked = [one for one in asked if one.trim and hasattr(one.cutoff, "at")]
     assert spiked
-    assert all(one["cutoff"].low <= guideline <= one["cutoff"].high for one in spiked)
+    assert all(one.cutoff.low <= guideline <= one.cutoff.high for one in spiked)
 
 
 def test_two_models_are_not_compared_where_only_one_applies():
@@ -52,13 +53,15 @@ def test_the_rows_in_a_donut_are_not_counted_as_used():
         inside = int(explorer.study.data["x"].between(48, 52).sum())
         counts = explorer.sweep("donut").groupby("donut")["n_rows"].first()
         assert (counts[0], counts[3]) == (600, 600 - inside)
-        assert f"{600 - inside} of 600 rows are used: {inside} lie in the donut" in words(explorer)
+        assert f"{600 - inside} of 600 observations are used: {inside} lie in the donut" in words(
+            explorer
+        )
 
 
 def test_a_pin_without_an_outcome_casts_no_doubt(fit):
     pin = lw.fit(fit.study, **QUICK, model="treatment")
     found = variations.of_pins(fit.result, [pin.result])
-    assert verdict(found)[0] == "ok"
+    assert verdict(found).status == "ok"
     assert rows(found)[-1][-1] == "This fit leaves the outcome out."
 
 
@@ -70,7 +73,7 @@ def test_flexible_curves_that_were_refused_count_as_missing():
         missing = live.sweep("trim").query("map.isna()")
         assert set(missing["curves"]) == {"flexible"}
         assert all(missing["note"])
-        assert f"{len(missing)} gave no reliable" in verdict(live._varied["trim"])[1]
+        assert f"{len(missing)} gave no reliable" in verdict(live._varied["trim"]).message
 
 
 def test_a_sweep_does_not_depend_on_whether_the_checks_have_run():

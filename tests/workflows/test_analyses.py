@@ -50,7 +50,7 @@ def test_local_linear_signs_follow_the_users_treatment(ties, treated):
     rows["t"] = rows["t"] if treated == "above" else 1 - rows["t"]
     sign = 1 if treated == "above" else -1
     fuzzy = local_linear.effect_at(prepare(study(rows, ties=ties), Settings()), cutoff)
-    assert (fuzzy.effect.estimate, fuzzy.compliance.estimate) == pytest.approx(
+    assert (fuzzy.effect.estimate, fuzzy.first_stage.estimate) == pytest.approx(
         (sign * 0.5, 0.6), abs=0.15
     )
     design = prepare(

@@ -86,7 +86,7 @@ def test_a_sharp_flexible_fit_gets_the_papers_estimate_when_asked():
 def test_flexible_draws_inherit_the_doubts_of_their_cutoffs(flexible, sketch):
     sampled = flexible.result.sampled
     poor = replace(sampled, health=replace(sampled.health, divergences=500))
-    found = lw.Fit(sampling.with_flexible(replace(flexible.result, sampled=poor, flexible=None)))
+    found = lw.Fit(sampling.result_of(flexible.study, flexible.design, poor))
     assert found.summary().columns.name == "Do not rely on this fit"
     assert found.checks().loc["sampler", "status"] == "fail"
     assert sketch.effects().columns.name == "Preview only"

@@ -53,7 +53,7 @@ def test_every_page_and_file_says_so(weak, tmp_path):
         assert "the data cannot bound the effect" in (tmp_path / name).read_text("utf-8")
     statement = json.loads(records.as_json(opened))["statement"]
     for page in repr(opened), opened._repr_html_(), opened.report_html({}), statement:
-        assert "the data cannot bound how much t changes" in " ".join(page.split())
+        assert "the data cannot bound the effect of t on" in " ".join(page.split())
         assert "on average, with" not in page
     assert "[unbounded]" in repr(opened)
     assert "cannot bound" in lw.compare(opened).loc["Flexible curves", "note"]
@@ -66,7 +66,7 @@ def test_the_papers_estimate_is_not_left_to_stand_alone():
     assert "By flexible curves, the data cannot bound the effect" in " ".join(repr(fit).split())
     [check] = (one for one in fit.known_checks() if one.name == "first_stage")
     assert (check.status, check.remedies[0].settings) == ("warn", {"curves": "flexible"})
-    for one in fit.result, fit.result.other:
+    for one in fit.result, *fit.result.others:
         for name in available(one):
             plot = Picture.of_panel(one, name).plot
             assert not any(np.isinf([mark.x, mark.y]).any() for mark in plot.marks.values())
@@ -88,7 +88,7 @@ def test_the_explorer_and_its_sweeps_show_it(weak):
 def test_groups_say_so_too():
     fits = lw.fit_groups(study(rows(n=3000), group="site"), **KNOWN)
     assert fits.summary().loc[("all", "effect"), "hdi_high"] == np.inf
-    assert "the data cannot bound how much t changes" in " ".join(repr(fits).split())
+    assert "the data cannot bound the effect of t on" in " ".join(repr(fits).split())
     assert np.isfinite(fits.plot("effect").axes[0].get_xlim()).all()
 
 
@@ -146,5 +146,5 @@ def test_one_seed_does_not_tie_the_draws_of_different_rows(curves, treatment, cu
 
 def test_starting_a_chain_elsewhere_changes_no_estimate(fit):
     moved = replace(fit.result, sampled=fit.draws.rotated(np.random.default_rng(1)))
-    assert moved.estimates == fit.estimates
+    assert lw.Fit(moved).estimates == fit.estimates
     assert not np.array_equal(moved.draws.posterior["effect"], fit.draws.posterior["effect"])

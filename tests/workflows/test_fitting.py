@@ -139,7 +139,7 @@ def test_few_events_along_a_continuous_score(rows, rare, model):
     if rare:
         data["y"] = (np.random.default_rng(9).random(rows) < 0.04 + 0.06 * data["t"]).astype(int)
     found = sampling.finished(study(data), Settings(model=model, draws=200, seed=1))
-    effect, cutoff = found.estimates["effect"], found.estimates["cutoff"]
+    effect, cutoff = found.effect, found.cutoff
     assert cutoff.sd < 1.2
     assert cutoff.mean == pytest.approx(50, abs=3 * cutoff.sd)  # a mode of so few draws is noisy
     assert effect.mean == pytest.approx(0.06 if rare else 0.5, abs=3 * effect.sd)

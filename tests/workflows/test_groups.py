@@ -142,7 +142,7 @@ def test_labels_keep_their_spelling_and_rows_without_one_are_counted():
     found = study(table().assign(site=site), group="site")
     assert found.groups == ("North", "South")
     assert len(found.subgroup("NORTH").data) == 360
-    assert "120 rows are in none" in repr(found)
+    assert "120 observations are in none" in repr(found)
     assert found.data["site"].value_counts().to_dict() == {"North": 360, "South": 120}
 
 
@@ -185,7 +185,10 @@ def test_the_forest_plot_shows_the_summary(fits):
 def test_takeup_alone_has_cutoffs_but_nothing_to_pool():
     found = lw.fit_groups(study(grouped(), outcome=None, group="site"), **QUICK)
     assert found.summary().index.unique("group").tolist() == ["a", "b"]
-    assert [ax.get_title("left") for ax in found.plot().axes] == ["Compliance", "Cutoff"]
+    assert [ax.get_title("left") for ax in found.plot().axes] == [
+        "First stage (compliance)",
+        "Cutoff",
+    ]
     with pytest.raises(lw.LottaError, match="no effect"):
         found.effects()
 

@@ -73,7 +73,10 @@ def test_rows_that_are_in_no_group_count_as_dropped(below, status):
     lacks = np.random.default_rng(0).random(4000) < np.where(rows["x"] < 50, below, 0.05)
     fits = lw.fit_groups(study(rows.assign(site=rows["site"].mask(lacks)), group="site"), **KNOWN)
     [found] = (one for one in fits.known_checks() if one.name == "rows_dropped")
-    assert (found.status, f"{lacks.sum()} rows were dropped" in found.message) == (status, True)
+    assert (found.status, f"{lacks.sum()} observations were dropped" in found.message) == (
+        status,
+        True,
+    )
 
 
 @pytest.mark.parametrize("kind", [int, str])

@@ -22,7 +22,7 @@ def test_few_rows_are_fitted_checked_reported_and_saved(sizes, treatment, tmp_pa
     fit = lw.fit(small(*sizes, treatment=treatment), **KNOWN)
     assert fit.estimates["effect"].median == pytest.approx(1, abs=0.3)
     assert fit.effects().index.unique("curves").tolist() == ["flexible"]
-    assert "they need over 25 rows on each side" in fit.report_html({})
+    assert "they need over 25 observations on each side" in fit.report_html({})
     assert "Flexible curves" in lw.compare(fit).index
     fit.save(tmp_path / "a.lotta")
     assert repr(lw.load(tmp_path / "a.lotta")) == repr(fit)

@@ -57,7 +57,7 @@ def test_months_as_dates_are_tested_as_the_levels_that_they_are():
     dates = (np.datetime64("2010-01") + month).astype("datetime64[D]")
     rows = {"x": dates, "y": np.arange(month.size) % 7}
     found = lw.validate(lw.fit(study(rows, treatment=None), cutoff="2010-01-01", curves="flexible"))
-    assert "rows lie at 2010-01-01" in rows_of(found, "heaping")["note"].iloc[0]
+    assert "observations lie at 2010-01-01" in rows_of(found, "heaping")["note"].iloc[0]
 
 
 def test_the_donut_that_a_heap_is_told_to_use_mends_the_effect():

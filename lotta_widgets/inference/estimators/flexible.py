@@ -40,10 +40,10 @@ class Flexible(Estimator):
         ignored = ", which takes observations as independent and unweighted"
         fixed = " and fixed effects" * any(design.adjust.values())
         sentences = {
-            "The flexible curves are no part of LoTTA, but an addition of lotta-widgets. On each "
-            f"side they model the binned outcome{' and take-up' * fuzzy} as a quadratic plus a "
-            "Gaussian process whose roughness is averaged over, with the noise estimated locally, "
-            "so that doubt about the curves' shape enters the interval.": True,
+            "The flexible curves are not part of the LoTTA paper, but an addition of "
+            f"lotta-widgets. On each side they model the binned outcome{' and take-up' * fuzzy} "
+            "as a quadratic plus a Gaussian process whose roughness is averaged over, with noise "
+            "estimated locally, so that doubt about the curves' shape enters the interval.": True,
             "Their intervals come from a closed form, and have equal tails.": draws.ratios,
             "They put no floor under the first stage, and the effect's interval is Fieller's: it "
             "has no ends if the first stage may be zero.": fuzzy and draws.ratios,

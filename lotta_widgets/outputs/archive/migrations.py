@@ -66,7 +66,7 @@ def _name_variables_and_estimators(index: Index) -> None:
             draws |= {"ratios": {"effect": "jumps"} if draws.pop("jumps") else {}, "bands": []}
         fit["closed_forms"] = {"flexible": draws} if draws else {}
         fit["refusals"] = {"flexible": refusal} if refusal else {}
-        fit |= {"second_fits": [], "checks": {}, "first_checks": {}}
+        fit |= {"second_fits": [], "checks": {}}
     if "groups" in index:
         index["pooled"] = {}
 

@@ -103,10 +103,7 @@ def _result(study: Study, fits: Index, arrays: Arrays, role: str = "fit") -> Res
     alone = (
         _result(study, fits, arrays, "treatment") if role == "fit" and "treatment" in fits else None
     )
-    verdicts, earlier = (
-        {name: schema.VERDICT(one) for name, one in about[key].items()}
-        for key in ("checks", "first_checks")
-    )
+    verdicts = {name: schema.VERDICT(one) for name, one in about["checks"].items()}
     first = Result(
         study,
         design,
@@ -114,14 +111,10 @@ def _result(study: Study, fits: Index, arrays: Arrays, role: str = "fit") -> Res
         {name: one for name, one in closed_forms.items() if name not in second},
         {name: one for name, one in refusals.items() if name not in second},
         None if "treatment" in second else alone,
-        verdicts=earlier if second else verdicts,
     )
     require(first.draws.count > 0, "no draws")
-    return (
-        Result(study, design, sampled, closed_forms, refusals, alone, first, verdicts)
-        if second
-        else first
-    )
+    earlier = first if second else None
+    return Result(study, design, sampled, closed_forms, refusals, alone, earlier, verdicts)
 
 
 def _closed_form(design: Design, sampled: Draws | None, about: Index, arrays: Arrays) -> Draws:

@@ -47,14 +47,13 @@ def _fits(result: Result, folder: str, arrays: dict[str, Floats]) -> Index:
 
 
 def _fit(result: Result, role: str, folder: str, arrays: dict[str, Floats]) -> Index:
-    first = result.first or result
+    first, found = result.first or result, checks.run(result) if role == "fit" else []
     entry: Index = {
         "settings": written(result.settings),
         "closed_forms": {},
         "refusals": dict(result.refusals),
         "second_fits": [name for name in _parts(result) if name not in _parts(first)],
-        "checks": _verdicts(result) if role == "fit" else {},
-        "first_checks": _verdicts(first) if first is not result else {},
+        "checks": {one.name: written(one.verdict) for one in found},
     }
     if result.sampled is not None:
         entry |= _draws(result.sampled, folder + role, arrays)
@@ -74,10 +73,6 @@ def _parts(result: Result) -> list[str]:
     """The names of the fits that it is made of."""
     sampled = {"sampler": result.sampled, "treatment": result.treatment_only}
     return [*filter(sampled.get, sampled), *result.closed_forms, *result.refusals]
-
-
-def _verdicts(result: Result) -> Index:
-    return {one.name: written(one.verdict) for one in checks.run(result)}
 
 
 def _draws(draws: Draws, folder: str, arrays: dict[str, Floats]) -> Index:

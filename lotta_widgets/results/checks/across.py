@@ -54,7 +54,7 @@ def _fitted(groups: Groups) -> Verdict:
     return warn(
         f"{len(groups.refusals):,} of the {len(groups.asked):,} groups could not be fitted, so the "
         "pooled effect leaves them out.",
-        _quoted({label: warn(why) for label, why in groups.refusals.items()}, groups.noun).message,
+        _quoted({label: warn(why) for label, why in groups.refusals.items()}, groups.noun).words,
     )
 
 
@@ -155,7 +155,7 @@ def _worst(verdicts: Mapping[Any, Verdict], noun: str) -> Verdict:
 def _quoted(verdicts: Mapping[Any, Verdict], noun: str) -> Verdict:
     """The first in full, and the findings of the next few."""
     (label, first), *others = verdicts.items()
-    said = f"In {_named(label, noun)}: " + first.message
+    said = f"In {_named(label, noun)}: " + first.words
     for label, one in others[:_MOST_QUOTED]:
         said += f" In {_named(label, noun)}: " + Phrase.of(one.finding)
     rest = [label for label, _ in others[_MOST_QUOTED:]]

@@ -56,7 +56,7 @@ def unlabelled(groups: Groups, within_groups: Verdict) -> Verdict:
     p, count, cutoff = min(found)
     said = f"{count:,} observations were dropped for lack of {name!r}"
     if p >= _SIGNIFICANCE:
-        others = within_groups.message if within_groups.status == "ok" else ""
+        others = within_groups.words if within_groups.status == "ok" else ""
         return ok(f"{said}, with no clear jump in their share ({digits.p_value(p)}).", others, p=p)
     place = digits.cutoff(at_cutoffs[cutoff])
     return warn(

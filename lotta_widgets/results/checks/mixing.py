@@ -21,7 +21,7 @@ def sampler(result: Result) -> Verdict:
         remedy = remedies.more_draws(result)
         causes = (judge(result) for judge in (outcome_common, compliance_at_bound))
         if cause := next((one for one in causes if one.is_flagged), None):
-            way, remedy = cause.message, cause.remedies
+            way, remedy = cause.words, cause.remedies
         elif trim := remedies.trim(result):
             easier = "Curves that suit the observations are easier to sample: refit with "
             way, remedy = easier + remedies.spelt(trim) + ".", trim

@@ -24,7 +24,7 @@ class Check(_Row):
 
     @classmethod
     def of(cls, name: str, step: str, verdict: Verdict) -> "Check":
-        row = cls(name, step, verdict.status, verdict.message.code)
+        row = cls(name, step, verdict.status, verdict.message)
         row.verdict = verdict
         return row
 

@@ -82,7 +82,7 @@ def forest(series: Mapping[tuple[str, str], Floats], zero: bool = True, also: An
     found = {"zero": marks.rule("reference", 0.0)} if zero else {}
     x, across = around([0] * zero, also, *series.values()), list[float]()
     for place, ((role, label), ends) in enumerate(series.items()):
-        name = f"{role} {label}"
+        name = f"{role} {label}" if role in found else role
         shown = np.isfinite(ends[1])
         y = 0.24 * ((len(series) - 1) / 2 - place) - np.arange(shown.size)
         low, middle, high = ends[:, shown]

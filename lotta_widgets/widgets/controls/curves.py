@@ -3,7 +3,7 @@
 import ipywidgets
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC, ROBUST, Estimator
+from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC, ROBUST
 from lotta_widgets.model.design import beyond_paper
 from lotta_widgets.widgets.controls.base import Control, SliderControl
 from lotta_widgets.widgets.state.live import LiveFit
@@ -25,7 +25,7 @@ class CurvesPicker(Control):
 
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
-        options = [(f"{one.short.capitalize()} curves", one) for one in ESTIMATORS.values()]
+        options = [(f"{one.short.capitalize()} curves", one.name) for one in ESTIMATORS.values()]
         hints = [one.assumes for one in ESTIMATORS.values()]
         self._choice = ipywidgets.ToggleButtons(options=options, tooltips=hints)
         self._on_input(self._choice, self._choose)
@@ -33,16 +33,17 @@ class CurvesPicker(Control):
         display_if(self, study.outcome and not (study.cluster or study.weights or study.adjust))
         self._show(row(text("Panels follow"), self._choice))
 
-    def _choose(self, estimator: Estimator) -> None:
+    def _choose(self, name: str) -> None:
+        estimator = ESTIMATORS[name]
         if estimator.parametric and self.live.donut:
             raise LottaError(f"{estimator.label} have no donut. Set it to 0 first.")
         # None leaves the donut free to bring other curves with it.
-        self.live.update(curves=None if estimator.parametric else estimator.name)
+        self.live.update(curves=None if estimator.parametric else name)
 
     def _refresh(self) -> None:
         default = ROBUST if beyond_paper(self._study.rows, self.live.settings) else PARAMETRIC
         with self._echo():
-            self._choice.value = ESTIMATORS.get(self.live.curves, default)
+            self._choice.value = self.live.curves or default.name
 
 
 class DonutSlider(SliderControl):

@@ -49,7 +49,7 @@ class VariationsBox(ipywidgets.VBox):  # type: ignore[misc]
         moved = " The settings have changed since." * (varied != now)
         self._words.value = (
             f'<p class="{display.VERBATIM}">{display.html_mark(verdict.status)} '
-            f"<b>{escape(verdict.message.on_screen)}</b><br>"
+            f"<b>{escape(verdict.words.on_screen)}</b><br>"
             f'<span class="lotta-hint">{escape(robustness.origin(found))}</span>'
             f"<i>{moved}</i></p>"
         )

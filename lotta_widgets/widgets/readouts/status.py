@@ -106,7 +106,7 @@ def _concerns(concerns: list[Check]) -> str:
         Phrase.of(part).on_screen for part in (first.verdict.finding, first.verdict.advice)
     )
     more = f"What to do, and {len(others)} more" if others else "What to do"
-    rest = "".join(f"<p>{_marked(one.status, one.verdict.message.on_screen)}</p>" for one in others)
+    rest = "".join(f"<p>{_marked(one.status, one.verdict.words.on_screen)}</p>" for one in others)
     if not (way or rest):
         return _marked(first.status, found)
     summary = f'<summary>{_marked(first.status, found)} <span class="lotta-link">{more}</span>'
@@ -161,5 +161,5 @@ class ChecksTable(_Adviser):
 
 def html_check(one: Check) -> str:
     title = f"{display.html_mark(one.status)} {escape(display.TITLES[one.name])}"
-    message = escape(one.verdict.message.on_screen)
+    message = escape(one.verdict.words.on_screen)
     return f'<div class="lotta-check {display.VERBATIM}"><b>{title}</b><span>{message}</span></div>'

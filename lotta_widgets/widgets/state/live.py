@@ -221,8 +221,6 @@ class LiveFit(_Settings):  # type: ignore[misc]
         require_study(study)
         wanted = Settings.from_keywords(**(saved.settings.keywords() if saved else {}) | settings)
         used = prepare(study, wanted).settings
-        if saved and not any(one.parametric for one in saved._extended.awaited):
-            saved._extend_by(sampling.with_estimators)  # an old file lacks closed forms
         model = "treatment" if study.outcome is None else wanted.model
         with self._changed:
             self._worker.cancel()
