@@ -15,8 +15,7 @@ TRUTH, NEAR = SCENARIOS["Lee"], 0.3
 
 def main() -> None:
     study = lw.datasets.scenario("Lee", n=20_000, seed=1)
-    fit = lw.fit(study, curves="flexible", seed=1)
-    fit.effects()  # fits the paper's curves too
+    fit = lw.Fit(lw.fit(study, seed=1).result.robust)
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     near, posterior = figure.subplots(1, 2)
     rows = study.data[study.data[study.score].abs() < NEAR]
@@ -29,7 +28,7 @@ def main() -> None:
             near.plot(x, lw.Fit(one).bands(x)["outcome_median"], style, color=STYLES[role].colour)
             for one, style, role in (
                 (fit.result, "-", "fit"),
-                (fit.result.robust, "--", "other curves"),
+                (fit.result.parametric, "--", "other curves"),
             )
         )
     near.legend(truth + flexible + paper, ["truth", "flexible", "the paper's"], frameon=False)

@@ -82,15 +82,12 @@ class Result:
     @cached_property
     def others(self) -> list["Result"]:
         """The same fit, following each other estimator that is at hand."""
-        return [
-            replace(
-                self,
-                design=replace(self.design, settings=replace(self.settings, curves=one.name)),
-                verdicts={},
-            )
-            for one in self._applicable
-            if one is not self.estimator and self._draws_of(one) is not None
-        ]
+        at_hand = (one for one in self._applicable if self._draws_of(one) is not None)
+        settings = (
+            replace(self.settings, curves=e.name) for e in at_hand if e is not self.estimator
+        )
+        designs = (replace(self.design, settings=one) for one in settings)
+        return [replace(self, design=one, first=None, verdicts={}) for one in designs]
 
     @property
     def by_estimator(self) -> dict[Estimator, "Result"]:
