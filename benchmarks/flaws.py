@@ -88,7 +88,7 @@ def births(rng, n=20_000):
     return rng.choice(month, n, p=share / share.sum())
 
 
-def steered(scores, cutoff, width, share):
+def manipulated(scores, cutoff, width, share):
     """A share of those just below the cutoff move across it."""
 
     def moved(rng):
@@ -227,13 +227,13 @@ VALID = {
     "whole counts": sharp(counts, 353),
 }
 INVALID = {
-    "30% steered, continuous": (sharp(steered(uniform, 0, 0.2, 0.3)), "density"),
-    "10% steered, 30 marks": (sharp(steered(marks, 15, 2, 0.1), 15), "density"),
-    "30% steered, 10 marks": (
-        sharp(steered(partial(marks, top=10, n=3000), 6, 1, 0.3), 6),
+    "30% manipulated, continuous": (sharp(manipulated(uniform, 0, 0.2, 0.3)), "density"),
+    "10% manipulated, 30 marks": (sharp(manipulated(marks, 15, 2, 0.1), 15), "density"),
+    "30% manipulated, 10 marks": (
+        sharp(manipulated(partial(marks, top=10, n=3000), 6, 1, 0.3), 6),
         "density",
     ),
-    "25% steered, births": (sharp(steered(births, 0, 1, 0.25)), "density"),
+    "25% manipulated, births": (sharp(manipulated(births, 0, 1, 0.25)), "density"),
     "heaped_weights": (
         replace(KINDS["heaped_weights"], settings={"cutoff": 1500}),
         "density heaping donut",

@@ -31,7 +31,7 @@ from lotta_widgets.workflows.executors import process_pool
 SHAPES = shapes.STANDARD | shapes.HARDER
 SIZES = (500, 5000, 50_000)
 FUZZY = ("2A", "2B", "2C", "3A", "3B", "3C")
-# Their means are polynomials of at most the third degree, as the paper's curves can be.
+# Their means are polynomials of at most the third degree, as the parametric curves can be.
 RIGHT = ("line", "parabola", "1A", "skewed", "2A", "3A")
 BENT = ("1C", "Lee", "Ludwig", "curved", "sine", "S-curve", "long tail")
 PEER_COVARIATES = 30
@@ -162,7 +162,7 @@ def strain_rows(repeat) -> Iterator[list[str]]:
 
 
 def scenario_rows(repeat) -> Iterator[list[str]]:
-    yield ["Scenario", "The paper's", "Flexible", "rdrobust", "Median lengths", "Unbounded"]
+    yield ["Scenario", "Parametric", "Flexible", "rdrobust", "Median lengths", "Unbounded"]
     for name in FUZZY:
         runs = repeat(partial(scenario_run, name, 500))
         lengths = (runs[f"{one} length"].median() for one in ("paper", "flexible", "rdrobust"))
@@ -176,8 +176,8 @@ def scenario_rows(repeat) -> Iterator[list[str]]:
 
 
 def agreement_rows(repeat) -> Iterator[list[str]]:
-    yield ["Design", "Rows", "The paper's covers", "Flagged", "Flagged where it misses"]
-    for title, names in ("The paper's curves are right", RIGHT), ("They are not", BENT):
+    yield ["Design", "Rows", "Parametric covers", "Flagged", "Flagged where it misses"]
+    for title, names in ("Parametric curves are right", RIGHT), ("They are not", BENT):
         found = []
         for name in names:
             for n in SIZES[:2]:

@@ -20,7 +20,7 @@ from lotta_widgets.outputs.palette import STYLES
 from lotta_widgets.workflows import local_linear
 
 PICTURE = Path(__file__).parents[1] / "docs/images/replications.png"
-ESTIMATORS = "Published", "The paper's curves", "Flexible curves", "`rdrobust`"
+ESTIMATORS = "Published", "Parametric curves", "Flexible curves", "`rdrobust`"
 TOWNS = ["vshr_islam1994", "partycount", "lpop1994", "merkezi", "merkezp", "subbuyuk", "buyuk"]
 
 

@@ -123,8 +123,8 @@ def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
 def mystery(name: str, *, seed: int = 0) -> Study:
     """A simulated study for teaching, which may hide a flaw. `widgets.MysteryClinic` reveals it.
 
-    Of a seed's six cases one is sound. The others have no jump, a steep rise, steered scores, two
-    cutoffs, or a bend that fools the paper's curves.
+    Of a seed's six cases one is sound. The others have no jump, a steep rise, a manipulated score,
+    two cutoffs, or a bend that fools LoTTA's parametric curves.
 
     Args:
         name: The case, from `"A"` to `"F"`.

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -117,3 +118,22 @@ def test_lab_says_what_is_missing_without_the_extension(tmp_path, monkeypatch, c
 def test_the_extension_offers_every_format_that_can_be_read():
     source = (Path(__file__).parents[1] / "js/src/formats.ts").read_text("utf-8")
     assert set(re.findall(r'"(\.\w+)"', source)) == {*SUFFIXES, ".lotta"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("extra", [[], ["--json"]])
+@pytest.mark.parametrize("sink", ["pipe", "full disk"])
+def test_the_fit_is_saved_whatever_becomes_of_the_output(sink, extra, file, tmp_path):
+    if sink == "pipe":
+        reading, out = os.pipe()
+        os.close(reading)
+    else:
+        out = os.open("/dev/full", os.O_WRONLY)
+    options = ["--score", "x", "--outcome", "y", "--cutoff", "-50", "--curves", "flexible"]
+    options += ["--donut", "1", "--save", tmp_path / "a.lotta", *extra]  # which needs no sampler
+    command = [sys.executable, "-m", "lotta_widgets", "fit", file, *options]
+    run = subprocess.run(command, stdout=out, stderr=subprocess.PIPE, text=True)
+    os.close(out)
+    assert lw.load(tmp_path / "a.lotta").n_rows == 600
+    assert run.returncode == (1 if sink == "pipe" else 2)
+    assert ("No space left" in run.stderr, "Error" in run.stderr) == (sink != "pipe", False)

@@ -78,3 +78,17 @@ def test_the_manual_explains_every_check_and_every_stage():
     ] == []
     stages = sorted(path.name for path in (PACKAGE / "inference").glob("s[0-9]*"))
     assert re.findall(r"`inference/(s\d\w+)/`", (DOCS / "sampler.md").read_text("utf-8")) == stages
+
+
+def spelling(*names):
+    return [
+        name
+        for name, path in MODULES.items()
+        if any(node.value in names for node in nodes(path, ast.Constant))
+    ]
+
+
+def test_estimators_and_quantities_are_named_in_few_places():
+    above = {name.split(".")[1] for name in spelling("paper", "flexible")} - {"model", "inference"}
+    assert above == {"cli", "outputs"}, "a flag's choices, and the migration of old files"
+    assert len(spelling("effect", "jump", "compliance")) <= 12

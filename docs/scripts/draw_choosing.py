@@ -31,7 +31,7 @@ def main() -> None:
                 (fit.result.parametric, "--", "other curves"),
             )
         )
-    near.legend(truth + flexible + paper, ["truth", "flexible", "the paper's"], frameon=False)
+    near.legend(truth + flexible + paper, ["truth", "flexible", "parametric"], frameon=False)
     near.set_title("Near the cutoff", loc="left", fontsize=11, fontweight="bold")
     near.set(xlabel=study.score, ylabel=f"Mean {study.outcome}")
     near.spines[["top", "right"]].set_visible(False)

@@ -84,7 +84,7 @@ def cells(tab: Tab) -> None:
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "untidy.png")
     with tab.scratch_cell(CLINIC) as output:
-        output.get_by_label("Your diagnosis").select_option(label="Steered scores")
+        output.get_by_label("Your diagnosis").select_option(label="Manipulated scores")
         click(output, "Reveal")
         output.get_by_text("What to do.").wait_for()
         settle(tab)

@@ -19,10 +19,11 @@ def lines(record: Record) -> dict[str, str]:
     ends = " to ".join(axis.format(end, precision) for end in (score[0], score[-1]))
     days = "" if not axis.is_date else " day" if axis.step == 1 else " days"
     kind = "continuous" if axis.step is None else f"on a grid of step {axis.step:g}{days}"
+    labels = {one.name: one.label for one in facts.variables if one.label not in ("", one.name)}
     entries = {
         "Source": record.origin.note,
         "Observations": _rows(record),
-        "Running variable": f"{facts.score}: {'dates, ' if axis.is_date else ''}{ends}, {kind}",
+        "Running variable": f"{facts.score}: {'dates, ' * axis.is_date}{ends}, {kind}",
         "Treatment": _treatment(record),
         "Outcome": _outcome(facts),
         "Guideline": None if facts.guideline is None else axis.format(facts.guideline),
@@ -33,6 +34,7 @@ def lines(record: Record) -> dict[str, str]:
         "Weights": _weights(record),
         "Adjusted": ", ".join(_covariate(record, name) for name in facts.names("adjustment")),
         "Covariates": ", ".join(_covariate(record, name) for name in facts.names("covariate")),
+        "Labels": "; ".join(f"{name}: {words}" for name, words in labels.items()),
     }
     return {label: text for label, text in entries.items() if text}
 

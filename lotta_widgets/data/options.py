@@ -61,7 +61,7 @@ class StudyOptions(Options):
     covariates: tuple[Hashable, ...] = option(
         (), "to test for balance", _columns, **_SEVERAL, **_COLUMN
     )
-    cluster: Hashable = option(None, "labels of rows that share their noise", **_COLUMN)
+    cluster: Hashable = option(None, "the labels to cluster by", **_COLUMN)
     weights: Hashable = option(None, "sampling weights", **_COLUMN)
     adjust: tuple[Hashable, ...] = option(
         (), "covariates to adjust for", _columns, **_SEVERAL, **_COLUMN

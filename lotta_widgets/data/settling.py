@@ -96,7 +96,7 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
                 source.note_zeros(key)
         kinds[role, key] = kind
 
-    variables = tuple(Variable(str(key), role, kinds[role, key]) for role, key in found)
+    variables = tuple(Variable(str(k), role, kinds[role, k], source.title(k)) for role, k in found)
     required = (one.name for one in variables if one.role not in ("covariate", "group"))
     modelled = [names[role] for role in MODELLED if role in names]
     complete = _complete_rows({name: numbers[name] for name in required}, modelled)

@@ -158,6 +158,9 @@ class Source:
     def labels(self, label: Hashable) -> Labels:
         return self._table.labels.get(str(label), {})
 
+    def title(self, label: Hashable) -> str:
+        return " ".join(str(self._table.titles.get(str(label)) or "").split())
+
     def _missing(self, label: Hashable) -> list[Any]:
         own = (code for other, codes in self._codes if other == label for code in codes)
         return [*self._common, *own]

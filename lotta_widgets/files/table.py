@@ -1,9 +1,9 @@
 """A data frame, with what its file says beyond the cells."""
 
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -31,6 +31,7 @@ class Table:
         frame: At least the columns that were wanted.
         names: Those of all the file's columns.
         labels: By column, the words that Stata, SPSS or R has for its codes.
+        titles: By column, its variable label in the same programs, or in SAS.
         habits: For text and workbooks, whose cells are still as people typed them.
         set_apart: How many of its last rows stood below a blank one.
         from_file: If not, the user may have recoded a column since it got its labels.
@@ -40,6 +41,7 @@ class Table:
     names: Sequence[Hashable]
     notes: Sequence[Note] = ()
     labels: dict[str, Labels] = field(default_factory=dict)
+    titles: Mapping[str, str | None] = field(default_factory=dict)
     habits: Habits | None = None
     set_apart: int = 0
     from_file: bool = True
@@ -61,30 +63,28 @@ class Table:
                 frame.columns, axis=1
             )
             notes += [note for _, some in typed for note in some]
-        if notes or self.labels:
+        if notes or self.labels or any(self.titles.values()):
             labels = {name: list(words.items()) for name, words in self.labels.items()}
             # As text, since pandas copies `attrs` at every step, and writes them to Parquet.
-            frame.attrs[_ATTRIBUTE] = json.dumps([list(map(astuple, notes)), labels])
+            frame.attrs[_ATTRIBUTE] = json.dumps([list(map(astuple, notes)), labels, self.titles])
         return frame
 
-    @classmethod
-    def labelled(
-        cls, frame: pd.DataFrame, names: list[str], notes: list[Note], labels: dict[str, Any]
-    ) -> "Table":
+    def labelled(self, labels: dict[str, Any]) -> "Table":
         """From Stata, SPSS, SAS or R, with the `labels` of each column's codes."""
         words = {name: plain(some) for name, some in labels.items() if some}
-        for place, (name, column) in enumerate(frame.items()):
+        for place, (name, column) in enumerate(self.frame.items()):
             if name in words:
-                frame.isetitem(place, in_words(column, words[str(name)]).array)
-        return cls(frame, names, notes, words)
+                self.frame.isetitem(place, in_words(column, words[str(name)]).array)
+        return replace(self, labels=words)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Table":
-        notes, words = [], {}
+        table = cls(_without_statas_marks(frame), list(frame.columns), from_file=False)
         with suppress(KeyError, TypeError, ValueError, AttributeError):
-            said, labels = json.loads(frame.attrs[_ATTRIBUTE])
+            said, labels, *titles = json.loads(frame.attrs[_ATTRIBUTE])  # early releases had none
             notes, words = [Note(*note) for note in said], {n: dict(p) for n, p in labels.items()}
-        return cls(_without_statas_marks(frame), list(frame.columns), notes, words, from_file=False)
+            return replace(table, notes=notes, labels=words, titles=dict(*titles))
+        return table
 
 
 def _without_statas_marks(frame: pd.DataFrame) -> pd.DataFrame:

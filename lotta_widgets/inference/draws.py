@@ -171,6 +171,7 @@ class Draws:
 
 
 def _mixing(values: Floats) -> Mixing:
+    """Of (chain, draw) values: ESS and R-hat by Vehtari et al. (2021), and sd / √ESS."""
     if np.ptp(values) == 0:
         return Mixing()
     from arviz_stats.base import array_stats  # slow to import, and sketches do without

@@ -79,7 +79,7 @@ def _generator(design: Design) -> np.random.Generator:
 
 
 def _student(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-    """Standard vectors, and their log density."""
+    """(count, 8) Vectors u = 1.05 z / √(χ²₈ / 8), and their log density up to a constant."""
     radial = np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (count, 1)))
     unit = rng.normal(size=(count, DIMENSION)) * radial
     return _SCALE * unit, -(_DEGREES + DIMENSION) / 2 * np.log1p((unit**2).sum(axis=1) / _DEGREES)
@@ -112,7 +112,7 @@ def _more_accuracy(proposal: Proposal, tried: Weighted) -> Accuracy:
 
 
 def _efficiency(base: Floats, log_weight: Floats) -> float:
-    """The share of effective draws that one part of the weights would leave."""
+    """(Σ b W)² / Σ b W²: the effective share that (draws,) W leaves under the weights b."""
     valid = (base > 0) & (log_weight > -np.inf)
     if not valid.any():
         return 0.0

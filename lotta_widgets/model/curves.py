@@ -1,7 +1,7 @@
 """The curves' parameters, the take-up's formula, and the gate to the outcome's tail.
 
-The formulas take NumPy arrays or PyTensor variables, so that the plain PyMC
-model and the posterior's bands share them.
+The formulas are those of docs/model.md. They take NumPy arrays or PyTensor variables of any shapes
+that broadcast, so that the plain PyMC model and the posterior's bands share them.
 """
 
 from types import SimpleNamespace
@@ -38,7 +38,7 @@ class OutcomeCurve(NamedTuple):
 
 
 def takeup_side(distance: Any, heights: Any, knot: Any, reach: Any, ops: Any = NUMPY) -> Any:
-    """Take-up on one side, from its heights at the cutoff, the knot and the far end."""
+    """Straight lines through (0, at the cutoff), (knot, at the knot) and (reach, at the end)."""
     at_cutoff, at_knot, at_end = heights
     inner = at_cutoff + (at_knot - at_cutoff) * distance / knot
     outer = at_knot + (at_end - at_knot) * (distance - knot) / (reach - knot)
@@ -46,5 +46,5 @@ def takeup_side(distance: Any, heights: Any, knot: Any, reach: Any, ops: Any = N
 
 
 def gate(distance: Any, window: Any, ops: Any = NUMPY) -> Any:
-    """Near 0 inside the linear window, near 1 beyond it. Lengths are in the model's units."""
+    """G = expit(100 (distance − window)), in the model's units: near 1 beyond the window."""
     return ops.expit(GATE_STEEPNESS * (distance - window))

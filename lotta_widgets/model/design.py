@@ -45,7 +45,7 @@ class Limits(NamedTuple):
         return self.inner_low + self.min_width + inset, self.inner_high - self.min_width - inset
 
     def allow(self, support: Support) -> bool:
-        """Whether the paper's curves have room around every one of these cutoffs."""
+        """Whether parametric curves have room around every one of these cutoffs."""
         least, most = self.open_range
         return least <= support.low and support.high <= most
 
@@ -167,7 +167,7 @@ class Design:
 
     @property
     def is_cramped(self) -> bool:
-        """Whether a side has too few rows for the paper's curves. Only flexible ones are let in."""
+        """Whether a side has too few rows for parametric curves. Only flexible ones are let in."""
         return self.known and self.curves != "paper" and not self.limits.allow(self.support)
 
     @property

@@ -53,11 +53,11 @@ class Family(ABC):
 
     @abstractmethod
     def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Floats) -> Floats:
-        """The squared, standardised residuals of sums over bins."""
+        """(draws, bins) The squared, standardised residuals of sums over bins."""
 
 
 class Normal(Family):
-    """A line with cubic terms beyond the window, and normal noise."""
+    """γ0 + γ1 x + G (γ2 x² + γ3 x³), with normal noise. G opens beyond the window."""
 
     likelihood, has_noise = NORMAL, True
 
@@ -77,7 +77,7 @@ class Normal(Family):
 
 
 class Bernoulli(Family):
-    """A line in the probability of an event, which goes over into a cubic in its logit."""
+    """(1 − G)(γ0 + γ1 x) + G expit(a cubic in x): both have one height and slope at x = 0."""
 
     likelihood, has_noise, measure = BERNOULLI, False, "risk difference"
 
@@ -96,7 +96,7 @@ class Bernoulli(Family):
         pm.Bernoulli(name, mean, observed=values.astype(int))
 
     def misfit(self, observed: Floats, expected: Floats, rows: Ints, variance: Floats) -> Floats:
-        # The arcsine keeps a lone event in a bin of rare ones from looking extreme.
+        # Anscombe's (1948) arcsine keeps a lone event in a bin of rare ones from looking extreme.
         seen, due = (np.arcsin(np.sqrt((n + 3 / 8) / (rows + 3 / 4))) for n in (observed, expected))
         return np.asarray(4 * rows * (seen - due) ** 2)
 

@@ -20,12 +20,6 @@ class Slab(NamedTuple):
     b: float
     mass: float
 
-    def log_density(self, cutoff: Floats) -> Floats:
-        width = self.high - self.low
-        place = np.clip((cutoff - self.low) / width, 1e-15, 1 - 1e-15)
-        shape = (self.a - 1) * np.log(place) + (self.b - 1) * np.log1p(-place)
-        return np.asarray(shape - special.betaln(self.a, self.b) + np.log(self.mass / width))
-
 
 @dataclass(frozen=True, eq=False)
 class Support:
@@ -44,7 +38,7 @@ class Support:
         return self.slab.high if self.slab else float(self.points[-1])
 
     def histogram(self, edges: Floats) -> Floats:
-        """The prior probability of each bin."""
+        """(bins,) The prior probability between each two of the `edges`."""
         mass = np.histogram(self.points, edges, weights=np.exp(self.log_mass))[0].astype(float)
         if slab := self.slab:
             place = np.clip((edges - slab.low) / (slab.high - slab.low), 0, 1)
@@ -70,7 +64,7 @@ def lay_out(prior: CutoffPrior, axis: ScoreAxis) -> Support:
         values = np.union1d(grid, [prior.at])
         rest = (1 - prior.mass) / max(values.size - 1, 1)
         return _normalised(values, np.log(np.where(values == prior.at, prior.mass, rest)))
-    if prior.kind == "beta":
+    if prior.kind == "beta":  # the beta-binomial
         below = np.arange(grid.size)
         above = below[::-1]
         ways = -special.betaln(below + 1, above + 1)

@@ -7,12 +7,14 @@ from threading import Event
 from typing import Any
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs import display
+from lotta_widgets.outputs import display, exports
+from lotta_widgets.outputs.archive import container
 from lotta_widgets.widgets.browser import Saver
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.state.worker import Worker, in_words
 from lotta_widgets.widgets.view import JOBS, RESULT, SETTINGS, View, display_if, text
 from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.fits import Fits
 
 
 class JobView(View):
@@ -77,7 +79,15 @@ class JobView(View):
             self._set_busy(True, escape(doing))
             self._worker.submit(job)
 
-    def _download(self, name: str, content: Callable[[], bytes]) -> None:
+    def _download(self, name: str, shown: Fit | Fits, *for_report: Any) -> None:
+        """The name's ending says what to write."""
+        writers = {
+            "html": lambda: shown._report(*for_report).encode(),
+            "py": lambda: shown.code().encode(),
+            "lotta": lambda: container.content(shown._extended),
+        }
+        kind = name.rpartition(".")[2]
+        content = writers.get(kind, lambda: exports.content(shown._extended, kind))
         self._run(f"Writing {name}…", lambda _: [content()], partial(self._saver.offer, name))
 
     def _halt(self, message: str) -> None:

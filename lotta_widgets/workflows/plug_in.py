@@ -9,7 +9,10 @@ from lotta_widgets.workflows.local_linear import Interval
 
 
 def two_constants(design: Design) -> float:
-    """The most probable cutoff if take-up were one constant on each side, uniform a priori."""
+    """The most probable cutoff if take-up were one constant on each side, uniform a priori.
+
+    It maximises p(c) Π over sides of B(1 + treated, 1 + untreated).
+    """
     distinct, before = np.unique(design.rows.score, return_index=True)
     pieces = partition.find(design, distinct)
     left = np.append(before, design.n_rows)[pieces.split]
@@ -28,10 +31,10 @@ def two_constants(design: Design) -> float:
 
 
 def global_cubic(design: Design, cutoff: float) -> Interval:
-    """The jump between two cubics, each with its own noise, in a sharp design."""
+    """The jump between two least-squares cubics, ± t(n − 8) × √Σ s² (XᵀX)⁻¹₀₀ over the sides."""
     assert design.rows.outcome is not None
     right = design.is_right(design.rows.score, cutoff)
-    intercepts, variance, freedom = [], 0.0, design.n_rows - 8
+    intercepts, variance, degrees_of_freedom = [], 0.0, design.n_rows - 8
     for side in ~right, right:
         powers = np.vander(
             (design.rows.score[side] - cutoff) / design.scaling.score.unit, 4, increasing=True
@@ -42,5 +45,5 @@ def global_cubic(design: Design, cutoff: float) -> Interval:
         intercepts.append(coefficients[0])
         variance += residuals @ residuals / (side.sum() - 4) * (inverse[0] @ inverse[0])
     jump = float(intercepts[1] - intercepts[0]) * (-1 if design.flipped else 1)
-    half = float(special.stdtrit(freedom, 0.975) * np.sqrt(variance))
+    half = float(special.stdtrit(degrees_of_freedom, 0.975) * np.sqrt(variance))
     return Interval(jump, jump - half, jump + half)

@@ -300,3 +300,28 @@ def test_what_a_frame_remembers_does_not_stop_it_being_saved():
     labelled("a.dta", ROWS.assign(t=ROWS["t"] + 1), t={1: "No", 2: "Yes"})
     lw.read_table("a.dta").to_parquet("a.parquet")
     assert_same_rows(study("a.parquet"), study(ROWS))
+
+
+@pytest.mark.parametrize("name", ["a.dta", "a.sav", "a.xpt", "a.rds"])
+@pytest.mark.parametrize("through_frame", [False, True])
+def test_variable_labels_reach_the_card_and_a_saved_fit(name, through_frame):
+    rows, titles = ROWS[["x", "t", "y"]], {"x": "Age <years>", "y": "Cost"}
+    if name == "a.dta":
+        rows.to_stata(name, write_index=False, variable_labels=titles)
+    elif name == "a.rds":
+        parsed = rdata.conversion.convert_python_to_r_data(rows)
+        for column, node in zip(rows, parsed.object.value, strict=True):
+            if column in titles:
+                label = {"label": np.array([titles[column]])}
+                node.attributes = rdata.conversion.ConverterFromPythonToR().convert_to_r_attributes(
+                    label
+                )
+                node.info.attributes = True
+        rdata.unparser.unparse_file(name, parsed)
+    else:
+        write = pyreadstat.write_sav if name == "a.sav" else pyreadstat.write_xport
+        write(rows, name, column_labels=titles)
+    found = lw.Study(lw.read_table(name) if through_frame else name, score="x", outcome="y")
+    lw.fit(found, cutoff=float(rows["x"].median()), curves="flexible").save("a.lotta")
+    assert "x: Age <years>; y: Cost" in repr(lw.load("a.lotta").study)
+    assert "Age &lt;years&gt;" in found._repr_html_()

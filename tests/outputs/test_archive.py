@@ -4,16 +4,20 @@ import sys
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lotta_widgets as lw
 from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.inference.core import Sides
 from lotta_widgets.model import feasible
 from lotta_widgets.model.preparation import prepare
-from lotta_widgets.outputs.archive.migrations import FORMAT_VERSION
-from studies import assert_same_draws
+from lotta_widgets.outputs.archive.migrations import FORMAT_VERSION, upgraded
+from lotta_widgets.results import curves, pooling
+from lotta_widgets.workflows import sampling
+from studies import assert_same_draws, grouped, study, table
 
 VERSION_1 = Path(__file__).parents[1] / "released/format-1/first.lotta"
 
@@ -44,11 +48,11 @@ def test_a_saved_fit_opens_whole(fit, tmp_path):
 
 
 def fields(index, path=""):
-    """Where each field lies. Options and mixing are keyed by what the study happens to have."""
+    """Where each field lies. Some are keyed by what the study happens to have."""
     inner = (
         fields(v, f"{path}/{k}")
         for k, v in index.items()
-        if isinstance(v, dict) and k not in ("options", "mixing")
+        if isinstance(v, dict) and k not in ("options", "mixing", "checks", "pooled")
     )
     return {f"{path}/{key}" for key in index}.union(*inner)
 
@@ -166,3 +170,59 @@ fit.save("a.lotta")
     assert ending in run.stderr
     assert (tmp_path / "a.lotta").read_text() == "earlier"
     assert len(list(tmp_path.iterdir())) == 1 or (sys.platform != "linux" and not ending)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_each_format_has_fixtures_that_its_steps_bring_to_todays_fields(version, tmp_path):
+    fixtures = sorted(VERSION_1.parents[1].glob(f"format-{version}/*.lotta"))
+    assert fixtures
+    for fixture in fixtures[:2] * (version > 1) or [VERSION_1.with_stem("treatment")]:
+        lw.load(fixture).save(again := tmp_path / "again.lotta")
+        then, now = (
+            json.loads(zipfile.Path(p, "lotta.json").read_bytes()) for p in (fixture, again)
+        )
+        assert then["format_version"] == version
+        assert fields(upgraded(then)) == fields(now)
+
+
+@pytest.mark.parametrize("by", [None, "site"])
+def test_a_saved_fit_shows_all_without_any_estimator(by, tmp_path, monkeypatch):
+    def shown(found):
+        one = found["a"] if by else found
+        lines = one.plot("outcome").axes[0].lines
+        curve = next(line.get_ydata() for line in lines if line.get_gid() == "fit")
+        tables = found.summary(), found.effects(), found.checks(), one.bands([3.3, 49.9, 70], 0.8)
+        return [repr(found), *(table.to_csv() for table in tables)], curve
+
+    clustered = study(grouped().assign(c=np.arange(1200) % 60), cluster="c", group=by)
+    found = (lw.fit_groups if by else lw.fit)(clustered, cutoff=(40, 62), draws=1000, seed=1)
+    tables, curve = shown(found)
+    found.save(tmp_path / "a.lotta")
+    for owner, method in (Sides, "of"), (pooling.Groups, "_pool"), (sampling, "sample"):
+        monkeypatch.delattr(owner, method)
+    again, redrawn = shown(lw.load(tmp_path / "a.lotta"))
+    assert again == tables
+    np.testing.assert_allclose(redrawn, curve, rtol=1e-9)
+
+
+@pytest.mark.parametrize("skew", [1, 4])
+@pytest.mark.parametrize("prob", [0.6, 0.95])
+def test_tabulated_bands_stay_close_to_the_curves_themselves(skew, prob):
+    rows = table(3000, grid=False)
+    rows["x"] = 50 * (rows["x"] / 50) ** skew
+    fit = lw.fit(study(rows), cutoff=(40, 60), curves="flexible", seed=1)
+    scores = np.sort(rows["x"])[5::7]
+    for role in "treatment", "outcome":
+        exact = curves.quantiles(fit.result, role, scores, prob, curves.FINISHED_DRAWS)
+        stored = fit.bands(scores, prob).filter(like=role).to_numpy().T
+        assert np.max(np.abs(stored - exact) / (exact[2] - exact[0])) < 0.02
+
+
+def test_a_saved_remedy_still_works_and_a_second_fit_stays_apart(tmp_path):
+    fit = lw.fit(study(), cutoff=lw.CutoffPrior.beta(30, 50, 2, 2), draws=300, seed=1)
+    fit.checks()
+    fit.save(tmp_path / "a.lotta")
+    opened = lw.load(tmp_path / "a.lotta")
+    assert any(check.remedies for check in fit.known_checks())
+    assert [c.verdict for c in opened.known_checks()] == [c.verdict for c in fit.known_checks()]
+    assert (opened.result.treatment_only, opened.awaits_second_fit) == (None, False)

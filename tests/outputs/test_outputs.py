@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import lotta_widgets as lw
 from lotta_widgets.results.panels import PANELS
-from studies import AWKWARD_NAMES, assert_same_draws, study, table
+from studies import AWKWARD_NAMES, assert_same_draws, dated, study, table
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -158,3 +158,16 @@ def test_a_bins_bar_reaches_as_far_down_as_up_unless_a_bound_stops_it(fit):
     drawn = {line.get_gid(): line.get_ydata() for line in ax.lines}
     low, high = drawn["errors"][~np.isnan(drawn["errors"])].reshape(-1, 2).T
     np.testing.assert_allclose((low + high) / 2, drawn["bins"])
+
+
+def test_a_cutoff_that_is_a_date_survives_netcdf(tmp_path):
+    import arviz
+    import xarray
+
+    fit = lw.fit(study(dated()), cutoff=("2021-02-10", "2021-03-02"), draws=300, seed=1)
+    posterior = fit.idata.posterior
+    posterior = posterior.to_dataset() if hasattr(posterior, "to_dataset") else posterior
+    posterior.to_netcdf(tmp_path / "a.nc", engine="scipy")
+    opened = xarray.load_dataset(tmp_path / "a.nc", engine="scipy")
+    mean = arviz.summary(opened, var_names=["cutoff"], round_to=3).loc["cutoff", "mean"]
+    assert mean == pytest.approx(fit.estimates["cutoff"].mean, abs=0.001)

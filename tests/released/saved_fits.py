@@ -82,6 +82,7 @@ def cases():
         "categories": (study(regions, covariates=["region", "age"]), {"cutoff": (40, 60)}),
         "unbounded": (study(grid), {"cutoff": 25, "curves": "flexible"}),
         "panel": (study(panel, cluster="person", group="year"), {"cutoff": 50}),
+        "gathered": (study(grid), {"cutoff": 50, "curves": "flexible", "donut": 1}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
     }
 
@@ -89,7 +90,7 @@ def cases():
 def observed(fit):
     """What a user can read off a fit, in JSON's terms."""
     rows = fit.study.data
-    if isinstance(fit, lw.GroupFits):
+    if isinstance(fit, lw.Fits):
         return {
             "rows": _columns(rows),
             "failures": fit.failures,
@@ -133,6 +134,9 @@ def write():
             )
             if name == "covariates":
                 fit.checks()  # the file then holds the treatment-only fit too
+            if name == "gathered":
+                other = lw.fit(study(dated()[:ROWS], treatment=None), cutoff="2021-02-20", seed=1)
+                fit = lw.Fits({"first": fit, 2: other})
             fit.save(saved := Path(f"{name}.lotta"))
             version = json.loads(zipfile.Path(saved, "lotta.json").read_bytes())["format_version"]
             (folder := home / f"format-{version}").mkdir(exist_ok=True)

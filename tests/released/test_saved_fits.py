@@ -62,7 +62,7 @@ def test_saving_it_again_loses_nothing(path, tmp_path):
     assert_as_saved(again, path)
     pairs = (
         zip(again.values(), opened.values(), strict=True)
-        if opened.study.group
+        if isinstance(opened, lw.Fits)
         else [(again, opened)]
     )
     for pair in pairs:

@@ -215,7 +215,7 @@ def test_a_rare_outcome_is_sent_to_flexible_curves(event):
     rows = {"x": x, "y": (rng.random(x.size) < 0.004) == event}
     fit = lw.fit(study(rows, treatment=None), cutoff=0, seed=1, draws=100)
     message = concerns(fit)[0].message
-    assert f"y is {event}. The paper's prior has a floor of 1%" in message
+    assert f"y is {event}. LoTTA's prior has a floor of 1%" in message
     assert judged("outcome_common", following(fit, message)).status == "ok"
 
 
@@ -244,3 +244,13 @@ def test_compare_at_the_guideline_has_no_row_twice(treatment):
     found = lw.compare(lw.fit(study(treatment=treatment, guideline=50), **QUICK | {"cutoff": 50}))
     assert found["effect"].is_unique
     assert found.index.str.startswith("Local linear").sum() == 1
+
+
+def test_advice_is_python_in_print_and_words_on_screen():
+    fit = lw.fit(study(table(3000)), cutoff=(40, 60), eta=0.7, draws=300, seed=1)
+    verdicts = [check.verdict for check in fit.known_checks()]
+    bound = judged("compliance_at_bound", fit)
+    assert (bound.status, bound.numbers["ratio"] > 0.6) == ("warn", True)
+    assert ("eta=0.2." in bound.message, "η = 0.2." in bound.words.on_screen) == (True, True)
+    assert any("checks()" in one.message for one in verdicts)
+    assert not re.search(r"\w=|\w\(|\w_\w", " ".join(one.words.on_screen for one in verdicts))

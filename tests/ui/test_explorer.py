@@ -170,18 +170,18 @@ def test_after_50_rapid_moves_the_screen_equals_fit(tab):
     mode, low, high = digits.steady(Estimate(*tab.evaluate("own.summary().iloc[0].tolist()")))
     expect_finished(tab.page)
     expect(tab.page.locator(".lotta-estimates")).to_contain_text(
-        f"by the paper's curves {mode} {low} to {high}"
+        f"by LoTTA's parametric curves {mode} {low} to {high}"
     )
 
 
 def test_flexible_curves_and_a_donut(tab):
     header, legend = tab.page.locator(".lotta-estimates"), tab.page.locator(".lotta-key:visible")
-    expect(header).to_contain_text(re.compile("by the paper's curves.*by flexible curves"))
+    expect(header).to_contain_text(re.compile("by LoTTA's parametric curves.*by flexible curves"))
     click(tab.page, "Flexible curves")
     tab.wait_until("explorer.curves == 'flexible'")
     drag(tab.page, handle(tab.page, DONUT), 20)
     tab.wait_until("explorer.donut > 0 and explorer.state == 'done'")
-    expect(header).not_to_contain_text("by the paper's curves")
+    expect(header).not_to_contain_text("by LoTTA's parametric curves")
     expect(legend.filter(has_text="donut").first).to_be_visible()
 
 

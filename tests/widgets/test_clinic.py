@@ -68,8 +68,8 @@ def test_each_flaw_shows_its_signs(title):
         assert not holds(paper, mystery.effect)
 
 
-def test_the_answers_way_out_mends_steered_scores():
-    mystery = dealt("Steered scores")
+def test_the_answers_way_out_mends_manipulated_scores():
+    mystery = dealt("Manipulated scores")
     study = lw.datasets.mystery(mystery.case, seed=SEED)
     whole, holed = (
         lw.fit(study, cutoff=study.guideline, curves="flexible", donut=donut, seed=1)
@@ -141,7 +141,7 @@ def test_the_teachers_key_is_of_the_studies_on_show(clinic):
     key = clinic.answers()
     assert list(key.index) == list(CASES)
     assert math.isnan(key.loc[dealt("No jump").case, "effect"])
-    assert key.loc[dealt("Steered scores").case, "signs"] == "density, balance"
+    assert key.loc[dealt("Manipulated scores").case, "signs"] == "density, balance"
     assert clinic.explorer.study.data.equals(lw.datasets.mystery("A", seed=SEED).data)
 
 

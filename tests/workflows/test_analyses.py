@@ -67,3 +67,14 @@ def test_the_papers_sensitivity_analyses(fit):
         "cutoff": lw.CutoffPrior.spike(40, 60, at=50, mass=0.9)
     }
     assert sensitivity.narrower_trim(fit.result) == {"trim": (26, 74)}
+
+
+@pytest.mark.parametrize(("clusters", "warned"), [(12, True), (600, False)])
+def test_rdrobusts_warning_of_few_clusters_is_in_its_row(clusters, warned, recwarn):
+    rows = table(3000, grid=False)
+    rows["site"] = rows["x"] * clusters // 100
+    fit = lw.fit(study(rows, cluster="site"), cutoff=50, seed=1)
+    for _ in range(2):  # Python shows a warning only once
+        note = lw.compare(fit).loc["Local linear at the given cutoff", "note"]
+        assert (note.startswith("rdrobust warns: Only"), bool(note)) == (warned, warned)
+    assert not recwarn.list

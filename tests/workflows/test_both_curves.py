@@ -188,3 +188,22 @@ def test_real_studies_land_near_local_linear_regression(data_dir):
     assert [interval(found)[1], interval(found, "jump")[1]] == pytest.approx([0.43, 0.27], abs=0.02)
     art = lw.fit(lw.datasets.art(), cutoff=355, trim=(50, 950), seed=1)
     assert interval(art)[1] == pytest.approx(0.60, abs=0.05)
+
+
+@pytest.mark.parametrize("settings", [QUICK, {"cutoff": 50, "curves": "flexible", "seed": 1}])
+def test_no_second_fit_and_no_caller_changes_a_result(settings, tmp_path):
+    def shown():
+        fit.export(tmp_path / "a.tex")
+        marks = [[m.get_gid() for m in ax.get_children()] for ax in fit.plot("overview").axes]
+        return fit.result, fit.summary().to_csv(), (tmp_path / "a.tex").read_text(), marks
+
+    fit = lw.fit(study(), **settings)
+    before = shown()
+    assert fit.awaits_second_fit
+    fit.checks()
+    fit.estimates.clear()
+    fit.idata.posterior["effect"].values[:] = 0
+    with pytest.raises(ValueError, match="read-only"):
+        fit.draws.posterior["effect"][:] = 0
+    assert not fit.awaits_second_fit
+    assert shown() == before

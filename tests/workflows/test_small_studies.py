@@ -1,4 +1,4 @@
-"""The limits of the paper's curves do not bind flexible ones at a known cutoff."""
+"""The limits of the parametric curves do not bind flexible ones at a known cutoff."""
 
 import numpy as np
 import pandas as pd

@@ -19,7 +19,7 @@ def rows_of(found, test):
     return found[found["test"] == test]
 
 
-def test_it_finds_steering_and_imbalance_on_the_right_rows(capsys):
+def test_it_finds_manipulation_and_imbalance_on_the_right_rows(capsys):
     rows = table(4000, grid=False)
     rows = rows[~rows["x"].between(42, 50) | (rows.index % 4 == 0)]
     noise = np.random.default_rng(1).normal(size=len(rows))
@@ -47,13 +47,13 @@ def test_each_flaw_is_flagged_by_its_test_more_often_than_chance(name):
 
 
 @pytest.mark.parametrize("name", ["30 marks, 20,000 rows", "10 marks", "births by month"])
-def test_a_coarse_score_is_tested_and_not_taken_for_steering(name):
+def test_a_coarse_score_is_tested_and_not_taken_for_manipulation(name):
     status = [lw.validate(flaws.VALID[name].fit(seed))["status"][0] for seed in range(20)]
     assert status.count("ok") >= 17
 
 
 def test_months_as_dates_are_tested_as_the_levels_that_they_are():
-    month = flaws.steered(flaws.births, 0, 1, 0.3)(np.random.default_rng(1))
+    month = flaws.manipulated(flaws.births, 0, 1, 0.3)(np.random.default_rng(1))
     dates = (np.datetime64("2010-01") + month).astype("datetime64[D]")
     rows = {"x": dates, "y": np.arange(month.size) % 7}
     found = lw.validate(lw.fit(study(rows, treatment=None), cutoff="2010-01-01", curves="flexible"))

@@ -68,11 +68,11 @@ def _table(source: Vector, wanted: Wanted, options: ReadOptions) -> Table:
     limits.check_rows(rows, options)
     parts = [part for name, one in source.items() for part in one.columns(name, rows)]
     names = [name for name, _ in parts]
-    columns, notes, words = [], [], {}
+    columns, notes, words, titles = [], [], {}, {}
     for name, vector in (parts[place] for place in places_of(names, wanted)):
         column, said = vector.to_column(name, rows)
         columns.append(column.rename(name))
         notes += said
-        words[name] = vector.labels
+        words[name], titles[name] = vector.labels, vector.title
     frame = pd.concat(columns, axis=1) if columns else pd.DataFrame()
-    return Table.labelled(frame, names, notes, words)
+    return Table(frame, names, notes, titles=titles).labelled(words)

@@ -63,6 +63,12 @@ class Vector:
         pairs = zip(codes.values().tolist(), codes.listed("names"), strict=False)
         return {code: word for code, word in pairs if pd.notna(code)}
 
+    @property
+    def title(self) -> str:
+        """The variable label of haven and Hmisc."""
+        is_text = "label" in self.attributes and self.attributes["label"].kind == "STR"
+        return " ".join(filter(pd.notna, self.listed("label"))) if is_text else ""
+
     def items(self) -> Iterator[tuple[str, "Vector"]]:
         members = (Vector(node, self.encoding) for node in self.node.value)
         return zip(map(str, self.listed("names")), members, strict=True)

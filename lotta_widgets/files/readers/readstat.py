@@ -72,4 +72,5 @@ def _table(load: Callable[..., Any], path: Path, wanted: Wanted, options: ReadOp
     # This format does not state its number of rows, but it is written in whole records.
     cut = path.suffix.lower() == ".xpt" and path.stat().st_size % _TRANSPORT_RECORD
     notes = [Note("The file ends in the middle of a record, so its last rows may be lost.")]
-    return Table.labelled(frame, names, notes if cut else [], about.variable_value_labels)
+    table = Table(frame, names, notes if cut else [], titles=about.column_names_to_labels)
+    return table.labelled(about.variable_value_labels)

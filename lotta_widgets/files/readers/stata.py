@@ -26,7 +26,7 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
         path, convert_categoricals=False, convert_dates=False, iterator=True
     )
     with reader:
-        names = list(reader.variable_labels())
+        names = list(titles := reader.variable_labels())
         # pandas offers neither the row count, nor each variable's format and set of labels.
         limits.check_rows(reader._nobs, options)
         about = dict(zip(names, zip(reader._fmtlist, reader._lbllist, strict=True), strict=True))
@@ -49,7 +49,8 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
             notes += [Note(_LEAP_SECONDS.format(name), name)] * (unit[1] == "C")
         elif label_set in sets:
             words[name] = {code: decoded(word) for code, word in sets[label_set].items()}
-    return Table.labelled(frame, names, notes, words)
+    titles = {name: decoded(titles[name]) for name in frame.columns}
+    return Table(frame, names, notes, titles=titles).labelled(words)
 
 
 def _dates(counts: Floats, unit: str) -> Any:

@@ -18,7 +18,7 @@ _ARTANH_SERIES = tuple(2 / power for power in range(15, 0, -2))
 
 @inlined
 def exp(x: float) -> float:
-    """To twelve digits, for x from -600 to 600. Beyond these it stays constant."""
+    """2ᵏ × Taylor's series of the rest. To twelve digits from −600 to 600, and flat beyond."""
     x = min(max(x, -600.0), 600.0)
     doublings = np.floor(x / _LOG_TWO + 0.5)
     rest, total = x - doublings * _LOG_TWO, 0.0
@@ -31,7 +31,7 @@ def exp(x: float) -> float:
 
 @inlined
 def log(x: float) -> float:
-    """To twelve digits, for a positive x."""
+    """k log 2 + 2 artanh((m − 1) / (m + 1)), for a positive x = 2ᵏ m. To twelve digits."""
     bits = np.float64(x).view(np.int64)
     doublings = (bits - _BITS_OF_ROOT_HALF) >> 52
     rest = np.int64(bits - (doublings << 52)).view(np.float64)

@@ -3,7 +3,8 @@
 The regression is of the column on the covariates, on a dummy for each category, and on a line
 in each short stretch of the score, which stands for the curve. Its weights k fall away from the
 cutoff. They leave out the sampling weights: a heavy row would have its own noise taken for its
-category's effect, and so lose its say.
+category's effect, and so lose its say. The slopes are common to both sides, as Calonico,
+Cattaneo, Farrell and Titiunik (2019) advise.
 """
 
 from collections.abc import Sequence

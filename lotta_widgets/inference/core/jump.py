@@ -16,9 +16,9 @@ from lotta_widgets.inference.core.smoother import LOG_ROUGHNESS, Posterior, Smoo
 
 # The difference between the sides' log roughness is Student's t, whose tails let a flat side
 # stand beside a rough one.
-_TIE_SCALE, _TIE_FREEDOM = 1.5, 3
+_TIE_SCALE, _TIE_DEGREES = 1.5, 3
 _GAP = np.subtract.outer(LOG_ROUGHNESS, LOG_ROUGHNESS) / _TIE_SCALE
-_LOG_TIE = -(_TIE_FREEDOM + 1) / 2 * np.log1p(_GAP**2 / _TIE_FREEDOM)
+_LOG_TIE = -(_TIE_DEGREES + 1) / 2 * np.log1p(_GAP**2 / _TIE_DEGREES)
 # Each curve is taken to be one step rougher than it looks, which buys coverage cheaply.
 _ROUGHER = np.minimum(np.arange(LOG_ROUGHNESS.size) + 1, LOG_ROUGHNESS.size - 1)
 
@@ -35,7 +35,7 @@ class Jump:
         influence: (n,) ℓᵢ times the row's residual. Summed by cluster, the influences of any two
             jumps give their covariance.
         inflation: The factor on the noise's variance, for clusters, weights and adjusting.
-        freedom: The degrees of freedom of that variance.
+        degrees_of_freedom: Of that variance.
         sharing: The larger of the sides' `Noise.sharing`.
     """
 
@@ -46,7 +46,7 @@ class Jump:
     coefficients: Floats
     influence: Floats
     inflation: float
-    freedom: float
+    degrees_of_freedom: float
     sharing: float
 
     @classmethod
@@ -85,7 +85,7 @@ class Jump:
         usual = np.array([below.variance, above.variance])
         heavier = max((below.realised + above.realised) / usual.sum(), 1)
         # Welch and Satterthwaite's degrees of freedom for the sum of the two sides' variances.
-        freedom = usual.sum() ** 2 / np.sum(usual**2 / [curve.noise.freedom for curve in curves])
+        degrees = usual.sum() ** 2 / np.sum(usual**2 / [c.noise.degrees_of_freedom for c in curves])
         pairs = zip(below.posterior, above.posterior, strict=True)
         return cls(
             sides=sides,
@@ -95,7 +95,7 @@ class Jump:
             coefficients=coefficients,
             influence=influence,
             inflation=effect * heavier,
-            freedom=float(min(freedom, among)),
+            degrees_of_freedom=float(min(degrees, among)),
             sharing=max(curve.noise.sharing for curve in curves),
         )
 
@@ -110,7 +110,7 @@ class Jump:
 
     @cached_property
     def variance(self) -> float:
-        """With the doubt about the curves' shape, but not that about the noise's own size."""
+        """Σ p (noise + bias + (mean − its mean)²), without the doubt about the noise's size."""
         mean, _, bias = self.components
         return self.noise + float(self.probability.ravel() @ (bias + (mean - self.mean) ** 2))
 
@@ -133,9 +133,9 @@ class Jump:
     def _widening(self, uniform: Floats) -> Floats:
         """What makes the noise Student's t. The χ² quantile is slow, and so is interpolated."""
         nodes = np.linspace(-5, 5, 41)
-        chi_squared = special.chdtri(self.freedom, special.ndtr(nodes))
+        chi_squared = special.chdtri(self.degrees_of_freedom, special.ndtr(nodes))
         drawn = np.exp(np.interp(special.ndtri(uniform), nodes, np.log(chi_squared)))
-        return np.asarray(self.inflation * self.freedom / drawn)
+        return np.asarray(self.inflation * self.degrees_of_freedom / drawn)
 
 
 class _End(NamedTuple):
@@ -185,7 +185,7 @@ class _Curve(NamedTuple):
 
 
 def uniforms(count: int, rows: int, shift: Any = 0.5) -> Floats:
-    """(rows, count) Evenly spread points of the unit cube, which leave little Monte Carlo error."""
+    """(rows, count) (shift + i × step) mod 1: a Kronecker lattice, with little random error."""
     steps = np.array([1 / count, constants.golden, *np.sqrt([2, 3, 7])])[:rows, None]
     return np.asarray(((shift + steps * np.arange(count)) % 1).clip(1e-7, 1 - 1e-7))
 

@@ -47,14 +47,14 @@ class Noise(NamedTuple):
             curve is fitted with this, so that a bin's say does not fall for holding a heavy row.
         realised: (bins,) The same, given the weights and clusters that the bin happens to hold.
         scale: The variance of one row, over the whole side.
-        freedom: The degrees of freedom behind the variances at the cutoff.
+        degrees_of_freedom: Those behind the variances at the cutoff.
         sharing: How many times as noisy the cells are as they would be with independent rows.
     """
 
     variance: Floats
     realised: Floats
     scale: float
-    freedom: float
+    degrees_of_freedom: float
     sharing: float
 
 
@@ -88,11 +88,12 @@ def estimate(layout: Layout, values: Floats, limits: Limits, inflation: float = 
     scale *= max(within / pooled, 1) if pooled else 1
     scale, counted = inflation * np.maximum(scale, limits.floor), near[0] * tempered
     worth = np.where(cells.alone, _OVERLAP, 1 - 1 / cells.sizes)
+    spread = counted**2 / worth @ cells.by_bin(relative**2)
     return Noise(
         variance=scale * (near @ of_bin) / (near @ layout.mass) / layout.mass,
         realised=scale * of_bin / layout.mass**2,
         scale=inflation * max(pooled, within, limits.floor),
-        freedom=float((counted @ of_bin) ** 2 / (counted**2 / worth @ cells.by_bin(relative**2))),
+        degrees_of_freedom=float((counted @ of_bin) ** 2 / spread),
         sharing=float(relative.sum() / cells.squared_weight.sum()),
     )
 

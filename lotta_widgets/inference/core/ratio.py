@@ -109,7 +109,7 @@ def fieller(a: Floats, b: Floats, prob: float) -> tuple[float, float]:
 
 
 def _slope(bottom: Jump, columns: Floats) -> float:
-    """Of y's noise on t's, in the rows that count for b. `columns` is (2, n): y and t, adjusted."""
+    """Σ ℓ² e_y e_t / Σ ℓ² e_t², of the residuals e of (2, n) y and t, with b's coefficients ℓ."""
     residuals = np.empty_like(columns)
     for layout in bottom.sides.layouts:
         for values, found in zip(columns, residuals, strict=True):

@@ -7,7 +7,7 @@ from lotta_widgets.inference.core import noise
 from lotta_widgets.inference.core.sides import Sides
 
 #: With fewer degrees of freedom, the clusters' variance is itself mostly noise.
-LEAST_FREEDOM = 10
+LEAST_DEGREES_OF_FREEDOM = 10
 
 
 def design_effect(
@@ -17,6 +17,7 @@ def design_effect(
 
     It is the cluster-robust sandwich Σ_g (Σ_{i in g} influence_i)², over the same sum by cell
     as the bins' noise has it. Both use the same residuals, so their errors mostly cancel.
+    See Liang and Zeger (1986) for the sandwich, and Kish (1965) for the design effect.
 
     Args:
         sides: Of n rows.
@@ -36,17 +37,17 @@ def design_effect(
         return 1.0, np.inf
     inflation = 1.0 if sides.adjustment is None else sides.adjustment.inflation
     effect = float(np.sum(sides.by_cluster(influence) ** 2) / (by_cell * inflation))
-    freedom = _freedom(sides, coefficients, residuals)
-    effect *= 1 + 1 / freedom
-    if freedom >= LEAST_FREEDOM:
-        return effect, freedom
+    degrees = _degrees_of_freedom(sides, coefficients, residuals)
+    effect *= 1 + 1 / degrees
+    if degrees >= LEAST_DEGREES_OF_FREEDOM:
+        return effect, degrees
     if sides.adjustment is None and not any(one.cells.spanning.any() for one in sides.layouts):
         return 1.0, np.inf  # a shock that only lies across the cutoff can but lower the variance
-    return max(effect, 1.0), freedom
+    return max(effect, 1.0), degrees
 
 
-def _freedom(sides: Sides, coefficients: Floats, residuals: Floats) -> float:
-    """Satterthwaite's count of the clusters that the design effect rests on, less one.
+def _degrees_of_freedom(sides: Sides, coefficients: Floats, residuals: Floats) -> float:
+    """Satterthwaite's (1946) count of the clusters that the design effect rests on, less one.
 
     It is (Σ s)² / Σ s², where s is a cluster's share in the variance: the sum of its cells'
     squared coefficients if they are independent, and the squared sum on each side if they are one.
@@ -71,7 +72,7 @@ def _freedom(sides: Sides, coefficients: Floats, residuals: Floats) -> float:
 
 
 def _correlation(group: Ints, residuals: Floats) -> float:
-    """Between two residuals of one group."""
+    """Between two (n,) residuals of one group: their mean product, over the mean square."""
     sizes, squares = np.bincount(group), residuals @ residuals
     products = np.sum(np.bincount(group, residuals) ** 2) - squares
     expected = squares / residuals.size * (sizes @ (sizes - 1))

@@ -48,7 +48,7 @@ class Sides:
             distance: (n,) Each row's score less its cutoff.
             above: (n,) Which rows count as above it. By default, those at 0 or more.
             weights: (n,) Sampling weights, above 0.
-            cluster: (n,) Labels of rows that share their noise.
+            cluster: (n,) The labels that the rows are clustered by.
             covariates: (n, p) Numbers to adjust for, each with one slope.
             categories: Columns of labels, each (n,), whose fixed effects are absorbed.
 

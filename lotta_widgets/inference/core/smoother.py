@@ -3,7 +3,7 @@
     ȳ ~ Normal(f, v),    f(z) = β0 + β1 z + β2 z² + τ ∫₀ᶻ (z − s)² / 2 · dB(s) / (1 + s)
 
 β is flat and B is Brownian motion. This is Gaussian process regression with explicit basis
-functions, and its evidence is the restricted likelihood.
+functions (Rasmussen and Williams 2006, §2.7), and its evidence is the restricted likelihood.
 """
 
 from dataclasses import dataclass
@@ -112,7 +112,7 @@ class Smoother:
 
     @cached_property
     def log_evidence(self) -> Floats:
-        """(roughnesses,) Up to a constant."""
+        """(roughnesses,) −½ Σ (log spread + contrast² / spread), up to a constant."""
         squares = (self.means @ self.contrasts) ** 2
         return np.asarray(-0.5 * (np.log(self.spread) + squares / self.spread).sum(axis=1))
 
@@ -136,6 +136,7 @@ class Smoother:
         return np.asarray((plain[0] + self.contrasts @ (gain * with_error[:, 0])) / self.sd)
 
     def posterior(self, target: Target) -> Posterior:
+        """The least-squares value, plus the regression of its error on the contrasts."""
         plain, of_error, with_error = self._least_squares(target)
         gain = self.roughness / self.spread
         mean = plain @ self.means + (gain * (self.means @ self.contrasts)) @ with_error

@@ -1,7 +1,7 @@
 """Does a binned curve step at one of its edges, or does it only bend?
 
-The curve is a line whose slope wanders, as a smoothing spline's does. Its roughness, and any
-noise beyond the bins' own, are fitted afresh with and without each step.
+The curve is a line whose slope wanders, as a smoothing spline's does (Wahba 1978). Its roughness,
+and any noise beyond the bins' own, are fitted afresh with and without each step.
 """
 
 from dataclasses import dataclass
@@ -43,6 +43,7 @@ class Binned:
 
     @cached_property
     def steps(self) -> Steps:
+        """(bins − 1,) For whitened means y and a step x: the size xᵀy / xᵀx, at its best gain."""
         data, shapes = self._whitened
         information, score = (shapes**2).sum(axis=1), (data * shapes).sum(axis=1)
         gain, excess = self._gain(score**2 / information)
@@ -77,7 +78,7 @@ class Binned:
         return self.deviance - deviance, excess
 
     def _deviance(self, squares: Floats) -> tuple[Floats, Floats]:
-        """−2 log likelihood of contrasts that leave these squares, and the factor on the noise."""
+        """Σ log spread + m log s + squares / s for m contrasts, and the noise's factor s ≥ 1."""
         spread = self._contrasts[1]
         count, volume = spread.shape[1], np.log(spread).sum(axis=1, keepdims=True)
         excess = np.maximum(squares / count, 1)
@@ -93,7 +94,7 @@ class Binned:
 
     @cached_property
     def _contrasts(self) -> tuple[Floats, Floats]:
-        """Independent contrasts that cancel the line, and their variances at each roughness."""
+        """(bins, bins − 2) Contrasts that cancel the line, and by roughness their variances."""
         z, sd = (self.place - self.place[0]) / np.ptp(self.place), np.sqrt(self.variance)[:, None]
         cancelling = np.linalg.qr(np.vander(z, 2) / sd, mode="complete")[0][:, 2:] / sd
         spectrum, turn = np.linalg.eigh(cancelling.T @ np.abs(z[:, None] - z) ** 3 @ cancelling)

@@ -41,7 +41,7 @@ class Candidates:
         return (self.low[chosen] + self.high[chosen]) / 2
 
     def draw(self, chosen: Ints, uniform: Floats) -> Floats:
-        """A cutoff from the prior within each chosen piece."""
+        """(draws,) A cutoff within each chosen piece, by inverting the prior's distribution."""
         low, high, in_slab = self.low[chosen], self.high[chosen], self.in_slab[chosen] > 0
         cutoff = low.copy()
         if (run := ~in_slab & (low < high)).any():

@@ -12,8 +12,11 @@ _KNOTS = (0.15, 0.38, 0.62, 0.85)
 _DRAWS = 1000
 
 
-def chances(design: Design, candidates: Candidates) -> Floats:
-    """Of each candidate, if take-up were a broken line with one step up, and normal noise."""
+def probabilities(design: Design, candidates: Candidates) -> Floats:
+    """(candidates,) ∝ prior × RSS^(−n / 2), which is the profile likelihood of normal noise.
+
+    RSS is what a broken line, with one step up at the candidate, leaves of take-up's squares.
+    """
     score, takeup = design.scaling.score.to_model(design.rows.score), design.model_treatment
     hinges = np.maximum(score[:, None] - np.unique(np.quantile(score, _KNOTS)), 0)
     basis = np.linalg.qr(np.column_stack([np.ones_like(score), score, hinges]))[0]
@@ -31,5 +34,5 @@ def draw_cutoffs(design: Design) -> Floats:
         return np.full(_DRAWS, design.support.low)
     candidates = partition.find(design, np.unique(design.rows.score))
     rng = np.random.default_rng([design.settings.seed or 0, *b"steps"])
-    chosen = rng.choice(candidates.size, _DRAWS, p=chances(design, candidates))
+    chosen = rng.choice(candidates.size, _DRAWS, p=probabilities(design, candidates))
     return candidates.draw(chosen, rng.random(_DRAWS))

@@ -87,11 +87,11 @@ class Pool:
     def around(
         self, cutoffs: Floats, splits: Ints, n_bins: int, crowding: tuple[float, float]
     ) -> Floats:
-        """Blocks of points by candidate and side. Bins are finer towards both ends of a side.
+        """(candidates, 2, 4, points) Blocks by side. Bins are finer towards both its ends.
 
         Args:
-            cutoffs: The candidates' places.
-            splits: How many distinct scores lie to the left of each.
+            cutoffs: (candidates,) Their places.
+            splits: (candidates,) How many distinct scores lie to the left of each.
             n_bins: Bins per side. A side with no more distinct scores than this is exact.
             crowding: The powers by which the edges move away from the cutoff and the far end.
         """
@@ -112,7 +112,7 @@ class Pool:
         return self.between(np.stack(sides, axis=1))
 
     def between(self, edges: Ints) -> Floats:
-        """The block of points for bins whose edges count distinct scores, along the last axis."""
+        """(..., 4, 2 × bins) The block for (..., bins + 1) edges, which count distinct scores."""
         total = {name: np.diff(sums[edges]) for name, sums in self._sums.items()}
         last = self._distinct.size - 1
         low = self._distinct[edges[..., :-1].clip(0, last)] - self._centre
@@ -143,6 +143,7 @@ def _by_value(total: dict[str, Floats]) -> list[tuple[Floats, ...]]:
 
 
 def _by_moments(total: dict[str, Floats], low: Floats, high: Floats) -> list[tuple[Floats, ...]]:
+    """Two points on each bin's least-squares line, at x̄ − sd × lean and x̄ + sd / lean."""
     rows = total["rows"]
     x, y, xx, xy, yy = (total[name] / np.maximum(rows, 1) for name in ("x", "y", "xx", "xy", "yy"))
     x = x.clip(low, high)

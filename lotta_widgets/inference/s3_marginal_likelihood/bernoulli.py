@@ -36,7 +36,7 @@ _TILTS = (-2.5, 0.0, 2.5)
 
 @inlined
 def _means(s: float, gate: float, curve: OutcomeCurve, logit: float) -> tuple[float, float]:
-    """The chance of an event, and that under the tail's curve alone."""
+    """P = (1 − G)(γ0 + γ1 s) + G × tail, and the tail's own curve, as in `families`."""
     slope = curve.slope / (curve.intercept * (1 - curve.intercept))
     tail = expit(logit + s * (slope + s * (curve.quadratic + s * curve.cubic)))
     mean = (1 - gate) * (curve.intercept + curve.slope * s) + gate * tail
@@ -44,7 +44,7 @@ def _means(s: float, gate: float, curve: OutcomeCurve, logit: float) -> tuple[fl
 
 
 @inlined
-def _log_chance(side: Side, i: int, mean: float) -> float:
+def _log_likelihood(side: Side, i: int, mean: float) -> float:
     return side.size[i] * log(1 - side.mean[i] + (2 * side.mean[i] - 1) * mean)  # type: ignore[no-any-return]
 
 
@@ -60,11 +60,11 @@ def _log_prior(curve: OutcomeCurve, prior: Prior) -> float:
 
 @helper
 def log_density(side: Side, curve: OutcomeCurve, prior: Prior) -> float:
-    """The joint density of the curve and the outcomes, given the window."""
+    """log p(ψ | w) + Σ_i n_i log P(y_i | s_i), over the side's points."""
     total, logit = _log_prior(curve, prior), _logit(curve.intercept)
     for i in range(side.score.size):
         s = distance(side, i)
-        total += _log_chance(side, i, _means(s, outcome.gate(s, curve.window), curve, logit)[0])
+        total += _log_likelihood(side, i, _means(s, outcome.gate(s, curve.window), curve, logit)[0])
     return total
 
 
@@ -114,7 +114,8 @@ def propose(
 
     Returns:
         The curve, the log density by which to divide its weight, and the log marginal
-        likelihood. With no tries they are the mode, nothing, and Laplace's approximation.
+        likelihood. With no tries they are the mode, nothing, and Laplace's approximation:
+        the peak − log det(factor) + 2 log 2π (Tierney and Kadane 1986).
     """
     gates, z = scratch(MOST_POINTS), scratch(COEFFICIENTS)
     factor = scratch_square(COEFFICIENTS)
@@ -160,7 +161,7 @@ def _log_posterior(side: Side, gates: Floats, z: Floats, window: float, prior: P
     curve = _curve(z, window)
     total, logit = _log_prior(curve, prior) + _log_jacobian(z, window), _logit(curve.intercept)
     for i in range(side.score.size):
-        total += _log_chance(side, i, _means(distance(side, i), gates[i], curve, logit)[0])
+        total += _log_likelihood(side, i, _means(distance(side, i), gates[i], curve, logit)[0])
     return total
 
 
@@ -168,7 +169,10 @@ def _log_posterior(side: Side, gates: Floats, z: Floats, window: float, prior: P
 def _score(
     side: Side, gates: Floats, z: Floats, window: float, prior: Prior, slope: Floats, fisher: Floats
 ) -> None:
-    """The gradient of `_log_posterior`, and the lower triangle of its expected information."""
+    """Fill the (4,) gradient of `_log_posterior`, and its (4, 4) expected information, below.
+
+    With D = ∂P / ∂z and W = n / P(1 − P), they are Dᵀ W (ȳ − P) and Dᵀ W D, plus the prior's.
+    """
     curve, end = _curve(z, window), _share(z[1])
     logit, variance = _logit(curve.intercept), curve.intercept * (1 - curve.intercept)
     by_end = _END_RANGE * end * (1 - end) / window
@@ -275,6 +279,7 @@ def _log_proposal(
     curve: OutcomeCurve,
     prior: Prior,
 ) -> float:
+    """log q(z), for q = 0.7 of Student's t around the mode and 0.3 of what `_try` adds."""
     norm = 0.0
     for column in range(COEFFICIENTS):
         whitened = 0.0

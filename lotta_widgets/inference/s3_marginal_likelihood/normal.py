@@ -49,7 +49,10 @@ class _Sums(NamedTuple):
 
 @helper
 def log_density(side: Side, curve: OutcomeCurve, prior: Prior) -> float:
-    """The joint density of the curve and the outcomes, given the window."""
+    """log p(ψ | w) + Σ_i [n_i log(τ_i / 2π) − τ_i (S_i + n_i (ȳ_i − μ_i)²)] / 2.
+
+    μ = γ0 + γ1 s + G (γ2 s² + γ3 s³) and τ = ρ (1 − (1 − r) G), at a distance s from the cutoff.
+    """
     if not prior.low < curve.intercept < prior.high:
         return -math.inf
     total = _log_prior(curve, prior)
@@ -137,7 +140,10 @@ def _sum_up(side: Side, window: float, gates: Floats, inside: Floats, tail: Floa
 def _given_precisions(
     sums: _Sums, precision: float, ratio: float, prior: Prior, factor: Floats, mean: Floats
 ) -> tuple[float, float]:
-    """Fill the coefficients' Cholesky factor and whitened mean. Returns misfit and log det."""
+    """Fill the (4, 4) root L of XᵀTX + the prior's precision, and the (4,) mean m = L⁻¹ XᵀTy.
+
+    T holds the rows' precisions. Returns the misfit yᵀTy − mᵀm, and log det L.
+    """
     for row in range(COEFFICIENTS):
         for k in range(row + 1):
             factor[row, k] = precision * (sums.inside[row, k] + ratio * sums.tail[row, k])
@@ -150,7 +156,10 @@ def _given_precisions(
 
 @helper
 def _given_ratio(sums: _Sums, log_ratio: float, prior: Prior) -> tuple[float, float, float]:
-    """The joint density of log r and the outcomes, and the shape and rate of ρ given both."""
+    """log p(y, log r), and the shape and rate of the Gamma that stands for p(ρ | y, r).
+
+    It is p(y, log r, ρ) / p(ρ | y, r) at that Gamma's mean, by Chib's (1995) identity.
+    """
     factor, mean = scratch_square(COEFFICIENTS), scratch(COEFFICIENTS)
     ratio, side = exp(log_ratio), sums.side
     shape = prior.shape + max(sums.rows - 3.5, 1.0) / 2

@@ -31,6 +31,7 @@ class Prior(NamedTuple):
 
 @inlined
 def gate(distance: float, window: float) -> float:
+    """G = expit(100 (s − w)), as in `model.curves`."""
     return expit(GATE_STEEPNESS * (distance - window))
 
 
@@ -47,7 +48,7 @@ def log_normal(value: float, precision: float) -> float:
 
 @inlined
 def tail_precision(window: float, prior: Prior) -> float:
-    """Of the prior on γ2 and γ3."""
+    """Of the prior on γ2 and γ3: w / sd²."""
     return window / prior.coefficient_sd**2
 
 

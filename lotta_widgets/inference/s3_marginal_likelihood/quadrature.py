@@ -13,6 +13,7 @@ from lotta_widgets.inference.compiled.jit import helper, inlined
 from lotta_widgets.inference.compiled.numerics import exp, log, log_add
 
 # Some draws come from a flattened copy, so that a dip between nodes cannot give a huge weight.
+# This is Hesterberg's (1995) defensive mixture.
 _DEFENSIVE_SHARE = 0.06
 _FLATTENING = 0.25
 
@@ -35,6 +36,7 @@ def _peak(spline: LogLinear) -> float:
 
 @inlined
 def _area(spline: LogLinear, segment: int, peak: float, power: float) -> float:
+    """∫ exp(power × (height − peak)) over a segment: width × top × (1 − e^−fall) / fall."""
     start, stop = spline.height[segment], spline.height[segment + 1]
     fall = max(power * abs(stop - start), 1e-5)
     width = spline.place[segment + 1] - spline.place[segment]
@@ -51,6 +53,7 @@ def _total(spline: LogLinear, peak: float, power: float) -> float:
 
 @helper
 def log_integral(spline: LogLinear) -> float:
+    """log ∫ exp(height) over all the segments."""
     peak = _peak(spline)
     return peak + log(_total(spline, peak, 1.0))
 
@@ -78,7 +81,7 @@ def add_node(spline: LogLinear, tolerance: float) -> int:
 
 @helper
 def draw(spline: LogLinear) -> tuple[float, float, int]:
-    """A random place, the log density of drawing it, and the nearest node."""
+    """A place by inversion, the log density of drawing it, and the nearest node."""
     peak = _peak(spline)
     plain, flat = _total(spline, peak, 1.0), _total(spline, peak, _FLATTENING)
     power, total = (_FLATTENING, flat) if random.random() < _DEFENSIVE_SHARE else (1.0, plain)

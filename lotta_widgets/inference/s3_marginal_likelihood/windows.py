@@ -45,7 +45,11 @@ def tabulate(
     prior: Prior,
     tries: int,
 ) -> None:
-    """Fill `table[candidate, side]`. With `tries`, a binary outcome's integral is sampled."""
+    """Fill `table[candidate, side]` with log m_k(w), and M_k = ∫ m_k(w) p(w | c_k) dw.
+
+    `cutoffs` is (candidates,), and `bins` is from `Pool.around`. With `tries`, a binary outcome's
+    m_k is sampled.
+    """
     for candidate in chosen:
         if tries:
             random.seed(0)  # the same table for every seed, thread and order of work

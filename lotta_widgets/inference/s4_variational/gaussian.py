@@ -54,6 +54,7 @@ def cell_of(component: Any, bins: Floats, limits: Limits, eta: float) -> Cell:
 
 @inlined
 def unwhiten(centre: Floats, root: Floats, standard: Floats, z: Floats) -> None:
+    """Fill (8,) z = μ + L u, with μ the `centre`, L the (8, 8) `root` and u `standard`."""
     for row in range(DIMENSION):
         value = centre[row]
         for column in range(DIMENSION):
@@ -65,7 +66,7 @@ def unwhiten(centre: Floats, root: Floats, standard: Floats, z: Floats) -> None:
 def whitened_density(
     centre: Floats, root: Floats, standard: Floats, cell: Cell, by: Floats
 ) -> float:
-    """The treatment density at a standard vector. Its gradient by that vector goes in `by`."""
+    """log f_a(μ + L u). Its (8,) gradient by u, which is Lᵀ ∇ log f_a, goes in `by`."""
     z, by_z = scratch(DIMENSION), scratch(DIMENSION)
     unwhiten(centre, root, standard, z)
     density = takeup.log_density(z, cell, by_z)
@@ -118,7 +119,10 @@ def _ascend(component: Any, cell: Cell, rival: float) -> float:
 def _lower_bound(
     centre: Floats, root: Floats, cell: Cell, slope: Floats, curvature: Floats
 ) -> float:
-    """With the density's mean gradient and, by Stein's lemma, its mean negative Hessian."""
+    """ELBO = E log f_a(μ + L u) + log det L + 4 log(2πe), over the 16 points u.
+
+    Fills the (8,) mean gradient and, by Stein's (1981) lemma, the (8, 8) mean negative Hessian.
+    """
     gradient, count = scratch(DIMENSION), len(_POINTS)
     bound = _ENTROPY
     for row in range(DIMENSION):
@@ -139,7 +143,10 @@ def _lower_bound(
 def _step(
     component: Any, slope: Floats, curvature: Floats, rate: float, centre: Floats, root: Floats
 ) -> None:
-    """Blend the present precision, which is 1 in whitened terms, with the curvature seen."""
+    """With P = (1 − rate) I + rate × curvature: μ + rate L P⁻¹ slope, and a root of L P⁻¹ Lᵀ.
+
+    The present precision is I in whitened terms. This is the natural gradient (Khan and Rue 2023).
+    """
     factor, move = scratch_square(DIMENSION), scratch(DIMENSION)
     for row in range(DIMENSION):
         move[row] = rate * slope[row]

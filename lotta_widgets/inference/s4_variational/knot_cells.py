@@ -91,7 +91,7 @@ def resolved(components: Any, outside: Floats, bins: Floats, design: Design) -> 
 
 
 def _levels(bins: Floats, eta: float) -> Floats:
-    """The first two coordinates, if each knot had its side's mean take-up."""
+    """(candidates, 2) The first two coordinates, if each knot had its side's mean take-up."""
     _, size, mean, _ = np.moveaxis(bins, 2, 0)
     left, right = ((size * mean).sum(axis=2) / size.sum(axis=2)).T
     low = np.clip(left / (1 - eta), 0.02, 0.9)
@@ -104,7 +104,7 @@ def _small_root(n_rows: int) -> Floats:
 
 
 def _knot_spread(components: Any) -> Floats:
-    """Each knot's sd as a share of its cell, taking the link for a probit."""
+    """(components, 2) Each knot's sd as a share of its cell, sd(z) φ(z), as if by a probit."""
     z = components["centre"][:, FIRST_KNOT:]
     sd = np.sqrt((components["root"][:, FIRST_KNOT:] ** 2).sum(axis=2))
     return np.asarray(sd * np.exp(-z * z / 2) / math.sqrt(2 * math.pi))

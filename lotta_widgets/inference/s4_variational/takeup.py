@@ -57,32 +57,32 @@ class Cell(NamedTuple):
 
 @inlined
 def log_likelihood(side: Side, curve: TakeupCurve) -> tuple[float, TakeupCurve]:
-    """Of one side's points, with its derivatives by the curve's heights and knot.
+    """Σ_i n_i log P(t_i | x_i) over one side's points, and its derivatives by the curve.
 
     It is inlined, so a caller that leaves the derivatives unused does not pay for them.
     """
     at_cutoff, at_knot, at_end, knot, reach = curve
     inner_slope, outer_slope = (at_knot - at_cutoff) / knot, (at_end - at_knot) / (reach - knot)
-    total = pull = inner_pull = inner_moment = outer_moment = 0.0
+    total = by_level = by_inner = inner_moment = outer_moment = 0.0
     for i in range(side.score.size):
         past = distance(side, i) - knot
         takeup = at_knot + past * (inner_slope if past <= 0 else outer_slope)
         sign = 2 * side.mean[i] - 1
-        chance = max(1 - side.mean[i] + sign * takeup, 1e-30)
-        total += side.size[i] * log(chance)
-        by_takeup = side.size[i] * sign / chance
-        pull += by_takeup
-        inner_pull += by_takeup if past <= 0 else 0.0
+        probability = max(1 - side.mean[i] + sign * takeup, 1e-30)
+        total += side.size[i] * log(probability)
+        by_takeup = side.size[i] * sign / probability
+        by_level += by_takeup
+        by_inner += by_takeup if past <= 0 else 0.0
         inner_moment += by_takeup * min(past, 0.0)
         outer_moment += by_takeup * max(past, 0.0)
     by_cutoff, by_end = -inner_moment / knot, outer_moment / (reach - knot)
-    by_knot = inner_slope * (by_cutoff - inner_pull) + outer_slope * (by_end + inner_pull - pull)
-    return total, TakeupCurve(by_cutoff, pull - by_cutoff - by_end, by_end, by_knot, 0.0)
+    by_knot = inner_slope * (by_cutoff - by_inner) + outer_slope * (by_end + by_inner - by_level)
+    return total, TakeupCurve(by_cutoff, by_level - by_cutoff - by_end, by_end, by_knot, 0.0)
 
 
 @inlined
 def log_prior(gaps: Floats, eta: float, gradient: Floats) -> float:
-    """Of the six heights. Adds its derivatives by the gaps to `gradient`."""
+    """−log((1 − η) Π ranges), for the six heights. Adds its (gaps,) slopes to `gradient`."""
     widths = scratch(PIECES)
     width, volume, by_width = gaps[CEILING], 1 - eta, 0.0
     for gap in _PRIOR_ORDER:
@@ -114,9 +114,10 @@ def curve_of(
 
 @inlined
 def unpack(z: Floats, eta: float, shares: Floats, stretch: Floats, gaps: Floats) -> float:
-    """Map coordinates to shares of a stick or a cell, and those to gaps. Returns the Jacobian.
+    """Map (8,) coordinates z to shares of a stick or a cell, and to gaps. Returns |dθ / dz|.
 
-    The link is close to the probit. Under the logit, the tails would be far from Gaussian.
+    A share is expit(z √(2.5 + z² / 4)), which is close to the probit. Under the logit, the tails
+    would be far from Gaussian.
     """
     rests = scratch(DIMENSION)
     for i in range(DIMENSION):
@@ -137,7 +138,7 @@ def unpack(z: Floats, eta: float, shares: Floats, stretch: Floats, gaps: Floats)
 
 @helper
 def log_density(z: Floats, cell: Cell, gradient: Floats | None) -> float:
-    """The joint density of the coordinates, the knots' cell and the binned treatments."""
+    """log f_a(z) = log p̃(t | c_k, θ) p(θ | c_k) |dθ / dz|, for (8,) z, and its gradient."""
     shares, stretch, gaps = scratch(DIMENSION), scratch(DIMENSION), scratch(PIECES)
     jacobian = unpack(z, cell.eta, shares, stretch, gaps)
     for i in range(DIMENSION):

@@ -75,7 +75,7 @@ class Approximation:
 
     @property
     def log_marginal(self) -> Floats:
-        """The log likelihood of each candidate, with all else integrated out."""
+        """(candidates,) log(M_kL M_kR Σ_a exp ELBO_a): the likelihood, with all else summed out."""
         treatment = np.logaddexp.reduce(self.components["elbo"], axis=1)
         return np.asarray(treatment + self.outcome_log_marginal)
 

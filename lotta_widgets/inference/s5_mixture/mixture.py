@@ -27,7 +27,7 @@ class Mixture(NamedTuple):
 
 @kernel
 def log_density(standard: Floats, mixture: Mixture, gradient: Floats) -> float:
-    """What NUTS samples, with its gradient."""
+    """log g(u) = log Σ_a g_a(u) at an (8,) vector, which NUTS samples. Fills its gradient."""
     own_gradient, peak, total = scratch(DIMENSION), -1e300, 0.0
     for i in range(DIMENSION):
         gradient[i] = 0.0
@@ -58,9 +58,10 @@ def choose(
     chosen: Ints,
     log_total: Floats,
 ) -> None:
-    """For each draw, pick a component by its term of the sum, and estimate the sum without bias.
+    """For (draws, 8) vectors u, pick a component in proportion to g_a(u), and fill log ĝ(u).
 
-    A component is evaluated with its chance of `inclusion`, so light ones cost little.
+    ĝ = Σ g_a / π_a, over a systematic sample with the (components,) `inclusion` probabilities π.
+    So light ones cost little, and ĝ has no bias (Horvitz and Thompson 1952).
     """
     z = scratch(DIMENSION)
     for draw in draws:
@@ -86,14 +87,14 @@ def choose(
         log_total[draw] = total
 
 
-def inclusion_chances(mass: Floats, budget: int) -> Floats:
-    """Chances that add up to about `budget`, and favour the heavy components."""
-    chances = np.sqrt(mass)
+def inclusion_probabilities(mass: Floats, budget: int) -> Floats:
+    """(components,) π ∝ √mass, but at most 1, with Σ π about `budget`."""
+    inclusion = np.sqrt(mass)
     if mass.size <= budget:
         return np.ones_like(mass)
     for _ in range(8):
-        chances = np.minimum(chances * budget / chances.sum(), 1)
-    return chances
+        inclusion = np.minimum(inclusion * budget / inclusion.sum(), 1)
+    return inclusion
 
 
 def reduced(mixture: Mixture, mass: Floats, budget: int) -> Mixture:

@@ -25,7 +25,7 @@ def adapted(last: Proposal, design: Design) -> Proposal | None:
     approximator = Approximator.of(design, last.accuracy)
     pieces, before = approximator.candidates, last.design.support
     unseen = (pieces.high < before.low) | (before.high < pieces.low)
-    if unseen.any() and steps.chances(design, pieces)[unseen].sum() > _MOST_UNSEEN:
+    if unseen.any() and steps.probabilities(design, pieces)[unseen].sum() > _MOST_UNSEEN:
         return None
 
     components, ascending = last.mixture.components, np.sort(last.mass)

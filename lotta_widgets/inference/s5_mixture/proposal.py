@@ -87,13 +87,14 @@ def nuts_target(proposal: Proposal) -> Mixture:
 
 
 def _outside(approximator: Approximator, visited: Approximation) -> Floats:
-    """Each candidate's log weight from all but the take-up."""
+    """(candidates,) log(π_k M_kL M_kR): the weight from all but the take-up."""
     return approximator.candidates.log_prior[visited.index] + visited.outcome_log_marginal
 
 
 def _prune(
     visited: Approximation, components: Any, outside: Floats
 ) -> tuple[Approximation, Any, Floats, float]:
+    """Those that are kept, their (components,) mass ∝ π_k M_kL M_kR exp ELBO, and the rest's."""
     candidate = components["candidate"].astype(int)
     log_mass = components["elbo"] + outside[candidate]
     log_volume = np.log(np.diagonal(components["root"], axis1=1, axis2=2)).sum(axis=1)

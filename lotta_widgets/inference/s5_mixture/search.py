@@ -58,7 +58,10 @@ def _first_visits(approximator: Approximator) -> Ints:
 
 
 def _upper_bounds(approximator: Approximator, visited: Approximation) -> Floats:
-    """For the stretch between each two visits, the most that its log posterior mass might be."""
+    """(visits − 1,) For the stretch between each two, the most that its log mass might be.
+
+    It is the log prior mass, plus the top of a tent on the ends' heights, plus 1.2 √rows.
+    """
     index, height = visited.index, visited.log_marginal
     log_prior = approximator.candidates.log_prior
     prior = np.exp(log_prior - log_prior.max())

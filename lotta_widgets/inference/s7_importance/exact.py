@@ -63,7 +63,7 @@ def weigh_takeup(
     curves: Floats,
     log_weight: Floats,
 ) -> None:
-    """Fill `curves[side, field, draw]`, and weigh the exact likelihood against the binned one."""
+    """Fill `curves[side, field, draw]`, and (draws,) log p(t | c, θ) − log p̃(t | c_k, θ)."""
     z, shares, stretch = scratch(DIMENSION), scratch(DIMENSION), scratch(DIMENSION)
     gaps = scratch(PIECES)
     for draw in draws:
@@ -95,7 +95,7 @@ def draw_outcome(
     curves: Floats,
     log_weight: Floats,
 ) -> None:
-    """Fill `curves[side, field, draw]`, and weigh each draw against its marginal likelihood."""
+    """Fill `curves[side, field, draw]`, and (draws,) log W's part from `_pick_pair`."""
     # A row per particle, the left side's first. Only the first few columns are used.
     particles, weights = scratch_square(_BOTH_SIDES), scratch(_BOTH_SIDES)
     count = model.particles
@@ -122,6 +122,7 @@ def draw_outcome(
 def _particle(
     model: OutcomeModel, places: Places, draw: int, side: int
 ) -> tuple[OutcomeCurve, float]:
+    """A curve φ ~ q, and its log weight: log p(y | c, φ) p(φ | c) − log q(φ) − log M_k."""
     candidate, cutoff = places.candidate[draw], places.cutoff[draw]
     windows = model.windows[candidate, side]
     share, window_density, node = quadrature.draw(density_of(windows))
@@ -137,7 +138,10 @@ def _particle(
 
 @inlined
 def compliance_factor(jump: float, compliance: float, eta: float, prior: Prior) -> float:
-    """The prior of j given the outcome's jump, over the U(η, 1) that the treatment part assumed."""
+    """h = (1 − η) / (1 − max(η, |Δ| / range)), or 0 unless j > |Δ| / range.
+
+    It is the prior of j given the outcome's jump Δ, over the U(η, 1) that take-up assumed.
+    """
     least = abs(jump) / (prior.high - prior.low)
     if math.isnan(eta):
         return 1.0

@@ -12,7 +12,7 @@ _LEAST_FOR_SMOOTHING = 100
 
 
 def normalised(log_weight: Floats) -> Floats:
-    """Weights that add up to 1."""
+    """(draws,) w = W / Σ W, from log W."""
     if not np.isfinite(log_weight).any():
         raise LottaError(
             "No draw fits both columns: the outcome jumps by more than the take-up can explain, "
@@ -23,26 +23,32 @@ def normalised(log_weight: Floats) -> Floats:
 
 
 def efficiency(weight: Floats) -> float:
-    """The share of the draws that normalised weights leave in effect."""
+    """1 / (n Σ w²), for (n,) normalised weights: Kish's (1965) effective share of the draws."""
     return float(1 / (weight.size * (weight**2).sum()))
 
 
 def truncated(log_weight: Floats) -> Floats:
-    """Weights capped for a steady preview. Quick, and a little biased."""
+    """(n,) w ∝ min(w, 1 / 2√n), after Ionides (2008). Quick, steady, and a little biased."""
     weight = np.minimum(normalised(log_weight), 0.5 / math.sqrt(log_weight.size))
     return np.asarray(weight / weight.sum())
 
 
 def smoothed(log_weight: Floats) -> tuple[Floats, float]:
-    """Pareto-smoothed weights, and the shape k of their tail."""
+    """(draws,) Pareto-smoothed weights, and their tail's shape k (Vehtari et al. 2024).
+
+    The largest become the quantiles of a generalised Pareto distribution that is fitted to them.
+    """
     from arviz_stats.base import array_stats  # slow to import, and sketches do without
 
     weight, valid = normalised(log_weight), np.isfinite(log_weight)
     if valid.sum() < _LEAST_FOR_SMOOTHING or np.ptp(log_weight[valid]) < 1e-6:
         return weight, math.nan
     with muted(), np.errstate(all="ignore"):
-        # ArviZ expects a log likelihood to leave out, whose negative is the log weight.
-        smooth, shape = array_stats.psislw(-log_weight[valid])
+        try:
+            # ArviZ expects a log likelihood to leave out, whose negative is the log weight.
+            smooth, shape = array_stats.psislw(-log_weight[valid])
+        except ValueError:  # the largest weights tie, and so have no tail
+            return weight, math.nan
     if not np.isfinite(smooth).all():
         return weight, math.inf
     weight[valid] = normalised(smooth)
@@ -50,7 +56,7 @@ def smoothed(log_weight: Floats) -> tuple[Floats, float]:
 
 
 def systematic(weight: Floats, offset: float) -> Ints:
-    """As many picks as weights, in the draws' order.
+    """(n,) The draws in whose cumulative weight (i + offset) / n falls (Kitagawa 1996).
 
     Copies of a draw stay side by side, so the usual effective sample size counts their cost.
     """

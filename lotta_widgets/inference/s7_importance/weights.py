@@ -70,14 +70,17 @@ def weigh(
     numbers: RandomNumbers,
     budget: int = COMPONENTS_PER_DRAW,
 ) -> Weighted:
-    """Complete and weigh standard vectors that were drawn with the log densities in `proposed`."""
+    """Complete (draws, 8) standard vectors u, whose (draws,) log densities are `proposed`.
+
+    log W is the sum of the three parts of `Weighted`. Stage 7 of docs/sampler.md derives it.
+    """
     design, count = proposal.design, len(standard)
     candidate, compliance = np.zeros(count, dtype=np.int64), np.ones(count)
     by_mixture = by_takeup = by_outcome = np.zeros(count)
     takeup: list[TakeupCurve] = []
     outcomes: list[OutcomeCurve] = []
     if design.models_treatment:
-        inclusion = mixture.inclusion_chances(proposal.mass, budget)
+        inclusion = mixture.inclusion_probabilities(proposal.mass, budget)
         chosen, log_total = sum_mixture(
             proposal.mixture, inclusion, standard, numbers.for_component
         )
@@ -106,7 +109,7 @@ def weigh(
 def sum_mixture(
     whole: mixture.Mixture, inclusion: Floats, standard: Floats, uniform: Floats
 ) -> tuple[Ints, Floats]:
-    """A component for each standard vector, and the mixture's log density there."""
+    """For (draws, 8) standard vectors, (draws,) each one's component and log ĝ(u)."""
     chosen, log_total = np.empty(len(standard), dtype=np.int64), np.empty(len(standard))
     in_parallel(
         lambda some: mixture.choose(some, standard, uniform, whole, inclusion, chosen, log_total),

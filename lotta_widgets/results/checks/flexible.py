@@ -1,4 +1,4 @@
-"""Checks that flexible curves make possible: of the paper's curves, and of the covariates."""
+"""Checks that flexible curves make possible: of the parametric ones, and of the covariates."""
 
 import math
 from dataclasses import replace

@@ -31,5 +31,5 @@ def sampler(result: Result) -> Verdict:
     return ok(
         f"The sampler gave at least {min(row.ess for row in mixing):,.0f} effective draws, with "
         f"R-hat at most {max(row.r_hat for row in mixing):.3f}, {draws.health.divergences:,} "
-        f"divergences and {f'Pareto k {shape:.2f}' if math.isfinite(shape) else 'equal weights'}."
+        f"divergences and {f'Pareto k {shape:.2f}' if math.isfinite(shape) else 'no heavy weight'}."
     )

@@ -2,7 +2,7 @@
 
 import math
 
-from lotta_widgets.inference.core.sandwich import LEAST_FREEDOM
+from lotta_widgets.inference.core.sandwich import LEAST_DEGREES_OF_FREEDOM
 from lotta_widgets.inference.flexible import sides
 from lotta_widgets.results import dependence
 from lotta_widgets.results.checks.registry import check
@@ -25,14 +25,14 @@ def enough_clusters(result: Result) -> Verdict:
             "With an outcome, the first stage allows for clusters.",
         )
     both = sides.around(design, result.steady_cutoff)
-    freedom = both.jump(design.rows.outcome).freedom
-    found = f"Near the cutoff, the clusters of {name} give {int(freedom):,} degrees of freedom"
-    if freedom < LEAST_FREEDOM:
+    degrees = both.jump(design.rows.outcome).degrees_of_freedom
+    found = f"Near the cutoff, the clusters of {name} give {int(degrees):,} degrees of freedom"
+    if degrees < LEAST_DEGREES_OF_FREEDOM:
         return warn(
-            f"{found}, under {LEAST_FREEDOM}.",
+            f"{found}, under {LEAST_DEGREES_OF_FREEDOM}.",
             "The interval is widened by Student's t, but with so few it may still be too narrow. "
             "Say so, or find data with more clusters.",
-            degrees=freedom,
+            degrees_of_freedom=degrees,
         )
     if design.rows.treatment is not None and not design.known:
         times = both.jump(design.rows.treatment).sharing
@@ -43,7 +43,7 @@ def enough_clusters(result: Result) -> Verdict:
                 "Sweep over known cutoffs around it, and see whether the effect holds.",
                 design_effect=times,
             )
-    return ok(f"{found}, enough for a clustered interval.", degrees=freedom)
+    return ok(f"{found}, enough for a clustered interval.", degrees_of_freedom=degrees)
 
 
 @check("3.2", "Are the observations independent?", first=True)

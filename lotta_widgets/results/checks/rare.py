@@ -1,4 +1,4 @@
-"""Whether a binary outcome is too rare for the paper's prior."""
+"""Whether a binary outcome is too rare for LoTTA's prior."""
 
 import numpy as np
 

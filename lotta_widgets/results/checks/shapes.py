@@ -63,7 +63,7 @@ def curve_fit(result: Result) -> Verdict:
 
 
 def outcome_strays(result: Result) -> bool:
-    """Whether the binned outcome contradicts the paper's curves."""
+    """Whether the binned outcome contradicts the parametric curves."""
     return _predictive_p(result, "outcome") < _SIGNIFICANCE
 
 

@@ -1,7 +1,7 @@
 """How many rows lie at each score, for the tests of density and heaping.
 
-Counts are compared as their roots, whose variance is 1/4 for independent rows. Any scatter beyond
-that, as from the seasons, is measured and allowed for.
+Counts are compared as √(n + 3/8), whose variance is 1/4 for independent rows (Anscombe 1948). Any
+scatter beyond that, as from the seasons, is measured and allowed for.
 """
 
 from typing import NamedTuple

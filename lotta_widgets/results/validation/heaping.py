@@ -118,7 +118,7 @@ def _ties(result: Result, score: Floats, blank: Finding) -> Finding:
 
 
 def _standing_out(levels: Counts) -> Floats:
-    """Each level's excess over its neighbours, in sds of independent rows. NaN at the ends."""
+    """(levels,) Twice the scaled fourth difference of the roots: sds. NaN at the ends."""
     if levels.place.size < LEAST_BINS:
         raise LottaError(f"Does not apply: it needs {LEAST_BINS} distinct scores.")
     excess = 2 * np.convolve(levels.roots, _FROM_NEIGHBOURS, "valid")

@@ -31,7 +31,7 @@ def radii(result: Result) -> list[float]:
 
 
 def donut(result: Result) -> Part:
-    """Each radius is held against the fit's own, by Hausman's test."""
+    """Each radius against the fit's own, by Hausman's (1978) z = (e − e₀) / √(se² − se₀²)."""
     own = _own(result, "donut")
     if own.status == "skipped":
         return Part([own])
@@ -58,6 +58,7 @@ def donut(result: Result) -> Part:
 
 
 def power(result: Result) -> Part:
+    """The least effect that has 80% power, (z₀.₉₇₅ + z₀.₈) × se (Bloom 1995)."""
     own = _own(result, "power")._replace(donut=np.nan)
     if own.status == "skipped":
         return Part([own])

@@ -9,8 +9,8 @@ from lotta_widgets.common import arguments
 from lotta_widgets.errors import LottaError
 from lotta_widgets.simulated.mysteries.flaws import (
     FLAWS,
+    MANIPULATED,
     SECOND_CUTOFF,
-    STEERED,
     Flaw,
     People,
     takeup,
@@ -50,8 +50,8 @@ class Mystery:
 
     @property
     def donut(self) -> float:
-        """The radius that holds every score from which, or to which, anyone was steered."""
-        return (round(STEERED * _STEPS) + 1) * self.story.step
+        """The radius that holds every score from which, or to which, anyone was moved."""
+        return (round(MANIPULATED * _STEPS) + 1) * self.story.step
 
     def told(self, words: str) -> str:
         """A flaw's words, in this story's names and units."""

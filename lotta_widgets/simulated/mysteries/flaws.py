@@ -9,8 +9,8 @@ from scipy.special import expit
 from lotta_widgets.common.arrays import Bools, Floats
 
 _JUMP = 0.55
-#: How far the second site's cutoff lies from the first, and from how far away scores are steered.
-SECOND_CUTOFF, STEERED = 0.2, 0.08
+#: How far the second site's cutoff lies from the first, and how far off scores are manipulated.
+SECOND_CUTOFF, MANIPULATED = 0.2, 0.08
 
 
 class People(NamedTuple):
@@ -20,7 +20,7 @@ class People(NamedTuple):
         place: The score, from -1 to 1. The rule treats those above 0.
         risk: A trait that was measured beforehand, and that raises the outcome.
         second_site: Whether a row is from the second of two sites.
-        takeup: The chance of treatment.
+        takeup: The probability of treatment.
         untreated: The mean outcome without treatment, but for the part that is due to `risk`.
     """
 
@@ -64,8 +64,8 @@ def _two_cutoffs(people: People, _: np.random.Generator) -> People:
     return people._replace(takeup=takeup(people.place, past))
 
 
-def _steered(people: People, rng: np.random.Generator) -> People:
-    just_short = (people.place > -STEERED) & (people.place < 0)
+def _manipulated(people: People, rng: np.random.Generator) -> People:
+    just_short = (people.place > -MANIPULATED) & (people.place < 0)
     moves = just_short & (people.risk > 0) & (rng.random(just_short.size) < 0.9)
     place = np.where(moves, -people.place, people.place)
     return people._replace(place=place, takeup=takeup(place, place > 0))
@@ -104,12 +104,12 @@ FLAWS = (
         has_effect=False,
     ),
     Flaw(
-        "Steered scores",
-        _steered,
+        "Manipulated scores",
+        _manipulated,
         ("density", "balance"),
-        "People who just missed the cutoff, and were high in {covariate}, got their score changed. "
-        "So the two sides differ in more than treatment. The jump in take-up is real, which is why "
-        "it takes the validation tests on tab 4 to show this.",
+        "This is manipulation of the running variable: people who just missed the cutoff, and were "
+        "high in {covariate}, got their score changed. So the sides differ in more than treatment. "
+        "The first stage is real, so it takes the validation tests on tab 4 to show this.",
         "Find out who can change a score. A donut of {donut} leaves out all who did so here.",
     ),
     Flaw(
@@ -121,11 +121,11 @@ FLAWS = (
         "Fit each site by itself: make the study with group='second_site', and use fit_groups.",
     ),
     Flaw(
-        "A bend that fools the paper's curves",
+        "A bend that fools the parametric curves",
         _bend,
         ("curves_agree", "curve_fit"),
-        "The design is sound, but the outcome bends near the cutoff. The paper's curves are "
-        "straight there, so they take part of the bend for an effect.",
+        "The design is sound, but the outcome bends near the cutoff. LoTTA's parametric curves "
+        "are straight there, so they take part of the bend for an effect.",
         "Report the estimate of flexible curves.",
     ),
 )

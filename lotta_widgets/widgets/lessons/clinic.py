@@ -47,7 +47,7 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
         >>> clinic.case = "B"
         >>> clinic.reveal()  # on screen
         >>> sorted(clinic.answers()["flaw"])[-3:]
-        ['Sound', 'Steered scores', 'Two cutoffs']
+        ['No jump', 'Sound', 'Two cutoffs']
         >>> clinic.close()
     """
 

@@ -151,7 +151,7 @@ class OutcomePanel(DataPanel):
 
 
 class ScorePanel(DataPanel):
-    """How many rows lie where. A heap next to the cutoff suggests that scores were steered.
+    """How many rows lie where. A heap next to the cutoff suggests that scores were manipulated.
 
     Examples:
         >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)

@@ -9,7 +9,6 @@ from threading import Event
 from lotta_widgets.data import Study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import collection, display
-from lotta_widgets.outputs.archive import container
 from lotta_widgets.results.checks import across
 from lotta_widgets.results.panels import forest
 from lotta_widgets.widgets.job import JobView
@@ -22,6 +21,7 @@ from lotta_widgets.workflows.groups import GroupFits
 
 _FILES = {
     "Report": "lotta-groups.html",
+    "CSV": "lotta-groups.csv",
     "Script": "lotta-groups.py",
     "Saved fits": "groups.lotta",
 }
@@ -107,7 +107,7 @@ class GroupsTab(JobView):
 
     def _export(self, name: str) -> None:
         if (fits := self._drawn) is not None:
-            self._download(name, partial(_content, fits, name))
+            self._download(name, fits, {})
 
 
 def _fit(study: Study, settings: Settings, cancel: Event) -> Iterator[GroupFits]:
@@ -115,12 +115,3 @@ def _fit(study: Study, settings: Settings, cancel: Event) -> Iterator[GroupFits]
     if fits is not None:
         across.run(fits._extend(cancel))  # not while a slider waits for the lock
         yield fits
-
-
-def _content(fits: GroupFits, name: str) -> bytes:
-    kind = name.rpartition(".")[2]
-    if kind == "html":
-        return fits._report({}).encode()
-    if kind == "py":
-        return fits.code().encode()
-    return container.content(fits._extended)

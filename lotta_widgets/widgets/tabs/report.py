@@ -5,10 +5,8 @@ from html import escape
 
 import pandas as pd
 
-from lotta_widgets.outputs import display, exports, wording
-from lotta_widgets.outputs.archive import container
+from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import checks, digits
-from lotta_widgets.results.collection import Variations
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.widgets.job import JobView
@@ -17,7 +15,6 @@ from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import checklist, comparison
-from lotta_widgets.workflows.fit import Fit
 
 _FILES = {
     "Report": "lotta-report.html",
@@ -99,9 +96,7 @@ class ReportTab(JobView):
 
     def _export(self, name: str) -> None:
         fit = self._finished_fit()
-        self._download(
-            name, partial(_content, fit, name, self._tables, self.live._comparisons(fit))
-        )
+        self._download(name, fit, self._tables, self.live._comparisons(fit))
 
 
 def _warned(fit: Result) -> str:
@@ -123,16 +118,3 @@ def _digits(result: Result) -> str:
     if digits.draws_for_another_digit(result) is None:
         return ""
     return f"The screen drops a last digit that the files give. {wording.simulation_error(result)}"
-
-
-def _content(
-    fit: Fit, name: str, tables: dict[str, pd.DataFrame], varied: list[Variations]
-) -> bytes:
-    kind = name.rpartition(".")[2]
-    if kind == "html":
-        return fit._report(tables, varied).encode()
-    if kind == "py":
-        return fit.code().encode()
-    if kind == "lotta":
-        return container.content(fit._extended)
-    return exports.content(fit._extended, kind)
