@@ -81,7 +81,7 @@ class JobView(View):
 
     def _download(self, name: str, shown: Fit | Fits, *for_report: Any) -> None:
         """The name's ending says what to write."""
-        writers = {
+        writers: dict[str, Callable[[], bytes]] = {
             "html": lambda: shown._report(*for_report).encode(),
             "py": lambda: shown.code().encode(),
             "lotta": lambda: container.content(shown._extended),
