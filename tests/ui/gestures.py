@@ -10,7 +10,7 @@ CUTOFF, ETA, TRIM, DONUT = range(4)
 FINISHED = re.compile(r"[0-9] draws$")
 #: Words that only one tab shows.
 LANDMARKS = {
-    "1 Data": "Rows along the score",
+    "1 Data": "Running variable (score)",
     "2 Cutoff": "Did the sampler",
     "3 Sensitivity": "Compare fits of your own",
     "4 Report": "What to report",

@@ -103,7 +103,8 @@ def test_grips_move_the_cutoff_and_the_trim_and_bins_tell_their_rows(tab):
     box = frame.bounding_box()
     page.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + 10)
     told = panel.get_by_role("tooltip").text_content()
-    low, high, rows, mean = re.fullmatch(r"(\d+) to (\d+): (\d+) rows, mean (\S+)", told).groups()
+    pattern = r"(\d+) to (\d+): (\d+) observations, mean (\S+)"
+    low, high, rows, mean = re.fullmatch(pattern, told).groups()
     own = tab.evaluate(f"study.data.query('{low} <= cd4 <= {high}')['art'].tolist()")
     assert (len(own), sum(own) / len(own)) == (int(rows), pytest.approx(float(mean), abs=0.005))
 
@@ -317,7 +318,7 @@ sites
             assert faults(output, f"{theme}-groups") == []
         output.get_by_label("Group", exact=True).select_option(label="North")
         expect(output.get_by_text("as if the groups shared one cutoff")).to_have_count(0)
-        expect(output.locator(".lotta-estimates")).to_contain_text("Jump in take-up 0.3")
+        expect(output.locator(".lotta-estimates")).to_contain_text("First stage (compliance) 0.3")
         turn_to(output, "4 Report")
         click(output, "Run validation tests")
         expect(output.locator(".lotta-picture .bqplot:visible")).to_have_count(6)

@@ -74,7 +74,7 @@ def test_the_menu_item_keeps_any_name_as_text(tab, server):
     tab.page.get_by_label("Treatment", exact=True).select_option(label="none")
     tab.page.get_by_label("Guideline").fill("50")
     tab.page.keyboard.press("Enter")
-    expect(tab.page.get_by_text("rows at the guideline")).to_be_visible()
+    expect(tab.page.get_by_text("observations at the guideline")).to_be_visible()
     click(tab.page, "Fit this study")
     expect_finished(tab.page)
     assert repr(name) in tab.evaluate("explorer.wait().code()")

@@ -85,7 +85,7 @@ def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
     with lab.browser.new_context(offline=True) as context:
         page = context.new_page()
         page.goto(report.as_uri())
-        expect(page.locator("body")).to_contain_text("<b>arm</b> changes $x$ by")
+        expect(page.locator("body")).to_contain_text("the effect of <b>arm</b> on $x$ is")
         assert (
             page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)")
             == [True] * 12

@@ -18,7 +18,7 @@ Remedies: TypeAlias = tuple[Remedy, ...]
 FLEXIBLE: Remedies = (Remedy(f"Use {ROBUST.label}", {"curves": ROBUST.name}),)
 CUT: Remedies = (Remedy("Use the cut model", {"model": "cut"}),)
 FLEXIBLE_AND_CUT: Remedies = (
-    Remedy(f"Use {ROBUST.label} and the cut model", {"curves": ROBUST.name, "model": "cut"}),
+    Remedy(f"Use {ROBUST.label} and the cut model", {"model": "cut", "curves": ROBUST.name}),
 )
 ADJUST = Phrase("`adjust`", "what is adjusted for")
 _ON_SCREEN = {
