@@ -99,7 +99,7 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
     said = [
         f"For {lead.kind.population} of their own {study.group}, {found}.",
         *(wording.no_estimate(one, fits.effect(one.estimator)) for one in others),
-        f"Each group counts by its number of those.{_left_out(fits)}",
+        f"Each group counts by how many of them it has.{_left_out(fits)}",
         _pooling_risk(fits),
         wording.earlier_method(lead),
     ]

@@ -56,7 +56,7 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
             "model leaves the outcome out, so it estimates no effect."
             f"{unweighted(study)}{pooling(study)}"
         )
-    who = f"For {result.kind.population}{result.kind.defined} ({study.score} of {cutoff})"
+    who = f"For {result.kind.population} ({study.score} of {cutoff}){result.kind.defined}"
     said = [f"{who}, {effect(result, result.effect, on_screen=on_screen, why=_why(result))}."]
     if not no_estimate(result):
         said += ["It is not the effect in the whole population.", *map(no_estimate, result.others)]

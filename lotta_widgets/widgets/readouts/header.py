@@ -17,7 +17,7 @@ _MORE = "Digits that would change with the seed are left out. This draws until o
 _HEADINGS = (
     '<tr class="lotta-muted"><td></td>'
     '<th title="The posterior\'s mode">most likely</th>{}'
-    '<th title="It holds 95% of the posterior">95% credible interval</th></tr>'
+    '<th title="It holds 95% of the posterior">95% {}</th></tr>'
 )
 
 
@@ -109,14 +109,15 @@ def _effects(result: Result) -> str:
         )
         rows.append(_row(one, one.headline, f"by {wording.curves_label(one)}", drawn))
     label = f'<td><svg aria-hidden="true"><text x="{zero}" y="80%">0</text></svg></td>'
-    return f"<table>{_HEADINGS.format(label)}{''.join(rows)}</table>"
+    return f"<table>{_HEADINGS.format(label, 'credible interval')}{''.join(rows)}</table>"
 
 
 def _others(result: Result) -> str:
     rows = [
         _row(fit, one, title) for title, fit, one in display.listed(result) if one is not EFFECT
     ]
-    return f"<table>{_HEADINGS.format('')}{''.join(rows)}</table>" if rows else ""
+    headings = _HEADINGS.format("", "interval" if result.by_estimator else "credible interval")
+    return f"<table>{headings}{''.join(rows)}</table>" if rows else ""
 
 
 def _row(result: Result, estimand: Estimand, title: str, drawn: str = "") -> str:
