@@ -42,6 +42,10 @@ def listing(values: Iterable[Any], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]])) or "none"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def is_yes_or_no(values: Iterable[Any]) -> bool:
     """Whether every value says for itself if it counts as 1 or as 0."""
     keys = set(map(fold, values))

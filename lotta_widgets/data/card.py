@@ -5,10 +5,9 @@ from html import escape
 
 import numpy as np
 
-from lotta_widgets.common.words import listing
+from lotta_widgets.common.words import counted, listing
 from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.record import Record
-from lotta_widgets.files.notes import counted
 
 
 def lines(record: Record) -> dict[str, str]:

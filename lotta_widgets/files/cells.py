@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from lotta_widgets.common.words import counted
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import header, limits, totals
 from lotta_widgets.files.header import TOP_ROWS, Row
-from lotta_widgets.files.notes import Note, counted, quoted
+from lotta_widgets.files.notes import Note, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.numerals import Habits

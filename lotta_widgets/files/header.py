@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise, takewhile
 from typing import Any, TypeAlias
 
-from lotta_widgets.files.notes import Note, counted, quoted
+from lotta_widgets.common.words import counted
+from lotta_widgets.files.notes import Note, quoted
 from lotta_widgets.files.spelling.text import is_value, is_word
 from lotta_widgets.files.table import Wanted, has_all
 

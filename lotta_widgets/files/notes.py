@@ -38,10 +38,6 @@ def distinct(notes: Iterable[Note]) -> tuple[Note, ...]:
     return tuple({note.text: note for note in notes}.values())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def quoted(cell: Any) -> str:
     """A user's text, short enough for a message."""
     text = " ".join(str(cell).split())

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.common.words import counted
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.header import are_names
-from lotta_widgets.files.notes import Note, counted, quoted
+from lotta_widgets.files.notes import Note, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column

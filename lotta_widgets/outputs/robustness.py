@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from lotta_widgets.files.notes import counted
+from lotta_widgets.common.words import counted
 from lotta_widgets.outputs import wording
 from lotta_widgets.results import digits
 from lotta_widgets.results.collection import EVERYTHING, PINS, Entry, Variations

@@ -1,5 +1,7 @@
 """Any fits under labels have one table, plot, report and file. Groups are such fits."""
 
+import copy
+import pickle
 import re
 
 import pandas as pd
@@ -33,7 +35,7 @@ def test_the_tables_hold_each_fits_own_numbers(mixed):
         own = summary.loc[label].drop(columns="note").to_dict("index")
         assert repr(own) == repr(fit.summary(0.9).to_dict("index"))
     assert list(mixed.effects().index.unique("label")) == ["main", 3]
-    assert mixed.checks().loc["guideline", "message"] == "Passed in 1 of the 3 fits."
+    assert mixed.checks().loc["guideline", "message"] == "Passed in 1 fit, and skipped in 2."
 
 
 def test_fits_of_several_studies_are_saved_whole(mixed, tmp_path):
@@ -46,6 +48,17 @@ def test_fits_of_several_studies_are_saved_whole(mixed, tmp_path):
     assert all(opened[label].study.data.equals(fit.study.data) for label, fit in mixed.items())
     with pytest.raises(lw.LottaError, match="opens one fit"):
         lw.Explorer(tmp_path / "a.lotta")
+
+
+@pytest.mark.parametrize("twin", [copy.deepcopy, lambda one: pickle.loads(pickle.dumps(one))])
+def test_fits_that_have_been_used_can_be_copied_and_pickled(twin, fit, mixed, groups):
+    for one in fit, mixed, groups:
+        checks, shown = one.checks(), repr(one)
+        other = twin(one)
+        assert repr(other) == shown
+        assert other.checks().equals(checks)
+        assert other.summary().equals(one.summary())
+        assert other.effects().equals(one.effects())
 
 
 def test_the_report_gives_each_fit_its_own_methods(mixed, tmp_path):

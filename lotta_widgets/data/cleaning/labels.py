@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.common.words import fold, listing, unspaced
+from lotta_widgets.common.words import counted, fold, listing, unspaced
 from lotta_widgets.data.cleaning.missing import remedy
-from lotta_widgets.files.notes import Note, counted
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Column
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from lotta_widgets.common.arrays import Bools
-from lotta_widgets.common.words import listing
+from lotta_widgets.common.words import counted, listing
 from lotta_widgets.data.cleaning import missing
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import counted, doubt, quoted
+from lotta_widgets.files.notes import doubt, quoted
 from lotta_widgets.files.spelling import dates, numerals, text
 from lotta_widgets.files.spelling.text import Column
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Floats, Ints
-from lotta_widgets.common.words import fold, listing, number_or_text
+from lotta_widgets.common.words import counted, fold, listing, number_or_text
 from lotta_widgets.data.cleaning.missing import remedy, whole_days
 from lotta_widgets.files.labels import Labels
-from lotta_widgets.files.notes import Note, counted
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.spelling.text import Column
 
 _NINES = r"-?9{2,}[6-9]?(\.9+)?|-?9\.9{2,}"

@@ -5,9 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from lotta_widgets.common.words import counted
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.header import Row
-from lotta_widgets.files.notes import Note, counted
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.spelling.text import is_value
 
 

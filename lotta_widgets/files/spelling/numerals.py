@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lotta_widgets.common.arrays import Bools, Floats
-from lotta_widgets.common.words import listing
+from lotta_widgets.common.words import counted, listing
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Note, counted, doubt, quoted
+from lotta_widgets.files.notes import Note, doubt, quoted
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Text

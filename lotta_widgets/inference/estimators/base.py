@@ -54,9 +54,17 @@ class Estimator(ABC):
     def methods(self, study: Study, design: Design, draws: Draws) -> str:
         """Its part of the report's methods, as plain text."""
 
+    def __reduce__(self) -> tuple[Callable[[str], "Estimator"], tuple[str]]:
+        # Tables are keyed by the registered object, so a pickle or a copy must come back as it.
+        return _registered, (self.name,)
+
 
 #: By name, in the order in which they are listed.
 ESTIMATORS: dict[str, Estimator] = {}
+
+
+def _registered(name: str) -> Estimator:
+    return ESTIMATORS[name]
 
 
 def register(estimator: Estimator) -> Estimator:

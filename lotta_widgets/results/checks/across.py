@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lotta_widgets.common.words import listing
+from lotta_widgets.common.words import counted, listing
 from lotta_widgets.inference.estimators import PARAMETRIC, ROBUST
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import attrition, registry
@@ -147,8 +147,9 @@ def _worst(verdicts: Mapping[Any, Verdict], noun: str) -> Verdict:
     if flagged := {label: one for label, one in ordered if one.is_flagged}:
         return _quoted(flagged, noun)
     if passed := sum(one.status == "ok" for one in verdicts.values()):
-        count = "all" if passed == len(verdicts) else f"{passed} of the"
-        return ok(f"Passed in {count} {len(verdicts)} {noun}s.")
+        if others := len(verdicts) - passed:
+            return ok(f"Passed in {counted(passed, noun)}, and skipped in {others}.")
+        return ok(f"Passed in all {passed} {noun}s." if passed > 1 else f"Passed in the {noun}.")
     return next(iter(verdicts.values()))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotta_widgets.common.arrays import Ints
-from lotta_widgets.files.notes import counted
+from lotta_widgets.common.words import counted
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import check
