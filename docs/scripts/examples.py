@@ -94,7 +94,9 @@ def rewrite(page: Path) -> None:
         block = example.block
         if block["picture"] and isinstance(example.value, Figure):
             example.value.savefig(page.parent / block["picture"], dpi=110)
-        elif (shown := block["output"]) is not None and "..." not in shown:
+        elif (shown := block["output"]) is not None:
+            if "..." in shown and agrees(shown, example.output):
+                continue  # It was shortened on purpose, and still holds.
             text = text[: block.start("output")] + example.output + text[block.end("output") :]
     page.write_text(text, "utf-8")
 
