@@ -54,8 +54,12 @@ def bandwidth(ordered: Floats) -> float:
     return _BANDWIDTH_SDS * (high - low) / _CORE_SDS
 
 
-def mode(ordered: Floats, bounds: Bounds = UNBOUNDED) -> float:
-    """The peak of the sorted draws' kernel density, which is reflected at the bounds."""
+def mode(ordered: Floats, bounds: Bounds = UNBOUNDED, *, steady: bool = False) -> float:
+    """The peak of the sorted draws' kernel density, which is reflected at the bounds.
+
+    The span is a whole number of steps, so the draws' last bits decide whether it gets one more.
+    Released modes rest on that. `steady` rules it out, for draws that each computer rounds its way.
+    """
     width = bandwidth(ordered)
     if width == 0:
         return most_frequent(ordered)
@@ -63,6 +67,8 @@ def mode(ordered: Floats, bounds: Bounds = UNBOUNDED) -> float:
     mirrored = _mirror(ordered, bounds)
     crowd = np.searchsorted(mirrored, ordered + width) - np.searchsorted(mirrored, ordered - width)
     centre, reach = ordered[crowd.argmax()], _KERNEL_REACH * width
+    if steady:
+        reach *= 1 - 1e-10
     span = max(centre - reach, bounds[0]), min(centre + reach, bounds[1])
     place, height = smooth(ordered, width, span, bounds)
     return float(place[height.argmax()])

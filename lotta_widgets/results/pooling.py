@@ -62,7 +62,8 @@ class Groups(Collection):
         design, ((a, b), mixing) = self.lead.design, self.pooled[estimator]
         if estimator.parametric:
             return summary.estimate(design, EFFECT, a / b, mixing, prob)
-        return summary.ratio(a, b, EFFECT.bounds(design), mixing, prob)
+        # The last bits of `correlated` depend on the computer's LAPACK.
+        return summary.ratio(a, b, EFFECT.bounds(design), mixing, prob, steady=self.share_clusters)
 
     @cached_property
     def pooled(self) -> dict[Estimator, Pooled]:

@@ -56,14 +56,17 @@ def of(design: Design, draws: Draws, estimand: Estimand, prob: float) -> Estimat
     return ratio(a, b, estimand.bounds(design), mixing, prob)
 
 
-def ratio(a: Floats, b: Floats, ends: density.Bounds, mixing: Mixing, prob: float) -> Estimate:
-    """Of a / b, which lies within `ends`, with Fieller's interval.
+def ratio(
+    a: Floats, b: Floats, ends: density.Bounds, mixing: Mixing, prob: float, *, steady: bool = False
+) -> Estimate:
+    """Of a / b, which lies within `ends`, with Fieller's interval. `steady` is `density.mode`'s.
 
     A ratio has no moments, and a few draws of b near 0 would decide its sample's. So the mean and
     sd are of draws that are drawn in to twice the length of their middle 95% from the median.
     """
     ordered = np.sort(a / b, axis=None)
-    mode, median = np.clip([density.mode(ordered), np.median(ordered)], *ends).tolist()
+    peak = density.mode(ordered, steady=steady)
+    mode, median = np.clip([peak, np.median(ordered)], *ends).tolist()
     low, high = np.clip(fieller(a, b, prob), *ends).tolist()
     if (low, high) == ends:
         return Estimate(mode, low, high, median, math.nan, math.inf, math.nan, *mixing[:2])

@@ -16,6 +16,12 @@ def test_the_mode_respects_a_bound():
     assert density.mode(draws, (0.2, 1)) == 0.2
 
 
+def test_a_steady_mode_does_not_hang_on_the_draws_last_bits():
+    draws = np.sort(np.random.default_rng(1).normal(0.6, 0.15, 4000))
+    modes = [density.mode(draws * (1 + bits * 2.0**-52), steady=True) for bits in range(50)]
+    assert np.ptp(modes) < 1e-12
+
+
 @pytest.mark.parametrize(
     ("value", "precision", "text"),
     [
