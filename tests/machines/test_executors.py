@@ -27,7 +27,8 @@ def impatient(monkeypatch):
 def empty():
     """A cluster in this process, with no worker yet."""
     cluster = LocalCluster(n_workers=0, processes=False, protocol="tcp", **LOOPBACK)
-    with Client(cluster.scheduler_address) as client:
+    # A default client that loses its scheduler stays in Dask's settings, where xarray finds it.
+    with Client(cluster.scheduler_address, set_as_default=False) as client:
         yield cluster, client
     with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):  # the scheduler may be gone
         cluster.close()
@@ -37,7 +38,7 @@ def test_a_task_that_kills_its_dask_worker():
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         LocalCluster(n_workers=1, **LOOPBACK) as cluster,
-        Client(cluster) as client,
+        Client(cluster, set_as_default=False) as client,
         pytest.raises(lw.LottaError, match=r"killed each Dask worker.*Run it again"),
     ):
         list(executors.results(os._exit, [1], client))

@@ -57,7 +57,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, monk
         "host": "127.0.0.1",
         "dashboard_address": None,
     }
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
+    with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:
         victim = next(iter(client.run(os.getpid).values()))
 
         def add_then_kill(journal, rows):
