@@ -12,7 +12,8 @@ from lotta_widgets.widgets.state.live import LiveFit
 SETTINGS, RESULT, PINS, NOTICE = "_settings_version", "_result_version", "pins", "_notice"
 CURVES, VARIED, JOBS = "_curves_version", "_varied", "_jobs"
 
-_STYLE = f"<style>{resources.files(__package__).joinpath('style.css').read_text('utf-8')}</style>"
+_SHEETS = (resources.files(__package__) / room / "style.css" for room in (".", "panels", "start"))
+_STYLE = f"<style>{''.join(sheet.read_text('utf-8') for sheet in _SHEETS)}</style>"
 
 
 class View(ipywidgets.VBox):  # type: ignore[misc]
