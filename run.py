@@ -118,7 +118,8 @@ def test_colab(environment, arguments):
     colab = Environment(".venv-colab")
     environment.uv("venv", "--clear", "--python", environment.python, colab.folder)
     environment.install(colab, "--group", "test", "-e", ".", *COLAB)
-    colab.run(*PYTEST, "tests/widgets", "tests/ui/test_hosts.py", *arguments, last=True)
+    in_browser = "tests/ui/test_hosts.py", "tests/ui/test_start_screen.py"
+    colab.run(*PYTEST, "tests/widgets", *in_browser, *arguments, last=True)
 
 
 def main():

@@ -24,6 +24,7 @@ class Origin:
         note: Whose data these are, or that they are simulated.
         notes: What was assumed or looked odd as the table was read.
         subgroup: The column and the label of the group, if the study is one of another's.
+        ones: For the treatment and a binary outcome, the column and what counts as 1 in it.
     """
 
     path: str | None = None
@@ -32,6 +33,7 @@ class Origin:
     note: str | None = None
     subgroup: tuple[str, Label] | None = None
     notes: tuple[Note, ...] = ()
+    ones: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import IPython.display
@@ -102,7 +103,9 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
                 self._open(study, settings)
             else:
                 self._assign(Settings(**settings).keywords())
-                self._start = StartScreen(study, self._open_chosen)
+                self._start = StartScreen(
+                    study, self._open_chosen, partial(self._switch, choosing=False)
+                )
                 reveal_if(self._main, False)
         except BaseException:
             close_parts(self._main)
@@ -177,13 +180,16 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
                 return None
             return Subject(self.fit, self._comparisons(self.fit), self.code())
 
-    def _open_chosen(self, source: Study | Fit | Fits, settings: dict[str, Any]) -> None:
+    def _open_chosen(self, chosen: Study | Path, settings: dict[str, Any]) -> None:
         """The settings given in code serve the first study that the user chooses."""
+        source = load(chosen) if isinstance(chosen, Path) else chosen
         given = self.settings.keywords() if self.study is None and isinstance(source, Study) else {}
         self._open(source, settings | {name: v for name, v in given.items() if v is not None})
         self._switch(choosing=False)
 
     def _switch(self, *, choosing: bool) -> None:
+        if choosing and self._start:
+            self._start.edit(self.study)
         display_if(self._start, choosing)
         reveal_if(self._main, not choosing)
 
@@ -232,8 +238,8 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         self._page_box = ipywidgets.VBox()
         self._turn_to(tab)
         sliders = CutoffSlider(self), EtaSlider(self), TrimSlider(self), DonutSlider(self)
-        if self._start and (study := self._start.chosen) and study is self.study:
-            notes = self._start.remedies(study, choose)
+        if self._start:
+            notes = self._start.remedies(self.study, choose)
         else:
             notes = [text(display.html_notes(self.study))] if self.study.notes else []
         header = (

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from driver import KERNEL
-from gestures import ETA, download, drag, expect_finished, handle, turn_to, write_study
+from gestures import ETA, download, drag, expect_finished, handle, turn_to
 
 START = """
 import lotta_widgets as lw
@@ -30,10 +30,7 @@ ipywidgets.Widget._send = from_main_thread_only
 @pytest.fixture(scope="module")
 def tab(serve):
     with serve(sys.executable, "-m", "notebook", "--no-browser", "--allow-root") as server:
-        cells = [
-            nbformat.v4.new_code_cell(code)
-            for code in (START, AS_IN_COLAB + START, "lw.Explorer()")
-        ]
+        cells = [nbformat.v4.new_code_cell(code) for code in (START, AS_IN_COLAB + START)]
         notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
         nbformat.write(notebook, server.root / "a.ipynb")
         with server.visit("notebooks/a.ipynb") as opened:
@@ -65,12 +62,3 @@ def test_without_updates_from_threads_a_slider_refits_on_release(tab):
     expect(output.get_by_text(f"η = {eta:g}; no trim").first).to_be_visible()
     expect_finished(output)
     assert b"compliance" in download(tab.page, "CSV").path().read_bytes()
-
-
-def test_an_upload_arrives(tab, tmp_path):
-    write_study(tmp_path, "mine.csv")
-    tab.run_cell(2)
-    with tab.page.expect_file_chooser() as chooser:
-        tab.output(2).get_by_role("button", name="Upload").click()
-    chooser.value.set_files(tmp_path / "mine.csv")
-    expect(tab.page.get_by_text("mine.csv: 600 rows, 3 columns")).to_be_visible()

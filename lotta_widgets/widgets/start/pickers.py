@@ -188,7 +188,8 @@ class ColumnPickers(_Form):
         """Codes join those that are there."""
         if name != "missing":
             return super()._as_entered(name, value)
-        added = (f"{column}={code}" for column, codes in value.items() for code in codes)
+        common, pairs = missing.split(value)
+        added = [*common, *(f"{column}={code}" for column, codes in pairs for code in codes)]
         csv.writer(line := io.StringIO(), lineterminator="").writerow([*self._codes(), *added])
         return line.getvalue()
 

@@ -21,9 +21,6 @@ from lotta_widgets.widgets.start import sources, welcome
 from lotta_widgets.widgets.start.pickers import ColumnPickers, ReadingForm
 from lotta_widgets.widgets.state.worker import in_words
 from lotta_widgets.widgets.view import button, display_if, replace_children, row, text
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
-from lotta_widgets.workflows.loading import load
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 30
 
@@ -32,7 +29,10 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
     """Shows what a choice of columns means before anything is fitted, then hands it to `open_`."""
 
     def __init__(
-        self, source: Any, open_: Callable[[Study | Fit | Fits, dict[str, Any]], None]
+        self,
+        source: Any,
+        open_: Callable[[Study | Path, dict[str, Any]], None],
+        back: Callable[[], None],
     ) -> None:
         table = (
             None
@@ -42,7 +42,9 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         super().__init__()
         self._open, self._table = open_, table
         self._path: Path | None = None
-        self.chosen: Study | None = None
+        self._given = table
+        self._back = button("Back to the analysis", back)
+        display_if(self._back, False)
         self._uploads = sources.Uploads()
         self._preview, self._card = text(classes="lotta-scroll"), text()
         self._notes, self._message = ipywidgets.VBox(), ipywidgets.VBox()
@@ -61,6 +63,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         )
         self._welcome = welcome.box(self._open_example)
         self.children = [
+            row(self._back),
             self._welcome,
             text("<h4>1. Choose your data</h4>"),
             self._source_choices(),
@@ -71,9 +74,30 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         ]
         self._show_table(table)
         if sources.is_path(source):
-            self._guard(lambda: self._choose(Path(source)))
+            self.choose(source)
         elif table is not None:
             self._guard(self._describe)
+
+    def choose(self, path: str | Path) -> None:
+        """Start on a file. A refusal is shown, not raised."""
+        self._guard(lambda: self._choose(Path(path)))
+
+    def edit(self, study: Study) -> None:
+        """Show the choices that made `study`, and the way back to it."""
+        display_if(self._back, True)
+        self._guard(lambda: self._edit(study))
+
+    def _edit(self, study: Study) -> None:
+        origin = study.record.origin
+        if origin.path is not None:
+            self._choose(Path(origin.path))
+        elif self._given is not None and origin.example is None:
+            self._path = None
+            self._show_table(self._given)
+        else:
+            return
+        self._pickers.reset()
+        self._apply(origin.options, None)
 
     def close(self) -> None:
         if "_uploads" in vars(self):
@@ -111,7 +135,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         self._guard(lambda: self._open(example.make(), example.settings))
 
     def remedies(self, study: Study, then: Callable[[], None]) -> list[Any]:
-        """The notes on a study chosen here. Their buttons call `then`, and apply a remedy."""
+        """The notes on a study. Their buttons call `then`, and apply a remedy."""
         return [self._notice("warn", n.text, n.remedies, then) for n in study.record.origin.notes]
 
     def _guard(self, action: Callable[[], None]) -> None:
@@ -148,7 +172,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
 
     def _choose(self, path: Path) -> None:
         if path.suffix.lower() == ".lotta":
-            self._open(load(path), {})
+            self._open(path, {})
             return
         self._path = path
         self._reading.reset(path)
@@ -200,5 +224,4 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
     def _fit(self) -> None:
         # A study that knows its file can write code that reads it. An upload's file is temporary.
         lasting = self._path is not None and not self._uploads.holds(self._path)
-        self.chosen = self._study(self._path if lasting else self._table)
-        self._open(self.chosen, {})
+        self._open(self._study(self._path if lasting else self._table), {})
