@@ -37,7 +37,7 @@ def seconds() -> tuple[float, float]:
     with browser.notebook(EXPLORER, BARE, size=(1440, 1500)) as tab:
 
         def move(cell: int, slider: int, key: str) -> float:
-            tab.wait_until("explorer.state == 'done' and explorer._worker.is_idle")
+            tab.wait_until("explorer.state == 'done' and explorer._store.worker.is_idle")
             tab.wait_until("explorer._snapshot._worker.is_idle")
             tab.page.wait_for_timeout(400)
             tab.output(cell).locator(".bqplot").last.evaluate(WATCH)

@@ -24,9 +24,14 @@ def buttons(widget):
     return {one.description: one for one in found if one.layout.display != "none"}
 
 
-def words(widget):
+def choose_group(explorer, name):
+    (chooser,) = explorer._screen._chooser.children
+    chooser._list.label = name
+
+
+def words(widget, between=""):
     html = (one.value for one in descendants(widget) if isinstance(one, ipywidgets.HTML))
-    return unescape(re.sub(r"<style>.*?</style>|<[^>]+>", "", " ".join(html), flags=re.DOTALL))
+    return unescape(re.sub(r"<style>.*?</style>|<[^>]+>", between, " ".join(html), flags=re.DOTALL))
 
 
 def until(live, condition):

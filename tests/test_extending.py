@@ -114,7 +114,7 @@ def test_both_are_in_the_explorer_which_can_follow_the_estimator(found):
         assert followed.equals(found.effects().loc["means", "effect"].rename("effect"))
         for tab in explorer._tabs:
             explorer._turn_to(tab)
-        assert "by nearest means" in words(explorer._pages["4 Report"])
+        assert "by nearest means" in words(explorer._screen.pages["4 Report"])
         assert list(explorer.sweep("curves")["curves"]) == ["paper", "flexible", "means"]
 
 

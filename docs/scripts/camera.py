@@ -17,9 +17,9 @@ from gestures import click, turn_to  # noqa: E402
 __all__ = ["ROOT", "Tab", "click", "jupyterlab", "photograph", "settle", "turn_to"]
 
 _ALL_IDLE = """all(
-    one._worker.is_idle
+    one._store.worker.is_idle if hasattr(one, "_store") else one._worker.is_idle
     for one in [*globals().values(), getattr(globals().get("clinic"), "explorer", None)]
-    if hasattr(one, "_worker")
+    if hasattr(one, "_store") or hasattr(one, "_worker")
 )"""
 
 

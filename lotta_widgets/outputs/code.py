@@ -1,6 +1,5 @@
 """Python that repeats a fit. The user's text enters it only through `repr`."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from lotta_widgets.common.options import changed
@@ -8,7 +7,8 @@ from lotta_widgets.data import Study
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
-from lotta_widgets.results.collection import EVERYTHING, Collection, Variations
+from lotta_widgets.results.analysis import Analysis, Specification
+from lotta_widgets.results.collection import EVERYTHING, Collection
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 
@@ -19,27 +19,33 @@ def script(result: Result) -> str:
     return _script(result.study, _call("fit = lw.fit", "study", _keywords(result.settings)))
 
 
-def explorer_script(
-    study: Study,
-    settings: Settings,
-    pins: Iterable[Settings],
-    variations: Iterable[Variations],
-    used: Settings,
-    archive: str | None = None,
-) -> str:
-    """`used` are the settings with their defaults filled in. `archive` is the study's saved fit."""
+def explorer_script(analysis: Analysis, used: Settings) -> str:
+    """`used` are the settings on show, with their defaults filled in."""
 
-    def fit(own: Settings) -> str:
-        return _call("lw.fit", "study", _keywords(own))
+    def fit(one: Specification) -> str:
+        study = "study" if one.group is None else f"study.subgroup({one.group!r})"
+        return _call("lw.fit", study, _keywords(one.settings))
 
-    lines = [_call("explorer = lw.Explorer", "study", _keywords(settings))]
-    lines += [f"explorer.pin({fit(pin)})" for pin in pins]
-    for found in variations:
-        given = [] if found.over == EVERYTHING else [repr(found.over)]
-        given += [] if found.base.settings == used else [fit(found.base.settings)]
-        method = "sensitivity" if found.over == EVERYTHING else "sweep"
+    keywords, later = _keywords(analysis.settings), []
+    for name, own in analysis.own.items():
+        if analysis.followers(name):
+            later.append(f"explorer.{name} = {_literal(_ByGroup(own))}")
+        else:
+            keywords[name] = _ByGroup(own)
+    if analysis.group is not None:
+        later.append(f"explorer.group = {analysis.group!r}")
+    elif analysis.study.group is not None and not analysis.by_group:
+        later.append("explorer.by_group = False")
+        mapped = (name for name, value in keywords.items() if isinstance(value, _ByGroup))
+        later += [f"explorer.{n} = {_literal(getattr(analysis.settings, n))}" for n in mapped]
+    lines = [_call("explorer = lw.Explorer", "study", keywords), *later]
+    lines += [f"explorer.pin({fit(pin)})" for pin in analysis.pins]
+    for over, base in analysis.sweeps:
+        given = [] if over == EVERYTHING else [repr(over)]
+        given += [] if analysis.has_single_fit and base == (analysis.group, used) else [fit(base)]
+        method = "sensitivity" if over == EVERYTHING else "sweep"
         lines.append(f"explorer.{method}({', '.join(given)})")
-    return _script(study, "\n".join([*lines, "explorer"]), archive)
+    return _script(analysis.study, "\n".join([*lines, "explorer"]), analysis.archive)
 
 
 def fits_script(fits: Collection) -> str:

@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.common.words import listing
-from lotta_widgets.model.estimands import Estimand
+from lotta_widgets.data import Study
+from lotta_widgets.model.estimands import EFFECT, Estimand
 from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import digits, summary
+from lotta_widgets.results.analysis import BY_GROUP
 from lotta_widgets.results.checks import across
 from lotta_widgets.results.collection import Collection, Variations
 from lotta_widgets.results.pooling import ALL, Groups
@@ -62,16 +64,18 @@ def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
     with_notes = isinstance(fits, Variations)
     headline = [fits.lead.headline.label + (f", {e.label}" if e else "") for e in estimators]
     headings = fits.heading, "Observations", *(one.label for one in details), *headline
-    lines: list[Sequence[str]] = [(*headings, *[""] * with_notes)]
-    for label in dict.fromkeys([*fits.answers, *(one.label for one in entries)]):
+    settings = _own_settings(fits)
+    lines: list[Sequence[str]] = [(*headings, *["Settings"] * bool(settings), *[""] * with_notes)]
+    counts = {label: one.observations for label, one in fits.outlines().items()}
+    for label in dict.fromkeys([*counts, *(one.label for one in entries)]):
         fit, own = fits.results.get(label), {e.estimator: e for e in entries if e.label == label}
-        counted = [fit] if fit else [] if label in fits.refusals else fits.results.values()
-        count = sum(one.design.n_rows - one.rows_in_donut for one in counted)
+        count = counts.get(label, sum(counts.values()))
         cells = [_detail(fit, one, on_screen) if fit else "" for one in details]
         for entry in map(own.get, estimators):
             row, doubtful = (entry.estimate, entry.doubt) if entry else (None, "")
             flag = " (unreliable)" * bool(doubtful)
             cells.append(digits.bracketed(row, on_screen=on_screen) + flag if row else "")
+        cells += [settings.get(label, "")] * bool(settings)
         note = " ".join(dict.fromkeys(filter(None, (one.doubt for one in own.values()))))
         note = note if own else "This fit leaves the outcome out."
         lines.append(
@@ -104,6 +108,40 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
         wording.earlier_method(lead),
     ]
     return " ".join(filter(None, said))
+
+
+def subject(study: Study, *, of_effect: bool) -> str:
+    """What is estimated in a study's groups, as a heading."""
+    count = f"the {len(study.groups):,} groups of {study.group}"
+    if not of_effect:
+        return f"Where take-up of {study.treatment} jumps along {study.score}, in {count}"
+    return f"{wording.describe(EFFECT, study)}, pooled over {count}"
+
+
+def rows_used(groups: Groups) -> str:
+    used = sum(one.observations for one in groups.outlines().values())
+    total = groups.study.record.columns[groups.study.score].size
+    count = f"All {total:,}" if used == total else f"{used:,} of {total:,}"
+    return f"{count} observations are used"
+
+
+def choice(groups: Groups) -> str:
+    """Which of the pooled effects to report, and whom they leave out."""
+    return (_pooling_risk(groups) * bool(groups.pooled) + _left_out(groups)).strip()
+
+
+def _own_settings(fits: Collection) -> dict[Any, str]:
+    """For each group, those of its settings in which the groups differ, and that show nowhere."""
+    if not isinstance(fits, Groups):
+        return {}
+    differ = [n for n in BY_GROUP if len({getattr(one, n) for one in fits.asked.values()}) > 1]
+    if not fits.refusals and all(one.design.known for one in fits.results.values()):
+        differ = [name for name in differ if name != "cutoff"]
+    return {
+        label: "; ".join(wording.choice_of(fits.study.axis, n, getattr(one, n)) for n in differ)
+        for label, one in fits.asked.items()
+        if differ
+    }
 
 
 def _detail(fit: Result, estimand: Estimand, on_screen: bool) -> str:

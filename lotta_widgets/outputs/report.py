@@ -73,7 +73,10 @@ def render(
 
 
 def render_fits(
-    fits: Collection, checklists: Mapping[Any, Checklist], tables: Mapping[str, pd.DataFrame]
+    fits: Collection,
+    checklists: Mapping[Any, Checklist],
+    tables: Mapping[str, pd.DataFrame],
+    varied: Mapping[Any, Sequence[Variations]],
 ) -> str:
     """The report of several fits, each with its own checks and validation."""
     pooled = isinstance(fits, Groups)
@@ -89,6 +92,7 @@ def render_fits(
             "card": Markup(card.as_html(fit.study.record) * own_study),
             "description": wording.description(fit),
             "figures": _panels(fit, 3),
+            "varied": [_variations(one, fit) for one in varied.get(label, ())],
             "checks": Markup(display.html_checks(checks.worst_first(checks.run(fit)))),
         } | _validation(checklists[label], fit)
 

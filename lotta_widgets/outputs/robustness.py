@@ -49,7 +49,7 @@ def origin(found: Variations) -> str:
 
 def verdict(found: Variations) -> Verdict:
     if not found.is_finished:
-        done = f"{len(found.answers)} of {len(found.asked)} fits"
+        done = f"{len(found.kept)} of {len(found.asked)} fits"
         return skipped(f"Unfinished, with {done}, so there is no verdict yet.")
     entries = list(found.entries())
     sound = [(one, one.estimate) for one in entries if one.estimate and not one.doubt]

@@ -29,6 +29,13 @@ class Entry(NamedTuple):
     doubt: str = ""
 
 
+class Outline(NamedTuple):
+    """All that a table shows of one label's fit. One that was refused has no observations."""
+
+    observations: int
+    entries: tuple[Entry, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Collection:
     """The value behind `Fits`. Each label that is asked for gets a result or a refusal in time.
@@ -90,19 +97,24 @@ class Collection:
         used = {one.estimator for one in self.entries() if one.estimate}
         return [one for one in (None, *ESTIMATORS.values()) if one in used]
 
+    def outlines(self, prob: float = 0.95) -> Mapping[Any, Outline]:
+        return {label: self._outline(label, fit, prob) for label, fit in self.answers.items()}
+
     def entries(self, prob: float = 0.95) -> Iterator[Entry]:
-        has_effect = self.lead.design.models_outcome
-        for label, fit in self.answers.items():
-            if isinstance(fit, str):
-                yield Entry(label, None, None, fit)
-            elif has_effect:
-                for estimator, one in fit.by_estimator.items():
-                    yield Entry(label, estimator, one.estimate(EFFECT, prob), _doubt(one))
-                yield from (
-                    Entry(label, ESTIMATORS[n], None, why) for n, why in fit.refusals.items()
-                )
-            elif fit.design.models_treatment:
-                yield Entry(label, None, fit.estimate(FIRST_STAGE, prob), _doubt(fit))
+        for outline in self.outlines(prob).values():
+            yield from outline.entries
+
+    def _outline(self, label: Any, fit: Result | str, prob: float) -> Outline:
+        if isinstance(fit, str):
+            return Outline(0, (Entry(label, None, None, fit),))
+        found = []
+        if self.lead.design.models_outcome:
+            for estimator, one in fit.by_estimator.items():
+                found.append(Entry(label, estimator, one.estimate(EFFECT, prob), _doubt(one)))
+            found += [Entry(label, ESTIMATORS[n], None, why) for n, why in fit.refusals.items()]
+        elif fit.design.models_treatment:
+            found.append(Entry(label, None, fit.estimate(FIRST_STAGE, prob), _doubt(fit)))
+        return Outline(fit.design.n_rows - fit.rows_in_donut, tuple(found))
 
 
 class Variant(NamedTuple):
@@ -119,9 +131,12 @@ class Variant(NamedTuple):
 class Variations(Collection):
     """One finished fit beside others of its study: a sweep, the pins, or a specification curve.
 
+    Of the others it keeps only the outlines, at 95%: their draws would fill memory and files.
+
     Attributes:
         over: The name of the setting that is swept, or `EVERYTHING` or `PINS`.
         varied: The names of the settings that any variant sets.
+        kept: The outlines so far.
     """
 
     noun = "specification"
@@ -129,6 +144,18 @@ class Variations(Collection):
     base: Result
     over: str
     varied: tuple[str, ...]
+    kept: Mapping[Variant, Outline] = field(default_factory=dict)
+
+    def answered(self, answers: Mapping[Any, Result | str]) -> Self:
+        new = {label: self._outline(label, fit, 0.95) for label, fit in answers.items()}
+        return replace(self, kept={**self.kept, **new})
+
+    def outlines(self, prob: float = 0.95) -> Mapping[Any, Outline]:
+        return self.kept
+
+    @property
+    def is_finished(self) -> bool:
+        return len(self.kept) == len(self.asked)
 
     @property
     def lead(self) -> Result:

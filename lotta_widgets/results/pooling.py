@@ -13,7 +13,7 @@ from lotta_widgets.data import Study
 from lotta_widgets.inference.draws import Mixing
 from lotta_widgets.inference.estimators import Estimator
 from lotta_widgets.inference.flexible import ratios
-from lotta_widgets.model.estimands import EFFECT
+from lotta_widgets.model.estimands import CUTOFF, EFFECT, Estimand
 from lotta_widgets.results import summary
 from lotta_widgets.results.collection import Collection, Entry
 from lotta_widgets.results.summary import Estimate
@@ -50,6 +50,11 @@ class Groups(Collection):
     @property
     def heading(self) -> str:
         return str(self.study.group)
+
+    @property
+    def details(self) -> list[Estimand]:
+        """With the cutoff, even where it is known."""
+        return list(dict.fromkeys([CUTOFF, *super().details]))
 
     def entries(self, prob: float = 0.95) -> Iterator[Entry]:
         own = list(super().entries(prob))

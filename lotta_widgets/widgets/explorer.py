@@ -1,80 +1,74 @@
-"""The explorer: every control and panel, joined to one live fit."""
+"""The explorer: a start screen, an analysis on screen, and the file that keeps it."""
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import IPython.display
 import ipywidgets
 
+from lotta_widgets.common.options import changed
 from lotta_widgets.common.printing import printable_code
-from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.outputs import code, destination, display
+from lotta_widgets.outputs import code, destination
+from lotta_widgets.outputs.archive import container
+from lotta_widgets.results.analysis import Analysis
 from lotta_widgets.widgets import hosts
-from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
-from lotta_widgets.widgets.controls.eta import EtaSlider
-from lotta_widgets.widgets.controls.group import GroupChooser
-from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
-from lotta_widgets.widgets.controls.undo import UndoButton
-from lotta_widgets.widgets.readouts.code_box import CodeBox
-from lotta_widgets.widgets.readouts.header import Estimates
-from lotta_widgets.widgets.readouts.status import StatusLine
+from lotta_widgets.widgets.screen import AnalysisScreen
 from lotta_widgets.widgets.snapshot import Snapshot, Subject
 from lotta_widgets.widgets.start.screen import StartScreen
+from lotta_widgets.widgets.state import resuming
+from lotta_widgets.widgets.state.autosave import Autosave
 from lotta_widgets.widgets.state.live import LiveFit
-from lotta_widgets.widgets.tabs import layouts
-from lotta_widgets.widgets.tabs.data import DataTab
-from lotta_widgets.widgets.tabs.groups import Grouping, GroupsTab
-from lotta_widgets.widgets.tabs.report import ReportTab
+from lotta_widgets.widgets.state.showing import Showing
+from lotta_widgets.widgets.state.traits import Choice, Shown
 from lotta_widgets.widgets.view import (
+    ANALYSIS,
     PINS,
     RESULT,
     VARIED,
-    button,
     close_parts,
     display_if,
-    replace_children,
     reveal_if,
-    row,
     stylesheet,
-    text,
-    views,
 )
+from lotta_widgets.workflows import analyses
+from lotta_widgets.workflows.analyses import Opened
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.fits import Fits
 from lotta_widgets.workflows.groups import GroupFits
-from lotta_widgets.workflows.loading import load
+from lotta_widgets.workflows.shelf import Shelf
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _WITHOUT_KERNEL = "The LoTTA explorer. Run this cell to move its sliders."
-_ONE_GROUP = "# This group alone. The button Script on the tab Groups gives the code for all.\n"
-_TABS: dict[str, Callable[[LiveFit], Any]] = {
-    "Overview": layouts.overview,
-    "1 Data": DataTab,
-    "2 Cutoff": layouts.cutoff,
-    "3 Sensitivity": layouts.sensitivity,
-    "4 Report": ReportTab,
-}
 
 
 class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     """Drag the cutoff interval, η and the trim, and watch the posterior follow.
 
     It has all the traits and methods of `widgets.LiveFit`: settings that you can assign, the
-    read-only `fit` and `state`, and `wait`, `pin`, `undo`, `sweep`, `sensitivity` and `close`.
-    A notebook that shows it keeps its last finished result when saved.
+    read-only `fit` and `state`, and `wait`, `pin`, `undo`, `redo`, `sweep`, `sensitivity` and
+    `close`. A notebook that shows it keeps its last finished result when saved.
 
     Args:
-        study: A `Study`, or a `Fit` or `GroupFits` to show without sampling. Given a table, the
-            path of a file or nothing, the explorer asks for what is missing.
+        study: A `Study`; or a `Fit`, `GroupFits` or `.lotta` file to show without sampling. Given
+            a table, the path of a data file or nothing, the explorer asks for what is missing.
+        autosave: A `.lotta` file. It is opened if it is there, and each finished change is written
+            to it. Of the other arguments, only those that were edited since then take effect.
         **settings: As for `fit`: `cutoff`, `eta`, `trim`, `curves`, `donut`, `seed` and the others.
+            In a study with groups, `cutoff` and `trim` may map each group to its own.
+
+    Attributes:
+        fits: In a study with groups, their finished `GroupFits`, with the pooled effect.
+        group: The one whose `study`, `fit`, `cutoff`, `trim` and `pins` these are. You can assign
+            it. With None all groups show, and `fit` is that of all rows as one. If groups have
+            settings of their own there is no such fit, and `wait` returns `fits`.
+        by_group: Assign False to ignore the groups, and show the fit of all rows as one.
 
     Examples:
         >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
@@ -86,78 +80,102 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         >>> explorer.close()
     """
 
-    def __init__(self, study: Any = None, **settings: Any) -> None:
+    fits = Shown[GroupFits | None](lambda now: now.pooling.fits)
+    group = Choice[Any](None)
+    by_group = Choice[bool](False)
+
+    def __init__(
+        self, study: Any = None, *, autosave: str | os.PathLike[str] | None = None, **settings: Any
+    ) -> None:
         self._start_idle()
         self._start: StartScreen | None = None
-        self._pages: dict[str, Any] = {}
-        self._tabs, self._tab = _TABS, "Overview"
-        self._snapshot, self._archive = Snapshot(self._subject), None
-        Settings.from_keywords(**settings)
-        if isinstance(study, str | os.PathLike) and os.fspath(study).lower().endswith(".lotta"):
-            self._archive, study = os.fspath(study), load(study)
+        self._autosave: Autosave | None = None
+        self._snapshot = Snapshot(self._subject)
+        Settings.check_names(settings)
+        self._given = resuming.as_text(study, settings)
         ipywidgets.VBox.__init__(self, _dom_classes=["lotta", "lotta-explorer"])
-        self._chooser, self._view = ipywidgets.VBox(), ipywidgets.VBox()
-        self._main = ipywidgets.VBox([self._chooser, self._view])
+        self._screen = AnalysisScreen(self)
+        hiding = ipywidgets.HTML(self._snapshot.style, layout={"display": "none"})
+        self.children = [stylesheet(), hiding, self._screen]
         try:
-            if isinstance(study, Study | Fit | Fits):
-                self._open(study, settings)
-            else:
-                self._assign(Settings(**settings).keywords())
-                self._start = StartScreen(
-                    study, self._open_chosen, partial(self._switch, choosing=False)
-                )
-                reveal_if(self._main, False)
+            self._begin(study, settings, autosave)
         except BaseException:
-            close_parts(self._main)
-            self._main.close()
             self.close()
             raise
-        hiding = ipywidgets.HTML(self._snapshot.style, layout={"display": "none"})
-        self.children = [stylesheet(), hiding, *filter(None, [self._start]), self._main]
         self.observe(lambda _: self._snapshot.follow(), [RESULT, PINS, VARIED])
 
     def wait(self, timeout: float | None = None) -> Fit:
-        fit = super().wait(timeout)
+        try:
+            fit = super().wait(timeout)
+        finally:
+            if self._autosave is not None:
+                self._autosave.flush()
         if self._snapshot.is_shown and hosts.is_unattended():  # the kernel may end at any moment
             self._snapshot.catch_up()
         return fit
 
     def code(self) -> str:
-        """Python that rebuilds this explorer, with its settings, pins and sweeps.
+        """Python that rebuilds this explorer, with its settings, groups, pins and sweeps.
 
         Examples:
             >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
             >>> print(explorer.code().splitlines()[-2])
             explorer = lw.Explorer(study, cutoff=(300, 399), eta=0.2, seed=1)
         """
-        if self.study is None:
-            raise LottaError("There is nothing to rebuild yet. Choose a study first.")
         with self._changed:
-            pins, varied = (pin.settings for pin in self.pins), self._varied.values()
-            archive = None if "Groups" in self._tabs else self._archive
-            script = code.explorer_script(
-                self.study, self.settings, pins, varied, self._used, archive
-            )
-            if "Groups" in self._tabs and self.study.group is None:
-                script = _ONE_GROUP + script
-        return printable_code(script)
+            return printable_code(code.explorer_script(self._analysis, self._used))
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the present fit's report, as `Fit.report` does, with the pins and sweeps.
+        """Write the report of what is on show, as `Fit.report` does, with the pins and sweeps.
 
         Examples:
             >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
             >>> _ = explorer.sweep("model")
             >>> explorer.report("report.html")
         """
-        fit = self.wait()
-        with destination.writing(path, fit.study) as file:
-            file.write(fit._report({}, self._comparisons(fit)).encode())
+        with self._changed:
+            self._settle(None)
+            if (found := self._finished()) is None:
+                raise self._why_unfinished()
+            beside = self._store.shelf.beside_each(self._analysis)
+        shown = found.fit or found.groups
+        assert shown is not None
+        with destination.writing(path, shown.study) as file:
+            if isinstance(shown, Fit):
+                file.write(shown._report({}, found.varied).encode())
+            else:
+                file.write(shown._report({}, beside).encode())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole analysis, once it has finished, with each group's pins and sweeps.
+
+        `Explorer(path)` brings it back, and `load(path)` gives its fit, or its `GroupFits`.
+
+        Examples:
+            >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
+            >>> explorer.pin(explorer.wait())
+            >>> explorer.eta = 0.1
+            >>> explorer.save("analysis.lotta")
+            >>> again = lw.Explorer("analysis.lotta")
+            >>> again.eta, again.pins[0].settings.eta
+            (0.1, 0.2)
+        """
+        with self._changed:
+            self._settle(None)
+            if (saved := self._store.findings()) is None:
+                raise self._why_unfinished()
+        content = container.content(saved._replace(given=self._given))
+        with destination.writing(path, saved.analysis.study, saved_fit=True) as file:
+            file.write(content)
+        if self._autosave is not None:
+            self._autosave.recognise(path, content)
 
     def close(self) -> None:
         """End the background threads, and remove the explorer from the page."""
-        self._stop(wait=not sys.is_finalizing())
+        self._store.close(wait=not sys.is_finalizing())
         self._snapshot.close()
+        if self._autosave is not None and not sys.is_finalizing():
+            self._autosave.close()
         if self.comm is not None:
             close_parts(self)
             ipywidgets.VBox.close(self)
@@ -176,89 +194,97 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
 
     def _subject(self) -> Subject | None:
         with self._changed:
-            if self.state != "done":
-                return None
-            return Subject(self.fit, self._comparisons(self.fit), self.code())
+            found = self._finished()
+            return Subject(found.fit, found.varied, self.code()) if found and found.fit else None
+
+    def _begin(
+        self, source: Any, settings: Mapping[str, Any], path: str | os.PathLike[str] | None
+    ) -> None:
+        autosave = None
+        if path is not None:
+            autosave = Autosave(path, self._store, self._given, self._screen.tell_of_file)
+        is_path = isinstance(source, str | os.PathLike)
+        is_saved = is_path and os.fspath(source).lower().endswith(".lotta")
+        resumes = autosave is not None and autosave.has_file
+        if not isinstance(source, Study | Fit | Fits):
+            first = None if is_saved or (is_path and resumes) else source
+            self._start = StartScreen(first, self._open_chosen, self._show_analysis)
+            self.children = [*self.children[:-1], self._start, self._screen]
+            self._screen.offer_other_data(self._start, self._change_data)
+        if path is not None and autosave is not None and resumes:
+            resumed = resuming.resume(path, source, settings)
+            autosave.written = resumed.saved.analysis
+            self._store.open(resumed.saved)
+            self._store.open(resumed.present)
+            self._screen.tell_of_data(resumed.alert)
+        elif is_saved:
+            self._store.open(analyses.of_file(source, settings))
+        elif isinstance(source, Study):
+            self._store.open(analyses.of_study(source, settings))
+        elif isinstance(source, Fit | Fits):
+            self._store.open(analyses.of_saved(source, settings))
+        else:
+            self._keep_for_later(dict(settings))
+        self._switch(choosing=self.study is None)
+        if resumes and resumed.other_source and self._start is not None:
+            self._change_data()
+            self._start.choose(Path(source))
+        if autosave is not None:
+            self._keep_saving(autosave)
+
+    def _keep_saving(self, autosave: Autosave) -> None:
+        with self._changed:
+            self._autosave = autosave
+            self._screen.tell_of_file(autosave.path, "")
+            self.observe(lambda _: autosave.follow(), [RESULT, ANALYSIS])
+            autosave.follow()
 
     def _open_chosen(self, chosen: Study | Path, settings: dict[str, Any]) -> None:
-        """The settings given in code serve the first study that the user chooses."""
-        source = load(chosen) if isinstance(chosen, Path) else chosen
-        given = self.settings.keywords() if self.study is None and isinstance(source, Study) else {}
-        self._open(source, settings | {name: v for name, v in given.items() if v is not None})
+        """Another reading of the same table keeps what still applies. Other data start clean."""
+        old = self._store.showing.analysis
+        if isinstance(chosen, Path):
+            self._store.open(analyses.of_file(chosen, {}))
+        elif old is None:
+            self._store.open(analyses.of_study(chosen, settings | changed(self._first_settings)))
+        elif settings or not analyses.is_same_source(chosen, old.study):
+            self._store.open(analyses.of_study(chosen, settings))
+        elif not analyses.is_same_reading(chosen, old.study):
+            self._store.open(Opened(new := analyses.carried_over(old, chosen), Shelf(chosen)))
+            self._notice = analyses.lost(old, new)
+        self._show_analysis()
+
+    def _change_data(self) -> None:
+        assert self._start is not None
+        self._start.edit(self._analysis.study)
+        self._switch(choosing=True)
+
+    def _show_analysis(self) -> None:
         self._switch(choosing=False)
 
     def _switch(self, *, choosing: bool) -> None:
-        if choosing and self._start:
-            self._start.edit(self.study)
-        display_if(self._start, choosing)
-        reveal_if(self._main, not choosing)
+        if self._start is not None:
+            display_if(self._start, choosing)
+        reveal_if(self._screen, not choosing)
 
-    def _open(self, source: Study | Fit | Fits, settings: dict[str, Any]) -> None:
-        whole = source if isinstance(source, Study) else source.study
-        if isinstance(source, Fits) and not isinstance(source, GroupFits):
-            raise LottaError(f"The explorer opens one fit. Choose among {listing(source, 'or')}.")
-        fits = source if isinstance(source, GroupFits) else None
-        label = next(iter(fits)) if fits else None
+    def _turn_to(self, tab: str) -> None:
+        self._screen.tabs.value = tab
+
+    def _choice(self, name: str, analysis: Analysis | None) -> Any:
+        if name == "group":
+            return analysis and analysis.group
+        if name == "by_group":
+            return analysis is not None and analysis.by_group
+        return super()._choice(name, analysis)
+
+    def _choose(self, name: str, value: Any) -> None:
+        if name not in ("group", "by_group"):
+            super()._choose(name, value)
+            return
         with self._changed:
-            self._begin(source[label] if isinstance(source, GroupFits) else source, settings)
-            self._tabs, chooser = _TABS, []
-            if whole.group is not None:
-                grouping = Grouping(whole, fits)
-                self._tabs = {"Groups": partial(GroupsTab, grouping=grouping)} | _TABS
-                chooser = [GroupChooser(whole, label, partial(self._choose, grouping))]
-            replace_children(self._chooser, chooser)
-            self._lay_out(next(iter(self._tabs)))
+            group, by_group = (value, True) if name == "group" else (None, bool(value))
+            if value != getattr(self, name):
+                self._store.commit(self._analysis.showing(group, by_group=by_group))
 
-    def _choose(self, grouping: Grouping, label: Any) -> None:
-        """Show one group, or with None all rows pooled. A fit that is at hand is not run again."""
-        with self._changed:
-            fits = grouping.under(self.settings)
-            if fits is not None and label in fits:
-                self._begin(fits[label], fits._collection.asked[label].keywords())
-            else:
-                study = grouping.study if label is None else grouping.study.subgroup(label)
-                self._begin(study, self.settings.keywords())
-            self._lay_out(self._tab)
-
-    def _lay_out(self, tab: str) -> None:
-        self._pages = {}
-        tabs = ipywidgets.ToggleButtons(options=list(self._tabs), value=tab).add_class("lotta-tabs")
-        tabs.observe(lambda change: self._turn_to(change.new), "value")
-        tabs.layout.flex = "1 1 auto"
-        choose = partial(self._switch, choosing=True)
-        back = self._start and button("Change data", choose)
-        code_box = ipywidgets.VBox()
-        coding = ipywidgets.ToggleButton(description="Code", layout={"width": "auto"})
-        coding.observe(
-            lambda change: replace_children(
-                code_box, [CodeBox(self, self.code)] if change.new else []
-            ),
-            "value",
-        )
-        self._page_box = ipywidgets.VBox()
-        self._turn_to(tab)
-        sliders = CutoffSlider(self), EtaSlider(self), TrimSlider(self), DonutSlider(self)
-        if self._start:
-            notes = self._start.remedies(self.study, choose)
-        else:
-            notes = [text(display.html_notes(self.study))] if self.study.notes else []
-        header = (
-            Estimates(self),
-            StatusLine(self),
-            *notes,
-            row(*sliders, classes="lotta-sliders"),
-            row(tabs, CurvesPicker(self), UndoButton(self), coding, back, classes="lotta-bar"),
-            code_box,
-        )
-        replace_children(self._view, [*header, self._page_box])
-
-    def _turn_to(self, name: str) -> None:
-        """A tab is built when it is first opened, and rests whenever it is hidden."""
-        self._tab = name
-        if name not in self._pages:
-            self._pages[name] = self._tabs[name](self)
-            self._page_box.children = list(self._pages.values())
-        for title, page in self._pages.items():
-            reveal_if(page, title == name)
-            for view in views(page):
-                view._set_visible(title == name)
+    def _follow_analysis(self, before: Showing) -> None:
+        if self.comm is not None:
+            self._screen.follow(before)

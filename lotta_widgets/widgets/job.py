@@ -51,9 +51,9 @@ class JobView(View):
         return self._starters[-1]
 
     def _finished_fit(self) -> Fit:
-        if self.live.state != "done":
+        if (fit := self.live._finished_fit) is None:
             raise LottaError("Wait for the fit to finish first.")
-        return self.live.fit  # type: ignore[no-any-return]
+        return fit
 
     def _run(
         self, doing: str, work: Callable[[Event], Iterable[Any]], show: Callable[[Any], object]
@@ -84,9 +84,12 @@ class JobView(View):
         writers: dict[str, Callable[[], bytes]] = {
             "html": lambda: shown._report(*for_report).encode(),
             "py": lambda: shown.code().encode(),
-            "lotta": lambda: container.content(shown._extended),
         }
         kind = name.rpartition(".")[2]
+        if kind == "lotta":
+            if (saved := self.live._store.findings()) is None:
+                raise LottaError("Wait for all the fits to finish first.")
+            writers[kind] = partial(container.content, saved)
         content = writers.get(kind, lambda: exports.content(shown._extended, kind))
         self._run(f"Writing {name}…", lambda _: [content()], partial(self._saver.offer, name))
 
@@ -112,5 +115,5 @@ class JobView(View):
 
     def _refresh(self) -> None:
         for starter in self._starters:
-            starter.disabled = bool(self.live._jobs) or self.live.state != "done"
+            starter.disabled = bool(self.live._jobs) or not self.live._finished_fit
         display_if(self._cancel, self._busy)

@@ -10,7 +10,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.widgets.state.live import LiveFit
 
 SETTINGS, RESULT, PINS, NOTICE = "_settings_version", "_result_version", "pins", "_notice"
-CURVES, VARIED, JOBS = "_curves_version", "_varied", "_jobs"
+CURVES, VARIED, JOBS, ANALYSIS = "_curves_version", "_varied", "_jobs", "_analysis_version"
 
 _SHEETS = (resources.files(__package__) / room / "style.css" for room in (".", "panels", "start"))
 _STYLE = f"<style>{''.join(sheet.read_text('utf-8') for sheet in _SHEETS)}</style>"
@@ -59,7 +59,8 @@ class View(ipywidgets.VBox):  # type: ignore[misc]
 
     def _on_change(self, _: Any = None) -> None:
         self._behind = not self._visible
-        if self._visible and self.live.study is self._study:
+        # One change can close a view and, a moment later, still reach it.
+        if self._visible and "live" in vars(self) and self.live.study is self._study:
             self._refresh()
 
     def _refresh(self) -> None:

@@ -51,6 +51,9 @@ class Fit:
         1.0
     """
 
+    #: The sweeps and pins that an explorer saved with it.
+    _saved_beside: Sequence[Variations] = ()
+
     def __init__(self, result: Result) -> None:
         self._result, self._extended = result.first or result, result
 
@@ -257,6 +260,7 @@ class Fit:
         self._require_finished("reported")
         from lotta_widgets.outputs import report  # matplotlib is slow to import
 
+        varied = varied or self._saved_beside
         return report.render(self._extend(), checklist.run(self._extended), tables, varied)
 
     def _require_finished(self, action: str) -> None:

@@ -1,7 +1,7 @@
 """`Fits`, and how to run many."""
 
 import os
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,7 @@ from lotta_widgets.outputs.archive import container
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.results import checks
 from lotta_widgets.results.checks import across
-from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.collection import Collection, Variations
 from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import checklist, executors, progress, sampling
 from lotta_widgets.workflows.fit import Fit, marked
@@ -59,6 +59,7 @@ class Fits(Mapping[Any, Fit]):
         saved = fits if isinstance(fits, Collection) else _gathered(fits)
         self._fits = {label: Fit(result) for label, result in saved.results.items()}
         self._collection = saved.answered({label: fit._result for label, fit in self.items()})
+        self._latest = self._collection
 
     @property
     def study(self) -> Study:
@@ -140,8 +141,9 @@ class Fits(Mapping[Any, Fit]):
     def _extended(self) -> Collection:
         """With the second fits that have been run."""
         results = {label: fit._extended for label, fit in self.items()}
-        same = results == self._collection.results
-        return self._collection if same else self._collection.answered(results)
+        if results != (latest := self._latest).results:
+            latest = self._latest = self._collection.answered(results)
+        return latest
 
     def _extend(self, cancel: Event | None = None) -> Collection:
         noun = f"{self._collection.noun}s"
@@ -151,23 +153,27 @@ class Fits(Mapping[Any, Fit]):
                 bar.update()
         return self._extended
 
-    def _report(self, tables: Mapping[str, pd.DataFrame]) -> str:
+    def _report(
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        varied: Mapping[Any, Sequence[Variations]] | None = None,
+    ) -> str:
         from lotta_widgets.outputs import report  # matplotlib is slow to import
 
         fits = self._extend()
         checklists = {label: checklist.run(one) for label, one in fits.results.items()}
-        return report.render_fits(fits, checklists, tables)
+        varied = varied or {label: fit._saved_beside for label, fit in self.items()}
+        return report.render_fits(fits, checklists, tables, varied)
 
 
 def answers(
-    plan: Collection, executor: Any = None, cancel: Event | None = None
+    plan: Collection, executor: Any = None
 ) -> Generator[tuple[Any, Result | str], None, None]:
-    """Yield each label that is asked for with its fit or refusal, until `cancel` is set."""
+    """Yield each label that is asked for with its fit or refusal."""
     labels = list(plan.asked)
-    with closing(executors.results(partial(answer, plan, cancel), labels, executor)) as arrivals:
+    with closing(executors.results(partial(answer, plan, None), labels, executor)) as arrivals:
         for position, found in arrivals:
-            if found is None or (cancel is not None and cancel.is_set()):
-                return
+            assert found is not None
             yield labels[position], found
 
 

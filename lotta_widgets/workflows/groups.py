@@ -9,8 +9,6 @@ from operator import attrgetter
 from threading import Event
 from typing import Any
 
-import pandas as pd
-
 from lotta_widgets import transliteration
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
@@ -19,12 +17,12 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import check_scores, require_study
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import collection
+from lotta_widgets.results.analysis import BY_GROUP, is_by_label
 from lotta_widgets.results.checks import Check, across
 from lotta_widgets.results.pooling import ALL, Groups
 from lotta_widgets.workflows import progress
+from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.fits import Fits, answers
-
-_BY_GROUP = ("cutoff", "trim")
 
 
 class GroupFits(Fits):
@@ -89,8 +87,15 @@ def fit_groups(
         >>> fits.summary().loc[("all", "effect"), "median"].round(2).item()
         0.54
     """
-    fits = run(plan(study, settings | {"cutoff": cutoff}), executor)
-    assert fits is not None
+    planned, found = plan(study, settings | {"cutoff": cutoff}), dict[Any, Fit | str]()
+    with (
+        progress.bar("Fitting", "groups", len(planned.asked)) as bar,
+        closing(answers(planned, executor)) as arrivals,
+    ):
+        for label, answer in arrivals:
+            found[label] = answer if isinstance(answer, str) else Fit(answer)
+            bar.update()
+    fits = gathered(planned, found)
     left_out = f"{listing(fits.failures)} could not be fitted: see `failures`."
     for warning in str(collection.caution(fits._collection)), left_out * bool(fits.failures):
         if warning:
@@ -103,36 +108,32 @@ def plan(study: Study, keywords: Mapping[str, Any]) -> Groups:
     require_study(study)
     if study.group is None:
         raise LottaError("This study has no groups. Name them with Study(..., group=...).")
-    if ALL in study.groups:
-        raise LottaError(f"A group is called {ALL!r}, as the pooled effect is. Rename that group.")
     common, own = dict(keywords), {label: dict[str, Any]() for label in study.groups}
     if common.get("seed") is None:
         common["seed"] = secrets.randbelow(2**31)
-    for name in _BY_GROUP:
-        if isinstance(common.get(name), Mapping | pd.Series):
+    for name in BY_GROUP:
+        if is_by_label(common.get(name)):
             for label, value in common.pop(name).items():
                 own[groups.find(study.groups, label)][name] = value
             if lacking := [label for label in own if name not in own[label]]:
                 raise LottaError(f"The {name} of {listing(lacking)} is lacking. Give each group's.")
-    asked = {label: Settings.from_keywords(**common, **own[label]) for label in own}
+    return checked(study, {label: Settings.from_keywords(**common, **own[label]) for label in own})
+
+
+def checked(study: Study, asked: Mapping[Any, Settings]) -> Groups:
+    if ALL in study.groups:
+        raise LottaError(f"A group is called {ALL!r}, as the pooled effect is. Rename that group.")
     for one in asked.values():
         check_scores(study, one)
     return Groups(study, asked)
 
 
-def run(planned: Groups, executor: Any = None, cancel: Event | None = None) -> GroupFits | None:
-    """The fits, or None if `cancel` was set first."""
-    found = {}
-    with (
-        progress.bar("Fitting", "groups", len(planned.asked), shown=cancel is None) as bar,
-        closing(answers(planned, executor, cancel)) as arrivals,
-    ):
-        for label, answer in arrivals:
-            found[label] = answer
-            bar.update()
-    if not (fitted := planned.answered(found)).is_finished:
-        return None
+def gathered(planned: Groups, found: Mapping[Any, Fit | str]) -> GroupFits:
+    """These very fits, so that a second fit of one serves all who hold it."""
+    fitted = planned.answered({k: v if isinstance(v, str) else v._result for k, v in found.items()})
     if not fitted.results:
         label, why = next(iter(fitted.refusals.items()))
         raise LottaError(f"No group could be fitted. In {listing([label])}: {why}")
-    return GroupFits(fitted)
+    fits = GroupFits(fitted)
+    fits._fits |= {label: fit for label, fit in found.items() if isinstance(fit, Fit)}
+    return fits

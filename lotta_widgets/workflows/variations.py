@@ -31,6 +31,10 @@ def offered(study: Study) -> list[str]:
     return [name for name in NAMES if needs.get(name, outcome)]
 
 
+def is_offered(study: Study, name: str) -> bool:
+    return name == EVERYTHING or name in offered(study)
+
+
 def over(base: Result, name: str) -> Variations:
     """The plan of a sweep, or with `EVERYTHING` of the specification curve."""
     if name == EVERYTHING:
@@ -50,6 +54,12 @@ def over(base: Result, name: str) -> Variations:
     return _plan(base, name, changes)
 
 
+def beside(base: Result, pins: Sequence[Result], swept: Iterable[Variations]) -> list[Variations]:
+    """All that a report compares a fit with."""
+    differ = any(pin.settings != base.settings for pin in pins)
+    return [*swept, *([of_pins(base, pins)] if differ else [])]
+
+
 def of_pins(base: Result, pins: Sequence[Result]) -> Variations:
     """The fit and its pins, each named for how it differs."""
     same = [f", pin {n}" for n, pin in enumerate(pins, 1) if pin.settings == base.settings]
@@ -64,8 +74,15 @@ def of_pins(base: Result, pins: Sequence[Result]) -> Variations:
     return plan.answered(dict(zip(plan.asked, kept.values(), strict=True)))
 
 
-def stream(plan: Variations, cancel: Event) -> Iterator[Variations]:
-    """Yield the plan with one more answer each time."""
+def run(plan: Variations, cancel: Event) -> Variations:
+    """With every answer, unless `cancel` was set first."""
+    for label, fit in answers(plan, cancel):
+        plan = plan.answered({label: fit})
+    return plan
+
+
+def answers(plan: Variations, cancel: Event) -> Iterator[tuple[Variant, Result | str]]:
+    """Yield each variant with its fit or refusal."""
     for label, settings in plan.asked.items():
         is_base = settings == plan.base.settings
         fit = plan.base if is_base else fits.answer(plan, cancel, label)
@@ -76,7 +93,7 @@ def stream(plan: Variations, cancel: Event) -> Iterator[Variations]:
             fit = sampling.with_estimators(fit, cancel) if wanted else fit.by_itself
         if fit is None or cancel.is_set():
             return
-        yield (plan := plan.answered({label: fit}))
+        yield label, fit
 
 
 def table(found: Variations) -> pd.DataFrame:
@@ -85,8 +102,7 @@ def table(found: Variations) -> pd.DataFrame:
     for label, estimator, row, doubt in found.entries():
         settings = {name: getattr(label.settings, name) for name in found.varied}
         cells = {"quantity": found.base.headline.name, **row._asdict()} if row else {}
-        fit = found.results.get(label)
-        ending = {"n_rows": fit and fit.design.n_rows - fit.rows_in_donut, "note": doubt}
+        ending = {"n_rows": found.kept[label].observations or None, "note": doubt}
         rows.append(settings | {"curves": estimator and estimator.name} | cells | ending)
     return pd.DataFrame(rows).astype({"n_rows": "Int64"})
 

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -52,16 +53,25 @@ def fields(index, path=""):
     inner = (
         fields(v, f"{path}/{k}")
         for k, v in index.items()
-        if isinstance(v, dict) and k not in ("options", "mixing", "checks", "pooled")
+        if isinstance(v, dict)
+        and k not in ("options", "mixing", "checks", "pooled", "own", "given")
     )
     return {f"{path}/{key}" for key in index}.union(*inner)
+
+
+def save_again(path, target):
+    if path.stem.startswith("analysis"):
+        with closing(lw.Explorer(path)) as explorer:
+            explorer.save(target)
+    else:
+        lw.load(path).save(target)
 
 
 def test_a_new_field_comes_with_a_new_format_version(tmp_path):
     fixtures = list(VERSION_1.parents[1].glob(f"format-{FORMAT_VERSION}/*.lotta"))
     assert fixtures, "Run tests/released/saved_fits.py"
     for fixture in fixtures:
-        lw.load(fixture).save(again := tmp_path / "again.lotta")
+        save_again(fixture, again := tmp_path / "again.lotta")
         then, now = (
             json.loads(zipfile.Path(p, "lotta.json").read_bytes()) for p in (fixture, again)
         )
@@ -177,7 +187,7 @@ def test_each_format_has_fixtures_that_its_steps_bring_to_todays_fields(version,
     fixtures = sorted(VERSION_1.parents[1].glob(f"format-{version}/*.lotta"))
     assert fixtures
     for fixture in fixtures[:2] * (version > 1) or [VERSION_1.with_stem("treatment")]:
-        lw.load(fixture).save(again := tmp_path / "again.lotta")
+        save_again(fixture, again := tmp_path / "again.lotta")
         then, now = (
             json.loads(zipfile.Path(p, "lotta.json").read_bytes()) for p in (fixture, again)
         )

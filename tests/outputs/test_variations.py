@@ -1,19 +1,9 @@
 """The sentence on whether a conclusion holds claims no more than its trials show."""
 
-from dataclasses import dataclass
-
 import pytest
 
 from lotta_widgets.outputs import robustness
-from lotta_widgets.results.collection import EVERYTHING, Entry, Variant, Variations
-
-
-@dataclass(frozen=True, kw_only=True)
-class Given(Variations):
-    given: list
-
-    def entries(self):
-        return iter(self.given)
+from lotta_widgets.results.collection import EVERYTHING, Entry, Outline, Variant, Variations
 
 
 def verdict(fit, *trials, planned=0):
@@ -22,11 +12,9 @@ def verdict(fit, *trials, planned=0):
     for choice, ends, *doubt in ("as fitted", (own.hdi_low, own.hdi_high)), *trials:
         row = ends and own._replace(hdi_low=ends[0], hdi_high=ends[1])
         made.append(Entry(Variant((choice,), fit.settings), fit.result.estimator, row, *doubt))
-    results = {one.label: fit.result for one in made}
-    asked = dict.fromkeys([*results, *["later"] * planned], fit.settings)
-    found = Given(
-        fit.study, asked, results, base=fit.result, over=EVERYTHING, varied=(), given=made
-    )
+    kept = {one.label: Outline(600, (one,)) for one in made}
+    asked = dict.fromkeys([*kept, *["later"] * planned], fit.settings)
+    found = Variations(fit.study, asked, base=fit.result, over=EVERYTHING, varied=(), kept=kept)
     return robustness.verdict(found).status, robustness.verdict(found).message
 
 

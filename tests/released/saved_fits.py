@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import lotta_widgets as lw
+from lotta_widgets.workflows import variations
 from studies import dated, grouped, study, table
 
 Prior = lw.CutoffPrior
@@ -83,6 +84,8 @@ def cases():
         "unbounded": (study(grid), {"cutoff": 25, "curves": "flexible"}),
         "panel": (study(panel, cluster="person", group="year"), {"cutoff": 50}),
         "gathered": (study(grid), {"cutoff": 50, "curves": "flexible", "donut": 1}),
+        "analysis": (study(days), {"cutoff": ("2021-02-10", "2021-03-02")}),
+        "analysis-of-groups": (sites, {"cutoff": (40, 60)}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
     }
 
@@ -115,10 +118,32 @@ def observed(fit):
     }
 
 
+def explored(study, **settings):
+    """An explorer with a choice of every kind."""
+    explorer = lw.Explorer(study, **settings)
+    if study.group:
+        explorer.group = "b"
+        explorer.cutoff = lw.CutoffPrior.beta(50, 62, 2, 2)
+    explorer.pin(explorer.wait())
+    explorer.sweep("trim")
+    explorer.eta = 0.1
+    return explorer
+
+
+def reopened(path):
+    """The same for an explorer. Its code names the file, which is left out."""
+    with contextlib.closing(lw.Explorer(path)) as explorer:
+        return {
+            "code": explorer.code().split(".study\n")[1],
+            "pins": [_columns(pin.summary()) for pin in explorer.pins],
+            "sweeps": [_columns(variations.table(one)) for one in explorer._varied.values()],
+        }
+
+
 def _columns(frame):
     def cell(value):
         finite = isinstance(value, float) and np.isfinite(value)
-        return None if pd.isna(value) else value if finite else str(value)
+        return None if pd.isna(value) is True else value if finite else str(value)
 
     return {name: [cell(value) for value in column] for name, column in frame.items()}
 
@@ -129,9 +154,9 @@ def write():
         for name, (found, settings) in cases().items():
             if sys.argv[1:] and name not in sys.argv[1:]:
                 continue
-            fit = (lw.fit_groups if found.group else lw.fit)(
-                found, draws=400, chains=2, seed=1, **settings
-            )
+            is_analysis = name.startswith("analysis")
+            make = explored if is_analysis else lw.fit_groups if found.group else lw.fit
+            fit = make(found, draws=400, chains=2, seed=1, **settings)
             if name == "covariates":
                 fit.checks()  # the file then holds the treatment-only fit too
             if name == "gathered":
@@ -142,6 +167,9 @@ def write():
             (folder := home / f"format-{version}").mkdir(exist_ok=True)
             with (folder / saved).open("xb") as file:  # a released fixture is never rewritten
                 file.write(saved.read_bytes())
+            if is_analysis:
+                (folder / f"{name}.explorer.json").write_text(json.dumps(reopened(saved)) + "\n")
+                fit = lw.load(saved)
             (folder / f"{name}.json").write_text(json.dumps(observed(fit)) + "\n")
 
 

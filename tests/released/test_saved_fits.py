@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import lotta_widgets as lw
-from released.saved_fits import observed
+from released.saved_fits import observed, reopened
 from studies import assert_same_draws
 
 FILES = sorted(Path(__file__).parent.glob("format-*/*.lotta"))
@@ -68,6 +68,16 @@ def test_saving_it_again_loses_nothing(path, tmp_path):
     for pair in pairs:
         assert_same_draws(*pair)
     assert repr(again) == repr(opened)
+
+
+@pytest.mark.parametrize(
+    "record", sorted(Path(__file__).parent.glob("format-*/*.explorer.json")), ids=lambda p: p.stem
+)
+def test_an_analysis_opens_with_its_choices_pins_and_sweeps(record):
+    then = json.loads(
+        record.read_text(), parse_float=lambda text: pytest.approx(float(text), rel=1e-9)
+    )
+    assert reopened(record.with_name(record.name.replace(".explorer.json", ".lotta"))) == then
 
 
 @pytest.mark.parametrize("version", [2, 3, 4])

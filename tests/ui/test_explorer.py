@@ -200,7 +200,7 @@ def test_steps_1_to_4(tab):
     page = tab.page
     turn_to(page, "1 Data")
     takeup = page.locator(".bqplot:visible").first
-    tab.execute("panel = explorer._pages['1 Data']._panels[0]; panel.brush = 'cutoff'")
+    tab.execute("panel = explorer._screen.pages['1 Data']._panels[0]; panel.brush = 'cutoff'")
     expect(takeup.locator(".brushintsel")).to_have_count(1)
     drag(page, takeup, 70, start=0.33)
     tab.wait_until("explorer.cutoff != (300, 399)")

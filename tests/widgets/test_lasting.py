@@ -95,7 +95,7 @@ def test_the_code_and_the_report_keep_the_pins_and_sweeps(explorer, fit, tmp_pat
     assert rebuilt.code() == explorer.code()
     assert_same_draws(rebuilt.wait(), explorer.wait())
     assert_same_draws(rebuilt.pins[0], fit)
-    assert [*rebuilt._varied["cutoff"].results.values()][1].effect.map == swept["map"][2]
+    assert [*rebuilt._varied["cutoff"].entries()][2].estimate.map == swept["map"][2]
     rebuilt.close()
 
     explorer.report(tmp_path / "report.html")

@@ -10,8 +10,7 @@ import studies
 from lotta_widgets import widgets
 from lotta_widgets.widgets.state import moves
 from lotta_widgets.widgets.state.track import Span
-from lotta_widgets.widgets.view import views
-from screen import open_ones
+from screen import open_ones, part, words
 from studies import QUICK, assert_same_draws, study
 
 
@@ -23,7 +22,7 @@ def explorer(fit):
 
 
 def status(explorer):
-    return next(v for v in views(explorer) if isinstance(v, widgets.StatusLine))._text.value
+    return words(part(explorer, widgets.StatusLine))
 
 
 def open_widgets():
@@ -146,7 +145,7 @@ def test_waiting_ends_when_there_will_be_no_fit():
     with pytest.raises(TimeoutError):
         slow.wait(0.3)
     slow.close()
-    assert slow._worker._thread is None
+    assert slow._store.worker._thread is None
     with pytest.raises(lw.LottaError, match="closed"):
         slow.wait()
 

@@ -41,7 +41,7 @@ def test_only_the_checks_start_the_second_fit(fit, monkeypatch, tmp_path):
     views = [widgets.CutoffPanel(live, both_models=True), widgets.StatusLine(live)]
     repr(alone), alone._repr_html_(), alone.summary(), alone.plot("overview"), alone.code()
     alone.save(tmp_path / "fit.lotta")
-    assert (started, live._worker.is_idle) == ([], True)
+    assert (started, live._store.worker.is_idle) == ([], True)
 
     views.append(widgets.ChecksTable(live))
     with live._changed:

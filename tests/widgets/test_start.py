@@ -85,7 +85,7 @@ def test_a_note_keeps_its_remedy_after_the_fit():
     for role, name in COLUMNS.items():
         explorer._start._pickers._fields[role].value = name
     buttons(explorer._start)["Fit this study"].click()
-    buttons(explorer._view)["Treat -99 as missing"].click()
+    buttons(explorer._screen)["Treat -99 as missing"].click()
     buttons(explorer._start)["Fit this study"].click()
     assert_same_rows(explorer.study, study(ROWS[~SOME]))
     explorer.close()

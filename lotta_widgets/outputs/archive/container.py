@@ -12,9 +12,10 @@ import numpy as np
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.version import __version__
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs.archive import migrations, reading, writing
+from lotta_widgets.outputs.archive import analyses, migrations, reading, writing
 from lotta_widgets.outputs.archive.migrations import FORMAT_VERSION
 from lotta_widgets.outputs.archive.schema import require
+from lotta_widgets.results.analysis import Findings
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.result import Result
 
@@ -23,8 +24,9 @@ _MOST_INDEX_BYTES = 200_000_000
 _NUMBER = np.dtype("<f8")
 
 
-def content(saved: Result | Collection) -> bytes:
-    about, arrays = writing.take_apart(saved)
+def content(saved: Result | Collection | Findings) -> bytes:
+    about, arrays = writing.take_apart(saved.main if isinstance(saved, Findings) else saved)
+    about["analysis"] = analyses.written(saved, arrays) if isinstance(saved, Findings) else None
     index = {"format": "lotta", "format_version": FORMAT_VERSION, "written_by": __version__}
     with zipfile.ZipFile(
         file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
@@ -36,7 +38,7 @@ def content(saved: Result | Collection) -> bytes:
     return file.getvalue()
 
 
-def read(path: str | os.PathLike[str]) -> Result | Collection:
+def read(path: str | os.PathLike[str]) -> Result | Collection | Findings:
     if not isinstance(path, str | os.PathLike) or not os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113
         raise LottaError(f"There is no file {str(path)!r}. Check its name and folder.")
     file = Path(path).expanduser()
@@ -47,7 +49,9 @@ def read(path: str | os.PathLike[str]) -> Result | Collection:
             if (version := index["format_version"]) <= FORMAT_VERSION:
                 known = index["format"] == "lotta" and version in range(1, FORMAT_VERSION + 1)
                 require(known, "unknown format")
-                return reading.put_together(migrations.upgraded(index), partial(_array, archive))
+                arrays = partial(_array, archive)
+                main = reading.put_together(migrations.upgraded(index), arrays)
+                return analyses.read(index["analysis"], main, arrays) if index["analysis"] else main
     except Exception as error:  # damage can surface anywhere, and as anything
         raise LottaError(
             f"{file.name!r} is damaged, or is not a saved fit ({str(error)[:100]}). "

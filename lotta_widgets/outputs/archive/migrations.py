@@ -71,6 +71,13 @@ def _name_variables_and_estimators(index: Index) -> None:
         index["pooled"] = {}
 
 
+def _add_analysis(index: Index) -> None:
+    index["analysis"] = None
+    members = index.get("members", ())
+    for study in filter(None, [index["study"], *(one.get("study") for one in members)]):
+        study["origin"]["ones"] = []
+
+
 #: From format 1 to 2, from 2 to 3, and so on.
 STEPS: tuple[Callable[[Index], None], ...] = (
     _add_flexible_curves,
@@ -79,5 +86,6 @@ STEPS: tuple[Callable[[Index], None], ...] = (
     _add_categories,
     _add_jumps,
     _name_variables_and_estimators,
+    _add_analysis,
 )
 FORMAT_VERSION = len(STEPS) + 1

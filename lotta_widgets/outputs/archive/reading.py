@@ -42,21 +42,24 @@ def put_together(index: Index, arrays: Arrays) -> Result | Collection:
     """From an index in today's format."""
     study = _study(index["study"], arrays)
     if "fits" in index:
-        return _result(study, index["fits"], arrays)
+        return result(study, index["fits"], arrays)
     key = "groups" if "groups" in index else "members"
     labels = study.groups if key == "groups" else [schema.label(e["label"]) for e in index[key]]
     asked, answers = {}, dict[Any, Result | str]()
     for place, (label, entry) in enumerate(zip(labels, index[key], strict=True)):
-        asked[label], inside = schema.SETTINGS(entry["asked"]), _within(arrays, f"{key}/{place}")
+        asked[label], inside = (
+            schema.SETTINGS(entry["asked"]),
+            inside_folder(arrays, f"{key}/{place}"),
+        )
         if "refusal" in entry:
             answers[label] = str(entry["refusal"])
         elif key == "groups":
-            answers[label] = _result(
+            answers[label] = result(
                 from_record(study.record.subgroup(label)), entry["fits"], inside
             )
         else:
             own = _study(entry["study"], inside) if entry["study"] else study
-            answers[label] = _result(own, entry["fits"], inside)
+            answers[label] = result(own, entry["fits"], inside)
     require(any(isinstance(one, Result) for one in answers.values()), "no fit")
     if key == "members":
         return Collection(study, asked).answered(answers)
@@ -67,7 +70,7 @@ def put_together(index: Index, arrays: Arrays) -> Result | Collection:
     return Groups(study, asked, saved=pooled).answered(answers)
 
 
-def _within(arrays: Arrays, folder: str) -> Arrays:
+def inside_folder(arrays: Arrays, folder: str) -> Arrays:
     return lambda name, dimensions: arrays(f"{folder}/{name}", dimensions)
 
 
@@ -87,21 +90,21 @@ def _study(about: Index, arrays: Arrays) -> Study:
     return from_record(record)
 
 
-def _result(study: Study, fits: Index, arrays: Arrays, role: str = "fit") -> Result:
+def result(study: Study, fits: Index, arrays: Arrays, role: str = "fit") -> Result:
     about, sampled = fits[role], None
     design, second = _design(study, schema.SETTINGS(about["settings"])), about["second_fits"]
     if design.needs_sampler or "variables" in about:
         require(about["variables"] == units.variables(design.for_sampler), "other variables")
         sampled = _draws(
-            design, about, _within(arrays, role), health=schema.HEALTH(about["health"])
+            design, about, inside_folder(arrays, role), health=schema.HEALTH(about["health"])
         )
     closed_forms = {
-        ESTIMATORS[name].name: _closed_form(design, sampled, stored, _within(arrays, name))
+        ESTIMATORS[name].name: _closed_form(design, sampled, stored, inside_folder(arrays, name))
         for name, stored in about["closed_forms"].items()
     }
     refusals = {ESTIMATORS[name].name: str(why) for name, why in about["refusals"].items()}
     alone = (
-        _result(study, fits, arrays, "treatment") if role == "fit" and "treatment" in fits else None
+        result(study, fits, arrays, "treatment") if role == "fit" and "treatment" in fits else None
     )
     verdicts = {name: schema.VERDICT(one) for name, one in about["checks"].items()}
     first = Result(

@@ -21,6 +21,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.outputs.palette import STATUS_MARKS
+from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.verdict import Phrase, Remedy, Verdict
 
 Reader: TypeAlias = Callable[[Any], Any]
@@ -79,7 +80,7 @@ def label(stored: Any) -> Any:
     return stored
 
 
-def _changes(stored: dict[str, Any]) -> dict[str, Any]:
+def changes(stored: dict[str, Any]) -> dict[str, Any]:
     checked = SETTINGS(stored)
     return {name: getattr(checked, name) for name in stored}
 
@@ -122,6 +123,7 @@ ORIGIN = Table(
     note=_text,
     subgroup=_optional(lambda pair: (str(pair[0]), label(pair[1]))),
     notes=lambda notes: tuple(map(NOTE, notes)),
+    ones=lambda pairs: tuple((str(column), str(words)) for column, words in pairs),
 )
 CUTOFF_PRIOR = Table(
     CutoffPrior,
@@ -151,8 +153,9 @@ HEALTH = Table(
 )
 # Kept, so that another version of ArviZ cannot change a saved fit's summary.
 MIXING = Table(Mixing, ess=float, r_hat=float, mcse=float)
+ESTIMATE = Table(Estimate, **dict.fromkeys(Estimate._fields, float))
 PHRASE = Table(Phrase, code=str, on_screen=str)
-REMEDY = Table(Remedy, label=str, settings=_changes)
+REMEDY = Table(Remedy, label=str, settings=changes)
 VERDICT = Table(
     Verdict,
     status=_status,

@@ -17,12 +17,14 @@ def take_apart(saved: Result | Collection) -> tuple[Index, dict[str, Floats]]:
     arrays: dict[str, Floats] = {}
     index: Index = {"study": _study(saved.study, "", arrays)}
     if isinstance(saved, Result):
-        return index | {"fits": _fits(saved, "", arrays)}, arrays
+        return index | {"fits": fits_of(saved, "", arrays)}, arrays
     key = "groups" if isinstance(saved, Groups) else "members"
     index[key] = [{"asked": written(settings)} for settings in saved.asked.values()]
     for place, (label, fit) in enumerate(saved.answers.items()):
         entry, folder = index[key][place], f"{key}/{place}/"
-        entry |= {"refusal": fit} if isinstance(fit, str) else {"fits": _fits(fit, folder, arrays)}
+        entry |= (
+            {"refusal": fit} if isinstance(fit, str) else {"fits": fits_of(fit, folder, arrays)}
+        )
         if isinstance(fit, Result) and not isinstance(saved, Groups):
             own = fit.study.record is not saved.study.record
             entry |= {"label": label, "study": _study(fit.study, folder, arrays) if own else None}
@@ -41,7 +43,7 @@ def _study(study: Study, folder: str, arrays: dict[str, Floats]) -> Any:
     }
 
 
-def _fits(result: Result, folder: str, arrays: dict[str, Floats]) -> Index:
+def fits_of(result: Result, folder: str, arrays: dict[str, Floats]) -> Index:
     roles = {"fit": result, "treatment": result.treatment_only}
     return {role: _fit(one, role, folder, arrays) for role, one in roles.items() if one}
 

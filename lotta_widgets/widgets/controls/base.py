@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from html import escape
 from typing import Any
 
 import ipywidgets
 
 from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.browser import Names
+from lotta_widgets.widgets.controls.group import scope
 from lotta_widgets.widgets.view import SETTINGS, View, row, text
 
 _BOX_PIXELS, _SPINNER_PIXELS, _DIGIT_PIXELS = 64, 28, 8
@@ -26,7 +28,7 @@ class Control(View):
         def handle(change: Any) -> None:
             if not self._echoing:
                 self._attempt(lambda: action(change.new))
-                self._refresh()  # a handle that was stopped springs back
+                self._on_change()  # a handle that was stopped springs back
 
         widget.observe(handle, "value")
 
@@ -43,6 +45,8 @@ class Control(View):
 class SliderControl(Control):
     """Sliders and their boxes, under a title that says what they mean."""
 
+    #: The name of the one that it changes.
+    _setting: str
     _held = False
 
     def _new_slider(self, kind: type, **ends: int) -> Any:
@@ -60,9 +64,13 @@ class SliderControl(Control):
         self._show(self._title, row(*parts, self._names), classes=f"lotta-control {classes}")
 
     def _describe(self, title: str, hint: str, *handles: tuple[str, str]) -> None:
-        self._title.value = f'<b>{title}</b> <span class="lotta-hint">{hint}</span>'
+        whose = escape(scope(self.live._analysis, self._setting))
+        aside = f'<span class="lotta-scope">{whose}</span>' if whose else hint
+        self._title.value = f'<b>{title}</b> <span class="lotta-hint">{aside}</span>'
         self._names.handles = list(handles)
 
     def _on_hold(self, message: Mapping[str, Any]) -> None:
-        self._held = bool(message["held"])
-        self._refresh()
+        with self.live._changed:
+            self._held = bool(message["held"])
+            self.live._store.history.hold(self._held)
+            self._refresh()

@@ -55,6 +55,8 @@ class DonutSlider(SliderControl):
         >>> live.donut = 2  # the handle follows
     """
 
+    _setting = "donut"
+
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         score, step = live.study.rows.score, Track.of(live.study).step
@@ -68,7 +70,9 @@ class DonutSlider(SliderControl):
         self._lay_out(self._slider, self._box, boxes=[_DONUT], classes="lotta-short")
 
     def _set(self, radius: float) -> None:
-        unsuited = radius and ESTIMATORS.get(self.live.curves, ROBUST).parametric
+        if radius < 0:
+            raise LottaError("The donut is a distance from the cutoff, so it cannot be negative.")
+        unsuited = radius and ESTIMATORS[self.live.curves or ROBUST.name].parametric
         self.live.update(donut=radius, curves=None if unsuited else self.live.curves)
 
     def _refresh(self) -> None:

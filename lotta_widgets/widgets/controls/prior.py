@@ -52,7 +52,7 @@ class PriorPicker(Control):
         return field
 
     def _refresh(self) -> None:
-        prior, axis = self.live.cutoff, self._study.axis
+        prior, axis = self.live.settings.cutoff, self._study.axis
         span = track.cutoff_span(self._study, self.live.settings)
         kind = "known" if span.low == span.high else getattr(prior, "kind", "uniform")
         self._interval = self._interval if kind == "known" else span
@@ -61,14 +61,16 @@ class PriorPicker(Control):
             self._shape.value = kind if kind in _MEANINGS else None
             for name, field in self._fields.items():
                 display_if(field, kind == _FIELDS[name])
-                if kind == _FIELDS[name]:
+                if kind == _FIELDS[name] and isinstance(prior, CutoffPrior):
                     value = (
                         axis.to_number(prior.at, "spike") if name == "at" else getattr(prior, name)
                     )
                     field.value = axis.format(value) if isinstance(field.value, str) else value
 
     def _set(self, name: str, value: Any) -> None:
-        prior = replace(self.live.cutoff, **{name: value})
+        if not isinstance(prior := self.live.settings.cutoff, CutoffPrior):
+            return  # typed just as the shape changed
+        prior = replace(prior, **{name: value})
         # The constructors check their own arguments.
         if prior.kind == "beta":
             self.live.cutoff = CutoffPrior.beta(prior.low, prior.high, prior.a, prior.b)

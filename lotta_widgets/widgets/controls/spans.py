@@ -20,6 +20,7 @@ class SpanSlider(SliderControl):
 
     def __init__(self, live: LiveFit, label: str) -> None:
         super().__init__(live)
+        self._setting = label.lower()
         self._track, scores = Track.of(live.study), track.score_span(live.study)
         # Whole positions spare the browser all rounding.
         first, last = self._whole = (
@@ -69,6 +70,8 @@ class SpanSlider(SliderControl):
         for widget in self._pair, self._boxes[1]:
             display_if(widget, span.low < span.high)
         display_if(self._single, span.low == span.high)
+        analysis = self.live._analysis  # where every group has its own, it would stand for none
+        display_if(self, not analysis.shows_all_groups or analysis.followers(self._setting))
 
     def _is_rough(self, end: float) -> bool:
         """An end that came from the data has more digits than a box can show."""

@@ -6,7 +6,8 @@ import ipywidgets
 import pandas as pd
 
 from lotta_widgets.outputs.robustness import NAMES
-from lotta_widgets.results.collection import EVERYTHING, Variations
+from lotta_widgets.results.collection import EVERYTHING, Variant, Variations
+from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.panels.variations import VariationsBox
 from lotta_widgets.widgets.state.live import LiveFit
@@ -51,17 +52,25 @@ class SweepPanel(JobView):
         self._show(controls, self._results)
 
     def _start(self, name: str) -> None:
-        plan = variations.over(self._finished_fit()._extended, name)
-        self._unfinished = plan
-        self._run(_doing(plan), partial(variations.stream, plan), self._arrive)
+        base, rows = self._finished_fit(), list[sweeps.Row]()
+        plan = self._unfinished = variations.over(base._extended, name)
 
-    def _arrive(self, found: Variations) -> None:
-        self.table = self.table if found.over == EVERYTHING else _table(found)
-        self._unfinished = None if found.is_finished else found
-        self._progress.value = _doing(found)
-        if found.is_finished:
-            self.live._keep(found)
-        self._on_change()
+        def arrive(answer: tuple[Variant, Result | str]) -> None:
+            nonlocal plan
+            label, fit = answer
+            plan = plan.answered({label: fit})
+            if name != EVERYTHING:
+                rows.extend(sweeps.rows_of(label.settings.keywords(), fit))
+                # A narrow trim may cut the cutoff's interval.
+                cuts = name == "trim" and "cutoff" in plan.varied
+                self.table = sweeps.table(rows, [name, *["cutoff"] * cuts])
+            self._unfinished = None if plan.is_finished else plan
+            self._progress.value = _doing(plan)
+            if plan.is_finished:
+                self.live._keep(base, plan)
+            self._on_change()
+
+        self._run(_doing(plan), partial(variations.answers, plan), arrive)
 
     def _refresh(self) -> None:
         super()._refresh()
@@ -79,12 +88,4 @@ class SweepPanel(JobView):
 
 
 def _doing(found: Variations) -> str:
-    return f"Fitting {min(len(found.answers) + 1, len(found.asked))} of {len(found.asked)}…"
-
-
-def _table(found: Variations) -> pd.DataFrame:
-    answers = found.answers.items()
-    rows = [row for label, fit in answers for row in sweeps.rows_of(label.settings.keywords(), fit)]
-    # A narrow trim may cut the cutoff's interval.
-    cuts = found.over == "trim" and "cutoff" in found.varied
-    return sweeps.table(rows, [found.over, *["cutoff"] * cuts])
+    return f"Fitting {min(len(found.kept) + 1, len(found.asked))} of {len(found.asked)}…"

@@ -42,6 +42,8 @@ class PinTable(JobView):
         ]
         self._prior_button = tries[2] if len(tries) > 2 else None
         self._present = text()
+        # A pin that is removed keeps its row for now, or a double click would hit the next one.
+        self._listed: tuple[Fit, ...] = ()
         self._lines = [text(classes="lotta-grow") for _ in range(palette.MOST_PINS)]
         self._rows = [
             row(
@@ -64,26 +66,37 @@ class PinTable(JobView):
         )
 
     def _restore(self, place: int) -> None:
-        for pin in self.live.pins[place : place + 1]:
+        for pin in self._listed[place : place + 1]:
             self.live.update(**pin.settings.keywords())
 
     def _remove(self, place: int) -> None:
-        for pin in self.live.pins[place : place + 1]:
+        for pin in self._listed[place : place + 1]:
             self.live.unpin(pin)
+
+    def _clear(self) -> None:
+        self._listed = self.live.pins
+        self._on_change()
 
     def _refresh(self) -> None:
         super()._refresh()
-        live = self.live
-        found = _describe(live.fit._result) if live.state == "done" else "not finished"
-        display_if(self._present, live.pins)
+        live, fit = self.live, self.live._finished_fit
+        if [pin for pin in self._listed if pin in live.pins] != list(live.pins):
+            self._listed = live.pins
+        found = _describe(fit._result) if fit else "not finished"
+        display_if(self._present, self._listed)
         self._present.value = f"{key('now', 'fit')} &nbsp;{found}"
-        for place, (box, line, pin) in enumerate(zip_longest(self._rows, self._lines, live.pins)):
+        for box, line, pin in zip_longest(self._rows, self._lines, self._listed):
             display_if(box, pin)
-            name = f"pin {place + 1}"
-            line.value = f"{key(name, name)} &nbsp;{_describe(pin._result)}" if pin else ""
-        if self._prior_button is not None and live.state == "done":
-            self._prior_button.description = _other_prior(live.fit._result)
-            display_if(self._prior_button, not live.fit._result.design.known)
+            for one in box.children[1:]:
+                one.disabled = pin not in live.pins
+            if pin in live.pins:
+                name = f"pin {live.pins.index(pin) + 1}"
+                line.value = f"{key(name, name)} &nbsp;{_describe(pin._result)}"
+            elif pin:  # its words stay, so that the row keeps its height
+                line.value = f"<s>{key('removed', 'guide')} &nbsp;{_describe(pin._result)}</s>"
+        if self._prior_button is not None and fit:
+            self._prior_button.description = _other_prior(fit._result)
+            display_if(self._prior_button, not fit._result.design.known)
 
 
 def _other_prior(fit: Result) -> str:

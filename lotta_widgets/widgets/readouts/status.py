@@ -3,19 +3,23 @@
 from collections.abc import Iterable
 from functools import partial
 from html import escape
+from threading import Event
 from typing import Any
 
 import ipywidgets
 
 from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import checks
-from lotta_widgets.results.checks import Check
+from lotta_widgets.results.checks import Check, across
 from lotta_widgets.results.verdict import Phrase, Remedy
+from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.state.live import LiveFit
-from lotta_widgets.widgets.view import NOTICE, RESULT, View, replace_children, row, text
+from lotta_widgets.widgets.state.worker import Worker
+from lotta_widgets.widgets.view import NOTICE, RESULT, View, display_if, replace_children, row, text
 from lotta_widgets.workflows import sampling
 
 _MOST_BUTTONS = 3
+_NOTICE_SECONDS = 12.0
 
 
 class _Adviser(View):
@@ -49,19 +53,25 @@ class StatusLine(_Adviser):
         super().__init__(live)
         self._text, self._ways = text(classes="lotta-grow"), row()
         self._offered: list[Remedy] = []
-        self._show(row(self._text, self._ways, classes="lotta-status"))
+        self._refusal, self._expiry = text(classes="lotta-refusal"), Worker("notice")
+        self._said = ""
+        self._across: tuple[object, list[Check]] = None, []
+        self._show(row(self._text, self._ways, self._refusal, classes="lotta-status"))
+
+    def close(self) -> None:
+        if "_expiry" in vars(self):
+            self._expiry.close(wait=False)
+        super().close()
 
     def _refresh(self) -> None:
-        live, found = self.live, list[Check]()
-        if live.state == "done" and not live._notice:
-            found = checks.run(live.fit._extended)
-        status, message = self._message()
-        if concerns := checks.worst_first(found):
+        self._show_notice()
+        found, (status, message) = self._verdicts()
+        if concerns := _worst_first(found):
             said = _concerns(concerns)
         else:
             said = f"{display.html_mark(status) if status else ''} {escape(message)}"
         self._text.value = f'<div role="status" class="{display.VERBATIM}">{said}</div>'
-        if concerns and checks.CHECKS[concerns[0].name].first:
+        if concerns and getattr(checks.CHECKS.get(concerns[0].name), "first", False):
             concerns = concerns[:1]  # the others may only be its symptoms
         remedies = {one.label: one for check in concerns for one in check.remedies}
         offered = list(remedies.values())[:_MOST_BUTTONS]
@@ -69,19 +79,41 @@ class StatusLine(_Adviser):
             self._offered = offered
             replace_children(self._ways, self._buttons(offered))
 
+    def _show_notice(self) -> None:
+        """A refusal stands beside the design's warnings, until the next action or for a while."""
+        notice = self.live._notice
+        display_if(self._refusal, notice)
+        if notice == self._said:
+            return
+        self._said, said = notice, _marked("warn", notice)
+        self._refusal.value = f'<div role="alert" class="{display.VERBATIM}">{said}</div>' * bool(
+            notice
+        )
+        self._expiry.cancel()
+        if notice and hosts.streams():
+            self._expiry.submit(partial(_expire, self.live))
+
+    def _verdicts(self) -> tuple[list[Check], tuple[str, str]]:
+        """The checks, and what to say if none of them is a concern."""
+        live, pooling = self.live, self.live._store.showing.pooling
+        if not live._analysis.shows_all_groups:
+            fit = live._finished_fit
+            return checks.run(fit._extended) if fit else [], self._message()
+        if pooling.result is not None:
+            if self._across[0] is not pooling.result:  # with many groups, that takes a while
+                self._across = pooling.result, across.run(pooling.result)
+            return self._across[1], ("ok", _all_clear(self._across[1], ""))
+        if pooling.error:
+            return [], ("fail", pooling.error)
+        return [], ("", "Fitting each group. Any numbers on show belong to the earlier settings.")
+
     def _message(self) -> tuple[str, str]:
         live = self.live
         if live.state == "error":
             return "fail", live.error + (" The fit on show is out of date." if live.fit else "")
-        if live._notice:
-            return "warn", live._notice
         if live.state == "done":
-            passed = sum(check.status == "ok" for check in checks.run(live.fit._extended))
             pending = " One more needs a second fit." * live.fit._extended.awaits_second_fit
-            return "ok", (
-                f"Finished. The {passed} checks that were run found nothing amiss.{pending} "
-                "They do not look for manipulation of the running variable: validation does."
-            )
+            return "ok", _all_clear(checks.run(live.fit._extended), pending)
         if live.fit is None:
             return (
                 "",
@@ -97,6 +129,28 @@ class StatusLine(_Adviser):
         elif self._kind.has_first_stage and not sampling.is_compiled():
             next_step = "The model is compiling, once per kernel."
         return "", f"{wording.caution(live.fit._result)} {next_step}"
+
+
+def _expire(live: LiveFit, cancel: Event) -> None:
+    if not cancel.wait(_NOTICE_SECONDS):
+        with live._changed:
+            if not cancel.is_set():
+                live._notice = ""
+
+
+def _all_clear(found: list[Check], pending: str) -> str:
+    passed = sum(check.status == "ok" for check in found)
+    return (
+        f"Finished. The {passed} checks that were run found nothing amiss.{pending} "
+        "They do not look for manipulation of the running variable: validation does."
+    )
+
+
+def _worst_first(found: list[Check]) -> list[Check]:
+    """Groups that were left out come before all else, and whether groups agree comes last."""
+    flagged = {one.name: [one] for one in found if one.verdict.is_flagged}
+    own = checks.worst_first([one for one in found if one.name in checks.CHECKS])
+    return [*flagged.get("groups_fitted", ()), *own, *flagged.get("groups_agree", ())]
 
 
 def _concerns(concerns: list[Check]) -> str:
@@ -132,9 +186,9 @@ class ChecksTable(_Adviser):
         self._show(self._list)
 
     def _refresh(self) -> None:
-        finished = self.live.state == "done"
+        finished = self.live._finished_fit
         if finished:
-            self.live._request_comparison()
+            self.live._store.compare()
             found = checks.run(self.live.fit._extended)
             if (listed := [(one, one.remedies) for one in found]) != self._listed:
                 self._listed = listed

@@ -1,1 +1,1 @@
-"""What the widgets share: a live fit, its history and thread, and where its settings may go."""
+"""What the widgets share: one analysis, its history, its thread and its file."""

@@ -1,41 +1,31 @@
-"""Settings that refit themselves in the background."""
+"""An analysis as traits and methods. It refits itself in the background."""
 
-import secrets
-import time
-from collections import deque
-from contextlib import closing
-from functools import partial
+from dataclasses import replace
 from threading import Condition, Event
-from types import MappingProxyType
 from typing import Any
 
 import pandas as pd
 import traitlets
 
+from lotta_widgets.common.arrays import Score
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.preparation import check_scores, prepare, require_study
-from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.settings import Cutoff, Model, Priors, Settings
 from lotta_widgets.outputs import palette
-from lotta_widgets.results import checks
+from lotta_widgets.results.analysis import Analysis, Sweep, is_by_label
 from lotta_widgets.results.collection import EVERYTHING, Variations
 from lotta_widgets.results.result import Result
-from lotta_widgets.widgets.state.history import History
-from lotta_widgets.widgets.state.worker import Worker, in_words
-from lotta_widgets.workflows import sampling, variations
+from lotta_widgets.widgets.state.showing import Finished, Showing, State
+from lotta_widgets.widgets.state.store import Store
+from lotta_widgets.widgets.state.traits import Choice, Shown
+from lotta_widgets.workflows import analyses, variations
 from lotta_widgets.workflows.fit import Fit
 
-SETTINGS = tuple(Settings().keywords())
-_STATES = {"sketch": "sketch", "partial": "sampling", "done": "done"}
-_MOST_PAINT_SECONDS = 0.15
+_DEFAULT = Settings()
 
 
-_TRAITS = {name: traitlets.Any(value) for name, value in Settings().keywords().items()}
-_Settings: Any = type("_Settings", (traitlets.HasTraits,), _TRAITS | {"__module__": __name__})
-
-
-class LiveFit(_Settings):  # type: ignore[misc]
+class LiveFit(traitlets.HasTraits):
     """A study and its settings, which are refitted on a background thread whenever they change.
 
     Every setting of `fit` is a trait that you can assign. A value that can never be right is
@@ -61,44 +51,64 @@ class LiveFit(_Settings):  # type: ignore[misc]
         >>> live.undo()
         >>> live.eta, len(live.pins)
         (0.2, 1)
+        >>> live.redo()
         >>> live.unpin(live.pins[0])
         >>> list(live.sweep("model")["model"].unique())
         ['joint', 'cut']
         >>> live.close()
     """
 
-    study: Any = traitlets.Any(None, read_only=True)
-    fit: Any = traitlets.Any(None, read_only=True)
-    state = traitlets.Enum(["empty", *_STATES.values(), "error"], "empty", read_only=True)
-    stale = traitlets.Bool(False, read_only=True)
-    error = traitlets.Unicode("", read_only=True)
-    pins: Any = traitlets.Tuple(read_only=True)
+    cutoff = Choice[Cutoff](_DEFAULT.cutoff)
+    eta = Choice[float](_DEFAULT.eta)
+    trim = Choice[tuple[Score, Score] | None](_DEFAULT.trim)
+    model = Choice[Model](_DEFAULT.model)
+    priors = Choice[Priors](_DEFAULT.priors)
+    draws = Choice[int](_DEFAULT.draws)
+    chains = Choice[int](_DEFAULT.chains)
+    seed = Choice[int | None](_DEFAULT.seed)
+    curves = Choice[str | None](_DEFAULT.curves)
+    donut = Choice[float](_DEFAULT.donut)
+
+    # The first two are None until there is one.
+    study = Shown[Any](lambda now: now.study)
+    fit = Shown[Any](lambda now: now.single.fit)
+    stale = Shown[bool](lambda now: now.single.stale)
+    error = Shown[str](lambda now: now.single.error)
+    state = Shown[State](lambda now: now.single.state)
+    pins = Shown[tuple[Fit, ...]](lambda now: now.pins)
+    _varied = Shown[dict[str, Variations]](lambda now: now.sweeps)
 
     # Views follow these counters, and so redraw once for changes that belong together.
-    _settings_version = traitlets.Int(0)
     _result_version = traitlets.Int(0)
     _curves_version = traitlets.Int(0)
+    _settings_version = traitlets.Int(0)
+    _analysis_version = traitlets.Int(0)
+    # Why the last action was refused or cut short, and the views that are at work.
     _notice = traitlets.Unicode("")
-    # Finished sweeps and the specification curve, by what they vary; the views that are at work.
-    _varied: Any = traitlets.Any(MappingProxyType({}))
     _jobs: Any = traitlets.Any(frozenset())
 
     def __init__(self, study: Study | Fit, **settings: Any) -> None:
-        super().__init__()
         self._start_idle()
-        self._begin(study, settings)
+        super().__init__()
+        if isinstance(study, Fit):
+            self._store.open(analyses.of_fit(study, settings))
+        else:
+            self._store.open(analyses.of_study(study, settings, by_group=False))
 
     @property
     def settings(self) -> Settings:
         """The present settings."""
-        return Settings(**{name: getattr(self, name) for name in SETTINGS})
+        analysis = self._store.showing.analysis
+        return self._first_settings if analysis is None else analysis.shown.settings
 
     def update(self, **settings: Any) -> None:
         """Change several settings, and refit once."""
-        checked = {name: self._checked(name, value) for name, value in settings.items()}
+        settings = analyses.seeded(settings)
+        if self.study is None:
+            self._keep_for_later(settings)
+            return
         with self._changed:
-            if self._assign(checked):
-                self._restart()
+            self._store.commit(self._analysis.changed(**settings), settings)
 
     def wait(self, timeout: float | None = None) -> Fit:
         """The finished fit for the present settings. It equals `fit`'s for the same seed.
@@ -108,36 +118,37 @@ class LiveFit(_Settings):  # type: ignore[misc]
             TimeoutError: If `timeout` seconds pass first.
         """
         with self._changed:
-            if not self._changed.wait_for(lambda: self._closed or not self._running, timeout):
-                raise TimeoutError(f"The fit did not finish in {timeout} seconds, and goes on.")
+            self._settle(timeout)
             if self.state == "done":
-                return self.fit  # type: ignore[no-any-return]
-            reason = "It was closed first." if self._closed else "Choose a study first."
-            raise LottaError(self.error or f"There is no finished fit. {reason}")
+                return self.fit or self._store.showing.pooling.fits  # type: ignore[return-value]
+            raise self._why_unfinished()
 
     def pin(self, fit: Fit | None = None) -> None:
         """Keep a finished fit, by default the present one, and overlay it on every panel."""
         with self._changed:
-            fit = self._own(fit or (self.fit if self.state == "done" else None), "pinned")
-            if any(pin.settings == fit.settings for pin in self.pins):
+            new = self._store.shelf.file(fit or self._finished_fit, "pinned")
+            pins = self._analysis.pins
+            if new in pins:
                 return
-            if len(self.pins) == palette.MOST_PINS:
-                raise LottaError(f"Only {len(self.pins)} fits can be pinned. Remove one first.")
-            self.set_trait("pins", (*self.pins, fit))
+            if sum(pin.group == new.group for pin in pins) == palette.MOST_PINS:
+                raise LottaError(f"Only {palette.MOST_PINS} fits can be pinned. Remove one first.")
+            self._store.commit(replace(self._analysis, pins=(*pins, new)))
 
     def unpin(self, fit: Fit) -> None:
         """Remove a pin."""
         with self._changed:
-            self.set_trait("pins", tuple(pin for pin in self.pins if pin is not fit))
+            if self.study is not None:
+                filed = self._store.shelf.fits
+                kept = tuple(pin for pin in self._analysis.pins if filed.get(pin) is not fit)
+                self._store.commit(replace(self._analysis, pins=kept))
 
     def undo(self) -> None:
-        """Go back to the settings before the last change. A whole drag counts as one."""
-        with self._changed:
-            if not self._history.steps:
-                raise LottaError("There is no change to undo.")
-            step = self._history.back()
-            self._assign(step.settings.keywords())
-            self._restart(step.fit)
+        """Take back the last change: of settings, pins, sweeps, group or data. A drag is one."""
+        self._store.undo()
+
+    def redo(self) -> None:
+        """Make the change again that `undo` took back."""
+        self._store.redo()
 
     def sweep(self, setting: str, fit: Fit | None = None) -> pd.DataFrame:
         """Refit over a range of one setting, and keep that for the screen and the report.
@@ -149,9 +160,10 @@ class LiveFit(_Settings):  # type: ignore[misc]
         Returns:
             A row per value and kind of `curves`, with the effect or else the first stage.
         """
-        plan = variations.over(self._own(fit or self.wait(), "varied")._extended, setting)
-        *_, found = variations.stream(plan, Event())
-        self._keep(found)
+        base = fit or self.wait()
+        self._store.shelf.identify(base, "varied")
+        found = variations.run(variations.over(base._extended, setting), Event())
+        self._keep(base, found)
         return printable_table(variations.table(found))
 
     def sensitivity(self, fit: Fit | None = None) -> pd.DataFrame:
@@ -166,7 +178,16 @@ class LiveFit(_Settings):  # type: ignore[misc]
 
     def close(self) -> None:
         """Stop fitting for good, and end the background thread."""
-        self._stop(wait=True)
+        self._store.close(wait=True)
+
+    @property
+    def _changed(self) -> Condition:
+        """The lock under which all changes are made, and views redraw."""
+        return self._store.lock
+
+    @property
+    def _analysis(self) -> Analysis:
+        return self._store.analysis
 
     @property
     def _result(self) -> Result | None:
@@ -174,171 +195,80 @@ class LiveFit(_Settings):  # type: ignore[misc]
         return None if self.fit is None else self.fit._extended
 
     @property
-    def _running(self) -> bool:
-        return self.state in ("sketch", "sampling")
+    def _finished_fit(self) -> Fit | None:
+        return self.fit if self.state == "done" else None
 
     @property
     def _used(self) -> Settings:
         """The present settings, with their defaults filled in as soon as a fit has done so."""
         return self.settings if self.fit is None or self.stale else self.fit.settings
 
-    def _own(self, fit: Any, action: str) -> Fit:
-        if not isinstance(fit, Fit) or fit.status != "done":
-            raise LottaError(f"Only a finished fit can be {action}. Wait for it first.")
-        if self.study is None or not fit.study.record.fits_as(self.study.record):
-            raise LottaError("That fit is of another study, so it cannot share these panels.")
-        return fit
-
-    def _keep(self, found: Variations) -> None:
-        with self._changed:
-            others = {name: one for name, one in self._varied.items() if name != found.over}
-            self._varied = others | {found.over: found}
-
-    def _comparisons(self, fit: Fit) -> list[Variations]:
-        """All that is kept beside a finished fit."""
-        pins = [pin._extended for pin in self.pins]
-        others = any(pin.settings != fit.settings for pin in pins)
-        return [
-            *self._varied.values(),
-            *([variations.of_pins(fit._extended, pins)] if others else []),
-        ]
+    def _finished(self) -> Finished | None:
+        return self._store.showing.finished()
 
     def _start_idle(self) -> None:
-        self._history, self._last = History(), deque[Any](maxlen=1)
-        self._changed, self._worker = Condition(), Worker("fit")
-        self._closed = self._assigning = False
+        self._store, self._first_settings = Store(self._announce, self._paint), _DEFAULT
 
-    def _stop(self, *, wait: bool) -> None:
+    def _settle(self, timeout: float | None) -> None:
+        if not self._store.settle(timeout):
+            raise TimeoutError(f"The fit did not finish in {timeout} seconds, and goes on.")
+
+    def _why_unfinished(self) -> LottaError:
+        reason = "It was closed first." if self._store.closed else "Choose a study first."
+        error = self.error or self._store.showing.pooling.error
+        return LottaError(error or f"There is no finished fit. {reason}")
+
+    def _keep(self, base: Fit, found: Variations) -> None:
         with self._changed:
-            self._closed = True
-            self._changed.notify_all()
-        self._worker.close(wait=wait)
+            sweep = Sweep(found.over, self._store.shelf.file(base, "varied"))
+            self._store.shelf.sweeps.setdefault(sweep, found)
+            self._store.commit(self._analysis.swept(sweep))
 
-    def _begin(self, source: Study | Fit, settings: dict[str, Any]) -> None:
-        """Take up a study. Settings that do not suit it are refused, and nothing changes."""
-        saved = source if isinstance(source, Fit) else None
-        study = source.study if isinstance(source, Fit) else source
-        require_study(study)
-        wanted = Settings.from_keywords(**(saved.settings.keywords() if saved else {}) | settings)
-        used = prepare(study, wanted).settings
-        model = "treatment" if study.outcome is None else wanted.model
-        with self._changed:
-            self._worker.cancel()
-            self._history, self._last = History(), deque(maxlen=1)
-            self.set_trait("state", "empty")
-            for name, value in {"study": study, "fit": None, "pins": ()}.items():
-                self.set_trait(name, value)
-            self._varied = {}
-            self._assign(wanted.keywords() | {"seed": used.seed, "model": model})
-            self._restart(saved if saved and saved.settings in (wanted, used) else None)
+    def _keep_for_later(self, settings: dict[str, Any]) -> None:
+        """They serve the first study that is chosen."""
+        if any(map(is_by_label, settings.values())):
+            raise LottaError("Settings for each group need a Study whose group is named.")
+        before = self._first_settings.keywords()
+        self._first_settings = Settings.from_keywords(**before | settings)
+        for name in settings:
+            self._notify(name, before[name], getattr(self, name))
 
-    def _assign(self, settings: dict[str, Any]) -> bool:
-        """Set traits without refitting, and say whether any changed."""
-        changes = {name: value for name, value in settings.items() if getattr(self, name) != value}
-        self._assigning = True
-        try:
-            with self.hold_trait_notifications():
-                for name, value in changes.items():
-                    setattr(self, name, value)
-        finally:
-            self._assigning = False
-        return bool(changes)
+    def _choice(self, name: str, analysis: Analysis | None) -> Any:
+        return getattr(self._first_settings, name) if analysis is None else analysis.value(name)
 
-    def _checked(self, name: str, value: Any) -> Any:
-        settings = Settings.from_keywords(**{name: value})
-        if self.study is not None:
-            check_scores(self.study, settings)
-        # A fixed seed keeps noise from passing for sensitivity.
-        unseeded = name == "seed" and value is None
-        return secrets.randbelow(2**31) if unseeded else getattr(settings, name)
+    def _choose(self, name: str, value: Any) -> None:
+        self.update(**{name: value})
 
-    @traitlets.validate(*SETTINGS)
-    def _validate_setting(self, proposal: Any) -> Any:
-        return self._checked(proposal["trait"].name, proposal["value"])
-
-    @traitlets.observe(*SETTINGS)
-    def _on_setting(self, _: Any) -> None:
-        with self._changed:
-            if not self._assigning:
-                self._restart()
-
-    def _restart(self, saved: Fit | None = None) -> None:
-        if self.study is None:
-            return
-        self._worker.cancel()
-        settings = self.settings
-        at_hand = [saved] if saved and saved.status == "done" else []
-        at_hand += [pin for pin in self.pins if pin.settings == settings]
-        finished = self.fit if self.state == "done" else None
-        self._history.note(settings, finished, running=self._running)
-        self._notice = ""
-        if at_hand:
-            self._publish(at_hand[0], "done")
-        else:
-            self._publish(self.fit, "sketch", stale=True)
-        self._settings_version += 1
-        if not at_hand:
-            self._worker.submit(partial(self._work, self.study, settings, self._last))
-
-    def _work(self, study: Study, settings: Settings, last: deque[Any], cancel: Event) -> None:
-        try:
-            start = time.monotonic()
-            with closing(sampling.stream(study, settings, cancel, last)) as results:
-                for fit in map(Fit, results):
-                    if fit.status == "done":
-                        checks.run(fit._extended)  # not while a slider waits for the lock
-                    with self._changed:
-                        if cancel.is_set():
-                            return
-                        self._publish(fit, _STATES[fit.status])
-                    if fit.status == "sketch":
-                        self._let_paint(time.monotonic() - start, cancel)
-                    if cancel.is_set():
-                        return
-            self._compare_models(cancel)
-        except BaseException as error:  # nobody could catch it on this thread
-            with self._changed:
-                if not cancel.is_set():
-                    self._publish(self.fit, "error", stale=True, error=in_words(error))
-
-    def _let_paint(self, sketching: float, cancel: Event) -> None:
-        """The browser shares the cores, so it gets a pause for the posteriors, then the curves."""
-        pause = min(sketching, _MOST_PAINT_SECONDS)
-        if not cancel.wait(pause):
-            with self._changed:
-                self._curves_version += 1
-            cancel.wait(pause / 2)
-
-    def _compare_models(self, cancel: Event) -> None:
-        """Run the second fit that the checks need, once the first is on show."""
-        fit = self.fit
-        if not cancel.is_set() and fit._extended.awaits_second_fit:
-            checks.run(fit._extend(cancel))  # not while a slider waits for the lock
-            with self._changed:
-                if not cancel.is_set():
-                    self._result_version += 1
-                    self._curves_version += 1
-                    self._changed.notify_all()
-
-    def _request_comparison(self) -> None:
-        """As `Fit.checks` would, for a fit that was opened or pinned without its second fit."""
-        with self._changed:
-            if (
-                self.state == "done"
-                and self.fit._extended.awaits_second_fit
-                and self._worker.is_idle
-            ):
-                self._worker.submit(self._compare_models)
-
-    def _publish(
-        self, fit: Fit | None, state: str, *, stale: bool = False, error: str = ""
-    ) -> None:
-        try:
-            with self.hold_trait_notifications():
-                values = {"fit": fit, "stale": stale and bool(fit), "error": error, "state": state}
-                for name, value in values.items():
-                    self.set_trait(name, value)
+    def _announce(self, before: Showing, now: Showing) -> None:
+        old, new = before.analysis, now.analysis
+        if old is not new:
+            self._notice = ""
+            self._follow_analysis(before)
+        for name, trait in self.traits().items():
+            if isinstance(trait, Shown):
+                self._notify(name, trait.read(before), trait.read(now))
+            elif isinstance(trait, Choice) and old is not new:
+                self._notify(name, self._choice(name, old), self._choice(name, new))
+        redrawn = before.single != now.single
+        if redrawn or (before.pooling, before.settled) != (now.pooling, now.settled):
             self._result_version += 1
-            self._curves_version += stale or state != "sketch"
-        finally:
-            self._changed.notify_all()
+        if redrawn and (now.single.stale or now.single.state != "sketch"):
+            self._paint()
+        if old is not new:
+            self._settings_version += _settings_of(old) != _settings_of(new)
+            self._analysis_version += 1
+
+    def _follow_analysis(self, before: Showing) -> None:
+        """Called on each new analysis, before any view hears of it."""
+
+    def _paint(self) -> None:
+        self._curves_version += 1
+
+    def _notify(self, name: str, old: Any, new: Any) -> None:
+        if old != new:
+            change = {"name": name, "old": old, "new": new, "owner": self, "type": "change"}
+            self.notify_change(traitlets.Bunch(change))
+
+
+def _settings_of(analysis: Analysis | None) -> Analysis | None:
+    return analysis and replace(analysis, pins=(), sweeps=())

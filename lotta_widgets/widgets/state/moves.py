@@ -12,7 +12,7 @@ from lotta_widgets.widgets.state.track import Span, Track
 
 def move_cutoff(live: LiveFit, goal: Span) -> None:
     """Set the cutoff's interval, and keep the shape of its prior."""
-    study, prior = live.study, live.cutoff
+    study, prior = live.study, live.settings.cutoff
     allowed, now = (
         track.feasible_span(study, live.settings),
         track.cutoff_span(study, live.settings),
@@ -34,7 +34,7 @@ def move_cutoff(live: LiveFit, goal: Span) -> None:
             low if goal.low == goal.high else positions.nearest((low + high) / 2)
         )
     else:
-        if getattr(prior, "kind", None) == "spike":
+        if isinstance(prior, CutoffPrior) and prior.kind == "spike":
             at = study.axis.to_number(prior.at, "cutoff")
             if not low <= at <= high:
                 low, high = min(low, at), max(high, at)
@@ -56,17 +56,20 @@ def move_trim(live: LiveFit, goal: Span) -> None:
     goal = Span(
         max(goal.low, positions.below(whole.low)), min(goal.high, positions.above(whole.high))
     )
+    analysis = live._analysis
+    groups = analysis.followers("trim") if analysis.shows_all_groups else []
+    trimmed = [analysis.of(label).settings for label in groups] or [settings]
     # Without a stated interval, the cutoff follows the trim.
-    follows = settings.cutoff is None and study.record.facts.kind.has_first_stage
-    cutoff = track.cutoff_span(study, settings)
+    may_follow = study.record.facts.kind.has_first_stage
+    cutoffs = [
+        track.cutoff_span(study, s) for s in trimmed if not (may_follow and s.cutoff is None)
+    ]
 
     def fits(low: float, high: float) -> bool:
         room = track.feasible_span(
             study, replace(settings, trim=track.as_scores(study, Span(low, high)))
         )
-        return room is not None and (
-            follows or (room.low <= cutoff.low and cutoff.high <= room.high)
-        )
+        return room is not None and all(room.low <= c.low and c.high <= room.high for c in cutoffs)
 
     low, high = goal
     if not fits(low, high):

@@ -43,6 +43,8 @@ class DataTab(View):
 
     def _refresh(self) -> None:
         score = self._study.rows.score
-        kept = int(within(score, feasible.trim_ends(self._study.axis, self.live.trim)).sum())
+        kept = int(
+            within(score, feasible.trim_ends(self._study.axis, self.live.settings.trim)).sum()
+        )
         trimmed = f"<p>The trim keeps {kept:,} of these {score.size:,} observations.</p>"
         self._card.value = card.as_html(self._study.record) + trimmed * (kept < score.size)

@@ -1,5 +1,6 @@
 """Step 4: validate and report."""
 
+import re
 from functools import partial
 from html import escape
 
@@ -23,7 +24,7 @@ _FILES = {
     "PNG": "lotta-figure.png",
     "SVG": "lotta-figure.svg",
     "Script": "lotta-fit.py",
-    "Saved fit": "fit.lotta",
+    "Saved analysis": "analysis.lotta",
 }
 _ESTIMATORS = "Other estimators"
 _SUMMARY = (
@@ -50,9 +51,11 @@ class ReportTab(JobView):
             self._starter(label, partial(self._export, name), name)
             for label, name in _FILES.items()
         )
+        named = live.study.record.origin.subgroup
+        whose = f" {escape(str(named[1]))}" if named else ""
         self._show(
             row(self._estimates, boxes, classes="lotta-top"),
-            row(text("<b>Export</b>"), *files),
+            row(text(f"<b>Export{whose}</b>", display.VERBATIM), *files),
             row(*more, self._cancel, self._progress),
             self._extra,
             self._tests,
@@ -96,7 +99,10 @@ class ReportTab(JobView):
 
     def _export(self, name: str) -> None:
         fit = self._finished_fit()
-        self._download(name, fit, self._tables, self.live._comparisons(fit))
+        stem, _, kind = name.partition(".")
+        if (named := fit.study.record.origin.subgroup) and kind != "lotta":
+            stem = "-".join([stem, *re.findall(r"\w+", str(named[1]))])
+        self._download(f"{stem}.{kind}", fit, self._tables, self.live._store.showing.beside(fit))
 
 
 def _warned(fit: Result) -> str:

@@ -1,0 +1,111 @@
+"""What is on show: a function of one analysis, and of the results that are filed for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from lotta_widgets.data import Study
+from lotta_widgets.results.analysis import Analysis
+from lotta_widgets.results.collection import Collection, Variations
+from lotta_widgets.results.result import Result
+from lotta_widgets.workflows import variations
+from lotta_widgets.workflows.fit import Fit
+from lotta_widgets.workflows.groups import GroupFits
+from lotta_widgets.workflows.shelf import Shelf
+
+State: TypeAlias = Literal["empty", "sketch", "sampling", "done", "error"]
+
+
+class Single(NamedTuple):
+    """The one fit that the panels draw.
+
+    Attributes:
+        result: That of `fit`, with the second fits that it had at this moment.
+    """
+
+    state: State = "empty"
+    fit: Fit | None = None
+    result: Result | None = None
+    stale: bool = False
+    error: str = ""
+
+
+class Pooling(NamedTuple):
+    """The fits of all groups: finished, refused, or so many `done`."""
+
+    fits: GroupFits | None = None
+    result: Collection | None = None
+    error: str = ""
+    done: int = 0
+
+
+class Finished(NamedTuple):
+    """What there is to report. `fit` is None where all groups show."""
+
+    fit: Fit | None
+    groups: GroupFits | None
+    varied: list[Variations]
+
+
+@dataclass(frozen=True)
+class Showing:
+    """Each change replaces it whole, so no reader can see half of one.
+
+    Attributes:
+        study: The whole one, or the group on show.
+        pins: Those of that study, as are the `sweeps`.
+        settled: Whether nothing more is on its way, but for the checks' second fits.
+    """
+
+    analysis: Analysis | None = None
+    study: Study | None = None
+    single: Single = field(default_factory=Single)
+    pooling: Pooling = field(default_factory=Pooling)
+    pins: tuple[Fit, ...] = ()
+    sweeps: Mapping[str, Variations] = field(default_factory=dict)
+    settled: bool = True
+
+    def then(
+        self, analysis: Analysis, shelf: Shelf, preview: Fit | None, failure: str
+    ) -> "Showing":
+        """The next. `preview` is an unfinished fit of it, and `failure` why work has stopped."""
+        study = shelf.study(analysis.group)
+        pooling = _pooling(analysis, shelf, failure)
+        earlier = self.single.fit if study is self.study else None
+        pins, sweeps = shelf.kept_with(analysis, analysis.group)
+        if analysis.has_single_fit:
+            single = _single(shelf.fits.get(analysis.shown) or failure or preview, earlier)
+        else:
+            state: State = "done" if pooling.fits else "error" if pooling.error else "sampling"
+            single = Single(state, error=pooling.error)
+        settled = bool(failure) or not shelf.lacks(analysis)
+        return Showing(analysis, study, single, pooling, pins, {v.over: v for v in sweeps}, settled)
+
+    def finished(self) -> Finished | None:
+        if self.analysis is None or not self.settled:
+            return None
+        fit, fits = self.single.fit, self.pooling.fits
+        if fit is None or self.single.state != "done" or self.analysis.shows_all_groups:
+            return Finished(None, fits, []) if fits else None
+        return Finished(fit, fits, self.beside(fit))
+
+    def beside(self, fit: Fit) -> list[Variations]:
+        pins = [pin._extended for pin in self.pins]
+        return variations.beside(fit._extended, pins, self.sweeps.values())
+
+
+def _single(found: Fit | str | None, earlier: Fit | None) -> Single:
+    """Until there is a fit, the one before stays, so that nothing blanks."""
+    if isinstance(found, Fit):
+        states: dict[str, State] = {"sketch": "sketch", "partial": "sampling", "done": "done"}
+        return Single(states[found.status], found, found._extended)
+    result = None if earlier is None else earlier._extended
+    return Single("error" if found else "sketch", earlier, result, bool(earlier), found or "")
+
+
+def _pooling(analysis: Analysis, shelf: Shelf, failure: str) -> Pooling:
+    if not analysis.by_group:
+        return Pooling()
+    if isinstance(found := shelf.groups.get(analysis.members), GroupFits):
+        return Pooling(found, found._extended)
+    return Pooling(error=found or failure, done=sum(one in shelf.fits for one in analysis.members))
