@@ -1,4 +1,5 @@
 import math
+from contextlib import closing
 from unittest import mock
 
 import ipywidgets
@@ -127,14 +128,58 @@ def test_an_interrupted_answer_can_be_asked_for_again(clinic, monkeypatch):
     assert not buttons(clinic)["Reveal"].disabled
 
 
-def test_a_case_that_was_left_in_error_opens_afresh_and_a_closed_clinic_opens_none(clinic):
-    first = clinic.explorer.settings
-    clinic.explorer.trim = (first.cutoff[1], first.cutoff[1] + 1)
+def diagnose(clinic, flaw):
+    next(one for one in descendants(clinic) if isinstance(one, ipywidgets.Dropdown)).value = flaw
+
+
+def test_a_case_keeps_its_pins_undo_and_diagnosis_and_a_closed_clinic_opens_none(clinic):
+    pinned = clinic.explorer.wait()
+    clinic.explorer.pin()
+    clinic.explorer.eta = 0.1
+    diagnose(clinic, "No jump")
     clinic.case = "B"
+    assert (clinic._guess.index, clinic.explorer.pins) == (0, ())
     clinic.case = "A"
-    assert clinic.explorer.settings == first
+    assert (clinic._guess.value, clinic.explorer.pins) == ("No jump", (pinned,))
+    clinic.explorer.undo()
+    assert clinic.explorer.fit is pinned
     clinic.close()
-    clinic.case = "B"  # the fixture looks for widgets that stay open
+    clinic.case = "C"  # the fixture looks for widgets that stay open
+
+
+def test_a_new_clinic_brings_back_the_students_work(tmp_path):
+    folder, sound = tmp_path / "work", dealt("Sound").case
+    with closing(widgets.MysteryClinic(seed=SEED, autosave=folder)) as first:
+        other = widgets.MysteryClinic(seed=SEED, autosave=folder)
+        first.case = sound
+        first.explorer.eta = 0.1
+        fit = first.explorer.wait()
+        diagnose(first, "Sound")
+        first.reveal()
+        other.case = unrevealed = next(case for case in CASES if case != sound)
+        diagnose(other, "No jump")
+        other.close()
+    with closing(widgets.MysteryClinic(seed=SEED, autosave=folder)) as again:
+        assert (again.case, again._guess.value) == (unrevealed, "No jump")
+        assert "1 of 1 right" in words(again)
+        again.case = sound
+        assert "Right. Sound." in words(again)
+        assert (again.explorer.state, again.explorer.eta) == ("done", 0.1)
+        assert again.explorer.fit.summary().equals(fit.summary())
+
+
+def test_diagnoses_in_format_1_open_and_others_are_left_alone(tmp_path):
+    file = tmp_path / "seed-0-diagnoses.json"
+    saved = '{"format_version": 1, "case": "C", "diagnoses": {"C": "Sound"}, "revealed": []}'
+    file.write_text(saved)
+    with closing(widgets.MysteryClinic(autosave=tmp_path)) as clinic:
+        assert (clinic.case, clinic._guess.value) == ("C", "Sound")
+        file.write_text(newer := saved.replace("1", "2"))
+        diagnose(clinic, "No jump")
+        assert "were not saved" in words(clinic)
+    with pytest.raises(lw.LottaError, match="left as it is"):
+        widgets.MysteryClinic(autosave=tmp_path)
+    assert file.read_text() == newer
 
 
 def test_the_teachers_key_is_of_the_studies_on_show(clinic):

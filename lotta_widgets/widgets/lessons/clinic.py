@@ -1,7 +1,10 @@
 """A lesson in diagnosis: six mystery studies, an explorer, and the truth on request."""
 
 import math
+import os
+from dataclasses import replace
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import ipywidgets
@@ -17,11 +20,12 @@ from lotta_widgets.simulated import mysteries
 from lotta_widgets.simulated.mysteries import CASES, Mystery
 from lotta_widgets.simulated.mysteries.flaws import FLAWS
 from lotta_widgets.widgets.explorer import Explorer
+from lotta_widgets.widgets.lessons import worksheet
+from lotta_widgets.widgets.lessons.worksheet import Worksheet
 from lotta_widgets.widgets.view import (
     button,
     close_parts,
     display_if,
-    replace_children,
     row,
     stylesheet,
     text,
@@ -37,6 +41,7 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
 
     Args:
         seed: Each seed draws new rows, and deals the flaws to the cases anew.
+        autosave: A folder that keeps the diagnoses and each case's analysis, and brings them back.
 
     Attributes:
         case: The one on show, from `"A"` to `"F"`. You can assign it.
@@ -53,13 +58,16 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
 
     case = traitlets.Unicode(CASES[0])
 
-    def __init__(self, *, seed: int = 0) -> None:
+    def __init__(self, *, seed: int = 0, autosave: str | os.PathLike[str] | None = None) -> None:
         self._mysteries = {case: mysteries.find(case, seed) for case in CASES}
-        super().__init__(_dom_classes=["lotta", "lotta-clinic"])
-        self._revealed: dict[str, tuple[str, Diagnosis]] = {}
-        self._settings = {
-            case: diagnosis.first_settings(one) for case, one in self._mysteries.items()
-        }
+        self._folder = None if autosave is None else _folder(autosave)
+        self._sheet = (
+            worksheet.read(file) if (file := self._file("diagnoses.json")) else Worksheet()
+        )
+        super().__init__(case=self._sheet.case, _dom_classes=["lotta", "lotta-clinic"])
+        self._explorers: dict[str, Explorer] = {}
+        self._findings: dict[str, Diagnosis] = {}
+        self._trouble = ""
         self._question, self._answer = text(), text(classes="lotta-notice")
         self._tally, self._stage = text(classes="lotta-muted"), ipywidgets.VBox()
         cases = ipywidgets.ToggleButtons(options=[(f"Case {case}", case) for case in CASES])
@@ -70,7 +78,7 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
             layout={"width": "370px"},
         )
         self._reveal = button("Reveal", self.reveal, "Choose a diagnosis first")
-        self._guess.observe(lambda _: self._refresh(), "value")
+        self._guess.observe(lambda change: self._note(self._sheet.diagnosed(change.new)), "value")
         self.children = [
             stylesheet(),
             row(cases),
@@ -84,13 +92,9 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
 
     def reveal(self) -> None:
         """Show the truth about the present case, and the check that points to it."""
-        if self.case not in self._revealed:
-            self._tell("<p>Running every check…</p>")
-            try:
-                found = diagnosis.examine(self._mysteries[self.case])
-                self._revealed[self.case] = self._guess.value, found
-            finally:
-                self._refresh()
+        self._examine()
+        if self.case not in self._sheet.revealed:
+            self._note(replace(self._sheet, revealed=(*self._sheet.revealed, self.case)))
 
     def answers(self) -> pd.DataFrame:
         """The teacher's key: each case's `flaw`, true `effect` and the checks that are its `signs`.
@@ -105,8 +109,10 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
         return printable_table(table.rename_axis("case"))
 
     def close(self) -> None:
-        if "explorer" in vars(self):
+        if "_explorers" in vars(self):
             close_parts(self)
+            for explorer in self._explorers.values():
+                explorer.close()
         super().close()
 
     def __repr__(self) -> str:
@@ -116,39 +122,86 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
     def _validate_case(self, proposal: Any) -> str:
         return mysteries.find(proposal["value"], 0).case
 
+    def _file(self, name: str) -> Path | None:
+        """Each seed has its own."""
+        return self._folder and self._folder / f"seed-{self._mysteries[CASES[0]].seed}-{name}"
+
     def _turn(self, change: Any) -> None:
         if self.comm is not None:  # a closed clinic starts no more fits
-            self._settings[change.old] = self.explorer.settings.keywords()
+            self._note(replace(self._sheet, case=change.new))
             self._open()
 
     def _open(self) -> None:
+        """A case keeps its explorer, and with it the pins, sweeps and Undo."""
         mystery = self._mysteries[self.case]
-        study = datasets.mystery(mystery.case, seed=mystery.seed)
-        self._question.value = f"<p><b>{escape(mystery.question)}</b> Simulated, in two sites.</p>"
-        self._guess.value = self._revealed.get(self.case, [_UNDECIDED])[0]
+        if self.case not in self._explorers:
+            study = datasets.mystery(mystery.case, seed=mystery.seed)
+            file, first = self._file(f"case-{self.case}.lotta"), diagnosis.first_settings(mystery)
+            try:
+                self._explorers[self.case] = Explorer(study, autosave=file, **first)
+            except LottaError as refusal:  # one bad file must not close the whole clinic
+                self._explorers[self.case], self._trouble = Explorer(study, **first), str(refusal)
+        self.explorer = self._explorers[self.case]
+        self._stage.children = [self.explorer]
         self._refresh()
+        if self.case in self._sheet.revealed:
+            self._examine()
+
+    def _examine(self) -> None:
+        if self.case not in self._findings:
+            self._tell("<p>Running every check…</p>")
+            try:
+                self._findings[self.case] = diagnosis.examine(self._mysteries[self.case])
+            finally:
+                self._refresh()
+
+    def _note(self, sheet: Worksheet) -> None:
+        undecided = {case for case, flaw in sheet.diagnoses.items() if flaw == _UNDECIDED}
+        if undecided - self._sheet.diagnoses.keys() or sheet == self._sheet:
+            return  # the list is only following the case
+        self._sheet = sheet
         try:
-            self.explorer = Explorer(study, **self._settings[self.case])
-        except LottaError:  # the student left it at settings that do not suit each other
-            self.explorer = Explorer(study, **diagnosis.first_settings(mystery))
-        replace_children(self._stage, [self.explorer])
+            if file := self._file("diagnoses.json"):
+                self._sheet = worksheet.write(file, sheet)
+        except LottaError as refusal:
+            self._trouble = f"Your diagnoses were not saved. {refusal}"
+        self._refresh()
 
     def _refresh(self) -> None:
-        """A diagnosis comes before the answer, and stands once that is known."""
-        revealed = self._revealed.get(self.case)
-        self._guess.disabled = revealed is not None
-        self._reveal.disabled = revealed is not None or self._guess.value == _UNDECIDED
-        self._tell(_answer(self._mysteries[self.case], *revealed) if revealed else "")
+        """A diagnosis comes before the answer."""
+        sheet, mystery = self._sheet, self._mysteries[self.case]
+        guess, revealed = sheet.diagnoses.get(self.case, _UNDECIDED), self.case in sheet.revealed
+        trouble = f'<p role="alert">{display.html_mark("warn")} {escape(self._trouble)}</p>'
+        self._question.value = (
+            f"<p><b>{escape(mystery.question)}</b> Simulated, in two sites.</p>"
+            + trouble * bool(self._trouble)
+        )
+        self._guess.value = guess if guess in self._guess.options else _UNDECIDED
+        self._guess.disabled = revealed
+        self._reveal.disabled = revealed or guess == _UNDECIDED
+        found = self._findings.get(self.case)
+        self._tell(_answer(mystery, self._guess.value, found) if revealed and found else "")
         right = [
-            guess == self._mysteries[case].flaw.title
-            for case, (guess, _) in self._revealed.items()
-            if guess != _UNDECIDED
+            flaw == self._mysteries[case].flaw.title
+            for case, flaw in sheet.diagnoses.items()
+            if case in sheet.revealed and flaw != _UNDECIDED
         ]
         self._tally.value = f"{sum(right)} of {len(right)} right so far" * bool(right)
 
     def _tell(self, html: str) -> None:
         self._answer.value = f'<div role="status">{html}</div>'
         display_if(self._answer, html)
+
+
+def _folder(path: str | os.PathLike[str]) -> Path:
+    try:
+        (folder := Path(path).expanduser().resolve()).mkdir(exist_ok=True)
+    except (OSError, TypeError) as error:
+        raise LottaError(
+            f"Cannot keep the clinic's work in {path!r}. Give autosave the name of a folder, "
+            "within one that you may write to."
+        ) from error
+    return folder
 
 
 def _answer(mystery: Mystery, guess: str, found: Diagnosis) -> str:
