@@ -37,8 +37,9 @@ class Shelf:
         self._sketches: dict[Label | None, deque[Any]] = defaultdict(lambda: deque(maxlen=1))
 
     def study(self, group: Label | None) -> Study:
+        """The same object on every thread, since views know their study by it."""
         if group not in self._studies:
-            self._studies[group] = self._studies[None].subgroup(group)
+            self._studies.setdefault(group, self._studies[None].subgroup(group))
         return self._studies[group]
 
     def with_study(self, study: Study) -> "Shelf":
