@@ -39,6 +39,8 @@ function render({ model, el: root }) {
   let unanswered = false;
   /** @type {{grip: string, place: number} | null} */
   let waiting = null;
+  // The kernel makes one step of a drag, so it must hear of the end after the last move.
+  let released = false;
 
   /** @param {number} place */
   function shareOf(place) {
@@ -53,9 +55,14 @@ function render({ model, el: root }) {
   }
 
   function sendNext() {
-    if (unanswered || !waiting) return;
-    model.send(waiting);
-    [unanswered, waiting] = [true, null];
+    if (waiting && !unanswered) {
+      model.send(waiting);
+      [unanswered, waiting] = [true, null];
+    }
+    if (released && !waiting) {
+      model.send({ held: false });
+      released = false;
+    }
   }
 
   /** @param {string} name */
@@ -65,7 +72,8 @@ function render({ model, el: root }) {
     grip.onpointerdown = (down) => {
       down.preventDefault();
       grip.setPointerCapture(down.pointerId);
-      held = name;
+      [held, released] = [name, false];
+      model.send({ held: true });
       const offset = model.get("grips")[name].place - placeOf(down.clientX);
       let place = NaN;
       grip.onpointermove = (move) => {
@@ -77,6 +85,8 @@ function render({ model, el: root }) {
         held = grip.onpointermove = null;
         if (!Number.isNaN(place) && !model.get("eager")) report();
         else if (!unanswered) arrange();
+        released = true;
+        sendNext();
       };
       const report = () => ((waiting = { grip: name, place }), sendNext());
     };

@@ -72,6 +72,10 @@ class DataPanel(Panel):
         return found
 
     def _on_grip(self, message: Mapping[str, Any]) -> None:
+        if "held" in message:
+            with self.live._changed:
+                self.live._store.history.hold(message["held"])
+            return
         name, end = message["grip"].split()
         positions = Track.of(self._study)
         span, place = self._spans()[name], positions.nearest(message["place"])
