@@ -5,10 +5,10 @@ A result can only be looked up by its own choices, so none can show under others
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from threading import Event
-from typing import Any
+from typing import Any, TypeAlias
 
 from lotta_widgets.data import Study
 from lotta_widgets.data.roles.groups import Label
@@ -18,9 +18,15 @@ from lotta_widgets.results.analysis import Analysis, Findings, Specification, Sw
 from lotta_widgets.results.checks import across
 from lotta_widgets.results.collection import Variations
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import groups, sampling, variations
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
+
+#: An unfinished fit, or the groups' pooled sketches.
+Preview: TypeAlias = Fit | Groups | None
+# More would hold up the fits themselves for longer than a preview is worth.
+_MOST_SKETCHES = 12
 
 
 class Shelf:
@@ -122,10 +128,10 @@ class Shelf:
             or any(one not in self.sweeps for one in analysis.sweeps)
         )
 
-    def fill(self, analysis: Analysis, cancel: Event) -> Iterator[Fit | None]:
-        """Run all that it lacks. Yield each preview of the fit on show, and None on filing."""
+    def fill(self, analysis: Analysis, cancel: Event) -> Iterator[Preview]:
+        """Run all that it lacks. Yield the latest preview of what is on show, at each change."""
         single = self._stream(analysis.shown, cancel) if analysis.has_single_fit else ()
-        pooled = self._pool(analysis.members, cancel) if analysis.by_group else ()
+        pooled = self._pool(analysis, cancel) if analysis.by_group else ()
         first = (pooled, single) if analysis.shows_all_groups else (single, pooled)
         for step in *first, self._run(analysis.fits, cancel), self._vary(analysis.sweeps, cancel):
             if not cancel.is_set():
@@ -179,8 +185,36 @@ class Shelf:
                 self.fits[one] = reason(refusal)
             yield
 
-    def _pool(self, members: tuple[Specification, ...], cancel: Event) -> Iterator[None]:
-        yield from self._run(members, cancel)
+    def _sketch_all(self, members: tuple[Specification, ...], cancel: Event) -> Groups | None:
+        if not 0 < sum(one not in self.fits for one in members) <= _MOST_SKETCHES:
+            return None
+        found = {one.group: self._sketch(one, cancel) for one in members if not cancel.is_set()}
+        # A group's refusal, or the reason why none can be pooled, comes with the fits.
+        with suppress(LottaError):
+            sketched = groups.checked(self.study(None), dict(members)).answered(found)
+            if not cancel.is_set() and sketched.results and list(sketched.entries()):
+                return sketched
+        return None
+
+    def _sketch(self, wanted: Specification, cancel: Event) -> Result | str:
+        if (filed := self.fits.get(wanted)) is not None:
+            return filed if isinstance(filed, str) else filed._result
+        try:
+            study, last = self.study(wanted.group), self._sketches[wanted.group]
+            with closing(sampling.stream(study, wanted.settings, cancel, last)) as results:
+                result = next(results, None)
+        except LottaError as refusal:
+            return reason(refusal)
+        if result and result.status == "done":  # it needed no sampler
+            self.fits.setdefault(wanted, Fit(result))
+        return result or "Cancelled."
+
+    def _pool(self, analysis: Analysis, cancel: Event) -> Iterator[Groups | None]:
+        members = analysis.members
+        if sketch := self._sketch_all(members, cancel) if analysis.shows_all_groups else None:
+            yield sketch
+        for _ in self._run(members, cancel):
+            yield sketch
         if members in self.groups or cancel.is_set():
             return
         try:
@@ -190,7 +224,7 @@ class Shelf:
             self.groups[members] = fits
         except LottaError as refusal:
             self.groups[members] = reason(refusal)
-        yield
+        yield None
 
     def _vary(self, sweeps: Iterable[Sweep], cancel: Event) -> Iterator[None]:
         for one in (one for one in sweeps if one not in self.sweeps):

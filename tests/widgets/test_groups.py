@@ -43,7 +43,8 @@ def test_the_pooled_effect_leads_and_the_fit_of_all_rows_shows_nowhere(explorer)
 
     choose_group(explorer, "b")
     header = " ".join(words(part(explorer, widgets.Estimates)).split())
-    assert header.index(in_words(own.summary().loc[("all", "effect")])) < header.index(
+    pooled = Estimate(*own.effects().loc[("all", "flexible")])
+    assert header.index(digits.bracketed(pooled, on_screen=True)) < header.index(
         in_words(own["b"].summary().loc["effect"])
     )
     assert (explorer.state, explorer.fit) == ("done", explorer.fits["b"])
@@ -135,6 +136,26 @@ def test_until_all_groups_are_refitted_their_numbers_are_out_of_date(explorer):
     assert "lotta-stale" not in part(explorer, widgets.Estimates)._pooled.value
 
 
+def test_a_move_first_draws_a_pooled_preview_that_passes_for_no_result(explorer):
+    header, seen = part(explorer, widgets.Estimates), []
+
+    def look(_):
+        if (sketch := explorer._store.showing.pooling.sketch) is not None:
+            seen.append((sketch, words(header, " "), explorer.fits, explorer._store.findings()))
+
+    explorer.observe(look, "_result_version")
+    explorer.trim = (10, 95)
+    explorer.wait()
+    assert len(seen) == 3
+    for sketch, said, *finished in seen:
+        assert ("preview" in said, said.count("≈"), finished) == (True, 4, [None, None])
+        assert {one.settings.trim for one in sketch.results.values()} == {(10, 95)}
+        for estimator in sketch.pooled:
+            final = explorer.fits._collection.effect(estimator)
+            assert final.hdi_low < sketch.effect(estimator).median < final.hdi_high
+    assert "≈" not in words(header)
+
+
 def test_a_tab_of_one_fit_asks_for_a_group_whose_exports_bear_its_name(explorer, monkeypatch):
     files = {}
     monkeypatch.setattr(Saver, "offer", lambda _, name, content: files.update({name: content}))
@@ -151,6 +172,8 @@ def test_a_group_that_cannot_be_fitted_says_why_and_the_rest_go_on():
     with closing(lw.Explorer(study(rows, group="site"), **QUICK)) as explorer:
         explorer.wait()
         assert "1 of the 3 groups could not be fitted" in words(part(explorer, widgets.StatusLine))
+        choose_group(explorer, "a")
+        assert "✓" not in words(part(explorer, widgets.StatusLine))
         choose_group(explorer, "tiny")
         assert (explorer.state, explorer.fit, list(explorer.fits)) == ("error", None, ["a", "b"])
         assert "has 20 rows" in words(part(explorer, widgets.StatusLine))

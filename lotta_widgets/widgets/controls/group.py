@@ -37,11 +37,8 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
         self._list.observe(lambda change: self._choose(*self._entries[change.new]), "value")
         self._note = text(classes="lotta-muted lotta-grow")
         self._spread, self._rejoin = (
-            {name: button(words.format(name), partial(action, name)) for name in BY_GROUP}
-            for words, action in (
-                ("Give all groups this {}", self._give_all),
-                ("Back to the shared {}", self._share),
-            )
+            {name: button("", partial(self._give_all, name)) for name in BY_GROUP},
+            {n: button(f"Back to the shared {n}", partial(self._share, n)) for n in BY_GROUP},
         )
         parts = self._list, self._note, *self._spread.values(), *self._rejoin.values()
         super().__init__(parts, _dom_classes=["lotta-row", "lotta-chooser"])
@@ -52,6 +49,10 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
         for name in BY_GROUP:
             own, shared = analysis.own.get(name, ()), analysis.followers(name)
             is_shown = shared or analysis.group is not None
+            words = (
+                "Back to one {} for all" if analysis.group is None else "Give all groups this {}"
+            )
+            self._spread[name].description = self._spread[name].tooltip = words.format(name)
             display_if(self._spread[name], analysis.by_group and own and is_shown)
             display_if(self._rejoin[name], analysis.group in own and shared)
 

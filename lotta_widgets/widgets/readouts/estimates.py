@@ -25,10 +25,11 @@ class _Effect(NamedTuple):
     curves: str
     estimate: Estimate
     leads: bool
+    to_report: bool = True
 
 
 def of_fit(result: Result) -> str:
-    rough = "" if result.status == "done" else "≈ "
+    rough = _rough(result)
     fits = result.by_estimator.values()
     effects = [_Effect(wording.curves_label(one), one.effect, one is result) for one in fits]
     rows = [
@@ -42,13 +43,9 @@ def of_fit(result: Result) -> str:
 
 def of_groups(groups: Groups) -> str:
     """The pooled effect, and beside it where each group's cutoff lies."""
-    effects = [
-        _Effect(by.label + " (unreliable)" * bool(doubt), row, by is groups.lead.estimator)
-        for label, by, row, doubt in groups.entries()
-        if label == ALL and by and row
-    ]
+    effects, rough = _pooled(groups), _rough(*groups.results.values())
     places = {
-        label: "not fitted" if isinstance(fit, str) else _cutoff(fit)
+        label: "not fitted" if isinstance(fit, str) else _rough(fit) + _cutoff(fit)
         for label, fit in list(groups.answers.items())[:_MOST_CUTOFFS]
     }
     if rest := len(groups.asked) - len(places):
@@ -56,9 +53,43 @@ def of_groups(groups: Groups) -> str:
     names = "".join(f"<th>{escape(str(label))} </th>" for label in places)
     cutoffs = "".join(f"<td>{escape(place)} </td>" for place in places.values())
     return (
-        f'{_effects(effects, "")}<table class="lotta-cutoffs {display.VERBATIM}">'
+        f'{_effects(effects, rough)}<table class="lotta-cutoffs {display.VERBATIM}">'
         f'<tr class="lotta-muted"><td></td>{names}</tr><tr><td>Cutoff </td>{cutoffs}</tr></table>'
     )
+
+
+def of_groups_in_a_line(groups: Groups) -> str:
+    parts = []
+    for one in sorted(_pooled(groups), key=lambda one: not one.to_report):
+        mode, interval = map(escape, digits.in_words(one.estimate))
+        said = f"{_bold(interval, one.to_report)} (about {mode})"
+        if not one.estimate.unbounded:
+            said = f"{_bold(mode, one.to_report)} ({interval})"
+        parts.append(f"{said} by {escape(one.curves)}")
+    return f"<span>{'; '.join(parts)}</span>"
+
+
+def _pooled(groups: Groups) -> list[_Effect]:
+    """Pooling keeps a bias that the groups share, so a robust estimate is the one to report."""
+    robust = any(by.robust for by in groups.pooled)
+    return [
+        _Effect(
+            by.label + " (unreliable)" * bool(doubt),
+            row,
+            leads=by is groups.lead.estimator,
+            to_report=by.robust or not robust,
+        )
+        for label, by, row, doubt in groups.entries()
+        if label == ALL and by and row
+    ]
+
+
+def _rough(*fits: Result) -> str:
+    return "" if all(one.status == "done" for one in fits) else "≈ "
+
+
+def _bold(words: str, bold: bool) -> str:
+    return f"<b>{words}</b>" if bold else words
 
 
 def _cutoff(fit: Result) -> str:
@@ -90,16 +121,26 @@ def _effects(effects: Sequence[_Effect], rough: str) -> str:
             f'<td><svg aria-hidden="true"><line x1="{zero}" x2="{zero}" y2="100%" '
             f'class="lotta-zero"/>{drawn}</svg></td>'
         )
-        rows.append(_row(f"by {one.curves}", one.estimate, None, rough, drawn))
+        rows.append(_row(f"by {one.curves}", one.estimate, None, rough, drawn, bold=one.to_report))
     label = f'<td><svg aria-hidden="true"><text x="{zero}" y="80%">0</text></svg></td>'
     return f"<table>{_HEADINGS.format(label, 'credible interval')}{''.join(rows)}</table>"
 
 
-def _row(title: str, row: Estimate, axis: ScoreAxis | None, rough: str, drawn: str = "") -> str:
+def _row(
+    title: str,
+    row: Estimate,
+    axis: ScoreAxis | None,
+    rough: str,
+    drawn: str = "",
+    *,
+    bold: bool = True,
+) -> str:
     title, mode, interval = map(escape, (title, *digits.in_words(row, axis)))
     if row.unbounded:  # the most prominent number is the one to report
         return (
             f'<tr><td>{title} </td><td class="lotta-muted">{rough}{mode} </td>{drawn}'
-            f'<td title="The data cannot bound it"><b>{interval}</b> </td></tr>'
+            f'<td title="The data cannot bound it">{_bold(interval, bold)} </td></tr>'
         )
-    return f"<tr><td>{title} </td><td>{rough}<b>{mode}</b> </td>{drawn}<td>{interval} </td></tr>"
+    return (
+        f"<tr><td>{title} </td><td>{rough}{_bold(mode, bold)} </td>{drawn}<td>{interval} </td></tr>"
+    )

@@ -52,20 +52,33 @@ class Estimates(View):
 
     def _of_groups(self) -> str:
         analysis, pooling = self.live._analysis, self.live._store.showing.pooling
-        if isinstance(pooling.result, Groups) and pooling.result is not self._groups:
-            self._groups, self._tables = pooling.result, estimates.of_groups(pooling.result)
+        latest = pooling.result or pooling.sketch
+        if isinstance(latest, Groups) and latest is not self._groups:
+            draw = estimates.of_groups if analysis.group is None else estimates.of_groups_in_a_line
+            self._groups, self._tables = latest, draw(latest)
         groups, count = self._groups, len(analysis.members)
         progress = _bar(pooling.done, count) + f" {pooling.done:,} of {count:,} groups so far"
         if pooling.result:
             progress = f"{_bar(1, 1)} {len(pooling.result.results):,} groups fitted"
         elif pooling.error:
             progress = "out of date" if groups else ""
+        elif pooling.sketch:
+            progress = (
+                f"{_bar(pooling.done, count)} preview, {pooling.done} of {count} groups fitted"
+            )
         of_effect = bool(groups.pooled) if groups else analysis.study.outcome is not None
-        used = collection.rows_used(groups) if groups and pooling.result else ""
+        used = collection.rows_used(groups) if groups and latest else ""
         hint = collection.choice(groups) if groups else ""
-        stale = " lotta-stale" * (groups is not pooling.result)
+        stale = " lotta-stale" * (groups is not latest)
         subject = collection.subject(analysis.study, of_effect=of_effect)
-        return _block(subject, used, self._tables, stale, progress, hint)
+        if analysis.group is None:
+            return _block(subject, used, self._tables, stale, progress, hint)
+        lacking = groups and pooling.result and groups.refusals
+        return (
+            f'<div class="lotta-estimates lotta-line{stale} {display.VERBATIM}">'
+            f"<span>{escape(subject)}:</span> {self._tables} "
+            f'<span class="lotta-progress">{progress}{", others not" * bool(lacking)}</span></div>'
+        )
 
     def _of_fit(self) -> str:
         live, study = self.live, self._study

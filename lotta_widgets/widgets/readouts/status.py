@@ -99,13 +99,19 @@ class StatusLine(_Adviser):
         if not live._analysis.shows_all_groups:
             fit = live._finished_fit
             return checks.run(fit._extended) if fit else [], self._message()
-        if pooling.result is not None:
-            if self._across[0] is not pooling.result:  # with many groups, that takes a while
-                self._across = pooling.result, across.run(pooling.result)
-            return self._across[1], ("ok", _all_clear(self._across[1], ""))
+        if found := self._of_all_groups():
+            return found, ("ok", _all_clear(found, ""))
         if pooling.error:
             return [], ("fail", pooling.error)
+        if pooling.sketch:
+            return [], ("", "Fitting each group. The pooled effect on show is only a preview.")
         return [], ("", "Fitting each group. Any numbers on show belong to the earlier settings.")
+
+    def _of_all_groups(self) -> list[Check]:
+        result = self.live._store.showing.pooling.result
+        if self._across[0] is not result:  # with many groups, that takes a while
+            self._across = result, [] if result is None else across.run(result)
+        return self._across[1]
 
     def _message(self) -> tuple[str, str]:
         live = self.live
@@ -113,7 +119,15 @@ class StatusLine(_Adviser):
             return "fail", live.error + (" The fit on show is out of date." if live.fit else "")
         if live.state == "done":
             pending = " One more needs a second fit." * live.fit._extended.awaits_second_fit
-            return "ok", _all_clear(checks.run(live.fit._extended), pending)
+            found = checks.run(live.fit._extended)
+            if (group := live._analysis.group) is None:
+                return "ok", _all_clear(found, pending)
+            # One group's clean bill is not the pooled effect's.
+            others = (one for one in self._of_all_groups() if one.name != "groups_agree")
+            if any(one.verdict.is_flagged for one in others):
+                said = f"The checks of {group} found nothing amiss, but those of other groups did."
+                return "warn", f"{said} See the tab Groups."
+            return "ok", _all_clear(found, pending, f"of {group}")
         if live.fit is None:
             return (
                 "",
@@ -138,10 +152,10 @@ def _expire(live: LiveFit, cancel: Event) -> None:
                 live._notice = ""
 
 
-def _all_clear(found: list[Check], pending: str) -> str:
+def _all_clear(found: list[Check], pending: str, which: str = "that were run") -> str:
     passed = sum(check.status == "ok" for check in found)
     return (
-        f"Finished. The {passed} checks that were run found nothing amiss.{pending} "
+        f"Finished. The {passed} checks {which} found nothing amiss.{pending} "
         "They do not look for manipulation of the running variable: validation does."
     )
 

@@ -215,7 +215,8 @@ class LiveFit(traitlets.HasTraits):
 
     def _why_unfinished(self) -> LottaError:
         reason = "It was closed first." if self._store.closed else "Choose a study first."
-        error = self.error or self._store.showing.pooling.error
+        showing = self._store.showing
+        error = self.error or showing.pooling.error or showing.failure
         return LottaError(error or f"There is no finished fit. {reason}")
 
     def _keep(self, base: Fit, found: Variations) -> None:
@@ -249,6 +250,8 @@ class LiveFit(traitlets.HasTraits):
                 self._notify(name, trait.read(before), trait.read(now))
             elif isinstance(trait, Choice) and old is not new:
                 self._notify(name, self._choice(name, old), self._choice(name, new))
+        if now.failure not in ("", before.failure, now.single.error):
+            self._notice = now.failure
         redrawn = before.single != now.single
         if redrawn or (before.pooling, before.settled) != (now.pooling, now.settled):
             self._result_version += 1

@@ -7,11 +7,12 @@ from typing import Literal, NamedTuple, TypeAlias
 from lotta_widgets.data import Study
 from lotta_widgets.results.analysis import Analysis
 from lotta_widgets.results.collection import Collection, Variations
+from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import variations
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
-from lotta_widgets.workflows.shelf import Shelf
+from lotta_widgets.workflows.shelf import Preview, Shelf
 
 State: TypeAlias = Literal["empty", "sketch", "sampling", "done", "error"]
 
@@ -31,12 +32,13 @@ class Single(NamedTuple):
 
 
 class Pooling(NamedTuple):
-    """The fits of all groups: finished, refused, or so many `done`."""
+    """The fits of all groups: finished, refused, or so many `done` behind a `sketch`."""
 
     fits: GroupFits | None = None
     result: Collection | None = None
     error: str = ""
     done: int = 0
+    sketch: Groups | None = None
 
 
 class Finished(NamedTuple):
@@ -55,6 +57,7 @@ class Showing:
         study: The whole one, or the group on show.
         pins: Those of that study, as are the `sweeps`.
         settled: Whether nothing more is on its way, but for the checks' second fits.
+        failure: Why work on it stopped, if that was no refusal.
     """
 
     analysis: Analysis | None = None
@@ -64,13 +67,13 @@ class Showing:
     pins: tuple[Fit, ...] = ()
     sweeps: Mapping[str, Variations] = field(default_factory=dict)
     settled: bool = True
+    failure: str = ""
 
-    def then(
-        self, analysis: Analysis, shelf: Shelf, preview: Fit | None, failure: str
-    ) -> "Showing":
-        """The next. `preview` is an unfinished fit of it, and `failure` why work has stopped."""
+    def then(self, analysis: Analysis, shelf: Shelf, preview: Preview, failure: str) -> "Showing":
+        """The next. `preview` is of that analysis, and `failure` why work on it has stopped."""
         study = shelf.study(analysis.group)
-        pooling = _pooling(analysis, shelf, failure)
+        sketch, preview = (preview, None) if isinstance(preview, Groups) else (None, preview)
+        pooling = _pooling(analysis, shelf, sketch, failure)
         earlier = self.single.fit if study is self.study else None
         pins, sweeps = shelf.kept_with(analysis, analysis.group)
         if analysis.has_single_fit:
@@ -79,7 +82,8 @@ class Showing:
             state: State = "done" if pooling.fits else "error" if pooling.error else "sampling"
             single = Single(state, error=pooling.error)
         settled = bool(failure) or not shelf.lacks(analysis)
-        return Showing(analysis, study, single, pooling, pins, {v.over: v for v in sweeps}, settled)
+        by_name = {one.over: one for one in sweeps}
+        return Showing(analysis, study, single, pooling, pins, by_name, settled, failure)
 
     def finished(self) -> Finished | None:
         if self.analysis is None or not self.settled:
@@ -103,9 +107,11 @@ def _single(found: Fit | str | None, earlier: Fit | None) -> Single:
     return Single("error" if found else "sketch", earlier, result, bool(earlier), found or "")
 
 
-def _pooling(analysis: Analysis, shelf: Shelf, failure: str) -> Pooling:
+def _pooling(analysis: Analysis, shelf: Shelf, sketch: Groups | None, failure: str) -> Pooling:
     if not analysis.by_group:
         return Pooling()
     if isinstance(found := shelf.groups.get(analysis.members), GroupFits):
         return Pooling(found, found._extended)
-    return Pooling(error=found or failure, done=sum(one in shelf.fits for one in analysis.members))
+    if error := found or failure:
+        return Pooling(error=error)
+    return Pooling(done=sum(one in shelf.fits for one in analysis.members), sketch=sketch)

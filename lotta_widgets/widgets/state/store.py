@@ -14,7 +14,7 @@ from lotta_widgets.widgets.state.showing import Showing
 from lotta_widgets.widgets.state.worker import Worker, in_words
 from lotta_widgets.workflows.analyses import Opened
 from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.shelf import Shelf
+from lotta_widgets.workflows.shelf import Preview, Shelf
 
 # Further back than this, Undo fits again.
 _STEPS_WITH_RESULTS = 20
@@ -36,7 +36,7 @@ class Store:
         self.showing, self.closed = Showing(), False
         self._announce, self._paint = announce, paint
         self._shelves: dict[Study, Shelf] = {}
-        self._preview: Fit | None = None
+        self._preview: Preview = None
         self._failure = ""
 
     @property
@@ -132,7 +132,7 @@ class Store:
             start = time.monotonic()
             for preview in shelf.fill(analysis, cancel):
                 self._arrive(preview, cancel)
-                if preview and preview.status == "sketch":
+                if isinstance(preview, Fit) and preview.status == "sketch":
                     self._let_paint(time.monotonic() - start, cancel)
             self._arrive(None, cancel)  # a job that was cancelled too late may have filed the last
             if not cancel.is_set():
@@ -145,7 +145,7 @@ class Store:
                     self._failure = in_words(error)
                     self._show(self.analysis)
 
-    def _arrive(self, preview: Fit | None, cancel: Event) -> None:
+    def _arrive(self, preview: Preview, cancel: Event) -> None:
         with self.lock:
             if not cancel.is_set():
                 self._preview = preview

@@ -29,7 +29,9 @@ class GroupsTab(JobView):
         self._drawn: Collection | None = None
         self._charts: list[Chart] = []
         self._forests, self._checks = row(classes="lotta-top"), text()
-        self._table = text("<p>Each group's estimates appear here.</p>", "lotta-scroll")
+        self._table = text(
+            "<p>Each group's estimates appear here.</p>", "lotta-scroll lotta-groups"
+        )
         self._files = [
             self._button(label, partial(self._export, name), name) for label, name in _FILES.items()
         ]
