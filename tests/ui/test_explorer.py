@@ -119,6 +119,56 @@ def test_grips_move_the_cutoff_and_the_trim_and_bins_tell_their_rows(tab):
     expect(grip).to_have_attribute("style", re.compile(r"left: (2\d|30|31|32)\."))
 
 
+@pytest.mark.parametrize("name", ["eta", "cutoff"])
+def test_a_drag_that_pauses_for_a_fit_is_one_step(tab, name):
+    page, before = tab.page, tab.evaluate(f"explorer.{name}")
+    grip = page.locator(".lotta-panel:visible [data-name='cutoff high']").first
+    (handle(page, ETA) if name == "eta" else grip).hover()
+    box = (handle(page, ETA) if name == "eta" else grip).bounding_box()
+    page.mouse.down()
+    passed = before
+    for pixels in 8, 16:
+        page.mouse.move(box["x"] + box["width"] / 2 + pixels, box["y"] + box["height"] / 2)
+        tab.wait_until(f"explorer.{name} != {passed} and explorer.state == 'done'")
+        passed = tab.evaluate(f"explorer.{name}")
+    page.mouse.up()
+    click(page, "Undo")
+    tab.wait_until(f"explorer.{name} != {passed}")
+    assert tab.evaluate(f"explorer.{name}") == before
+    click(page, "Redo")
+    tab.wait_until(f"explorer.{name} == {passed}")
+
+
+def test_a_double_click_removes_one_pin_and_undo_restores_it(tab):
+    tab.execute(
+        "for eta in 0.1, 0.15: explorer.pin(lw.fit(study, cutoff=(300, 399), eta=eta, draws=200))"
+    )
+    etas = "[pin.settings.eta for pin in explorer.pins]"
+    turn_to(tab.page, "3 Sensitivity")
+    remove = tab.page.get_by_role("button", name="Remove").first
+    remove.click()
+    tab.wait_until(f"{etas} == [0.15]")
+    tab.page.mouse.down(click_count=2)  # the slowest of double clicks: the page has been redrawn
+    tab.page.mouse.up(click_count=2)
+    expect(remove).to_be_disabled()
+    click(tab.page, "Undo")
+    tab.wait_until(f"{etas} == [0.1, 0.15]")
+    tab.execute("for pin in explorer.pins: explorer.unpin(pin)")
+
+
+def test_a_refused_entry_stands_beside_the_designs_warning(tab):
+    box = tab.page.get_by_role("spinbutton", name="Smallest jump in take-up, η")
+    box.fill("0")
+    box.press("Enter")
+    line = tab.page.locator(".lotta-status")
+    expect(line.get_by_role("alert")).to_contain_text("η is a share between 0 and 1")
+    expect(line.get_by_role("status")).to_contain_text("355, not at the guideline's 350")
+    expect(box).to_have_value("0.2")
+    assert faults(tab.page, "refusal") == []
+    handle(tab.page, ETA).press("ArrowLeft")
+    expect(line.get_by_role("alert")).to_have_count(0)
+
+
 def test_advice_is_a_button_and_undo_takes_it_back(tab):
     tab.execute("explorer.cutoff = (300, 353)")
     click(tab.page, "Widen the interval")
@@ -316,9 +366,18 @@ sites
         for theme in "dark", "light":
             tab.set_theme(theme)
             assert faults(output, f"{theme}-groups") == []
+        cutoffs = output.locator(".lotta-cutoffs")
+        expect(cutoffs).to_contain_text(re.compile(r"North South and the islands Cutoff 35\d 37\d"))
         output.get_by_label("Group", exact=True).select_option(label="North")
-        expect(output.get_by_text("as if the groups shared one cutoff")).to_have_count(0)
-        expect(output.locator(".lotta-estimates")).to_contain_text("First stage (compliance) 0.3")
+        expect(output.locator(".lotta-estimates").last).to_contain_text(
+            "First stage (compliance) 0.3"
+        )
+        expect(output.locator(".lotta-scope").first).to_have_text("for North alone")
+        handle(output, CUTOFF).press("ArrowRight")
+        expect(output.get_by_text("North has its own cutoff.")).to_be_visible()
+        tab.wait_until("sites.fits and sites.fits['North'].settings.cutoff == (301, 399)")
+        assert tab.evaluate("sites.fits['South and the islands'].settings.cutoff") == (300, 399)
+        assert faults(output, "one-group") == []
         turn_to(output, "4 Report")
         click(output, "Run validation tests")
         expect(output.locator(".lotta-picture .bqplot:visible")).to_have_count(6)
