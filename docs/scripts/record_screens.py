@@ -89,6 +89,10 @@ def cells(tab: Tab) -> None:
         output.get_by_text("What to do.").wait_for()
         settle(tab)
         photograph(output.locator(".lotta-clinic"), IMAGES / "clinic.png")
+    hospitals, _ = examples.code(examples.DOCS / "groups.md").split("explorer.group =")
+    with tab.scratch_cell(hospitals) as output:
+        settle(tab)
+        photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-groups.png")
     with tab.scratch_cell(examples.code(examples.DOCS / "dashboards.md")) as output:
         settle(tab)
         photograph(output.locator(".jp-OutputArea-output"), IMAGES / "dashboard.png")
