@@ -1,4 +1,4 @@
-"""Do the explorer's digits hold from seed to seed? python benchmarks/steady_digits.py"""
+"""Does the last printed digit hold from seed to seed? python benchmarks/steady_digits.py"""
 
 from itertools import combinations
 
@@ -12,8 +12,8 @@ SEEDS = 24
 
 
 def main() -> None:
-    print("| Study | Scatter over the claimed error | Same digits | One step apart | More |")
-    print("|---|---|---|---|---|")
+    print("| Study | Scatter over the claimed error | Same digits | One step apart | Two | More |")
+    print("|---|---|---|---|---|---|")
     for name, study, settings in (
         ("ART", lw.datasets.art(), speed.ART),
         ("1A", speed.scenario("1A"), {"cutoff": 0}),
@@ -27,11 +27,11 @@ def main() -> None:
                 round(
                     abs(float(a) - float(b)) * 10 ** min(len(n.partition(".")[2]) for n in (a, b))
                 )
-                for one, other in combinations(map(digits.steady, rows), 2)
+                for one, other in combinations(map(digits.printed, rows), 2)
                 for a, b in zip(one, other, strict=True)
             ]
         )
-        shares = (f"{np.mean(some):.0%}" for some in (steps == 0, steps == 1, steps > 1))
+        shares = (f"{np.mean(steps.clip(None, 3) == count):.0%}" for count in range(4))
         print(f"| {name} | {scatter / claimed:.2f} | {' | '.join(shares)} |", flush=True)
 
 

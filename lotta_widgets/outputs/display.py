@@ -12,7 +12,7 @@ from lotta_widgets.common.printing import printable
 from lotta_widgets.data import Study
 from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.outputs import palette, wording
-from lotta_widgets.results import checks, digits, sides
+from lotta_widgets.results import checks, digits, scope, sides
 from lotta_widgets.results.checks import CHECKS, Check, across
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
@@ -166,6 +166,7 @@ class Page(NamedTuple):
     remarks: Sequence[str]
     checks: list[Check]
     footer: str = ""
+    heading: str = ""
 
     @classmethod
     def of(cls, result: Result, checked: Result) -> "Page":
@@ -173,11 +174,14 @@ class Page(NamedTuple):
         remarks = [say(result) for say in _REMARKS]
         found = checks.run(checked) if result.status == "done" else []
         rows, footer = estimate_rows(result), wording.description(result)
-        return cls(result.study, wording.caution(result), rows, remarks, found, footer)
+        study, caution = result.study, wording.caution(result)
+        subject = wording.subject(study, of_effect=result.design.models_outcome)
+        return cls(study, caution, rows, remarks, found, footer, subject * bool(scope.tag(study)))
 
     def as_html(self) -> str:
         parts = [
             f"<p>{html_mark('fail')} <b>{escape(str(self.caution))}</b></p>" * any(self.caution),
+            f"<p><b>{escape(self.heading)}</b></p>" * bool(self.heading),
             html_table(self.rows),
             html_notes(self.study),
             *(f"<p>{escape(remark)}</p>" for remark in self.remarks if remark),
@@ -189,6 +193,7 @@ class Page(NamedTuple):
     def as_text(self) -> str:
         parts = [
             textwrap.fill(str(self.caution), 100),
+            textwrap.fill(self.heading, 100),
             text_table(self.rows),
             "\n".join(textwrap.fill(f"Note on the data: {note}", 100) for note in self.study.notes),
             *(textwrap.fill(remark, 100) for remark in self.remarks),

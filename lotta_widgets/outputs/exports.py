@@ -1,16 +1,19 @@
 """The estimates and figures as files for a paper."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.estimands import Estimand
+from lotta_widgets.model.estimands import EFFECT, Estimand
 from lotta_widgets.outputs import collection, wording
-from lotta_widgets.results import digits, summary
+from lotta_widgets.results import digits, scope, summary
 from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.pooling import ALL, Groups
 from lotta_widgets.results.result import Result
+from lotta_widgets.results.summary import Estimate
 
 _IMAGES = ("png", "svg", "pdf")
 _LATEX = {
@@ -57,7 +60,9 @@ def _title(fit: Result, estimand: Estimand) -> str:
 
 def _table(result: Result) -> pd.DataFrame:
     table = summary.table(result.estimates(), result.study.axis).rename_axis("quantity")
-    table["description"] = [_title(fit, one) for one, fit in result.sources.items()]
+    table["description"] = [
+        scope.appended(_title(fit, one), fit.study) for one, fit in result.sources.items()
+    ]
     if caution := str(wording.caution(result)):
         table["caution"] = caution
     if (
@@ -65,7 +70,48 @@ def _table(result: Result) -> pd.DataFrame:
         or wording.earlier_method(result) * result.estimator.robust
     ):
         table.loc[result.headline.name, "note"] = note
-    return table
+    others = _columns((one, one.effect, str(wording.caution(one))) for one in result.others)
+    return _beside(table, {EFFECT.name: others})
+
+
+def _columns(effects: Iterable[tuple[Result, Estimate, str]]) -> dict[str, Any]:
+    """Effects, each with its fit and its doubt, as `flexible_map` and the like."""
+    found = {}
+    for fit, row, doubt in effects:
+        earlier = wording.earlier_method(fit) * fit.estimator.robust
+        note = doubt or wording.no_estimate(fit, row) or earlier
+        cells = row._asdict() | ({"note": note} if note else {})
+        found |= {f"{fit.estimator.name}_{name}": cell for name, cell in cells.items()}
+    return found
+
+
+def _beside(table: pd.DataFrame, more: Mapping[Any, Mapping[str, Any]]) -> pd.DataFrame:
+    """With more columns, last. More rows would upset programs that read a row for each effect."""
+    names = dict.fromkeys(name for cells in more.values() for name in cells)
+    return table.assign(**{n: [more.get(row, {}).get(n) for row in table.index] for n in names})
+
+
+def _other_effects(fits: Collection) -> dict[tuple[Any, str], dict[str, Any]]:
+    """Once any row needs an estimator's columns, every row fills them."""
+    own = {label: fit.by_estimator for label, fit in fits.results.items()}
+    wanted = {one.estimator for fit in fits.results.values() for one in fit.others}
+    if isinstance(fits, Groups):
+        own[ALL] = fits.lead.by_estimator
+    entries = [one for one in fits.entries() if one.estimator in wanted]
+    return {
+        (label, EFFECT.name): _columns(
+            (by[one.estimator], one.estimate, one.doubt)
+            for one in entries
+            if one.label == label and one.estimator and one.estimate
+        )
+        for label, by in own.items()
+    }
+
+
+def _scopes(fits: Collection) -> dict[Any, str]:
+    """The labels of groups say this already, but a user's own labels need not."""
+    found = {label: scope.clause(fit.study) for label, fit in fits.results.items()}
+    return found if any(found.values()) and not isinstance(fits, Groups) else {}
 
 
 def _labelled(fits: Collection) -> pd.DataFrame:
@@ -73,6 +119,9 @@ def _labelled(fits: Collection) -> pd.DataFrame:
     table = collection.table(fits, 0.95)
     curves = {label: one.estimator.name for label, one in fits.results.items()}
     table["curves"] = [curves.get(label, fits.lead.estimator.name) for label, _ in table.index]
+    if scopes := _scopes(fits):
+        table["observations"] = [scopes.get(label) for label, _ in table.index]
+    table = _beside(table, _other_effects(fits))
     risky = (
         one for one in fits.asked if isinstance(one, str) and one.lstrip()[:1] in tuple("=+-@")
     )
@@ -82,7 +131,9 @@ def _labelled(fits: Collection) -> pd.DataFrame:
 def _latex(shown: Result | Collection) -> str:
     if isinstance(shown, Result):
         kind = "highest-density" if not shown.closed_forms else "credible"
-        rows: list[Sequence[str]] = [("", "Posterior mode", f"95% {kind} interval")]
+        rows: list[Sequence[str]] = [
+            (scope.tag(shown.study), "Posterior mode", f"95% {kind} interval")
+        ]
         rows += [
             (_title(fit, one), *digits.estimate(fit, one)) for one, fit in shown.sources.items()
         ]
@@ -97,6 +148,7 @@ def _latex(shown: Result | Collection) -> str:
         ]
     else:
         rows, said = collection.rows(shown), [collection.caution(shown), collection.meaning(shown)]
+        said += [f"{label}: {words}." for label, words in _scopes(shown).items() if words]
     lines = [" & ".join([_text(title), *map(_number, cells)]) + r" \\" for title, *cells in rows]
     lines = [
         r"\begin{table}",

@@ -10,6 +10,10 @@ _LOTTA = "LoTTA (Kowalska, van de Wiel and van der Pas, arXiv:2406.11585)"
 def of_fit(fit: Result) -> str:
     study, trim = fit.study, fit.settings.trim
     kept = f" with {study.score} from {wording.span(study.axis, trim)}" if trim else ""
+    if subgroup := study.record.origin.subgroup:
+        kept += ", all from the group whose {} is {}".format(*subgroup)
+    elif study.group is not None:
+        kept += f", taking all groups of {study.group} as one"
     prior = "given a prior that was " * (not fit.design.known)
     prior += wording.prior(study.axis, fit.settings.cutoff)
     sample = f"{fit.design.n_rows:,} complete observations{kept}. The cutoff was {prior}"

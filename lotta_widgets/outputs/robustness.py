@@ -79,7 +79,7 @@ def _judged(found: Variations, sound: Sound, where: str) -> Verdict:
         ends = f"The interval has ends in {len(bounded)} of {whole}{shared}."
         return warn("In your fit, the data cannot bound the effect.", ends)
     modes = [row.map for _, row in sound]
-    least, most = (digits.steady(own._replace(map=end(modes)))[0] for end in (min, max))
+    least, most = (digits.printed(own._replace(map=end(modes)))[0] for end in (min, max))
     spread = f"The estimates run from {least} to {most}."
     if least == most:
         spread = f"Every estimate is about {least}."

@@ -9,7 +9,7 @@ from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.estimands import EFFECT, Estimand
-from lotta_widgets.results import digits
+from lotta_widgets.results import digits, scope
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
@@ -45,22 +45,20 @@ def caution(result: Result) -> Caution:
 
 
 def meaning(result: Result, *, on_screen: bool = False) -> str:
-    """What was estimated, and for whom. `on_screen` gives the digits of the explorer."""
+    """What was estimated, and for whom. `on_screen` words it as the explorer does."""
     study, cutoff = result.study, digits.cutoff(result)
-    if on_screen and not result.design.known:
-        cutoff = digits.steady(result.cutoff, study.axis)[0]
     if not result.design.models_outcome:
         return (
             f"Where {study.score} is {cutoff}, the share with {study.treatment} jumps by "
             f"{_with_interval(result.first_stage, on_screen)}: the first stage (compliance). This "
             "model leaves the outcome out, so it estimates no effect."
-            f"{unweighted(study)}{pooling(study)}"
+            f"{unweighted(study, on_screen=on_screen)}{pooling(study, on_screen=on_screen)}"
         )
     who = f"For {result.kind.population} ({study.score} of {cutoff}){result.kind.defined}"
     said = [f"{who}, {effect(result, result.effect, on_screen=on_screen, why=_why(result))}."]
     if not no_estimate(result):
         said += ["It is not the effect in the whole population.", *map(no_estimate, result.others)]
-    return " ".join(filter(None, said)) + pooling(study)
+    return " ".join(filter(None, said)) + pooling(study, on_screen=on_screen)
 
 
 def effect(result: Result, row: Estimate, *, on_screen: bool = False, why: str = "") -> str:
@@ -102,14 +100,12 @@ def _why(result: Result) -> str:
     return "take-up may not jump at all, so " * bool(row and row.hdi_low <= 0 <= row.hdi_high)
 
 
-def unweighted(study: Study) -> str:
+def unweighted(study: Study, *, on_screen: bool = False) -> str:
     """A sentence to append, for a fit of take-up alone."""
     if study.weights is None:
         return ""
-    return (
-        f" It does not use the weights in {study.weights}; the check first_stage gives the "
-        "weighted jump."
-    )
+    check = "the check of the first stage" if on_screen else "the check first_stage"
+    return f" It does not use the weights in {study.weights}; {check} gives the weighted jump."
 
 
 def earlier_method(result: Result) -> str:
@@ -133,13 +129,16 @@ def earlier_method(result: Result) -> str:
     )
 
 
-def pooling(study: Study) -> str:
-    """A sentence to append, for a fit that ignores its study's groups."""
+def pooling(study: Study, *, on_screen: bool = False) -> str:
+    """A sentence to append, for a fit of one group, or one that ignores its study's groups."""
+    if subgroup := study.record.origin.subgroup:
+        return " This fit is of one group only: the observations whose {} is {}.".format(*subgroup)
     if study.group is None:
         return ""
+    way = "fitting them one by one" if on_screen else "fit_groups"
     return (
         f" This fit pools the {len(study.groups):,} groups of {study.group}, as if they shared one "
-        "cutoff; fit_groups gives each its own."
+        f"cutoff; {way} gives each its own."
     )
 
 
@@ -221,13 +220,14 @@ def choice_of(axis: ScoreAxis, name: str, setting: Any) -> str:
     return forms.get(name, f"{name} {{}}").format(setting)
 
 
-def simulation_error(result: Result) -> str:
+def simulation_error(result: Result, *, on_screen: bool = False) -> str:
     """How far the first estimate hangs on the seed."""
     estimand, row = next(iter(result.estimates().items()))
     if not (error := digits.simulation_error(row)) or result.status != "done":
         return ""
     needed = digits.draws_for_another_digit(result)
-    way = f" For a steady last digit, refit with draws={needed}, per chain." if needed else ""
+    more = f"{needed or 0:,} draws per chain" if on_screen else f"draws={needed}, per chain"
+    way = f" For a steady last digit, refit with {more}." * bool(needed)
     moves = digits.number(2 * error, 20 * error)
     name = estimand.label.lower()
     return f"Another seed can move the {name} and its interval by about {moves}.{way}"
@@ -236,8 +236,10 @@ def simulation_error(result: Result) -> str:
 def subject(study: Study, *, of_effect: bool) -> str:
     """What is estimated, as a heading."""
     if not of_effect:
-        return f"Where take-up of {study.treatment} jumps along {study.score}"
-    return f"{describe(EFFECT, study)}, for {study.record.facts.kind.population}"
+        what = f"Where take-up of {study.treatment} jumps along {study.score}"
+    else:
+        what = f"{describe(EFFECT, study)}, for {study.record.facts.kind.population}"
+    return scope.appended(what, study)
 
 
 def describe(estimand: Estimand, study: Study) -> str:
@@ -288,5 +290,5 @@ def description(result: Result) -> str:
         }
         used += "".join(f"; {how} {names}" for how, names in columns.items() if names)
     hole = f", {result.rows_in_donut:,} of them in the donut" * bool(result.rows_in_donut)
-    counts = f"{result.design.n_rows:,} observations{hole}; {result.draws.count:,} draws"
-    return f"{used}; {counts}; seed {result.settings.seed}"
+    rows = scope.appended(f"{result.design.n_rows:,} observations{hole}", study)
+    return f"{used}; {rows}; {result.draws.count:,} draws; seed {result.settings.seed}"

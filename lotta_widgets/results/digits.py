@@ -1,6 +1,7 @@
-"""Estimates as text, with the digits that their posterior supports."""
+"""Estimates as text. The screen and the files round by one rule, so they give one number."""
 
 import math
+from collections.abc import Callable
 
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.model.estimands import Estimand
@@ -10,11 +11,14 @@ from lotta_widgets.results.summary import Estimate
 # An end of the shortest interval of n normal draws has an sd of this share of its length, over
 # the cube root of n. `benchmarks/steady_digits.py` holds that against real fits.
 _END_ERROR = 0.3
-# A digit is shown if one step of it is at least this many such sds.
+# A digit holds if one step of it is at least this many such sds.
 _ERRORS_PER_UNIT = 2
-# A preview keeps the digits of a usual fit, so that numbers do not change their length.
+# A preview has no count of effective draws, and is taken for a usual fit.
 _UNFINISHED_DRAWS = 2500
+# Places that are nearer than this share of the interval's length count as one.
 _NEGLIGIBLE = 0.001
+# A mode keeps a lone digit only if the interval is at least this many steps of it long.
+_LEAST_STEPS = 30
 _SPARE, _MOST_DRAWS = 1.4, 50_000
 #: Stands in for an interval that has no ends, or is the outcome's whole range.
 UNBOUNDED = "unbounded"
@@ -32,32 +36,77 @@ def number(value: float, precision: float) -> str:
     return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
 
 
-def ends(low: float, high: float) -> tuple[str, str]:
+def ends(low: float, high: float, precision: float | None = None) -> tuple[str, str]:
     """Of an interval. Rounding must not hide on which side of zero one lies."""
     width = high - low
 
     def shown(end: float) -> str:
-        rounded = number(end, width)
+        rounded = number(end, precision or width)
         hidden = rounded and not float(rounded) and abs(end) > _NEGLIGIBLE * width
         return number(end, 10 * abs(end)) if hidden else rounded
 
     return shown(low), shown(high)
 
 
-def precision_of(row: Estimate) -> float:
-    """Its interval's length. Where that is no guide, what leaves the estimate one digit."""
-    return 10 * abs(row.map) if row.unbounded else row.hdi_high - row.hdi_low
+def precision_of(row: Estimate, axis: ScoreAxis | None = None) -> float:
+    """What gets two digits. Where the interval is no guide, what leaves the estimate one."""
+    if row.unbounded:
+        return 10 * abs(row.map)
+    if axis is None:
+        return _precision(row.hdi_low, row.map, row.hdi_high)
+    return _apart(row.hdi_low, row.map, row.hdi_high, row.hdi_high - row.hdi_low, axis.format)
+
+
+def _precision(low: float, middle: float, high: float) -> float:
+    """The interval's length, or a tenth of it where that would leave one coarse digit."""
+    if not 0 < (width := high - low) < math.inf:
+        return width
+    coarse = abs(middle) < 9.5 * _step(width) and width < _LEAST_STEPS * _step(width)
+    return _apart(low, middle, high, width / 10 if coarse else width, number)
+
+
+def _apart(
+    low: float, middle: float, high: float, precision: float, spell: Callable[[float, float], str]
+) -> float:
+    """A precision at which the middle reads as neither end, unless it lies on one."""
+    least = _NEGLIGIBLE * (high - low)
+    clear = [end for end, gap in ((low, middle - low), (high, high - middle)) if gap > least]
+    while precision > least and any(spell(middle, precision) == spell(e, precision) for e in clear):
+        precision /= 10
+    return precision
+
+
+def _step(precision: float) -> float:
+    """One unit of the last digit that `number` gives."""
+    return float(10.0 ** (math.floor(math.log10(precision)) - 1))
+
+
+def _three(low: float, middle: float, high: float) -> tuple[str, str, str]:
+    precision = _precision(low, middle, high)
+    shown = ends(low, high, precision)
+    # A middle that lies on an end keeps any digit that the end does.
+    as_end = dict(zip((number(low, precision), number(high, precision)), shown, strict=True))
+    return as_end.get(own := number(middle, precision), own), *shown
+
+
+def printed(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str, str]:
+    """The mode and the interval's ends. A cutoff comes with its `axis`."""
+    if axis is None and not row.unbounded:
+        return _three(row.hdi_low, row.map, row.hdi_high)
+    spell, precision = axis.format if axis else number, precision_of(row, axis)
+    return spell(row.map, precision), spell(row.hdi_low, precision), spell(row.hdi_high, precision)
 
 
 def value(row: Estimate, place: float) -> str:
-    """Any value of a quantity, to the digits that its posterior supports."""
+    """Any value of a quantity, to the digits of its mode."""
     return number(place, precision_of(row))
 
 
 def cutoff(result: Result, place: float | None = None) -> str:
     """The same for a cutoff, by default the modal one."""
-    width = None if result.design.known else precision_of(result.cutoff)
-    return result.study.axis.format(result.modal_cutoff if place is None else place, width)
+    axis = result.study.axis
+    precision = None if result.design.known else precision_of(result.cutoff, axis)
+    return axis.format(result.modal_cutoff if place is None else place, precision)
 
 
 def estimate(result: Result, estimand: Estimand) -> tuple[str, str]:
@@ -66,7 +115,7 @@ def estimate(result: Result, estimand: Estimand) -> tuple[str, str]:
 
 
 def interval(low: float, middle: float, high: float) -> str:
-    return "{} [{}, {}]".format(number(middle, high - low), *ends(low, high))
+    return "{} [{}, {}]".format(*_three(low, middle, high))
 
 
 def bracketed(row: Estimate, axis: ScoreAxis | None = None, *, on_screen: bool) -> str:
@@ -75,19 +124,14 @@ def bracketed(row: Estimate, axis: ScoreAxis | None = None, *, on_screen: bool) 
 
 
 def in_full(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
-    """The mode, and the interval in brackets, with the digits of a file."""
-    width = precision_of(row)
-    if row.unbounded:
-        return number(row.map, width), f"[{UNBOUNDED}]"
-    if axis is None:
-        return number(row.map, width), "[{}, {}]".format(*ends(row.hdi_low, row.hdi_high))
-    mode, low, high = (axis.format(place, width) for place in (row.map, row.hdi_low, row.hdi_high))
-    return mode, f"[{low}, {high}]"
+    """The mode, and the interval in brackets."""
+    mode, low, high = printed(row, axis)
+    return mode, f"[{UNBOUNDED}]" if row.unbounded else f"[{low}, {high}]"
 
 
 def in_words(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
-    """The mode, and the interval in words, with the digits of the explorer."""
-    mode, low, high = steady(row, axis)
+    """The mode, and the interval in words."""
+    mode, low, high = printed(row, axis)
     return mode, UNBOUNDED if row.unbounded else f"{low} to {high}"
 
 
@@ -104,37 +148,18 @@ def simulation_error(row: Estimate) -> float:
     return float(_END_ERROR * (row.hdi_high - row.hdi_low) / effective ** (1 / 3))
 
 
-def steady(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str, str]:
-    """The mode and the interval's ends, without any digit that hangs on the seed.
-
-    A cutoff comes with its `axis`.
-    """
-    error, width = simulation_error(row), precision_of(row)
-    unit = 10.0 ** math.ceil(math.log10(_ERRORS_PER_UNIT * error)) if error else 0.0
-    precision = min(max(width, 11 * unit), 100 * width)  # each of these gets two digits
-
-    def shown(place: float) -> str:
-        if axis is not None:
-            return axis.format(place, precision)
-        # Rounding must not hide on which side of zero a value clearly lies.
-        hidden = _ERRORS_PER_UNIT * error < abs(place) <= unit / 2
-        return number(place, 10 * abs(place) if hidden else precision)
-
-    return shown(row.map), shown(row.hdi_low), shown(row.hdi_high)
-
-
 def ends_at_zero(row: Estimate) -> bool:
     """Whether another seed could well put an end of the interval on the other side of zero."""
     return min(abs(row.hdi_low), abs(row.hdi_high)) < _ERRORS_PER_UNIT * simulation_error(row)
 
 
 def draws_for_another_digit(result: Result) -> int | None:
-    """Per chain, to win back a digit that `steady` drops. None if it drops none, or cannot help."""
-    row, settings = next(iter(result.estimates().values())), result.settings
-    if row.unbounded or not (width := row.hdi_high - row.hdi_low) or not math.isfinite(row.ess):
+    """Per chain, for the last digit to hold from seed to seed. None if it does, or cannot."""
+    (estimand, row), settings = next(iter(result.estimates().items())), result.settings
+    if row.unbounded or row.overshoots or not math.isfinite(row.ess):
         return None
-    unit = 10.0 ** (math.floor(math.log10(width)) - 1)
-    factor = (_ERRORS_PER_UNIT * simulation_error(row) / unit) ** 3
+    step = _step(precision_of(row, result.axis_of(estimand)))
+    factor = (_ERRORS_PER_UNIT * simulation_error(row) / step) ** 3
     needed = 1000 * math.ceil(_SPARE * factor * result.draws.count / settings.chains / 1000)
     return needed if factor > 1 and needed <= _MOST_DRAWS else None
 

@@ -29,6 +29,8 @@ LEAST_FIRST_STAGE = 2.33
 _BLUR = 0.025
 # Across this share of the rows, flexible curves can take a neighbour's jump for the cutoff's own.
 _NEARBY = 0.1
+# η rules out a jump that falls short of it by this many standard errors.
+_BELOW_ETA = 2.0
 
 
 class Found(NamedTuple):
@@ -105,21 +107,42 @@ def elsewhere(result: Result, role: str) -> list[Found] | None:
     return None if searched == [None, None] else found
 
 
+def rivals(result: Result) -> list[Found]:
+    """Take-up's other jumps into treatment, each of a positive size."""
+    design = result.design
+    others = elsewhere(result, "treatment") if design.models_treatment else None
+    into = (one for one in others or [] if (one.size < 0) == design.flipped)
+    return [one._replace(size=abs(one.size)) for one in into]
+
+
 def left_out(result: Result) -> Found | None:
     """A jump into treatment that may be the cutoff itself, but for where its prior ends."""
     design, cutoff = result.design, result.steady_cutoff
-    others = elsewhere(result, "treatment") if design.models_treatment else None
-    for one in sorted(others or [], key=lambda one: abs(one.place - cutoff)):
+    for one in sorted(rivals(result), key=lambda one: abs(one.place - cutoff)):
         allowed = design.support.low <= one.place <= design.support.high
         between = np.ptp(np.searchsorted(design.rows.score, [one.place, cutoff]))
-        near = between <= _NEARBY * design.n_rows
-        if (
-            not allowed
-            and (one.size < 0) == design.flipped
-            and (near or not clear_in_takeup(result))
-        ):
+        if not allowed and (between <= _NEARBY * design.n_rows or not clear_in_takeup(result)):
             return one
     return None
+
+
+def under_eta(result: Result) -> Found | None:
+    """The largest jump that could be the cutoff, if η clearly rules out that and every other.
+
+    The sampler then puts the cutoff wherever so large a jump does least harm.
+    """
+    design = result.design
+    if design.known or not design.models_treatment:
+        return None
+    found = list(filter(None, [clear_in_takeup(result)]))
+    for rival in rivals(result):  # a search overstates how sure a jump is
+        with suppress(LottaError):
+            found.append(in_takeup(design, rival.place))
+    if any(one.size + _BELOW_ETA * one.error > result.settings.eta for one in found):
+        return None
+    allowed = (one for one in found if design.support.low <= one.place <= design.support.high)
+    clear = (one for one in allowed if one.size > LEAST_FIRST_STAGE * one.error)
+    return max(clear, key=lambda one: one.size, default=None)
 
 
 def in_takeup(design: Design, cutoff: float) -> Found:

@@ -1,16 +1,19 @@
 """The widest trim within which the model's shapes would suit the rows, found without a fit."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
 
 from lotta_widgets.common.arrays import Floats, Ints
+from lotta_widgets.data.sample import within
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.core.layout import LEAST_BINS
 from lotta_widgets.model import feasible
 from lotta_widgets.results import jumps
 from lotta_widgets.results.result import Result, once_per_fit
+
+Changes: TypeAlias = dict[str, tuple[Any, ...]]
 
 # The shares of a side's rows that a trim may keep.
 _SHARES = (1, 0.97, 0.93, 0.87, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.05)
@@ -19,17 +22,57 @@ _BINS, _LEAST_ROWS = 15, 20
 _LEVELS = (0.05, 0.005)
 # A trim stops at this share of the way to another jump.
 _SHORT_OF_JUMP = 0.9
+# With less than this share of the rows, or of any group's, it would be another study that passed.
+_LEAST_KEPT = 0.5
 
 
 @once_per_fit
-def settings(result: Result) -> dict[str, tuple[Any, ...]]:
-    """A trim in round numbers, and a narrower cutoff interval if that trim needs one."""
-    if jumps.left_out(result):  # a trim would drop what may be the true cutoff
+def settings(result: Result) -> Changes:
+    """A trim in round numbers, and a narrower cutoff interval if that trim needs one.
+
+    Empty if it would drop most of the rows, or of any group's, or a likely cutoff.
+    """
+    if jumps.left_out(result) or jumps.under_eta(result):  # the fit may be at the wrong place
         return {}
-    design, axis, cutoff = result.design, result.study.axis, result.steady_cutoff
-    split = int(design.count_left(design.rows.score, cutoff))
+    design, axis = result.design, result.study.axis
+    split = int(design.count_left(design.rows.score, result.steady_cutoff))
     outwards = np.arange(split)[::-1], np.arange(split, design.n_rows)
-    low, high = (_far_end(result, rows) for rows in outwards)
+    for low, high in zip(*(_far_ends(result, rows) for rows in outwards), strict=True):
+        if found := _in_round_numbers(result, low, high):
+            ends = {name: [axis.to_number(at, name) for at in two] for name, two in found.items()}
+            if _keeps_most(result, ends["trim"]) and _keeps_cutoffs(result, **ends):
+                return found
+    return {}
+
+
+def _keeps_most(result: Result, trim: list[float]) -> bool:
+    rows, record = result.design.rows, result.study.record
+    group = (
+        record.group_places[rows.place] if record.facts.group else np.zeros(rows.score.size, int)
+    )
+    kept = np.bincount(group, within(rows.score, (trim[0], trim[1])))
+    return bool((kept >= _LEAST_KEPT * np.bincount(group)).all())
+
+
+def _keeps_cutoffs(result: Result, trim: list[float], cutoff: list[float] | None = None) -> bool:
+    """Whether every place where the cutoff may well lie is still allowed.
+
+    Those are its 95% interval and, within the prior, the guideline and any jump into treatment.
+    In a study with groups, a jump outside the prior may be some group's cutoff too.
+    """
+    design, support, rivals = result.design, result.design.support, jumps.rivals(result)
+    likely = [one.place for one in rivals if result.study.group]
+    if not design.known:
+        stated = result.study.record.facts.guideline
+        named = [one.place for one in rivals] + ([] if stated is None else [stated])
+        likely += [place for place in named if support.low <= place <= support.high]
+        likely += [result.cutoff.hdi_low, result.cutoff.hdi_high]
+    low, high = cutoff or trim
+    return all(low <= place <= high for place in likely)
+
+
+def _in_round_numbers(result: Result, low: float, high: float) -> Changes:
+    design, axis, cutoff = result.design, result.study.axis, result.steady_cutoff
     if np.isnan([low, high]).any() or (low, high) == (design.limits.lowest, design.limits.highest):
         return {}
     fine = min(cutoff - low, high - cutoff) / 10 or (high - low) / 100
@@ -71,8 +114,8 @@ def rising_p(share: Floats, rows: Ints) -> float:
     return float(special.chdtrc(degrees, max(deviance, 0))) if degrees else 1.0
 
 
-def _far_end(result: Result, outwards: Ints) -> float:
-    """The last score to keep on one side, or NaN."""
+def _far_ends(result: Result, outwards: Ints) -> list[float]:
+    """The last score to keep on one side, or NaN: as is sought, and as will just do."""
     design, cutoff = result.design, result.steady_cutoff
     score = design.rows.score[outwards]
     distance = np.abs(score - cutoff)
@@ -86,8 +129,8 @@ def _far_end(result: Result, outwards: Ints) -> float:
         for kept in np.searchsorted(distance, distance[last], "right")
         if kept >= 3 * _LEAST_ROWS and np.count_nonzero(np.diff(distance[:kept])) + 1 >= LEAST_BINS
     }
-    suiting = [kept for level in _LEVELS for kept in p if p[kept] > level]
-    return float(score[suiting[0] - 1]) if suiting else np.nan
+    good, passable = ([float(score[kept - 1]) for kept in p if p[kept] > at] for at in _LEVELS)
+    return [[*good, *passable, np.nan][0], [*passable, np.nan][0]]
 
 
 def _suitability(result: Result, rows: Ints, distance: Floats) -> float:

@@ -126,7 +126,7 @@ def test_exports(fit, tmp_path):
     assert (tmp_path / "figure.PNG").read_bytes().startswith(b"\x89PNG")
     fit.export(tmp_path / "table.csv")
     exported = pd.read_csv(tmp_path / "table.csv", index_col=0)
-    np.testing.assert_allclose(exported.drop(columns="description"), fit.summary(), rtol=1e-12)
+    np.testing.assert_allclose(exported.iloc[:, :9], fit.summary(), rtol=1e-12)
     with pytest.raises(lw.LottaError, match=r"\.csv or \.tex"):
         fit.export(tmp_path / "table.docx")
     with pytest.raises(lw.LottaError, match="Choose from 'takeup'"):

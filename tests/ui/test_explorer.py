@@ -218,7 +218,7 @@ def test_after_50_rapid_moves_the_screen_equals_fit(tab):
     )
     tab.execute("own = lw.fit(study, cutoff=(318, 399), eta=0.02, trim=(68, 950), seed=1)")
     assert tab.evaluate("own.summary().equals(explorer.wait().summary())")
-    mode, low, high = digits.steady(Estimate(*tab.evaluate("own.summary().iloc[0].tolist()")))
+    mode, low, high = digits.printed(Estimate(*tab.evaluate("own.summary().iloc[0].tolist()")))
     expect_finished(tab.page)
     expect(tab.page.locator(".lotta-estimates")).to_contain_text(
         f"by LoTTA's parametric curves {mode} {low} to {high}"

@@ -51,10 +51,12 @@ def run(fits: Collection) -> list[Check]:
 def _fitted(groups: Groups) -> Verdict:
     if not groups.refusals:
         return ok(f"All {len(groups.results):,} groups were fitted.")
+    # A refusal's way out is written for code.
+    reasons = _quoted({label: warn(why) for label, why in groups.refusals.items()}, groups.noun)
     return warn(
         f"{len(groups.refusals):,} of the {len(groups.asked):,} groups could not be fitted, so the "
         "pooled effect leaves them out.",
-        _quoted({label: warn(why) for label, why in groups.refusals.items()}, groups.noun).words,
+        Phrase(reasons.message, f"Choose {listing(groups.refusals, 'or')} to see why."),
     )
 
 

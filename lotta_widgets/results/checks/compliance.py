@@ -70,7 +70,7 @@ def first_stage(result: Result) -> Verdict:
     )
 
 
-@check("2.3", "Does the first stage stand clear of η?")
+@check("2.3", "Does the first stage stand clear of η?", root_if="under_eta")
 def compliance_at_bound(result: Result) -> Verdict:
     if not result.kind.has_first_stage:
         return _SHARP
@@ -98,16 +98,24 @@ def compliance_at_bound(result: Result) -> Verdict:
         said = f"The first stage peaks above η = {eta:g}, but η cuts off its lower tail: {found}."
         return ok(said, refit and refit + "that matters.", *lower, ratio=ratio)
     piles = f"The first stage (compliance) piles up on η = {eta:g} ({found})"
+    # Where groups are ignored, each may have a far larger jump than all have together.
+    if result.study.group is None and (jump := jumps.under_eta(result)):
+        way, remedy = _way_out(result, jump)
+        said = f"{piles}: η is above any jump in take-up, which biases the estimates."
+        way += " Until then the cutoff may be misplaced, and other checks misled."
+        return warn(said, way, *remedy, ratio=ratio, under_eta=eta - jump.size)
+    grouped = remedies.by_group(result)
     if (jump := jumps.clear_in_takeup(result)) is not None:
         way, remedy = _way_out(result, jump)
         harm = "can misplace the cutoff" if result.draws.ratios else "biases the effect"
-        return warn(f"{piles}, which {harm}.", way, *remedy, ratio=ratio)
-    doubt = "The design may be sound and the sample too small to show it. "
+        return warn(f"{piles}, which {harm}.", grouped + way, *remedy, ratio=ratio)
+    doubt = grouped + "The design may be sound and the sample too small to show it. "
     return warn(
         f"{piles}, so the data cannot tell a small jump in take-up from none.",
         doubt + refit + "the first stage follows the bound down."
         if lower
-        else "η is already low, so these data give no ground for an estimate of the effect.",
+        else grouped
+        + "η is already low, so these data give no ground for an estimate of the effect.",
         *lower,
         ratio=ratio,
     )

@@ -74,7 +74,8 @@ def cutoff_concentrated(result: Result) -> Verdict:
     if rows > max(_DOUBTFUL_ROWS, _DOUBTFUL_SHARE * design.n_rows):
         return warn(
             found,
-            "Several cutoffs share the posterior, as under a steep rise, a small jump or more than "
+            remedies.by_group(result)
+            + "Several cutoffs share the posterior, as under a steep rise, a small jump or more than "
             "one rule: look at the take-up, and at the effect given each cutoff.",
             rows=rows,
         )

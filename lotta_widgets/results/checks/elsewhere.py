@@ -6,7 +6,7 @@ from lotta_widgets.results import dependence, digits, jumps, misplaced
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.verdict import Phrase, Verdict, ok, skipped, warn
+from lotta_widgets.results.verdict import Phrase, Verdict, Words, ok, skipped, warn
 
 _TOO_FEW = skipped("There are too few observations, or distinct scores, to look for other jumps.")
 
@@ -21,7 +21,7 @@ def one_jump(result: Result) -> Verdict:
         return _TOO_FEW
     if not found:
         return ok(f"Take-up shows no other jump of over {jumps.SLIGHT:.0%} of that at the cutoff.")
-    if beyond := jumps.left_out(result):
+    if result.study.group is None and (beyond := jumps.left_out(result)):
         margin = _range(result) / 20
         return warn(
             f"Take-up also jumps {_places(result, found)}, where these settings allow no cutoff, "
@@ -78,7 +78,8 @@ def _beside_known(result: Result, role: str) -> Verdict | None:
     return warn(
         f"Take-up jumps near {place}, not at the given {given}, which leaves {found.rows:,} "
         "observations on the wrong side, so the estimates may be far off.",
-        "Give an interval around both, and let the data place the cutoff.",
+        remedies.by_group(result)
+        + "Give an interval around both, and let the data place the cutoff.",
         *remedies.wider(result, cutoff - margin, cutoff + margin),
         rows=found.rows,
     )
@@ -96,13 +97,13 @@ def _places(result: Result, found: list[jumps.Found]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def _by_group_or_trim(result: Result) -> Phrase:
-    if (group := result.study.group) is None:
-        named = Phrase("with Study(..., group=...) and use fit_groups.", "as the study's group.")
-        way = "If sites or groups each have a cutoff, name them " + named
-    else:
-        fitted = Phrase("use fit_groups.", "open the tab Groups.")
-        way = f"To give each {group} a cutoff of its own, " + fitted
-    if trim := remedies.trim(result):
+def _by_group_or_trim(result: Result) -> Words:
+    trim = remedies.trim(result)
+    if grouped := remedies.by_group(result):
+        then = "refit with " + remedies.spelt(trim) if trim else "it has another cause"
+        return grouped + "If the jump stays, " + then + "."
+    named = Phrase("with Study(..., group=...) and use fit_groups.", "as the study's group.")
+    way = "If sites or groups each have a cutoff, name them " + named
+    if trim:
         return way + " If not, refit with " + remedies.spelt(trim) + "."
-    return way + " If not, trim to the one you mean."
+    return way + " If not, only you can tell which rule is meant, and which scores it governs."

@@ -76,7 +76,7 @@ def rows_independent(result: Result) -> Verdict:
     return ok(f"The errors show no correlation beyond chance: {', and '.join(said)}.")
 
 
-def _blocks(result: Result, length: float) -> str:
+def _blocks(result: Result, length: float) -> Phrase:
     """Code for blocks of a round length, which start at the cutoff."""
     axis, column = result.study.axis, f"data[{result.study.score!r}]"
     if axis.is_date and length > 7:
@@ -93,7 +93,8 @@ def _blocks(result: Result, length: float) -> str:
     offset = f"{column} + {start[1:]}" if start.startswith("-") else f"{column} - {start}"
     if result.design.ties_below:
         offset = f"{start} - {column}"
-    return (
-        f"Cluster by blocks of {words}: set data['block'] = ({offset}) // "
-        f"{width}, and refit with Study(data, ..., cluster='block')."
+    return f"Cluster by blocks of {words}: " + Phrase(
+        f"set data['block'] = ({offset}) // {width}, and refit with "
+        "Study(data, ..., cluster='block').",
+        "add a column to the data that numbers them from the cutoff, and cluster by that.",
     )

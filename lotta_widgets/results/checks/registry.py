@@ -32,6 +32,16 @@ class Check(_Row):
     def remedies(self) -> tuple[Remedy, ...]:
         return self.verdict.remedies
 
+    @property
+    def is_cause(self) -> bool:
+        """Whether the other warnings may only be symptoms of this one."""
+        return self.is_root or (self.name in CHECKS and CHECKS[self.name].first)
+
+    @property
+    def is_root(self) -> bool:
+        """Whether it can be the cause even of what the checks that come `first` find."""
+        return self.name in CHECKS and CHECKS[self.name].root_if in self.verdict.numbers
+
 
 Judge: TypeAlias = Callable[[Result], Verdict]
 
@@ -41,20 +51,24 @@ class Question(NamedTuple):
     title: str
     judge: Judge
     first: bool
+    root_if: str | None
 
 
 CHECKS: dict[str, Question] = {}
 _KNOWN: WeakKeyDictionary[Result, list[Check]] = WeakKeyDictionary()
 
 
-def check(step: str, title: str, *, first: bool = False) -> Callable[[Judge], Judge]:
+def check(
+    step: str, title: str, *, first: bool = False, root_if: str | None = None
+) -> Callable[[Judge], Judge]:
     """Register a function under its name, with its step in the paper and what it asks.
 
-    A check comes `first` if what it finds can be the cause of other warnings.
+    A check comes `first` if what it finds can be the cause of other warnings. It comes before
+    even those if its verdict has the number that `root_if` names.
     """
 
     def register(judge: Judge) -> Judge:
-        CHECKS[judge.__name__] = Question(step, title, judge, first)
+        CHECKS[judge.__name__] = Question(step, title, judge, first, root_if)
         return judge
 
     return register
@@ -66,8 +80,8 @@ def run(result: Result) -> list[Check]:
         unfinished = skipped("This fit is unfinished, and only a finished one is checked.")
         verdicts = result.verdicts if result.status == "done" else dict.fromkeys(CHECKS, unfinished)
         found = (
-            Check.of(name, step, verdicts.get(name) or judge(result))
-            for name, (step, _, judge, _) in CHECKS.items()
+            Check.of(name, one.step, verdicts.get(name) or one.judge(result))
+            for name, one in CHECKS.items()
         )
         _KNOWN[result] = sorted(found, key=lambda one: one.step)
     return list(_KNOWN[result])
@@ -82,5 +96,10 @@ def worst_first(checks: list[Check]) -> list[Check]:
     found = [one for one in checks if one.verdict.is_flagged]
     return sorted(
         found,
-        key=lambda one: (one.status != "fail", not CHECKS[one.name].first, one.step[0] != "2"),
+        key=lambda one: (
+            one.status != "fail",
+            not one.is_root,
+            not one.is_cause,
+            one.step[0] != "2",
+        ),
     )

@@ -11,7 +11,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import trims
 from lotta_widgets.results.checks.registry import CHECKS
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.verdict import Phrase, Remedy
+from lotta_widgets.results.verdict import Phrase, Remedy, Words
 
 Remedies: TypeAlias = tuple[Remedy, ...]
 
@@ -55,6 +55,14 @@ def eta(value: float) -> Remedies:
 def trim(result: Result) -> Remedies:
     settings = trims.settings(result)
     return (Remedy("Keep scores {} to {}".format(*settings["trim"]), settings),) if settings else ()
+
+
+def by_group(result: Result) -> Words:
+    """A sentence to put first, for a fit that ignores its study's groups."""
+    if (group := result.study.group) is None:
+        return ""
+    way = Phrase(", with fit_groups. ", ", on the tab Groups. ")
+    return f"This fit gives every {group} the same cutoff: fit them one by one" + way
 
 
 def other_ties(result: Result) -> tuple[str, Phrase]:

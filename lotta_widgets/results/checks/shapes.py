@@ -71,14 +71,18 @@ def _mend_takeup(result: Result, found: str, p: float) -> Verdict:
     """A trim, unless take-up strays at the cutoff itself, where a trim would only hide it."""
     clear, modelled = jumps.clear_in_takeup(result), result.first_stage.median
     at_cutoff = clear and abs(clear.size - modelled) > _STRAY_ERRORS * clear.error
+    grouped = remedies.by_group(result)
     if not at_cutoff and (trim := remedies.trim(result)):
         way = "Nearer the cutoff the model suits it: refit with " + remedies.spelt(trim) + "."
-        return warn(found, way, *trim, p=p)
+        return warn(found, grouped + way, *trim, p=p)
     if clear and result.design.models_outcome and result.estimator.parametric:
         way = "Refit with " + remedies.spelt(remedies.FLEXIBLE) + ", which assume no shape for it."
-        return warn(found, way, *remedies.FLEXIBLE, p=p)
+        return warn(found, grouped + way, *remedies.FLEXIBLE, p=p)
     doubt = "Check that the cutoff interval holds the jump, and on which side treatment is given."
-    return warn(found, doubt, p=p)
+    if clear and not result.design.models_outcome:
+        doubt = "Its jump is clear, but take the size of that from flexible curves"
+        return warn(found, grouped + doubt + remedies.see("first_stage"), p=p)
+    return warn(found, grouped + doubt, p=p)
 
 
 def _at_clear_jump(result: Result) -> bool:

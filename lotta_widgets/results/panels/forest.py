@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 
 from lotta_widgets.model.estimands import CUTOFF
+from lotta_widgets.results import scope
 from lotta_widgets.results.collection import Collection, Entry
 from lotta_widgets.results.panels import marks, pictures
 from lotta_widgets.results.panels.pictures import Picture
+from lotta_widgets.results.pooling import Groups
 
 
 def plots(fits: Collection) -> dict[str, Picture]:
@@ -24,7 +26,9 @@ def plots(fits: Collection) -> dict[str, Picture]:
     if not any(np.isfinite(ends).any() for ends in (also, *series.values())):
         also = np.array([-1, 1]) * np.asarray(study.rows.outcome).std()
     plot = pictures.forest(series or {("fit", ""): np.full((3, len(rows)), np.nan)}, also=also)
-    found = {name: Picture(fits.lead.headline.label, axis_label(fits), "", plot, rows=rows)}
+    found = {
+        name: Picture(fits.lead.headline.label, tagged(axis_label(fits), fits), "", plot, rows=rows)
+    }
     cutoffs = np.full((3, len(rows)), np.nan)
     for label, fit in fits.results.items():
         if CUTOFF in fit.sources and fit.study.score == study.score:
@@ -34,7 +38,8 @@ def plots(fits: Collection) -> dict[str, Picture]:
         if (stated := study.record.facts.guideline) is not None:
             plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
             plot = plot._replace(x=pictures.around(cutoffs, stated))
-        found[CUTOFF.name] = Picture(CUTOFF.label, f"Cutoff in {study.score}", "", plot, True, rows)
+        x = tagged(f"Cutoff in {study.score}", fits)
+        found[CUTOFF.name] = Picture(CUTOFF.label, x, "", plot, True, rows)
     return found
 
 
@@ -42,6 +47,12 @@ def axis_label(fits: Collection) -> str:
     outcomes = dict.fromkeys(fit.study.outcome for fit in (fits.lead, *fits.results.values()))
     named = " or ".join(filter(None, outcomes))
     return f"Effect on {named}" if fits.lead.design.models_outcome else "Jump in take-up"
+
+
+def tagged(words: str, fits: Collection) -> str:
+    """With the group, if all the fits are of one. Those of `Groups` have it for their label."""
+    tag, *others = {scope.tag(fit.study) for fit in (fits.lead, *fits.results.values())}
+    return f"{words} ({tag})" if tag and not (others or isinstance(fits, Groups)) else words
 
 
 def look(fits: Collection, one: Entry) -> tuple[str, str]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.results import scope
 from lotta_widgets.results.digits import UNBOUNDED
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.registry import PANELS, Plot, Range, Scene
@@ -32,12 +33,17 @@ class Picture(NamedTuple):
 
     @classmethod
     def of_panel(cls, result: Result, name: str) -> "Picture":
-        return cls.of_scene(Scene.of(result), name)
+        """For print, where nothing around a figure says which group it is of."""
+        return cls.of_scene(Scene.of(result), name).stamped(scope.tag(result.study))
 
     @classmethod
     def of_scene(cls, scene: Scene, name: str) -> "Picture":
         panel = PANELS[name]
         return cls(panel.title, *panel.labels(scene.study), panel.plot(scene), panel.on_score)
+
+    def stamped(self, tag: str) -> "Picture":
+        """With a `scope.tag` beneath the horizontal axis, where a long one has room."""
+        return self._replace(x=f"{self.x}\n({tag})") if tag else self
 
     @property
     def row_ticks(self) -> dict[float, str]:

@@ -52,5 +52,11 @@ def of(found: Variations, title: str) -> list[Picture]:
     beneath = Plot(lower, x, (0.4 - len(choices), 0.6))
     return [
         Picture(title, "", forest.axis_label(found), Plot(upper, x, y)),
-        Picture("The choices behind each", "Ranked by estimate", "", beneath, rows=choices),
+        Picture(
+            "The choices behind each",
+            forest.tagged("Ranked by estimate", found),
+            "",
+            beneath,
+            rows=choices,
+        ),
     ]

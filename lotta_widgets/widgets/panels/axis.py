@@ -1,6 +1,7 @@
 """A bqplot axis with round ticks."""
 
 import math
+import textwrap
 from typing import Any
 
 import bqplot
@@ -9,7 +10,11 @@ import numpy as np
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.outputs.ticks import round_ticks, score_ticks
 
-_LONGEST_LABEL = {"bottom": 42, "left": 24}
+#: From a vertical axis to its label, in pixels.
+LABEL_OFFSET = 40
+_LINE_PIXELS = 14
+# The letters in a line of a label, and the most lines.
+_ROOM = {"bottom": (42, 1), "left": (21, 4)}
 
 
 def unit_scale() -> Any:
@@ -22,17 +27,31 @@ def _letters(number: str) -> int:
     return len(number if small else np.format_float_positional(float(number), trim="-"))
 
 
+def _lines(label: str, letters: int, most: int) -> list[str]:
+    lines = textwrap.wrap(label, letters) or [""]
+    rest = " ".join(lines[most - 1 :])
+    return lines if len(lines) <= most else [*lines[: most - 1], f"{rest[: letters - 1]}…"]
+
+
 class Axis:
-    """A scale and its ticks."""
+    """A scale and its ticks.
+
+    Attributes:
+        earlier_lines: bqplot gives a label one line, so bare axes carry all but a long one's last.
+    """
 
     def __init__(self, label: str, side: str, score: ScoreAxis | None, ticks: int) -> None:
         self.scale = unit_scale()
-        longest = _LONGEST_LABEL[side]
+        *earlier, last = _lines(label, *_ROOM[side])
+        self.earlier_lines = [
+            bqplot.Axis(scale=self.scale, side=side, label=line, grid_lines="none", num_ticks=0)
+            for line in earlier
+        ]
         self.widget = bqplot.Axis(
             scale=self.scale,
             side=side,
-            label=label if len(label) <= longest else f"{label[: longest - 1]}…",
-            label_offset="31px" if side == "bottom" else "40px",
+            label=last,
+            label_offset="31px" if side == "bottom" else f"{LABEL_OFFSET}px",
             grid_lines="none",
             tick_format=".12~g",
         )
@@ -40,6 +59,13 @@ class Axis:
         self.ends: tuple[float, float] | None = None
         #: The most letters that a number along it has had.
         self.letters = 0
+
+    def move_label(self, offset: int) -> int:
+        """Put its last line this far from a vertical axis, and give the margin that it needs."""
+        for line in self.widget, *reversed(self.earlier_lines):
+            line.label_offset = f"{offset}px"
+            offset += _LINE_PIXELS
+        return offset
 
     def set(
         self,

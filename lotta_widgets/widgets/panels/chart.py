@@ -15,13 +15,14 @@ from lotta_widgets.results.panels import Plot
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.widgets.browser import Saver
-from lotta_widgets.widgets.panels.axis import Axis, unit_scale
+from lotta_widgets.widgets.panels.axis import LABEL_OFFSET, Axis, unit_scale
 from lotta_widgets.widgets.view import text
 
 HEIGHT = 186
 MARGIN = {"top": 6, "bottom": 38, "left": 54, "right": 16}
 _PIXELS_PER_ROW, _PIXELS_PER_LETTER = 22, 6.5
 _USUAL_LETTERS, _TICK_PIXELS = 4, 16
+_LONGEST_TAG = 40  # in a file's name
 
 
 class Chart:
@@ -31,24 +32,27 @@ class Chart:
         parts: The widgets to lay out.
         picture: All that is on show.
         caution: Why that is no result, if it is not. It is stamped on a saved file.
+        tag: Which group that is of, if any. It stands by the title, and in a saved file.
         companions: The charts that make one figure with this, from the top, itself included.
     """
 
     def __init__(self, title: str, x: str, y: str, score: ScoreAxis | None, x_ticks: int) -> None:
         self.x, self.y = Axis(x, "bottom", score, x_ticks), Axis(y, "left", None, 5)
         self.picture, self.caution = Picture(title, x, y, Plot({}), score is not None), ""
+        self.tag = ""
         self.companions: Sequence[Chart] = ()
         self._score, self._header, self._keys = score or ScoreAxis(), text(), ""
         self._marks: dict[tuple[str, str], Any] = {}
         self._saver = Saver(self._save, kinds=["png", "svg", "pdf"], subject=title)
         self.figure = bqplot.Figure(
-            axes=[self.x.widget, self.y.widget],
+            axes=[self.x.widget, self.y.widget, *self.y.earlier_lines],
             fig_margin=MARGIN,
             padding_y=0,
             animation_duration=0,
             layout={"width": "100%", "height": f"{HEIGHT}px", "min_width": "0"},
             **{"display_toolbar": False} if hasattr(bqplot.Figure, "display_toolbar") else {},
         )
+        self._clear_the_numbers()
         self.parts = self._header, self._saver, self.figure
 
     @classmethod
@@ -60,7 +64,9 @@ class Chart:
         chart.picture = picture
         if names := [*picture.row_ticks.values(), *beside]:
             margin = MARGIN["right"] + round(_PIXELS_PER_LETTER * max(map(len, names)))
-            chart.figure.fig_margin = MARGIN | {"left": max(margin, MARGIN["left"])}
+            chart.figure.fig_margin = MARGIN | {
+                "left": max(margin, chart.figure.fig_margin["left"])
+            }
         if rows := picture.row_ticks:
             assert picture.plot.y is not None
             chart.figure.layout.height = f"{max(HEIGHT, 60 + _PIXELS_PER_ROW * len(rows))}px"
@@ -95,29 +101,34 @@ class Chart:
 
     def remark(self, words: str) -> None:
         self.caution = words.capitalize()
+        tag = self.tag and '<span class="lotta-tag" title="{0}">{0}</span>'.format(escape(self.tag))
         self._header.value = (
             f'<div class="lotta-title {display.VERBATIM}">'
-            f"<b>{escape(self.picture.title)}</b>{_aside(words)}</div>"
+            f"<b>{escape(self.picture.title)}</b>{_aside(words)}{tag}</div>"
             f'<div class="lotta-keys {display.VERBATIM}">{self._keys}</div>'
         )
 
     def _clear_the_numbers(self) -> None:
         """Move the vertical axis' title out of the way of long numbers, and never back."""
+        offset = LABEL_OFFSET
         if self.y.letters > _USUAL_LETTERS:
             offset = round(_TICK_PIXELS + _PIXELS_PER_LETTER * self.y.letters)
-            self.y.widget.label_offset = f"{offset}px"
-            left = max(self.figure.fig_margin["left"], offset + _TICK_PIXELS)
-            self.figure.fig_margin = MARGIN | {"left": left}
+        left = max(self.figure.fig_margin["left"], self.y.move_label(offset))
+        self.figure.fig_margin = MARGIN | {"left": left}
 
     def _save(self, message: Mapping[str, Any]) -> None:
         from lotta_widgets.outputs import figures  # matplotlib is slow to import
 
         pictures, kind = [one.picture for one in self.companions or [self]], message["kind"]
+        pictures[-1] = pictures[-1].stamped(self.tag)
         if len(pictures) > 1 or pictures[0].rows:
             figure = figures.stacked(pictures, self._score, self.caution)
         else:
             figure = figures.draw(pictures[0], self._score, caution=self.caution)
-        words = re.findall("[a-z]+", pictures[0].title.lower().replace("η", "eta"))
+        title = pictures[0].title.lower().replace("η", "eta")
+        words = re.findall("[a-z]+", title) + re.findall(
+            r"[^\W_]+", self.tag.lower()[:_LONGEST_TAG]
+        )
         self._saver.offer(f"lotta-{'-'.join(words)}.{kind}", figures.image(figure, kind))
 
     def _new(self, mark: Mark) -> Any:

@@ -5,6 +5,7 @@ from typing import Any
 
 from lotta_widgets.data.sample import ROLES
 from lotta_widgets.errors import LottaError
+from lotta_widgets.results import scope
 from lotta_widgets.results.panels import PANELS, Scene
 from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.state.live import LiveFit
@@ -44,6 +45,7 @@ class Panel(View):
     def _refresh(self) -> None:
         chart, scene = self._chart, self._scene()
         remark = self._remark() if scene.fitted else ""  # the data alone are never out of date
+        chart.tag = scope.tag(scene.study)
         if scene != self._drawn:
             self._drawn = scene
             chart.draw(self._panel.plot(replace(scene, x=chart.x.ends, y=chart.y.ends)), remark)
