@@ -23,9 +23,10 @@ _SOURCE = (
     "https://github.com/rdpackages-replication/CKT_2023_SIM/raw/"
     "a04722f7906af80b05d694c21ce2d99f1c756bc3"
 )
+_FILES = {"art": "CKT_2023_SIM--ART.dta", "chemo": "CKT_2023_Chemo.dta"}
 _CHECKSUMS = {
-    "CKT_2023_SIM--ART.dta": "93d0fb5b50dce36fb7cf55d9e19c0939a608fd88a2f3d60fc4279eae799ec8c0",
-    "CKT_2023_Chemo.dta": "4520531ddf06b501f4efcc6f15c65f7e0f2911114c78adb0bb46c8eabdf07bf1",
+    "art": "93d0fb5b50dce36fb7cf55d9e19c0939a608fd88a2f3d60fc4279eae799ec8c0",
+    "chemo": "4520531ddf06b501f4efcc6f15c65f7e0f2911114c78adb0bb46c8eabdf07bf1",
 }
 
 
@@ -62,7 +63,7 @@ def art() -> Study:
         (6819, 355.0)
     """
     study = Study(
-        _fetch("CKT_2023_SIM--ART.dta"),
+        file_of("art"),
         score="cd4",
         treatment="art_6m",
         outcome="visit_test_6_18",
@@ -84,7 +85,7 @@ def chemo() -> Study:
         'warn'
     """
     study = Study(
-        _fetch("CKT_2023_Chemo.dta"),
+        file_of("chemo"),
         score="onc_score",
         treatment="chemo",
         outcome="cancer2",
@@ -148,8 +149,9 @@ def mystery(name: str, *, seed: int = 0) -> Study:
     return _example(study, "mystery", note, name=found.case, seed=found.seed)
 
 
-def _fetch(name: str) -> str:
-    return str(downloads.fetch(f"{_SOURCE}/{name}", _CHECKSUMS[name]))
+def file_of(name: str, progress: downloads.Progress | None = None) -> str:
+    """The path of a real study, which is downloaded if need be. Not part of the promised API."""
+    return str(downloads.fetch(f"{_SOURCE}/{_FILES[name]}", _CHECKSUMS[name], progress))
 
 
 def _example(study: Study, function: str, note: str, **keywords: object) -> Study:

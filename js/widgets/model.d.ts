@@ -6,5 +6,5 @@ interface Model<Traits, Message> {
     event: "msg:custom",
     react: (message: Message, buffers: DataView<ArrayBuffer>[]) => void,
   ): void;
-  send(message: object): void;
+  send(message: object, callbacks?: undefined, buffers?: ArrayBuffer[]): void;
 }

@@ -9,6 +9,7 @@ from lotta_widgets.common.words import number_or_text
 from lotta_widgets.data.cleaning import missing
 from lotta_widgets.data.score import date_codes
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note
 
 SIDES = ("above", "below")
 #: Each has its `Family` in the model.
@@ -90,10 +91,17 @@ class StudyOptions(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.score is None:
-            raise LottaError("Name the score: the column on which the cutoff lies.")
+            said = "Name the score: the column on which the cutoff lies."
+            raise Note(said, option="score").refusal()
         if self.outcome is None and self.treatment is None:
-            raise LottaError("Name a treatment column, an outcome column or both.")
+            said = "Name a treatment column, an outcome column or both."
+            raise Note(said, option="outcome").refusal()
         if self.outcome is None and self.adjust:
-            raise LottaError("adjust takes covariates out of the outcome. Name that column too.")
+            raise _needs_outcome("adjust takes covariates out of the outcome.")
         if self.outcome is None and (self.bounds is not None or self.outcome_type != "auto"):
-            raise LottaError("bounds and outcome_type describe the outcome. Name that column too.")
+            raise _needs_outcome("bounds and outcome_type describe the outcome.")
+
+
+def _needs_outcome(cause: str) -> LottaError:
+    on_screen = "Name the outcome, or else clear what is set for it: adjustments, type and bounds."
+    return Note(f"{cause} Name that column too.", option="outcome", on_screen=on_screen).refusal()

@@ -21,7 +21,7 @@ from lotta_widgets.data.score.axis import ScoreAxis
 from lotta_widgets.data.score.grid import find_axis
 from lotta_widgets.data.source import Source
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Note
+from lotta_widgets.files.notes import Note, concerning
 from lotta_widgets.files.spelling.text import Column
 
 # Of the roles that share a column, the first decides its numbers.
@@ -44,12 +44,13 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     names: dict[str, str] = {role: str(key) for role, key in found if role in ROLES}
     score, treatment, outcome, cluster, _ = map(names.get, ROLES)
     assert score is not None
-    values = {
-        str(key): source.values(key, is_score=role == "score")
-        for role, key in found
-        if role not in ("cluster", "group")
-    }
-    positive = _positive(source, options.positive, values.keys() - {score})
+    values: dict[str, Column] = {}
+    for role, key in found:
+        if role not in ("cluster", "group"):
+            with concerning(_option(role)):
+                values[str(key)] = source.values(key, is_score=role == "score")
+    with concerning("positive"):
+        positive = _positive(source, options.positive, values.keys() - {score})
     for role, key in found:
         if role in MODELLED[1:] and str(key) not in positive:
             source.note_reversal(key)
@@ -57,58 +58,60 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     numbers, kinds, categories = Numbers(), dict[tuple[Role, Any], str](), []
     groups: tuple[Label, ...] = ()
     for role, key in sorted(found, key=lambda entry: _READING_ORDER.index(entry[0])):
-        if (name := str(key)) not in numbers and role == "cluster":
-            numbers[name] = numbered(source.names(key))
-        elif role == "group":
-            words = source.names(key)
-            groups = group_labels.labels(words, numbers.setdefault(name, numbered(words)))
-        if role in ("cluster", "group"):
-            kinds[role, key] = "categorical"
-            continue
-        column, one, kind = values[name], positive.get(name), "continuous"
-        if role == "score":
-            numbers[name] = columns.as_numbers(column, name, dates=True)
-        elif role == "treatment":
-            columns.refuse_shares(column, name)
-            numbers[name], kind = columns.as_binary(column, name, one), "binary"
-        elif role == "outcome":
-            if (kind := _outcome_type(column, options, name in positive)) == "binary":
-                numbers[name] = columns.as_binary(column, name, one)
-            else:
-                numbers[name] = columns.as_numbers(column, name)
-        elif role == "covariate" and name not in positive and _is_nominal(column, source, key):
-            words, kind = source.categories(key, column), "categorical"
-            numbers[name] = numbered(words)
-            categories += extras.categories(words, numbers[name], name, source.labels(key))
-        elif role == "covariate":
-            numbers[name] = _covariate(column, name, one)
-        elif role == "weights":
-            numbers[name] = extras.weights(column, name)
-        elif role == "adjustment" and name in positive:
-            numbers[name] = columns.as_binary(column, name, one)
-        elif role == "adjustment":
-            if source.is_declared_categorical(key) or extras.holds_words(column):
-                kind = "categorical"
-            if name not in numbers and kind == "categorical":
-                numbers[name] = numbered(source.categories(key, column))
-            elif name not in numbers:
+        with concerning(_option(role)):
+            if (name := str(key)) not in numbers and role == "cluster":
+                numbers[name] = numbered(source.names(key))
+            elif role == "group":
+                words = source.names(key)
+                groups = group_labels.labels(words, numbers.setdefault(name, numbered(words)), name)
+            if role in ("cluster", "group"):
+                kinds[role, key] = "categorical"
+                continue
+            column, one, kind = values[name], positive.get(name), "continuous"
+            if role == "score":
                 numbers[name] = columns.as_numbers(column, name, dates=True)
-                source.note_zeros(key)
-        kinds[role, key] = kind
+            elif role == "treatment":
+                columns.refuse_shares(column, name)
+                numbers[name], kind = columns.as_binary(column, name, one), "binary"
+            elif role == "outcome":
+                if (kind := _outcome_type(column, options, name in positive)) == "binary":
+                    numbers[name] = columns.as_binary(column, name, one)
+                else:
+                    numbers[name] = columns.as_numbers(column, name)
+            elif role == "covariate" and name not in positive and _is_nominal(column, source, key):
+                words, kind = source.categories(key, column), "categorical"
+                numbers[name] = numbered(words)
+                categories += extras.categories(words, numbers[name], name, source.labels(key))
+            elif role == "covariate":
+                numbers[name] = _covariate(column, name, one)
+            elif role == "weights":
+                numbers[name] = extras.weights(column, name)
+            elif role == "adjustment" and name in positive:
+                numbers[name] = columns.as_binary(column, name, one)
+            elif role == "adjustment":
+                if source.is_declared_categorical(key) or extras.holds_words(column):
+                    kind = "categorical"
+                if name not in numbers and kind == "categorical":
+                    numbers[name] = numbered(source.categories(key, column))
+                elif name not in numbers:
+                    numbers[name] = columns.as_numbers(column, name, dates=True)
+                    source.note_zeros(key)
+            kinds[role, key] = kind
 
     variables = tuple(Variable(str(k), role, kinds[role, k], source.title(k)) for role, k in found)
     required = (one.name for one in variables if one.role not in ("covariate", "group"))
-    modelled = [names[role] for role in MODELLED if role in names]
+    modelled = {role: names[role] for role in MODELLED if role in names}
     complete = _complete_rows({name: numbers[name] for name in required}, modelled)
     bounds = None
     if outcome is not None and options.bounds is not None:
-        bounds = _bounds(options.bounds, numbers[outcome][complete], outcome)
+        with concerning("bounds"):
+            bounds = _bounds(options.bounds, numbers[outcome][complete], outcome)
     is_date = values[score].dtype.kind == "M"
     axis = find_axis(numbers[score][complete], options.grid, is_date=is_date, name=score)
     numbers[score] = axis.snap(numbers[score])
-    guideline = (
-        None if options.guideline is None else axis.to_number(options.guideline, "guideline")
-    )
+    with concerning("guideline"):
+        stated = options.guideline
+        guideline = None if stated is None else axis.to_number(stated, "guideline")
     if axis.step is None and not is_date:
         numbers[score] = precision.restored(numbers[score], guideline)
     _check_guideline(guideline, axis, numbers[score][complete])
@@ -133,6 +136,11 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     return facts, {name: numbers[name] for name in facts.columns}
 
 
+def _option(role: Role) -> str:
+    """The one that names a role's columns."""
+    return {"covariate": "covariates", "adjustment": "adjust"}.get(role, role)
+
+
 def _notes(facts: Facts, complete: Numbers, values: dict[str, Column]) -> Iterator[Note]:
     """On columns that may not be used as they were meant."""
     for name in facts.names("adjustment", "continuous"):
@@ -151,18 +159,19 @@ def _notes(facts: Facts, complete: Numbers, values: dict[str, Column]) -> Iterat
 
 def _find(source: Source, options: StudyOptions) -> list[tuple[Role, Any]]:
     """Each role, with the table's key for its column. Only some roles can share a column."""
-    several = {"covariate": options.covariates, "adjustment": options.adjust}
     found, roles = [], dict[Any, list[Role]]()
     for role in get_args(Role):
-        names = several[role] if role in several else [getattr(options, role)]
-        for key in (source.find(name, role) for name in names if name is not None):
+        named = getattr(options, option := _option(role))
+        with concerning(option):
+            names = [named] if option == role else named
+            keys = [source.find(name, role) for name in names if name is not None]
+        for key in keys:
             for other in roles.setdefault(key, []):
                 if role == "adjustment" and other in MODELLED:
                     raise adjustment.not_a_covariate(str(key), f"is the {other} itself")
                 if {role, other} not in _SHARING:
-                    raise LottaError(
-                        f"Column {key!r} is named twice. Give each role its own column."
-                    )
+                    said = f"Column {key!r} is named twice. Give each role its own column."
+                    raise Note(said, option=option).refusal()
             roles[key].append(role)
             found.append((role, key))
     return found
@@ -188,25 +197,34 @@ def _outcome_type(values: Column, options: StudyOptions, has_positive: bool) -> 
         binary = has_positive or pair or yes_or_no
         asked = "bounded" if bounded else "binary" if binary else "continuous"
     if bounded != (asked == "bounded"):
-        raise LottaError("outcome_type='bounded' and bounds=(low, high) go together. Give both.")
+        raise Note(
+            "outcome_type='bounded' and bounds=(low, high) go together. Give both.",
+            option="bounds",
+            on_screen="A bounded outcome needs its bounds, and no other kind has any.",
+        ).refusal()
     if has_positive and asked != "binary":
-        raise LottaError(f"`positive` is for a binary outcome, not a {asked} one. Leave it out.")
+        raise Note(
+            f"`positive` is for a binary outcome, not a {asked} one. Leave it out.",
+            option="outcome_type",
+            on_screen=f"Only a binary outcome has an event, not a {asked} one.",
+        ).refusal()
     return asked
 
 
-def _complete_rows(numbers: Numbers, varying: list[str]) -> Bools:
+def _complete_rows(numbers: Numbers, varying: dict[str, str]) -> Bools:
     complete = ~np.any([*map(np.isnan, numbers.values())], axis=0)
     if not complete.any():
         counts = ", ".join(f"{n!r} has {np.isfinite(v).sum():,}" for n, v in numbers.items())
         raise LottaError(f"No row has all of its values: {counts}. Check the columns named.")
-    for name in varying:
+    for role, name in varying.items():
         if np.ptp(numbers[name][complete]) == 0:
-            raise LottaError(
+            raise Note(
                 f"Column {name!r} has the same value in all {complete.sum():,} complete rows, so "
                 "nothing can be learnt from it. Check that it is the right column"
                 + ", and fill its gaps if they mean no" * bool(np.isnan(numbers[name]).any())
-                + "."
-            )
+                + ".",
+                option=role,
+            ).refusal()
     return np.asarray(complete)
 
 
@@ -247,7 +265,8 @@ def _covariate(values: Column, name: str, positive: Any) -> Floats:
 
 def _check_guideline(guideline: float | None, axis: ScoreAxis, score: Floats) -> None:
     if guideline is not None and not score.min() <= guideline <= score.max():
-        raise LottaError(
+        raise Note(
             f"The guideline {axis.format(guideline)} lies outside the scores, which run from "
-            f"{axis.format(score.min())} to {axis.format(score.max())}. Check its units."
-        )
+            f"{axis.format(score.min())} to {axis.format(score.max())}. Check its units.",
+            option="guideline",
+        ).refusal()

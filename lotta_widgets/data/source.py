@@ -15,7 +15,7 @@ from lotta_widgets.data.score import date_codes
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import labels, notes
 from lotta_widgets.files.labels import Labels
-from lotta_widgets.files.notes import Note
+from lotta_widgets.files.notes import Note, concerning, refusal
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column, is_value
@@ -30,7 +30,8 @@ class Source:
         self._columns: list[Hashable] = list(table.frame.columns)
         self._spelt = [str(label) for label in self._columns]
         self._common, pairs = missing.split(options.missing)
-        self._codes = [(find(table, name, "option `missing`"), codes) for name, codes in pairs]
+        with concerning("missing"):
+            self._codes = [(find(table, name, "option `missing`"), codes) for name, codes in pairs]
         self._used: set[str | None] = {None}
         self._notes: list[Note] = []
         self._written = cache(self._take)
@@ -115,10 +116,11 @@ class Source:
             said = (
                 f"In column {name!r}, the code 1 counts as 1, though it is labelled {words[1]!r} "
                 f"and 0 is labelled {words[0]!r}. If that is the wrong way round, so is the "
-                f"effect's sign: give positive={{{name!r}: 0}}."
+                "effect's sign"
             )
+            in_code = f"{said}: give positive={{{name!r}: 0}}."
             ways = {f"Count {w!r} as 1": {"positive": {name: fold(c)}} for c, w in words.items()}
-            self._notes.append(Note(said, name, ways))
+            self._notes.append(Note(in_code, name, ways, on_screen=f"{said}."))
 
     def is_declared_categorical(self, label: Hashable) -> bool:
         column = self._written(label)
@@ -144,16 +146,29 @@ class Source:
         if meant is not None or key in shown or key not in ("0", "1"):
             return given if meant is None else meant
         if words:
-            raise LottaError(
-                f"Column {name!r} has no code {given!r}, which `positive` names. It has "
-                f"{listing(f'{fold(code)}: {word}' for code, word in words.items())}."
-            )
-        said = (
-            f"Column {name!r} holds labels without their codes, so {given!r} in `positive` was "
-            f"taken to mean {'yes' if key == '1' else 'no'}. To be sure, name the label."
-        )
-        self._notes.append(Note(said, name))
+            has = f"It has {listing(f'{fold(code)}: {word}' for code, word in words.items())}."
+            cause = f"Column {name!r} has no code {given!r},"
+            ways = f"which `positive` names. {has}", f"which was chosen. {has}"
+            raise refusal("positive", cause, *ways, column=name)
+        cause = f"Column {name!r} holds labels without their codes, so {given!r}"
+        taken = f"was taken to mean {'yes' if key == '1' else 'no'}. To be sure, name the label."
+        self._notes.append(Note.of(cause, f"in `positive` {taken}", taken, column=name))
         return given
+
+    def idle_codes(self, names: Iterable[Hashable]) -> list[Any]:
+        """Those codes of `missing` that no cell of these columns holds."""
+        idle = [*self._common, *(code for _, codes in self._codes for code in codes)]
+        for label in (self.find(name, "column") for name in names):
+            whole, words = self._whole(label), self.labels(label)
+            for code in (code for code in self._missing(label) if code in idle):
+                if missing.blank_written(whole, [code], words).count() < whole.count():
+                    idle.remove(code)
+            if own := [code for code in self._missing(label) if code in idle]:
+                read, _ = self._table.typed(self._written(label), self._reading)
+                left = (missing.blank_read(read, [code], self._reading).count() for code in own)
+                met = [code for code, count in zip(own, left, strict=True) if count < read.count()]
+                idle = [code for code in idle if code not in met]
+        return idle
 
     def labels(self, label: Hashable) -> Labels:
         return self._table.labels.get(str(label), {})
@@ -165,10 +180,12 @@ class Source:
         own = (code for other, codes in self._codes if other == label for code in codes)
         return [*self._common, *own]
 
+    def _whole(self, label: Hashable) -> Column:
+        return self._table.frame.iloc[:, self._columns.index(label)].reset_index(drop=True)
+
     def _take(self, label: Hashable) -> Column:
         self._used.add(str(label))
-        frame, words = self._table.frame, self.labels(label)
-        whole = frame.iloc[:, self._columns.index(label)].reset_index(drop=True)
+        whole, words = self._whole(label), self.labels(label)
         column = missing.blank_written(whole, self._missing(label), words)
         # Without a code for "refused", say, two values may be left, and their labels then decide.
         fewer = words and self._table.from_file and column.count() < whole.count()
@@ -198,6 +215,8 @@ def find(table: Table, name: Hashable, role: str) -> Hashable:
     by_fold = {fold(label): label for label in names}
     near = [by_fold[key] for key in get_close_matches(fold(name), by_fold)]
     hint = f"Did you mean {listing(near, 'or')}?" if near else f"It has {listing(names)}."
+    on_screen = f"The table has no column {name!r}. {hint}"
     if table.habits is not None and not near and any(is_value(str(label)) for label in names):
         hint += " If those are no names, give header= their row, from 0, or None if there are none."
-    raise LottaError(f"The table has no column {name!r} for the {role}. {hint}")
+    said = f"The table has no column {name!r} for the {role}. {hint}"
+    raise Note(said, on_screen=on_screen).refusal()

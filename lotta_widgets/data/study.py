@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -18,9 +19,9 @@ from lotta_widgets.data.sample import Sample
 from lotta_widgets.data.score.axis import ScoreAxis
 from lotta_widgets.data.settling import settle
 from lotta_widgets.data.source import Source
-from lotta_widgets.errors import LottaError, reason
+from lotta_widgets.errors import LottaError
 from lotta_widgets.files import limits, totals
-from lotta_widgets.files.notes import doubt, remedies_of
+from lotta_widgets.files.notes import note_of
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.reading import read
 from lotta_widgets.files.table import Table
@@ -249,6 +250,13 @@ def from_record(record: Record) -> Study:
     return study
 
 
+def from_table(table: Table, path: str | None, options: Mapping[str, Any]) -> Study:
+    """The study of rows that have been read already. Its code reads them from `path`."""
+    keywords: dict[str, Any] = {"score": None, **options}
+    record = Study(table, **keywords).record
+    return from_record(replace(record, origin=replace(record.origin, path=path)))
+
+
 def as_frame(data: Any) -> pd.DataFrame:
     """A pandas, Polars or Arrow table, or a dict of columns, as a pandas one."""
     if isinstance(data, pd.DataFrame):
@@ -275,10 +283,13 @@ def _table(data: Any, options: StudyOptions, reading: ReadOptions) -> Table:
 
 def _with_causes(refusal: LottaError, source: Source) -> LottaError:
     """A refusal may follow from something odd in the table, as bounds do from a code of -99."""
-    if remedies_of(refusal) or not (odd := [n for n in source.notes if n.remedies]):
+    own = note_of(refusal)
+    if own.remedies or not (odd := [n for n in source.notes if n.remedies]):
         return refusal
     remedies = {label: way for note in odd for label, way in (note.remedies or {}).items()}
-    return doubt(" ".join([reason(refusal), "Note too:", *(note.text for note in odd)]), remedies)
+    said = " ".join([own.text, "Note too:", *(note.text for note in odd)])
+    plain = " ".join([own.plain, "Note too:", *(note.plain for note in odd)])
+    return replace(own, text=said, on_screen=plain, remedies=remedies).refusal()
 
 
 def _check_keywords(read_options: Mapping[str, Any]) -> None:

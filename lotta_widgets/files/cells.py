@@ -14,7 +14,7 @@ from lotta_widgets.common.words import counted
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import header, limits, totals
 from lotta_widgets.files.header import TOP_ROWS, Row
-from lotta_widgets.files.notes import Note, quoted
+from lotta_widgets.files.notes import Note, quoted, refusal
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.numerals import Habits
@@ -96,9 +96,11 @@ def _start(
         place = header.find(top, wanted)
         notes = header.doubts(top, place)
     elif not top or not header.filled(top[0]):
-        raise LottaError(
-            f"header={options.header} names an empty row. It counts from 0, blank rows included."
-        )
+        raise Note(
+            f"header={options.header} names an empty row. It counts from 0, blank rows included.",
+            option="header",
+            on_screen=f"Row {skipped + 1} is empty. Blank rows count too.",
+        ).refusal()
     names, top = [str(name).strip() for name in top[place]], top[place + 1 :]
     if under := header.under_names(top):
         notes.append(header.under_names_note([top[n] for n in under]))
@@ -175,10 +177,13 @@ class _Body:
         """Refuse rows, up to the number `end`, whose values cannot be matched to the names."""
         long, short = ([n for n in numbers if n <= end] for numbers in (self._long, self._short))
         if long:
-            raise LottaError(
+            raise refusal(
+                "header",
                 f"Row {long[0]:,} of the file has more fields than the header has names, so its "
                 "values cannot be matched to columns. Name every column, and quote any value that "
-                "holds the separator. If the names are in another row, give header=."
+                "holds the separator.",
+                "If the names are in another row, give header=.",
+                "If the names are in another row, say which.",
             )
         if short and separator == " ":
             raise LottaError(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from lotta_widgets.common.words import fold, listing
-from lotta_widgets.files.notes import doubt
+from lotta_widgets.files.notes import refusal
 from lotta_widgets.files.options import ReadOptions
 
 _MOST_OFFERED = 8
@@ -16,13 +16,14 @@ def one_of(
     if (sheet := options.sheet) is None:
         if len(names := names if len(names) == 1 else likely() or names) == 1:
             return names[0]
-        problem = (
-            f"The {noun}s {listing(names)} each hold a table. Choose one, as in sheet={names[0]!r}."
-        )
+        cause = f"The {noun}s {listing(names)} each hold a table."
+        ways = f"Choose one, as in sheet={names[0]!r}.", "Choose one."
     elif type(sheet) is int and 0 <= sheet < len(names):
         return names[sheet]
     elif found := [n for n in names if n == sheet] or [n for n in names if fold(n) == fold(sheet)]:
         return found[0]
     else:
-        problem = f"There is no {noun} {sheet!r}. The file has {listing(names)}."
-    raise doubt(problem, {f"Read {name}": {"sheet": name} for name in names[:_MOST_OFFERED]})
+        cause, has = f"There is no {noun} {sheet!r}.", f"The file has {listing(names)}."
+        ways = has, has
+    remedies = {f"Read {name}": {"sheet": name} for name in names[:_MOST_OFFERED]}
+    raise refusal("sheet", cause, *ways, remedies=remedies)

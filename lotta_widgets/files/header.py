@@ -37,19 +37,24 @@ def doubts(rows: Sequence[Row], place: int) -> list[Note]:
     """Why the row that `find` chose may be the wrong one."""
     names = [cell for cell in rows[place] if cell != ""]
     if _look_like_data(names):
-        words = (
-            f"Row {place + 1} was taken for the column names, but it looks like data. If the file "
-            "has no names, give header=None, and the columns are called 0, 1, 2 and so on."
+        note = Note.of(
+            f"Row {place + 1} was taken for the column names, but it looks like data.",
+            "If the file has no names, give header=None, and the columns are called 0, 1, 2 and "
+            "so on.",
+            "If the file has no names, the columns can be called 0, 1, 2 and so on.",
+            remedies={"The file has no names": {"header": None}},
         )
-        return [Note(words, None, {"The file has no names": {"header": None}})]
+        return [note]
     above = [n for n, row in enumerate(rows[:place]) if filled(row) >= max(len(names), 2)]
     if not above:
         return []
-    words = (
-        f"The column names were taken from row {place + 1}, and the rows above were left out. "
-        "If they are elsewhere, give header=, which counts rows from 0."
+    note = Note.of(
+        f"The column names were taken from row {place + 1}, and the rows above were left out.",
+        "If they are elsewhere, give header=, which counts rows from 0.",
+        "If they are elsewhere, say in which row.",
+        remedies={f"The names are in row {above[0] + 1}": {"header": above[0]}},
     )
-    return [Note(words, None, {f"The names are in row {above[0] + 1}": {"header": above[0]}})]
+    return [note]
 
 
 def under_names(rows: Sequence[Row]) -> list[int]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import refusal
 from lotta_widgets.files.options import ReadOptions
 
 _ZIP = b"PK\x03\x04"
@@ -22,18 +23,18 @@ _CHUNK = 1 << 22
 
 def check_rows(rows: int, options: ReadOptions) -> None:
     if rows > options.max_rows:
-        raise LottaError(
-            f"The table has more than {options.max_rows:,.0f} rows. "
-            "If this machine has the memory, raise max_rows."
-        )
+        raise _too_large("max_rows", f"The table has more than {options.max_rows:,.0f} rows.")
 
 
 def check_bytes(size: int, options: ReadOptions) -> None:
     if size > options.max_bytes:
-        raise LottaError(
-            f"The file holds more than {options.max_bytes:,.0f} bytes, once unpacked. "
-            "If this machine has the memory, raise max_bytes."
-        )
+        cause = f"The file holds more than {options.max_bytes:,.0f} bytes, once unpacked."
+        raise _too_large("max_bytes", cause)
+
+
+def _too_large(option: str, cause: str) -> LottaError:
+    way_out = "If this machine has the memory, raise {}.".format
+    return refusal(option, cause, way_out(option), way_out("the limit"))
 
 
 def check_cells(cells: int, options: ReadOptions) -> None:

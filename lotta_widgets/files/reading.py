@@ -9,6 +9,7 @@ import pandas as pd
 from lotta_widgets.common.options import among
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import formats, limits, totals
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.readers import arrow, delimited, packed, r, readstat, sheets, stata
 from lotta_widgets.files.table import Table, Wanted
@@ -74,11 +75,18 @@ def read_table(
 
 def read(path: str | os.PathLike[str], wanted: Wanted, options: ReadOptions) -> Table:
     """The `wanted` columns of a file, whose names also tell which sheet and row to look in."""
+    table = totals.left_out(with_totals(path, wanted, options), wanted, options)
+    limits.check_rows(len(table.frame), options)
+    return table
+
+
+def with_totals(path: str | os.PathLike[str], wanted: Wanted, options: ReadOptions) -> Table:
+    """The same with any rows of totals, which only the columns of a study can tell for sure."""
     file = _existing(path)
     try:
         limits.check_file(file, options)
         with packed.unpacked(file, wanted, options) as (inner, remaining):
-            table = _READERS[formats.of(inner) or "text"](inner, wanted, remaining)
+            return _READERS[formats.of(inner) or "text"](inner, wanted, remaining)
     except LottaError:
         raise
     except PermissionError as error:
@@ -89,14 +97,10 @@ def read(path: str | os.PathLike[str], wanted: Wanted, options: ReadOptions) -> 
             "rows and columns that you need."
         ) from error
     except Exception as error:  # each library has its own ways to fail on a damaged file
-        raise LottaError(
-            f"{file.name!r} is damaged, or is not a {file.suffix.lower()} file "
-            f"({type(error).__name__}: {str(error)[:120]}). Save it again from the program that "
-            "made it."
-        ) from error
-    table = totals.left_out(table, wanted, options)
-    limits.check_rows(len(table.frame), options)
-    return table
+        cause = f"{file.name!r} is damaged, or is not a {file.suffix.lower()} file"
+        way_out = "Save it again from the program that made it."
+        said = f"{cause} ({type(error).__name__}: {str(error)[:120]}). {way_out}"
+        raise Note(said, on_screen=f"{cause}. {way_out}").refusal() from error
 
 
 def _existing(path: Any) -> Path:

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from typing import Any
 
 import ipywidgets
 from IPython import get_ipython
@@ -31,10 +30,3 @@ def is_unattended() -> bool:
 def tooltip(words: str) -> dict[str, str]:
     """The keyword that gives a list or a box its tooltip."""
     return {"tooltip" if _IS_8 else "description_tooltip": words}
-
-
-def uploaded(value: Any) -> tuple[str, Any]:
-    """The name and the content of the first file in a `FileUpload`'s value."""
-    if _IS_8:
-        return value[0].name, value[0].content
-    return next((name, file["content"]) for name, file in value.items())

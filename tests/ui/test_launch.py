@@ -60,7 +60,6 @@ def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
     ) as tab:
         page = tab.page
         tab.run_all()
-        expect(page.get_by_text("Over 200 MB")).to_be_visible()
         with page.expect_file_chooser() as chooser:
             page.locator(".lotta-explorer").get_by_role("button", name="Upload").click()
         chooser.value.set_files(file)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import lotta_widgets as lw
+from forms import fill
 from lotta_widgets import widgets
-from screen import part, words
+from screen import buttons, part, words
 from studies import QUICK, assert_same_draws, study, table
 
 
@@ -68,11 +69,9 @@ def test_the_start_screen_picks_clusters_weights_and_covariates():
     rows = table().assign(site=lambda t: t.index % 30, w=lambda t: 1 + t.index % 4)
     rows["age"] = 20 + rows.index % 43
     explorer = lw.Explorer(rows, draws=300)
-    chosen = {"score": "x", "treatment": "t", "outcome": "y", "cluster": "site", "weights": "w"}
-    for name, value in (chosen | {"adjust": ("age",)}).items():
-        explorer._start._pickers._fields[name].value = value
-    assert "site: 30 clusters" in explorer._start._card.value
-    explorer._start._go.click()
+    fill(explorer, Cluster="site", Weights="w", Adjust_for="age")
+    assert "site: 30 clusters" in words(explorer)
+    buttons(explorer)["Fit this study"].click()
     assert explorer.study.rows == study(rows, cluster="site", weights="w", adjust=["age"]).rows
     assert explorer.wait().settings.curves == "flexible"
     assert "cannot use clusters, weights or covariates" in words(part(explorer, widgets.Estimates))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import counted, fold, listing, unspaced
-from lotta_widgets.data.cleaning.missing import remedy
+from lotta_widgets.data.cleaning import missing
 from lotta_widgets.files.notes import Note
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Column
@@ -49,11 +49,8 @@ def settled(written: Column, name: str, *, keeps_na: bool) -> tuple[Column, list
     column, notes = text.clean(written.astype(object)).astype(object), []
     if (named_na := text.is_na(written)).any() and keeps_na:
         column[named_na] = written[named_na].astype(str)
-        said = (
-            f"In column {name!r}, NA was taken as a label, as for Namibia or North America. If it "
-            f"marks a missing value, give missing={{{name!r}: ['NA']}}."
-        )
-        notes.append(Note(said, name, remedy(name, ["NA"])))
+        said = f"In column {name!r}, NA was taken as a label, as for Namibia or North America."
+        notes.append(missing.note(said, "If it marks a missing value", name, ["NA"]))
     counts = column.value_counts()
     spelling = {label: unspaced(label) for label in sorted(counts.index)}
     cases = _clashes(spelling.values(), str.casefold)

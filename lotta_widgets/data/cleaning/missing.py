@@ -12,7 +12,7 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold, listing, number_or_text
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.labels import Labels
-from lotta_widgets.files.notes import Remedies
+from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text, values
 from lotta_widgets.files.spelling.text import Column
@@ -39,10 +39,21 @@ def typed(entries: Iterable[str]) -> Any:
     for entry in entries:
         column, _, code = entry.rpartition("=")
         if column.strip(" <>"):
-            by_column.setdefault(column.strip(), []).append(number_or_text(code))
+            by_column.setdefault(column.strip(), []).extend(_typed_codes(code))
         else:
-            common.append(number_or_text(entry))
-    return [*common, by_column] if common and by_column else common or by_column
+            common += _typed_codes(entry)
+    return _option(common, by_column)
+
+
+def joined(*options: Any) -> Any:
+    """One value of the option, with the codes of several."""
+    common: list[Any] = []
+    by_column: dict[Any, list[Any]] = {}
+    for codes, pairs in map(split, options):
+        common = list(dict.fromkeys([*common, *codes]))
+        for column, own in pairs:
+            by_column[column] = list(dict.fromkeys([*by_column.get(column, ()), *_as_list(own)]))
+    return _option(common, by_column)
 
 
 def split(missing: Any) -> tuple[list[Any], list[tuple[Any, Any]]]:
@@ -79,8 +90,26 @@ def blank_read(column: Column, codes: list[Any], options: ReadOptions) -> Column
     return column
 
 
-def remedy(name: str, codes: list[Any]) -> Remedies:
-    return {f"Treat {listing(codes)} as missing": {"missing": {name: codes}}}
+def note(cause: str, condition: str, name: str, codes: list[Any]) -> Note:
+    """Offers to treat some of a column's values as missing."""
+    shown = [code[:60] if isinstance(code, str) else code for code in codes]
+    return Note.of(
+        cause,
+        f"{condition}, give missing={{{name!r}: {shown}}}.",
+        f"{condition}, say so.",
+        column=name,
+        remedies={f"Treat {listing(codes)} as missing": {"missing": {name: codes}}},
+    )
+
+
+def _option(common: list[Any], by_column: dict[Any, list[Any]]) -> Any:
+    return [*common, by_column] if common and by_column else common or by_column
+
+
+def _typed_codes(entry: str) -> list[Any]:
+    """Spaces part numbers, as in -99 -98, but not words, as in "no answer"."""
+    numbers = [number_or_text(part) for part in entry.replace("−", "-").replace(";", " ").split()]
+    return [entry.strip()] if not numbers or str in map(type, numbers) else numbers
 
 
 def _as_list(value: Any) -> list[Any]:

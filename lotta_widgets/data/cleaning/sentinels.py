@@ -10,7 +10,7 @@ import pandas as pd
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.common.words import counted, fold, listing, number_or_text
-from lotta_widgets.data.cleaning.missing import remedy, whole_days
+from lotta_widgets.data.cleaning import missing
 from lotta_widgets.files.labels import Labels
 from lotta_widgets.files.notes import Note
 from lotta_widgets.files.spelling.text import Column
@@ -43,7 +43,11 @@ def among_values(column: Column, name: str, labels: Labels) -> list[Note]:
         return []
     is_date = column.dtype.kind == "M"
     present = column.dropna()
-    numbers = whole_days(present).astype(float) if is_date else present.to_numpy().clip(-1e99, 1e99)
+    numbers = (
+        missing.whole_days(present).astype(float)
+        if is_date
+        else present.to_numpy().clip(-1e99, 1e99)
+    )
     distinct, counts = np.unique(numbers, return_counts=True)
     if is_date:
         found = _far(distinct, counts, lambda day: day in _PLACEHOLDER_DAYS)
@@ -59,11 +63,8 @@ def among_values(column: Column, name: str, labels: Labels) -> list[Note]:
     rows = counted(int(counts[np.isin(distinct, found)].sum()), "row")
     words = [labels[code] for code in found if code in labels]
     why = f"labelled {listing(words)}" if words else "unlike its other values"
-    said = (
-        f"Column {name!r} holds {listing(codes)} in {rows}, {why}. That was taken at face value. "
-        f"If it stands for a missing value, give missing={{{name!r}: {codes}}}."
-    )
-    return [Note(said, name, remedy(name, codes))]
+    said = f"Column {name!r} holds {listing(codes)} in {rows}, {why}. That was taken at face value."
+    return [missing.note(said, "If it stands for a missing value", name, codes)]
 
 
 def among_labels(read: Column, name: str) -> list[Note]:

@@ -8,7 +8,7 @@ import numpy as np
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Note
+from lotta_widgets.files.notes import Note, refusal
 
 #: A column with more categories than this is never spelt out as dummies.
 MOST_DUMMIES = 200
@@ -57,9 +57,8 @@ def check(
 
 
 def not_a_covariate(name: str, why: str) -> LottaError:
-    return LottaError(
-        f"Column {name!r} {why}, so it cannot be adjusted for. Leave it out of `adjust`."
-    )
+    cause = f"Column {name!r} {why}, so it cannot be adjusted for."
+    return refusal("adjust", cause, "Leave it out of `adjust`.", "Leave it out.")
 
 
 def code_notes(name: str, column: Floats) -> list[Note]:
@@ -77,18 +76,22 @@ def code_notes(name: str, column: Floats) -> list[Note]:
     said = (
         f"Column {name!r} holds {levels.size} whole numbers from {levels[0]:.0f} to "
         f"{levels[-1]:.0f}, and gets one slope, as an amount does. If they are codes, such as "
-        f"those of regions, make it a category first: table[{name!r}].astype('category')."
+        "those of regions,"
     )
-    return [Note(said, name)]
+    in_code = f"make it a category first: table[{name!r}].astype('category')."
+    return [Note.of(said, in_code, "write them as words in the file.", column=name)]
 
 
 def _check_categories(name: str, column: Floats, modelled: list[tuple[str, Floats]]) -> int:
     """Returns their number."""
     _, first, category, rows = np.unique(column, True, True, True)
     if np.sum(rows == 1) > _MOST_ALONE * column.size:
-        raise LottaError(
+        raise refusal(
+            "adjust",
             f"Column {name!r} has {rows.size:,} categories, and nearly every row is alone in its "
-            f"own. Join some, or if they are groups of rows, use cluster={name!r}."
+            "own. Join some, or if they are groups of rows,",
+            f"use cluster={name!r}.",
+            "choose it as the cluster instead.",
         )
     for words, values in modelled:
         if (values[first][category] == values).all():

@@ -17,7 +17,7 @@ from lotta_widgets.common.words import (
 from lotta_widgets.data.cleaning import misfits, missing
 from lotta_widgets.data.score.axis import days
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import doubt
+from lotta_widgets.files.notes import refusal
 from lotta_widgets.files.spelling.text import Column
 
 # Squares and cubes of larger values overflow.
@@ -34,9 +34,11 @@ def as_numbers(values: Column, name: str, *, dates: bool = False) -> Floats:
     if values.dtype.kind != "f":
         raise misfits.refusal(values, name, dates_allowed=dates)
     if (values.abs() > _LARGEST).any():
-        raise LottaError(
-            f"Column {name!r} holds {values.abs().max():g}, too large to compute with. If that "
-            "marks a missing value, name it in missing=; if not, rescale the column."
+        raise refusal(
+            "missing",
+            f"Column {name!r} holds {values.abs().max():g}, too large to compute with.",
+            "If that marks a missing value, name it in missing=; if not, rescale the column.",
+            "If that marks a missing value, enter it as one; if not, rescale the column.",
         )
     return values.to_numpy(float)
 
@@ -53,13 +55,18 @@ def refuse_shares(values: Column, name: str) -> None:
     low, high = values.min(), values.max()
     percent = 20 < high <= 100 and (values.dropna() % 1 > 0).any()
     if low >= 0 and (high <= 1 or percent):
-        raise LottaError(
+        raise refusal(
+            "treatment",
             f"Column {name!r} runs from {low:g} to {high:g}, so it seems to be the share treated, "
             "and each row a group of people. The model needs a 0 or 1 for each person, and "
             "rounding the shares would bias the effect. Use the people's own rows if you have "
-            "them, with cluster= for their group. If not, leave `treatment` out, give the cutoff, "
+            "them,",
+            "with cluster= for their group. If not, leave `treatment` out, give the cutoff, "
             "and use weights= for the groups' sizes. That gives the effect of crossing the "
-            f"cutoff; divide it by the jump that you get with outcome={name!r}."
+            f"cutoff; divide it by the jump that you get with outcome={name!r}.",
+            "with their group as the cluster. If not, choose no treatment, give the cutoff, and "
+            "take the groups' sizes as weights. That gives the effect of crossing the cutoff; "
+            f"divide it by the jump that you get with {name!r} as the outcome.",
         )
 
 
@@ -78,9 +85,13 @@ def as_binary(values: Column, name: str, positive: Any = None) -> Floats:
         elif key in found:
             ones = {key}
         else:
-            raise LottaError(
-                f"Column {name!r} never takes the value {positive!r} that `positive` names. "
-                f"It takes {listing(found.values())}."
+            takes = f"It takes {listing(found.values())}."
+            raise refusal(
+                "positive",
+                f"Column {name!r} never takes the value {positive!r}",
+                f"that `positive` names. {takes}",
+                f"that was chosen. {takes}",
+                column=name,
             )
     elif plain or len(found) < 2:
         ones = YES
@@ -106,17 +117,17 @@ def _too_many(values: Column, name: str, found: dict[str, Any]) -> LottaError:
     ]
     if len(strays) > _MOST_STRAYS:
         return LottaError(problem)
-    return doubt(
-        f"{problem} Or, if {listing(strays, 'or')} stands for a missing value, give "
-        f"missing={{{name!r}: {strays}}}.",
-        missing.remedy(name, strays),
-    )
+    condition = f"Or, if {listing(strays, 'or')} stands for a missing value"
+    return missing.note(problem, condition, name, strays).refusal()
 
 
 def _which_is_one(name: str, pair: list[Any]) -> LottaError:
     """An example is often copied, so it must not suggest the reverse."""
     example = "that value" if (place := affirmative(pair)) is None else listing([pair[place]])
-    return LottaError(
-        f"Column {name!r} takes the values {listing(pair)}. Say which one counts as 1, with "
-        f"positive={{{name!r}: {example}}}."
+    return refusal(
+        "positive",
+        f"Column {name!r} takes the values {listing(pair)}.",
+        f"Say which one counts as 1, with positive={{{name!r}: {example}}}.",
+        "Choose the one that counts as 1.",
+        column=name,
     )

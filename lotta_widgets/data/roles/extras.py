@@ -11,7 +11,7 @@ from lotta_widgets.common.words import fold
 from lotta_widgets.data.roles import columns
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.labels import Labels
-from lotta_widgets.files.notes import Note
+from lotta_widgets.files.notes import Note, refusal
 from lotta_widgets.files.spelling.text import Column
 
 _MOST_TESTED, _LEAST_COUNTS = 30, 5
@@ -71,15 +71,17 @@ def count_notes(weights: Floats, name: str, cells: list[Floats]) -> list[Note]:
     said = (
         f"The weights in {name!r} are whole numbers, as counts of people are. They were taken as "
         "sampling weights, so each row counts as one observation. If a row stands for that many "
-        "people with the very same values, that makes the interval too wide: repeat the rows "
-        f"first, with table.loc[table.index.repeat(table[{name!r}])]."
+        "people with the very same values, that makes the interval too wide: repeat the rows"
     )
-    return [Note(said, name)]
+    in_code = f"first, with table.loc[table.index.repeat(table[{name!r}])]."
+    return [Note.of(said, in_code, "in the file, one for each person.", column=name)]
 
 
 def check_clusters(cluster: Floats, name: str) -> None:
     if np.ptp(cluster) == 0:
-        raise LottaError(
-            f"Column {name!r} puts all rows in one cluster, so nothing shows how clusters differ. "
-            "Choose a column with more labels, or leave `cluster` out."
+        raise refusal(
+            "cluster",
+            f"Column {name!r} puts all rows in one cluster, so nothing shows how clusters differ.",
+            "Choose a column with more labels, or leave `cluster` out.",
+            "Choose a column with more labels, or none.",
         )

@@ -10,21 +10,25 @@ import numpy as np
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold, listing
 from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import refusal
 from lotta_widgets.files.spelling.text import Column
 
 Label: TypeAlias = str | int | float
 _MOST_GROUPS = 500
 
 
-def labels(column: Column, numbers: Floats) -> tuple[Label, ...]:
+def labels(column: Column, numbers: Floats, name: str) -> tuple[Label, ...]:
     """For each of the numbers, in order, the commonest way in which the column spells it."""
     present = ~np.isnan(numbers)
     count = np.unique(numbers[present]).size
     if not 1 < count <= _MOST_GROUPS:
-        raise LottaError(
-            f"Column {column.name!r} has {count:,} labels, and a study can have 2 to "
+        raise refusal(
+            "group",
+            f"Column {name!r} has {count:,} labels, and a study can have 2 to "
             f"{_MOST_GROUPS} groups. Each needs rows enough for a fit of its own; for many small "
-            "ones that share a cutoff, use cluster= in place of group=."
+            "ones that share a cutoff,",
+            "use cluster= in place of group=.",
+            "choose the column as the cluster instead.",
         )
     spellings = column[present].astype(object).groupby(numbers[present])
     return tuple(_plain(some.value_counts().index[0]) for _, some in spellings)

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Note
+from lotta_widgets.files.notes import Note, refusal
 from lotta_widgets.files.spelling import epochs
 from lotta_widgets.files.spelling.text import Column
 
@@ -43,9 +42,11 @@ def decode(column: Column, name: str, code: str) -> Column:
     numbers = column.to_numpy()
     dates = _dates(numbers, code)
     if (wrong := np.isnat(dates) & ~np.isnan(numbers)).any():
-        raise LottaError(
-            f"Column {name!r} holds {numbers[wrong][0]:.12g}, which is no date under "
-            f"date_code={code!r}. Choose another code, or name that value in missing=."
+        raise refusal(
+            "date_code",
+            f"Column {name!r} holds {numbers[wrong][0]:.12g}, which is no date under",
+            f"date_code={code!r}. Choose another code, or name that value in missing=.",
+            f"the code {code}. Choose another code, or enter that value as missing.",
         )
     return pd.Series(dates)
 
@@ -113,7 +114,7 @@ def _note(said: str, name: str, buttons: dict[str, str], is_score: bool) -> Note
         return Note(said, name)
     ways = " or ".join(f"date_code={code!r}" for code in buttons.values())
     remedies = {label: {"date_code": code} for label, code in buttons.items()}
-    return Note(f"{said} To read them as dates, give {ways}.", name, remedies)
+    return Note.of(said, f"To read them as dates, give {ways}.", "", column=name, remedies=remedies)
 
 
 def _is_named_like_a_date(name: str) -> bool:

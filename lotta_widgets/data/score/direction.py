@@ -1,4 +1,4 @@
-"""On which side of the cutoff treatment is given."""
+"""Whether take-up jumps, and on which side of the cutoff treatment is given."""
 
 import numpy as np
 
@@ -9,6 +9,10 @@ _WINDOW_SHARE, _LEAST_ROWS = 1 / 30, 40
 # To overrule the trend, a step against it needs so many standard errors, and must be so many
 # times the largest step with it.
 _LEAST_ERRORS, _LEAST_LEAD = 6.0, 1.5
+# A jump shows in windows of one of these shares of the rows, by so many standard errors more
+# than the largest that chance gives among that many windows.
+_JUMP_SHARES, _SPARE_ERRORS, _LEAST_JUMP = (1 / 4, 1 / 6, 1 / 12, 1 / 30), 2.2, 0.15
+_NARROWEST = 15
 
 
 def falls(score: Floats, treatment: Floats) -> bool:
@@ -16,9 +20,8 @@ def falls(score: Floats, treatment: Floats) -> bool:
 
     Both go by rank, so that outliers have no say.
     """
-    member, rows = np.unique(score, return_inverse=True, return_counts=True)[1:]
-    treated = np.bincount(member, treatment)
-    before, treated_before = np.append(0, rows.cumsum()), np.append(0, treated.cumsum())
+    before, treated_before = _running_totals(score, treatment)
+    rows, treated = np.diff(before), np.diff(treated_before)
     rank = before[:-1] + rows / 2
     trend_falls = bool(rank @ treated / treated.sum() < score.size / 2)
     window = max(int(_WINDOW_SHARE * score.size), _LEAST_ROWS)
@@ -28,3 +31,32 @@ def falls(score: Floats, treatment: Floats) -> bool:
     error = np.sqrt(0.5 / window)  # at most
     needed = max(_LEAST_ERRORS * error, _LEAST_LEAD * with_trend.max(initial=0))
     return trend_falls != bool(-with_trend.min(initial=0) > needed)
+
+
+def jumps(score: Floats, treatment: Floats) -> bool:
+    """Whether take-up has a step that neither chance nor a steady slope explains.
+
+    With means a, b | c, d in four windows of w rows, the step is (c − b) − ((b − a) + (d − c)) / 2.
+    Its variance is 5 p (1 − p) / w, averaged over the take-up p on its two sides.
+    """
+    before, treated_before = _running_totals(score, treatment)
+    for window in (max(int(share * score.size), _NARROWEST) for share in _JUMP_SHARES):
+        # Where an outer window would pass the end of the rows, all four are narrower.
+        room = np.minimum(np.minimum(before, score.size - before) / 2, window)
+        edges, width = before[room >= _NARROWEST], room[room >= _NARROWEST]
+        totals = [np.interp(edges + k * width, before, treated_before) for k in range(-2, 3)]
+        a, b, c, d = np.diff(totals, axis=0) / width
+        step = np.abs(1.5 * (c - b) - 0.5 * (d - a))
+        # Each side's take-up, with a few rows of doubt so that it is never certain.
+        takeup = (np.array([a + b, c + d]) * width + 4) / (2 * width + 8)
+        error = np.sqrt(5 * (takeup * (1 - takeup)).mean(axis=0) / width)
+        needed = np.sqrt(2 * np.log(score.size / width)) + _SPARE_ERRORS
+        if (step > np.maximum(needed * error, _LEAST_JUMP)).any():
+            return True
+    return False
+
+
+def _running_totals(score: Floats, treatment: Floats) -> tuple[Floats, Floats]:
+    """The rows, and the treated rows, below each distinct score and then in all."""
+    member, rows = np.unique(score, return_inverse=True, return_counts=True)[1:]
+    return np.append(0.0, rows.cumsum()), np.append(0.0, np.bincount(member, treatment).cumsum())

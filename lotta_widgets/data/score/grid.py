@@ -9,7 +9,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.score.axis import GRID_TOLERANCE, MILLISECONDS_PER_DAY, ScoreAxis
-from lotta_widgets.errors import LottaError
+from lotta_widgets.files.notes import Note, refusal
 
 # A finer grid than this is the rounding of a continuous score.
 _MOST_STEPS = 4_000_000
@@ -32,12 +32,15 @@ def find_axis(scores: Floats, grid: Any, *, is_date: bool, name: str) -> ScoreAx
         axes = (_axis(distinct, step, is_date) for step in steps if step)
         return next((a for a in axes if a and _keeps_whole_numbers(a, distinct)), continuous)
     if isinstance(grid, bool) or not isinstance(grid, Real) or not 0 < float(grid) < math.inf:
-        raise LottaError(f"grid must be 'auto', False or a step above 0, not {grid!r}.")
+        said = f"grid must be 'auto', False or a step above 0, not {grid!r}."
+        raise Note(said, option="grid", on_screen="Enter a step above 0, or none.").refusal()
     axis = _axis(distinct, float(grid), is_date)
     if axis is None:
-        raise LottaError(
-            f"The values of {name!r} do not all lie on a grid with step {grid}. Give their true "
-            "step, or grid=False to treat the score as continuous."
+        raise refusal(
+            "grid",
+            f"The values of {name!r} do not all lie on a grid with step {grid}.",
+            "Give their true step, or grid=False to treat the score as continuous.",
+            "Enter their true step, or none to treat the score as continuous.",
         )
     return axis
 

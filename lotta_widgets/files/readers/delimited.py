@@ -29,7 +29,8 @@ _ASIDE = re.compile(r'"?sep=.?|# ')
 
 def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
     skipped = options.rows_above
-    with path.open(encoding=encodings.of_text(path, options)) as file, _long_fields():
+    encoding, guessed = encodings.of_text(path, options)
+    with path.open(encoding=encoding) as file, _long_fields():
         lines = _lines(file, path)
         top = list(islice(lines, min(skipped, 10_000) + TOP_ROWS))
         if any("\0" in line for line in top):
@@ -48,7 +49,7 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
             [] if options.header is None else _name_the_row_names(first, top[1:], width, separator)
         )
         table = cells.table(chain(first, rows), wanted, options, separator)
-    return replace(table, notes=[*notes, *table.notes, *records.notes()])
+    return replace(table, notes=[*guessed, *notes, *table.notes, *records.notes()])
 
 
 @contextmanager

@@ -11,8 +11,9 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from lotta_widgets.common.words import fold
-from lotta_widgets.errors import LottaError, reason
+from lotta_widgets.errors import LottaError
 from lotta_widgets.files import choosing, formats, limits
+from lotta_widgets.files.notes import note_of
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.table import Wanted
 
@@ -50,8 +51,9 @@ def unpacked(
         try:
             yield inner, options
         except LottaError as refusal:
-            refusal.args = (reason(refusal).replace(repr(inner.name), repr(name)),)
-            raise
+            note, names = note_of(refusal), (repr(inner.name), repr(name))
+            said, plain = note.text.replace(*names), note.plain.replace(*names)
+            raise replace(note, text=said, on_screen=plain).refusal() from refusal
 
 
 def _member(

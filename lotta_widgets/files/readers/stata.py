@@ -33,13 +33,17 @@ def read(path: Path, wanted: Wanted, options: ReadOptions) -> Table:
         old = reader._format_version < _FIRST_IN_UTF8
         frame = reader.read(columns=[names[place] for place in places_of(names, wanted)])
         sets = reader.value_labels()
-    encoding = encodings.given(options) if old else None
+    encoding, notes = encodings.given(options) if old else None, list[Note]()
+    if old and encoding is None:
+        strings = [*titles.values(), *(word for some in sets.values() for word in some.values())]
+        strings += [s for _, one in frame.items() if one.dtype.kind == "O" for s in one.unique()]
+        encoding, notes = encodings.of_strings("\n".join(strings).encode("latin-1", "replace"))
 
     def decoded(text: str) -> str:
         """Before Stata 14 a file did not say its encoding, and pandas takes it for Latin-1."""
         return encodings.decoded(text.encode("latin-1"), encoding) if encoding else text
 
-    words, notes = {}, []
+    words = {}
     for name in frame.columns:
         shown, label_set = about[name]
         if frame[name].dtype.kind == "O":

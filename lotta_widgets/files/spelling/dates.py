@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotta_widgets.files.notes import Note, doubt, quoted
+from lotta_widgets.files.notes import Note, quoted, refusal
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Text
@@ -158,10 +158,13 @@ def _in_order(
         if all(max(one.month, one.day) <= 12 for one in open_):
             for cell, one in zip(written, found, strict=True):
                 if one.open_order and one.month != one.day:
-                    raise doubt(
+                    raise refusal(
+                        "dayfirst",
                         f"In column {name!r}, dates such as {quoted(cell)} may have the day or the "
-                        "month first. Say which, with dayfirst=True or dayfirst=False.",
-                        {
+                        "month first.",
+                        "Say which, with dayfirst=True or dayfirst=False.",
+                        "Say which.",
+                        remedies={
                             "The day comes first": {"dayfirst": True},
                             "The month comes first": {"dayfirst": False},
                         },
@@ -200,12 +203,14 @@ def _century_note(name: str, example: str, moments: Any, latest: int) -> Note:
     first, last = (str(end.astype("datetime64[Y]")) for end in (moments.min(), moments.max()))
     years = first if first == last else f"{first} to {last}"
     other = latest + (100 if latest < 2000 else -100)
-    return Note(
+    return Note.of(
         f"Column {name!r} has years of two digits, which were taken as {years}: {quoted(example)} "
-        f"is {moments.min().astype('datetime64[D]')}. For another century, give the last year that "
-        f"two digits may stand for, as in latest_year={other}.",
-        name,
-        {
+        f"is {moments.min().astype('datetime64[D]')}.",
+        "For another century, give the last year that two digits may stand for, as in "
+        f"latest_year={other}.",
+        "Is that the right century?",
+        column=name,
+        remedies={
             f"Yes, up to {latest}": {"latest_year": latest},
             f"No, up to {other}": {"latest_year": other},
         },

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import counted, listing
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Note, doubt, quoted
+from lotta_widgets.files.notes import Note, quoted, refusal
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.spelling import text
 from lotta_widgets.files.spelling.text import Text
@@ -159,10 +159,12 @@ def _settle(bare: _Bare, name: str, habits: Habits) -> tuple[str, list[Note]]:
     # 1.234 is a fraction, unless it is money or stands among whole numbers as thousands would.
     doubtful = commas.any() or bare.currencies or text.matches(numerals, "-?[0-9]{3}").any()
     if (witness := habits.witness) is None and doubtful:
-        raise doubt(
-            f"In column {name!r}, {example!r} may have a decimal mark or a thousands separator. "
+        raise refusal(
+            "decimal",
+            f"In column {name!r}, {example!r} may have a decimal mark or a thousands separator.",
             "Name the decimal mark, with decimal='.' or decimal=','.",
-            remedies["."] | remedies[","],
+            "Say which.",
+            remedies=remedies["."] | remedies[","],
         )
     mark = witness.mark if witness else "."
     sure = witness is not None and witness.sure
@@ -174,10 +176,11 @@ def _settle(bare: _Bare, name: str, habits: Habits) -> tuple[str, list[Note]]:
     words = (
         f"In column {name!r}, numbers written like 1{sign}250 were read as "
         f"{1.25 if sign == mark else 1250}, with a {_MARK_NAMES[mark]} as the decimal mark"
-        f"{f', as in column {quoted(witness.column)}' if witness else ''}. If a "
-        f"{_MARK_NAMES[mark]} separates thousands, give decimal={_OTHER[mark]!r}."
+        f"{f', as in column {quoted(witness.column)}' if witness else ''}."
     )
-    return mark, [Note(words, name, remedies[_OTHER[mark]] | remedies[mark])]
+    in_code = f"If a {_MARK_NAMES[mark]} separates thousands, give decimal={_OTHER[mark]!r}."
+    ways = remedies[_OTHER[mark]] | remedies[mark]
+    return mark, [Note.of(words, in_code, "Is that right?", column=name, remedies=ways)]
 
 
 def _none_may_be_zero(numbers: Floats, *, money: bool) -> bool:
@@ -196,9 +199,10 @@ def _may_be_lists(cells: Text, *, rising: bool = False) -> bool:
 
 def _dash_note(name: str, count: int, zero: bool) -> Note:
     taken, other = ("zero", "missing") if zero else ("missing", "zero")
-    return Note(
-        f"Column {name!r} has a dash in {counted(count, 'row')}, which was taken as {taken}. "
+    return Note.of(
+        f"Column {name!r} has a dash in {counted(count, 'row')}, which was taken as {taken}.",
         f"If a dash means {other} there, give dash={other!r}.",
-        name,
-        {f"Read a dash as {way}": {"dash": way} for way in (other, taken)},
+        "Is that what it means?",
+        column=name,
+        remedies={f"Read a dash as {way}": {"dash": way} for way in (other, taken)},
     )

@@ -61,3 +61,52 @@ class Overlay(_Part):
     grips = traitlets.Dict().tag(sync=True)
     notes = traitlets.List[Any]().tag(sync=True)
     eager = traitlets.Bool(True).tag(sync=True)
+
+
+class Chips(_Part):
+    """A button for each of `names`, pressed if it is among `chosen`.
+
+    Passes `pick` the name that was clicked. Calls `approached` when the user comes to the box
+    that holds it, or back to the window, which is the time to bring `names` up to date.
+    """
+
+    _esm = _script("chips")
+    label = traitlets.Unicode().tag(sync=True)
+    hint = traitlets.Unicode().tag(sync=True)
+    names = traitlets.List[str]().tag(sync=True)
+    chosen = traitlets.List[str]().tag(sync=True)
+    listens = traitlets.Bool().tag(sync=True)
+
+    def __init__(
+        self,
+        pick: Callable[[str], object],
+        approached: Callable[[], object] | None = None,
+        **traits: Any,
+    ) -> None:
+        def hear(message: Mapping[str, Any]) -> None:
+            if message.get("name") in self.names:
+                pick(message["name"])
+            elif approached is not None:
+                approached()
+
+        super().__init__(hear, listens=approached is not None, **traits)
+
+
+class Uploader(_Part):
+    """A button that sends a file. Passes `hear` each message, with its piece of the file.
+
+    Attributes:
+        limit: No part of a file of more bytes is sent.
+    """
+
+    _esm = _script("uploader")
+    endings = traitlets.List[str]().tag(sync=True)
+    limit = traitlets.Int().tag(sync=True)
+
+    def __init__(self, hear: Callable[[Mapping[str, Any], bytes], object], **traits: Any) -> None:
+        super().__init__(None, **traits)
+        self.on_msg(lambda _, message, buffers: hear(message, b"".join(buffers or ())))
+
+    def answer(self, upload: str, *, more: bool) -> None:
+        """Ask for the next piece, or say that none is wanted."""
+        self.send({"upload": upload, "more": more})

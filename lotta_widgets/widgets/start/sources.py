@@ -1,64 +1,51 @@
-"""Where the start screen finds files."""
+"""The files that the start screen lists, and its glimpse of a table."""
 
-import os
+from html import escape
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.files.formats import SUFFIXES
+from lotta_widgets.common.words import counted
+from lotta_widgets.files import formats
+from lotta_widgets.outputs import display
 
-_SUFFIXES = (*SUFFIXES, ".lotta")
-ACCEPTED = ",".join(_SUFFIXES)
-# Tornado's default limit on a message. `lotta lab` raises it, and says so in the environment.
-_DEFAULT_UPLOAD_MB = "10"
-_LONGEST_CELL = 24
-
-
-def is_path(source: Any) -> bool:
-    return isinstance(source, str | os.PathLike)
+SAVED = ".lotta"
+SUFFIXES = (*formats.SUFFIXES, SAVED)
+_PREVIEW_ROWS, _PREVIEW_COLUMNS, _LONGEST_CELL = 5, 30, 24
 
 
 def data_files() -> list[str]:
     """The files in the working folder that can be opened."""
     try:
-        names = [path.name for path in Path().iterdir() if path.suffix.lower() in _SUFFIXES]
+        names = [path.name for path in Path().iterdir() if path.suffix.lower() in SUFFIXES]
     except OSError:
         return []
-    return sorted((name for name in names if not name.startswith((".", "~$"))), key=str.casefold)
+    # A name that is not in the system's encoding could not be sent to the browser.
+    listed = (n for n in names if not n.startswith((".", "~$")) and _is_unicode(n))
+    return sorted(listed, key=str.casefold)
 
 
-def upload_limit() -> str:
-    limit = os.environ.get("LOTTA_UPLOAD_MB", _DEFAULT_UPLOAD_MB)
-    return f"CSV, Excel, Stata, SPSS, SAS or R. Over {limit} MB, put it in this folder instead."
+def heading(path: str | None, frame: pd.DataFrame | None) -> str:
+    name = "Your table" if path is None else escape(Path(path).name)
+    size = ""
+    if frame is not None:
+        size = f": {counted(len(frame), 'row')}, {counted(frame.shape[1], 'column')}"
+    return f'<p class="{display.VERBATIM}"><b>{name}</b>{size}</p>'
 
 
-def cell(value: Any) -> str:
-    """A value as the preview shows it."""
+def preview(frame: pd.DataFrame) -> str:
+    corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+    rows = ([_cell(value) for value in row] for row in corner.to_numpy(object))
+    return display.html_table([list(map(str, corner.columns)), *rows])
+
+
+def _cell(value: Any) -> str:
     if pd.isna(value) is True:
         return ""
     shown = f"{value:.10g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
     return shown if len(shown) <= _LONGEST_CELL else f"{shown[:_LONGEST_CELL]}…"
 
 
-class Uploads:
-    """Keeps the latest upload in a temporary folder, because the readers take paths."""
-
-    def __init__(self) -> None:
-        self._folder: TemporaryDirectory[str] | None = None
-
-    def keep(self, name: str, content: memoryview) -> Path:
-        self.discard()
-        self._folder = TemporaryDirectory(prefix="lotta-upload-")
-        path = Path(self._folder.name, Path(name).name)
-        path.write_bytes(content)
-        return path
-
-    def holds(self, path: Path) -> bool:
-        return self._folder is not None and path.parent == Path(self._folder.name)
-
-    def discard(self) -> None:
-        if self._folder is not None:
-            self._folder.cleanup()
-            self._folder = None
+def _is_unicode(name: str) -> bool:
+    return name.encode(errors="replace").decode() == name

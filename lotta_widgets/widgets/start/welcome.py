@@ -13,10 +13,13 @@ from lotta_widgets.widgets.view import button, row, text
 
 
 class Example(NamedTuple):
+    """`download` is the name, in `datasets`, of a real study."""
+
     title: str
     about: str
     make: Callable[[], Study]
     settings: dict[str, Any]
+    download: str | None = None
 
 
 _ART = {"cutoff": (300, 399), "trim": (50, 950)}
@@ -36,12 +39,15 @@ _EXAMPLES = (
         partial(datasets.scenario, "1A"),
         {},
     ),
-    Example("ART study", "Real: HIV care in South Africa. Downloads once.", datasets.art, _ART),
+    Example(
+        "ART study", "Real: HIV care in South Africa. Downloads once.", datasets.art, _ART, "art"
+    ),
     Example(
         "Chemotherapy",
         "Real: a steep rise, but no jump. Downloads once.",
         datasets.chemo,
         {"cutoff": (20, 30)},
+        "chemo",
     ),
 )
 _PURPOSE = (
@@ -64,19 +70,22 @@ _SKETCH = (
 )
 
 
-def box(open_: Callable[[Example], None]) -> Any:
-    cards = [
-        ipywidgets.VBox(
-            [button(one.title, partial(open_, one)), text(one.about, "lotta-hint")],
-            _dom_classes=["lotta-example"],
-        )
-        for one in _EXAMPLES
-    ]
-    cards[0].children[0].button_style = "primary"
-    return ipywidgets.VBox(
-        [
-            row(text(_PURPOSE, "lotta-grow"), text(_SKETCH), classes="lotta-purpose"),
-            text("<h4>Try an example</h4>"),
-            row(*cards, classes="lotta-top"),
+class Welcome(ipywidgets.VBox):  # type: ignore[misc]
+    def __init__(self, open_: Callable[[Example], None]) -> None:
+        cards = [
+            ipywidgets.VBox(
+                [button(one.title, partial(open_, one), one.about), text(one.about, "lotta-hint")],
+                _dom_classes=["lotta-example"],
+            )
+            for one in _EXAMPLES
         ]
-    )
+        self._first = cards[0].children[0]
+        purpose = row(text(_PURPOSE, "lotta-grow"), text(_SKETCH), classes="lotta-purpose")
+        super().__init__(
+            [purpose, text("<h4>Try an example</h4>"), row(*cards, classes="lotta-top")]
+        )
+
+    def draw(self, *, in_full: bool) -> None:
+        """Beside the user's own data, the examples shrink to one line."""
+        (self.remove_class if in_full else self.add_class)("lotta-brief")
+        self._first.button_style = "primary" if in_full else ""
