@@ -5,9 +5,9 @@ TESTS ?=
 
 RUN = "$(PYTHON)" run.py --venv "$(VENV)" $@
 
-.PHONY: lab test lint docs manual pictures replications install requirements test-lowest test-colab
+.PHONY: lab app test lint docs manual pictures replications install requirements test-lowest test-colab
 
-lab lint docs manual pictures replications install requirements:
+lab app lint docs manual pictures replications install requirements:
 	$(RUN)
 
 test test-lowest test-colab:

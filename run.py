@@ -26,6 +26,7 @@ NOT_COLAB = ["ipywidgets>=8.1.5", "bqplot>=0.13.1", "ipykernel>=6.29.5"]
 TASKS = {
     "install": [],
     "lab": [["lotta", "lab"]],
+    "app": [["lotta", "app"]],
     "test": [PYTEST],
     "lint": [
         ["ruff", "check", "."],
@@ -130,6 +131,7 @@ def main():
     parser.add_argument("task", choices=[*TASKS, "requirements", "test-lowest", "test-colab"])
     parser.add_argument("arguments", nargs=argparse.REMAINDER, help="for the task's last command")
     options = parser.parse_args()
+    called_from = Path.cwd()
     os.chdir(ROOT)
     environment = Environment(options.venv)
     if options.task == "requirements":
@@ -140,6 +142,8 @@ def main():
         test_colab(environment, options.arguments)
     else:
         install_pinned(environment)
+        if options.task == "app":  # it lists the user's folder, and may be given a file there
+            os.chdir(called_from)
         commands = TASKS[options.task]
         for command in commands[:-1]:
             environment.run(*command)

@@ -42,8 +42,8 @@ def _as_markdown(tab: Tab, index: int, path: Path) -> Iterator[str]:
         data = output.get("data", {})
         if "traceback" in output:
             sys.exit("\n".join(output["traceback"]))
-        if "lotta-snapshot" in data.get("text/html", ""):
-            continue  # the explorer's stand-in for readers without a kernel
+        if "lotta" in output.get("metadata", {}):
+            continue  # a widget's stand-in for readers without a kernel
         if _WIDGET in data or "image/png" in data:
             picture = f"images/{path.name[:2]}-{index}.png"
             part = shown.nth(place) if _WIDGET in data else shown.nth(place).locator("img")

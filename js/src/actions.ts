@@ -5,6 +5,7 @@ import { NotebookActions, NotebookPanel } from "@jupyterlab/notebook";
 import { Contents } from "@jupyterlab/services";
 
 import { analysisNotebook } from "./cells";
+import { SAVED_FIT } from "./formats";
 import { join, split } from "./paths";
 
 const TUTORIAL_FOLDER = "lotta-tutorial";
@@ -18,14 +19,17 @@ export async function openAnalysis(
   const { contents } = app.serviceManager;
   const taken = await namesIn(contents, folder);
   const stem = file === null ? "LoTTA analysis" : `${file.replace(/\.[^.]*$/, "")} analysis`;
-  let name = `${stem}.ipynb`;
-  for (let copy = 2; taken.has(folded(name)); copy++) {
-    name = `${stem} ${copy}.ipynb`;
+  // A saved analysis that has outlived its notebook would open in place of the new one.
+  const isTaken = (name: string) =>
+    ["ipynb", SAVED_FIT].some((ending) => taken.has(folded(`${name}.${ending}`)));
+  let name = stem;
+  for (let copy = 2; isTaken(name); copy++) {
+    name = `${stem} ${copy}`;
   }
   // A draft that was then renamed could vanish while the server lists the folder, which fails.
-  const { path } = await contents.save(join(contents, folder, name), {
+  const { path } = await contents.save(join(contents, folder, `${name}.ipynb`), {
     type: "notebook",
-    content: analysisNotebook(file),
+    content: analysisNotebook(file, `${name}.${SAVED_FIT}`),
   });
 
   const panel = await openNotebook(app, path);

@@ -10,11 +10,12 @@ except ModuleNotFoundError:
         "in a new cell, with the path of its wheel or source folder, and restart the kernel."
     ) from None`;
 
-/** A notebook on the explorer, opened on a file in its own folder if one is named. */
-export function analysisNotebook(file: string | null): INotebookContent {
+/** A notebook on the explorer, which keeps its analysis in `autosave`. Both lie in its folder. */
+export function analysisNotebook(file: string | null, autosave: string): INotebookContent {
   // JSON's escapes are all Python's too, so any name stays one string.
-  const argument = file === null ? "" : JSON.stringify(file);
-  const source = `${IMPORT}\n\nexplorer = lw.Explorer(${argument})\nexplorer`;
+  const data = file === null ? "" : `${JSON.stringify(file)}, `;
+  const call = `lw.Explorer(${data}autosave=${JSON.stringify(autosave)})`;
+  const source = `${IMPORT}\n\nexplorer = ${call}\nexplorer`;
   return {
     nbformat: 4,
     nbformat_minor: 5,

@@ -58,6 +58,8 @@ def app(
 ) -> int:
     """Serve the explorer alone, on a data file or a saved fit, and return the exit status.
 
+    Each browser has an analysis of its own, which outlasts a reload but not the server.
+
     Raises:
         LottaError: If Voilà is not installed, or there is no such file.
     """
@@ -112,13 +114,14 @@ def has_extension() -> bool:
 def _write_app(path: Path, file: str | os.PathLike[str] | None) -> None:
     from nbformat import v4, write
 
-    argument = "" if file is None else repr(str(Path(file).resolve()))
+    source = None if file is None else str(Path(file).resolve())
     lines = [
         "import os",
         "import lotta_widgets as lw",
+        "os.environ['LOTTA_APP'] = '1'",
         # Exports belong in the user's folder, not beside this scratch notebook.
         f"os.chdir({str(Path.cwd())!r})",
-        f"lw.Explorer({argument})",
+        f"lw.Explorer({source!r}, autosave=autosave)",  # the server names that file
     ]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     cell = v4.new_code_cell("\n".join(lines))

@@ -18,14 +18,14 @@ from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import collection, fonts, palette, ticks, wording
 from lotta_widgets.results.collection import Collection
-from lotta_widgets.results.panels import OVERVIEW_ROWS, Scene, available, forest
+from lotta_widgets.results.panels import OVERVIEW_ROWS, available, forest
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
 
 OVERVIEW = "overview"
-_PANEL_INCHES, _ROW_INCHES = (5.0, 3.3), 0.36
-_PRINT_DPI, _SCREEN_DPI, _SNAPSHOT_DPI = 300, 110, 90
+_PANEL_INCHES, _ROW_INCHES, _SHEET_INCHES = (5.0, 3.3), 0.36, 11.0
+_PRINT_DPI, _SCREEN_DPI, _SHEET_DPI = 300, 110, 90
 _POINTS_PER_PIXEL = 0.75
 _MARKERS = {"circle": "o", "cross": "P", "diamond": "D"}
 
@@ -130,25 +130,35 @@ def stacked(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> 
     return figure
 
 
-def snapshot(scene: Scene, caption: str, pause: Callable[[], None]) -> bytes:
-    """The overview as a small PNG. `pause` is called between steps, and may raise to stop."""
-    assert scene.result is not None
-    figure, caution = _Figure((11, 6)), wording.caution(scene.result).flag
-    for names, (bottom, top) in zip(OVERVIEW_ROWS, ((0.63, 0.95), (0.17, 0.48)), strict=True):
-        row = [name for name in names if name in available(scene.result)]
-        # A fixed layout, since a constrained one would draw everything twice.
-        grid = figure.add_gridspec(
-            1, len(row), left=0.07, right=0.98, bottom=bottom, top=top, wspace=0.3
-        )
-        for place, name in enumerate(row):
+def sheet(
+    rows: Sequence[Sequence[Picture]],
+    axis: ScoreAxis,
+    caption: str,
+    caution: str,
+    pause: Callable[[], None],
+) -> bytes:
+    """Rows of pictures as a small PNG. `pause` is called between steps, and may raise to stop."""
+    rows = [row for row in rows if row]
+    heights = [max(2.7, 1.2 + 0.24 * max(len(one.rows) for one in row)) for row in rows]
+    width = _SHEET_INCHES
+    height = top = sum(heights) + 0.1 + 0.16 * len(caption.splitlines())
+    figure = _Figure((width, height))
+    # A fixed layout, since a constrained one would draw everything twice.
+    letters = max([0, *(len(n) for row in rows for one in row for n in one.row_ticks.values())])
+    left, right, above, below = max(0.8, 0.3 + 0.08 * letters), 0.2, 0.35, 0.6
+    for row, high in zip(rows, heights, strict=True):
+        top, wide = top - high, width / len(row)
+        for place, picture in enumerate(row):
             pause()
-            ax = figure.add_subplot(grid[place])
-            draw(Picture.of_scene(scene, name), scene.study.axis, ax, caution)
+            box = place * wide + left, top + below, wide - left - right, high - above - below
+            ax = figure.add_axes(tuple(np.divide(box, [width, height] * 2)))
+            draw(picture, axis, ax, caution)
             for part in ax, ax.xaxis, ax.yaxis:
                 part.get_visible = partial(_visible_after, pause)  # type: ignore[method-assign]
     lettering = fonts.lettering(caption)
-    figure.text(0.01, 0.01, lettering.drawable(caption), size=9, **_verbatim(lettering))
-    return image(figure, "png", _SNAPSHOT_DPI)
+    words = lettering.drawable(caption)
+    figure.text(0.01, 0.06 / height, words, size=8, va="bottom", alpha=0.7, **_verbatim(lettering))
+    return image(figure, "png", _SHEET_DPI)
 
 
 def _visible_after(pause: Callable[[], None]) -> bool:

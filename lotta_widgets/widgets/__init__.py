@@ -10,6 +10,7 @@ from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.explorer import Explorer
+from lotta_widgets.widgets.keeping import showing as _showing
 from lotta_widgets.widgets.lessons.clinic import MysteryClinic
 from lotta_widgets.widgets.lessons.coverage import CoverageDemo
 from lotta_widgets.widgets.panels.data import OutcomePanel, ScorePanel, TakeupPanel
@@ -50,3 +51,5 @@ __all__ = [
     "TakeupPanel",
     "TrimSlider",
 ]
+
+_showing.install()

@@ -3,24 +3,19 @@
 import os
 import sys
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import IPython.display
 import ipywidgets
 
 from lotta_widgets.common.options import changed
 from lotta_widgets.common.printing import printable_code
 from lotta_widgets.data import Study
-from lotta_widgets.errors import LottaError
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import code, destination
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.results.analysis import Analysis
-from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.screen import AnalysisScreen
-from lotta_widgets.widgets.snapshot import Snapshot, Subject
 from lotta_widgets.widgets.start.screen import StartScreen
 from lotta_widgets.widgets.state import resuming
 from lotta_widgets.widgets.state.autosave import Autosave
@@ -29,9 +24,7 @@ from lotta_widgets.widgets.state.showing import Showing
 from lotta_widgets.widgets.state.traits import Choice, Shown
 from lotta_widgets.widgets.view import (
     ANALYSIS,
-    PINS,
     RESULT,
-    VARIED,
     close_parts,
     display_if,
     reveal_if,
@@ -43,9 +36,6 @@ from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.fits import Fits
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.shelf import Shelf
-
-_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-_WITHOUT_KERNEL = "The LoTTA explorer. Run this cell to move its sliders."
 
 
 class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
@@ -90,29 +80,23 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         self._start_idle()
         self._start: StartScreen | None = None
         self._autosave: Autosave | None = None
-        self._snapshot = Snapshot(self._subject)
         Settings.check_names(settings)
         self._given = resuming.as_text(study, settings)
         ipywidgets.VBox.__init__(self, _dom_classes=["lotta", "lotta-explorer"])
         self._screen = AnalysisScreen(self)
-        hiding = ipywidgets.HTML(self._snapshot.style, layout={"display": "none"})
-        self.children = [stylesheet(), hiding, self._screen]
+        self.children = [stylesheet(), self._screen]
         try:
             self._begin(study, settings, autosave)
         except BaseException:
             self.close()
             raise
-        self.observe(lambda _: self._snapshot.follow(), [RESULT, PINS, VARIED])
 
     def wait(self, timeout: float | None = None) -> Fit:
         try:
-            fit = super().wait(timeout)
+            return super().wait(timeout)
         finally:
             if self._autosave is not None:
                 self._autosave.flush()
-        if self._snapshot.is_shown and hosts.is_unattended():  # the kernel may end at any moment
-            self._snapshot.catch_up()
-        return fit
 
     def code(self) -> str:
         """Python that rebuilds this explorer, with its settings, groups, pins and sweeps.
@@ -173,7 +157,6 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     def close(self) -> None:
         """End the background threads, and remove the explorer from the page."""
         self._store.close(wait=not sys.is_finalizing())
-        self._snapshot.close()
         if self._autosave is not None and not sys.is_finalizing():
             self._autosave.close()
         if self.comm is not None:
@@ -182,20 +165,6 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
 
     def __repr__(self) -> str:
         return f"Explorer(state={self.state!r})"
-
-    def _ipython_display_(self) -> None:
-        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
-        IPython.display.display({"text/plain": _WITHOUT_KERNEL, _WIDGET_VIEW: view}, raw=True)
-        if hosts.keeps_outputs():
-            self._snapshot.show()
-        if hosts.is_unattended():
-            with suppress(LottaError):  # the screen says what is wrong, or asks for a study
-                self.wait()
-
-    def _subject(self) -> Subject | None:
-        with self._changed:
-            found = self._finished()
-            return Subject(found.fit, found.varied, self.code()) if found and found.fit else None
 
     def _begin(
         self, source: Any, settings: Mapping[str, Any], path: str | os.PathLike[str] | None

@@ -19,6 +19,11 @@ def keeps_outputs() -> bool:
     return hasattr(get_ipython(), "kernel") and "VOILA_KERNEL_ID" not in os.environ
 
 
+def is_app() -> bool:
+    """Whether `lotta app` serves this page, whose autosaved file goes with the server."""
+    return os.environ.get("LOTTA_APP") == "1"
+
+
 def is_unattended() -> bool:
     """Whether a program runs the notebook, as nbconvert does. It offers no keyboard."""
     if not keeps_outputs():

@@ -10,6 +10,7 @@ import ipywidgets
 
 from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import display
+from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.group import GroupChooser, GroupPrompt
@@ -42,6 +43,10 @@ _TABS: dict[str, Callable[[LiveFit], Any]] = {
     "3 Sensitivity": layouts.sensitivity,
     "4 Report": ReportTab,
 }
+_UNTIL_THE_APP_STOPS = (
+    "This browser gets its analysis back after a reload, until the app is stopped. "
+    "To keep it, click <b>Saved analysis</b> on tab 4."
+)
 
 
 class AnalysisScreen(ipywidgets.VBox):  # type: ignore[misc]
@@ -74,7 +79,8 @@ class AnalysisScreen(ipywidgets.VBox):  # type: ignore[misc]
         self._notes = lambda: start.remedies(self._live._analysis.study, change)
 
     def tell_of_file(self, path: Path, trouble: str) -> None:
-        self._saved_to.value = f"Each finished change is saved to {escape(path.name)}."
+        saved = f"Each finished change is saved to {escape(path.name)}."
+        self._saved_to.value = _UNTIL_THE_APP_STOPS if hosts.is_app() else saved
         display_if(self._saved_to, not trouble)
         _alert(self._file, trouble)
 

@@ -32,8 +32,9 @@ def browser():
 def serve(browser, tmp_path_factory):
     """`with serve(*command) as server` runs any command that starts a Jupyter server."""
 
-    def start(*command, **environment):
-        return Server(browser, tmp_path_factory.mktemp("jupyter")).running(command, environment)
+    def start(*command, page_config=None, **environment):
+        server = Server(browser, tmp_path_factory.mktemp("jupyter"))
+        return server.running(command, environment, page_config)
 
     return start
 

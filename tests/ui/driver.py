@@ -9,6 +9,7 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -69,7 +70,8 @@ class Server:
         return (self.home / "server.log").read_text("utf-8", "replace")
 
     @contextmanager
-    def running(self, command, environment):
+    def running(self, command, environment, page_config=None):
+        _write_json(self.home / "config/labconfig/page_config.json", page_config or {})
         _write_json(self.home / "config/jupyter_config.json", OFFLINE_SERVER)
         for plugin, settings in USER_SETTINGS.items():
             path = f"config/lab/user-settings/@jupyterlab/{plugin}.jupyterlab-settings"
@@ -93,8 +95,9 @@ class Server:
                 stdout=log,
                 stderr=log,
             )
+        self.pid, self.stop = process.pid, partial(_stop, process)
         try:
-            _wait_until(lambda: process.poll() is not None or self._answers(), "the server")
+            wait_until(lambda: process.poll() is not None or self._answers(), "the server")
             assert process.poll() is None, self.log
             yield self
         finally:
@@ -132,8 +135,18 @@ class Server:
             yield tab
 
     def sessions(self):
+        if not self._answers():  # a test has stopped it
+            return {}
         response = self.api.get("/api/sessions")
         return {session["id"]: session for session in response.json()} if response.ok else {}
+
+    def assert_needs_token(self):
+        with self.browser.new_context(base_url=self.url) as stranger:
+            assert stranger.request.get("/api/kernels", max_redirects=0).status in (302, 403, 404)
+            assert stranger.request.post("/api/kernels", max_redirects=0).status == 403
+        family = psutil.Process(self.pid).children(recursive=True)
+        listening = [one for member in family for one in member.net_connections() if not one.raddr]
+        assert {one.laddr.ip for one in listening} == {"127.0.0.1"}
 
     def _answers(self):
         try:
@@ -165,6 +178,9 @@ class Tab:
             " === 'idle' && !document.getElementById('jupyterlab-splash')",
             timeout=PATIENCE * 1000,
         )
+
+    def wait_until_saved(self):
+        self.page.wait_for_function("!jupyterapp.shell.currentWidget.model.dirty")
 
     def run_all(self):
         """Run every cell, and fail if one raises."""
@@ -217,7 +233,7 @@ class Tab:
 
     def wait_until(self, expression):
         """Wait until an expression is true in the notebook's kernel."""
-        _wait_until(lambda: self.evaluate(f"bool({expression})"), expression)
+        wait_until(lambda: self.evaluate(f"bool({expression})"), expression)
 
     def _ask_kernel(self, code, expressions):
         kernel = self.page.evaluate(
@@ -254,7 +270,7 @@ def _stop(server):
         server.wait()
 
 
-def _wait_until(condition, what):
+def wait_until(condition, what):
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline, f"Gave up waiting for {what}"

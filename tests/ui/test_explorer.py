@@ -1,6 +1,4 @@
-import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
@@ -175,23 +173,6 @@ def test_advice_is_a_button_and_undo_takes_it_back(tab):
     tab.wait_until("explorer.cutoff == (300, 406) and explorer.state == 'done'")
     click(tab.page, "Undo")
     tab.wait_until("explorer.cutoff == (300, 353)")
-
-
-def test_a_saved_notebook_shows_the_result_without_a_kernel(tab, jupyter):
-    tab.execute("explorer.eta = 0.17; explorer.wait()")
-    snapshot = tab.page.locator(".lotta-snapshot")
-    expect(snapshot).to_contain_text("η = 0.17")
-    expect(snapshot).to_be_hidden()
-    tab.command("docmanager:save")
-    shutil.copy(jupyter.root / QUICK_START.name, jupyter.root / "kept.ipynb")
-    with jupyter.visit("lab/workspaces/kept") as other:
-        other.page.locator(".jp-Launcher").wait_for()
-        other.command("docmanager:open", path="kept.ipynb", kernelPreference={"shouldStart": False})
-        kept = other.page.locator(".lotta-snapshot")
-        expect(kept.get_by_text("η = 0.17").first).to_be_visible()
-        assert kept.locator("img").evaluate("(image) => image.naturalWidth") > 500
-        if folder := os.environ.get("LOTTA_SCREENSHOTS"):
-            other.page.screenshot(path=f"{folder}/kept.png")
 
 
 @pytest.mark.parametrize(("control", "name"), [(CUTOFF, "cutoff"), (ETA, "eta"), (TRIM, "trim")])

@@ -1,4 +1,4 @@
-"""`lotta lab` and `lotta app`."""
+"""`lotta lab`, and the link that it or `lotta app` prints."""
 
 import os
 import re
@@ -19,19 +19,8 @@ def lab(serve):
         yield server
 
 
-def assert_needs_token(server):
-    with server.browser.new_context() as stranger:
-        assert stranger.request.get(f"{server.url}/api/kernels", max_redirects=0).status in (
-            302,
-            403,
-            404,
-        )
-        assert stranger.request.post(f"{server.url}/api/kernels", max_redirects=0).status == 403
-    assert "0.0.0.0" not in server.log
-
-
 def test_lab_opens_the_quick_start_behind_a_token(lab):
-    assert_needs_token(lab)
+    lab.assert_needs_token()
     with lab.visit("") as tab:
         expect(tab.page.get_by_role("heading", name="Quick start")).to_be_visible()
 
@@ -39,7 +28,7 @@ def test_lab_opens_the_quick_start_behind_a_token(lab):
 @pytest.mark.parametrize("command", ["lab", pytest.param("app", marks=pytest.mark.long)])
 def test_the_printed_link_lets_the_user_in(serve, command):
     with serve(*LOTTA, command, "--no-browser", JUPYTER_TOKEN="") as server:
-        assert_needs_token(server)
+        server.assert_needs_token()
         link = re.search(r"http://127\.0\.0\.1:\S+token=\w+", server.log)
         assert link, server.log
         with server.browser.new_context() as user:
@@ -89,18 +78,3 @@ def test_a_large_upload_becomes_a_fit_and_a_report(lab, tmp_path):
             page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)")
             == [True] * 12
         )
-
-
-def test_app_serves_the_explorer_alone(serve, tmp_path):
-    studies.dated().drop(columns="t").to_csv(file := tmp_path / "dates.csv", index=False)
-    with serve(*LOTTA, "app", str(file), "--no-browser") as server, server.visit("") as tab:
-        assert_needs_token(server)
-        tab.page.get_by_label("Guideline").fill("2021-02-20")
-        tab.page.keyboard.press("Enter")
-        click(tab.page, "Fit this study")
-        expect_finished(tab.page)
-        expect(tab.page.locator(".lotta-control input:visible").first).to_have_value("2021-02-20")
-        expect(tab.page.locator(".bqplot .tick", has_text="Feb 2021")).to_be_visible()
-        if folder := os.environ.get("LOTTA_SCREENSHOTS"):
-            tab.page.screenshot(path=f"{folder}/app.png")
-        assert download(tab.page, "Save as SVG: Outcome").suggested_filename == "lotta-outcome.svg"

@@ -8,9 +8,12 @@ from typing import Any
 import ipywidgets
 import numpy as np
 import pandas as pd
+import traitlets
 
 from lotta_widgets.common import arguments
+from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
+from lotta_widgets.outputs import still
 from lotta_widgets.results.panels import Plot, marks
 from lotta_widgets.simulated import scenarios
 from lotta_widgets.widgets.panels.chart import Chart
@@ -40,6 +43,9 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
         >>> demo.stop()
     """
 
+    # Counts the starts and ends of runs, which are what a saved notebook follows.
+    _milestones = traitlets.Int(0)
+
     def __init__(self, scenario: str = "3B", *, replications: int = 40, seed: int = 1) -> None:
         scenario = scenarios.find(scenario)[0]
         if scenario not in _SCENARIOS:
@@ -49,7 +55,8 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
             arguments.whole(seed, "seed", 0),
         )
         super().__init__(_dom_classes=["lotta", "lotta-explorer"])
-        self.table = pd.DataFrame()
+        self.table, self._ended = pd.DataFrame(), Event()
+        self._ended.set()
         self._worker, self._progress = Worker("coverage"), text(classes="lotta-muted")
         self._scenario = ipywidgets.Dropdown(
             options=_SCENARIOS, value=scenario, description="Scenario", layout={"width": "150px"}
@@ -69,23 +76,38 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
     def start(self) -> None:
         """Begin again from the first study. Returns at once, except in Colab."""
         self._progress.value = "Starting. The first fit in a kernel has to compile the model."
-        self._worker.submit(partial(self._run, self._scenario.value))
+        self._ended = Event()
+        self._worker.submit(partial(self._run, self._scenario.value, self._ended))
 
     def stop(self) -> None:
         """Stop after the study in hand."""
         self._worker.cancel()
         self._progress.value = "Stopped."
+        self._ended.set()
+        self._milestones += 1
 
     def close(self) -> None:
         if "_worker" in vars(self):
             self._worker.close(wait=False)
+            self._ended.set()
             close_parts(self)
         super().close()
 
-    def _run(self, scenario: str, cancel: Event) -> None:
+    def _still(self) -> list[still.Block]:
+        """What a saved notebook keeps."""
+        scenario, studies, pictures = self._shown
+        if not studies:
+            return []
+        title = f"Scenario {scenario}: {studies} of {self._count} simulated studies"
+        tallies = [f"{one.title}: {one.plot.note}." for one in pictures]
+        drawing = still.side_by_side(pictures, ScoreAxis(), " ".join([f"{title}.", *tallies]))
+        return [still.heading(title, " ".join(tallies)), drawing]
+
+    def _run(self, scenario: str, ended: Event, cancel: Event) -> None:
         rows: list[dict[str, Any]] = []
         try:
             self._plot(scenario, rows)
+            self._milestones += 1
             for number in range(self._count):
                 task = replication.Replication(
                     scenario, _ROWS, self._seed, _DRAWS, number, tuple(_ESTIMATORS)
@@ -100,11 +122,17 @@ class CoverageDemo(ipywidgets.VBox):  # type: ignore[misc]
                 )
         except Exception as error:  # nobody could catch it on this thread
             self._progress.value = escape(in_words(error))
+        finally:
+            ended.set()
+            self._milestones += 1
 
     def _plot(self, scenario: str, rows: list[dict[str, Any]]) -> None:
         self.table, truth = pd.DataFrame(rows), scenarios.find(scenario)[1].effect
         for name, chart in self._charts.items():
             chart.draw(_intervals([r for r in rows if r["estimator"] == name], truth, self._count))
+        # In one value, since another thread reads it.
+        pictures = [chart.picture for chart in self._charts.values()]
+        self._shown = scenario, len(rows) // len(_ESTIMATORS), pictures
 
 
 def _intervals(rows: list[dict[str, Any]], truth: float, count: int) -> Plot:
