@@ -7,7 +7,8 @@ import browser
 MOVES = 11
 EXPLORER = """
 import lotta_widgets as lw
-explorer = lw.Explorer(lw.datasets.art(), cutoff=(300, 399), trim=(50, 950), seed=1)
+settings = dict(cutoff=(300, 399), trim=(50, 950), seed=1)
+explorer = lw.Explorer(lw.datasets.art(), autosave="art.lotta", **settings)
 explorer
 """
 BARE = """
@@ -38,7 +39,9 @@ def seconds() -> tuple[float, float]:
 
         def move(cell: int, slider: int, key: str) -> float:
             tab.wait_until("explorer.state == 'done' and explorer._store.worker.is_idle")
-            tab.wait_until("explorer._snapshot._worker.is_idle")
+            tab.wait_until("explorer._autosave._worker.is_idle")
+            # The notebook's own picture of the fit is the last thing to be drawn.
+            tab.output(0).locator(".lotta-kept img").wait_for(state="attached")
             tab.page.wait_for_timeout(400)
             tab.output(cell).locator(".bqplot").last.evaluate(WATCH)
             tab.output(cell).locator(".noUi-handle:visible").nth(slider).press(key)

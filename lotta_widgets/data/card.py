@@ -25,6 +25,7 @@ def lines(record: Record) -> dict[str, str]:
         "Running variable": f"{facts.score}: {'dates, ' * axis.is_date}{ends}, {kind}",
         "Treatment": _treatment(record),
         "Outcome": _outcome(facts),
+        "Coding": _coding(record),
         "Guideline": None if facts.guideline is None else axis.format(facts.guideline),
         "Ties": _ties(record),
         "Group": record.origin.subgroup and "{} is {}".format(*record.origin.subgroup),
@@ -95,6 +96,11 @@ def _outcome(facts: Facts) -> str:
         return "none, so only the cutoff and the first stage can be estimated"
     within = "" if facts.bounds is None else " from {:g} to {:g}".format(*facts.bounds)
     return f"{facts.outcome}: {facts.outcome_type}{within}"
+
+
+def _coding(record: Record) -> str:
+    meanings = {record.facts.treatment: "treated", record.facts.outcome: "the event"}
+    return "; ".join(f"{meanings[name]} is {name} = {one}" for name, one in record.origin.ones)
 
 
 def _groups(record: Record) -> str | None:

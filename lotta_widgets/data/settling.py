@@ -97,6 +97,8 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
                     numbers[name] = columns.as_numbers(column, name, dates=True)
                     source.note_zeros(key)
             kinds[role, key] = kind
+            if kind == "binary":
+                source.note_ones(key, column[numbers[name] == 1])
 
     variables = tuple(Variable(str(k), role, kinds[role, k], source.title(k)) for role, k in found)
     required = (one.name for one in variables if one.role not in ("covariate", "group"))

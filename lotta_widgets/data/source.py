@@ -34,6 +34,8 @@ class Source:
             self._codes = [(find(table, name, "option `missing`"), codes) for name, codes in pairs]
         self._used: set[str | None] = {None}
         self._notes: list[Note] = []
+        #: By column, what counts as 1 in it.
+        self.ones: dict[str, str] = {}
         self._written = cache(self._take)
 
     @property
@@ -82,6 +84,21 @@ class Source:
     def note_zeros(self, label: Hashable) -> None:
         """For a column of numbers that may be labels."""
         self._notes += names.merged_zeros(self._written(label), str(label))
+
+    def note_ones(self, label: Hashable, counted: Column) -> None:
+        """`counted` holds those of the column's `values` that became 1."""
+        words = {fold(code): word for code, word in self.labels(label).items()}
+        codes = {fold(word): code for code, word in words.items()}
+
+        def spelt(value: Any) -> str:
+            key = fold(value)
+            if key in words:
+                return f"{key} ({words[key]})"
+            own = value if isinstance(value, str) else key
+            return f"{codes[key]} ({own})" if key in codes else own
+
+        found = {fold(value): spelt(value) for value in sorted(counted.unique())}
+        self.ones[str(label)] = " or ".join(found.values())
 
     def note(self, found: Iterable[Note]) -> None:
         self._notes += found

@@ -104,7 +104,8 @@ class Study:
             facts, columns = settle(source, options)
         except LottaError as refusal:
             raise _with_causes(refusal, source) from None
-        origin = Origin(path, changed(options) | changed(reading), notes=source.notes)
+        given, ones = changed(options) | changed(reading), tuple(source.ones.items())
+        origin = Origin(path, given, notes=source.notes, ones=ones)
         vars(self)["record"] = Record(facts, columns, origin)
 
     @property

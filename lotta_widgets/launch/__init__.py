@@ -13,9 +13,6 @@ from lotta_widgets.launch import supervision
 TUTORIAL_FOLDER = "lotta-tutorial"
 _QUICK_START = "00-quick-start.ipynb"
 _LOOPBACK = "127.0.0.1"
-_UPLOAD_MB = 200
-# An upload travels as one message, which Tornado would cap at 10 MiB.
-_TORNADO = {"websocket_max_message_size": (_UPLOAD_MB + 1) * 2**20}
 
 _NO_EXTENSION = """\
 This install lacks the JupyterLab extension, because Node.js was missing when it was built.
@@ -44,7 +41,6 @@ def lab(
         "jupyterlab",
         f"--ServerApp.root_dir={root}",
         f"--ServerApp.ip={_LOOPBACK}",
-        f"--ServerApp.tornado_settings={_TORNADO}",
         f"--LabApp.default_url=/lab/tree/{quote(TUTORIAL_FOLDER)}/{_QUICK_START}",
         f"--LabApp.open_browser={browser}",
         # Containers often have no other user, and only the token's holder can connect.
@@ -79,7 +75,6 @@ def app(
             "--token",
             f"--Voila.connection_dir_root={scratch}",
             f"--Voila.ip={_LOOPBACK}",
-            f"--Voila.tornado_settings={_TORNADO}",
             f"--Voila.open_browser={browser}",
             *([] if port is None else [f"--port={port}"]),
         )
@@ -130,4 +125,4 @@ def _write_app(path: Path, file: str | os.PathLike[str] | None) -> None:
 
 def _serve(server: str, *arguments: str) -> int:
     command = [sys.executable, "-m", "lotta_widgets.launch.servers", server, *arguments]
-    return supervision.run(command, os.environ | {"LOTTA_UPLOAD_MB": str(_UPLOAD_MB)})
+    return supervision.run(command, os.environ)

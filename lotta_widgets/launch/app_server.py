@@ -81,7 +81,7 @@ def _name_the_file(page: _Page, notebook: Any, cwd: str) -> None:
 class _Pulse(APIHandler):
     """Tells a page whether its kernel still runs."""
 
-    def initialize(self, browsers: _Browsers) -> None:  # type: ignore[override]
+    def initialize(self, browsers: _Browsers) -> None:
         self._browsers = browsers
 
     @web.authenticated

@@ -76,7 +76,7 @@ def _table(result: Result) -> pd.DataFrame:
 
 def _columns(effects: Iterable[tuple[Result, Estimate, str]]) -> dict[str, Any]:
     """Effects, each with its fit and its doubt, as `flexible_map` and the like."""
-    found = {}
+    found: dict[str, Any] = {}
     for fit, row, doubt in effects:
         earlier = wording.earlier_method(fit) * fit.estimator.robust
         note = doubt or wording.no_estimate(fit, row) or earlier
@@ -88,7 +88,8 @@ def _columns(effects: Iterable[tuple[Result, Estimate, str]]) -> dict[str, Any]:
 def _beside(table: pd.DataFrame, more: Mapping[Any, Mapping[str, Any]]) -> pd.DataFrame:
     """With more columns, last. More rows would upset programs that read a row for each effect."""
     names = dict.fromkeys(name for cells in more.values() for name in cells)
-    return table.assign(**{n: [more.get(row, {}).get(n) for row in table.index] for n in names})
+    rows = [more.get(row, {}) for row in table.index]
+    return table.join(pd.DataFrame(rows, table.index, list(names)))
 
 
 def _other_effects(fits: Collection) -> dict[tuple[Any, str], dict[str, Any]]:

@@ -75,8 +75,8 @@ def cutoff_concentrated(result: Result) -> Verdict:
         return warn(
             found,
             remedies.by_group(result)
-            + "Several cutoffs share the posterior, as under a steep rise, a small jump or more than "
-            "one rule: look at the take-up, and at the effect given each cutoff.",
+            + "Several cutoffs share the posterior, as under a steep rise, a small jump or more "
+            "than one rule: look at the take-up, and at the effect given each cutoff.",
             rows=rows,
         )
     return ok(found, rows=rows)

@@ -15,7 +15,7 @@ function render({ model, el }) {
   label.title = model.get("hint");
   list.role = "toolbar";
   list.className = "tex2jax_ignore mathjax_ignore";
-  const buttons = () => [...list.querySelectorAll("button")];
+  const buttons = () => Array.from(list.querySelectorAll("button"));
 
   /** The list is one stop for Tab, however long. @param {HTMLElement | undefined} stop */
   function stopAt(stop) {
@@ -31,7 +31,7 @@ function render({ model, el }) {
     let next = list.firstElementChild;
     for (const name of names) {
       const button = known.get(name) ?? make(name);
-      if (button === next) next = next.nextElementSibling;
+      if (button === next) next = button.nextElementSibling;
       else list.insertBefore(button, next);
       button.ariaPressed = String(chosen.has(name));
     }

@@ -56,7 +56,7 @@ function render({ model, el }) {
     if (upload !== current?.upload) return;
     if (!more) current = null;
     draw();
-    sendNext();
+    void sendNext();
   });
   button.onclick = () => (current ? cancel() : input.click());
   input.onchange = () => {
@@ -65,7 +65,7 @@ function render({ model, el }) {
     current = { upload: Math.random().toString(36), file, sent: 0 };
     input.value = ""; // so that the same file is a change again
     draw();
-    sendNext();
+    void sendNext();
   };
   draw();
   return () => cancel();

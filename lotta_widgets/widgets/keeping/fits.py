@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from lotta_widgets.outputs import still
 from lotta_widgets.outputs.still import Block
 from lotta_widgets.results.collection import PINS
+from lotta_widgets.results.pooling import Groups
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.panels.posteriors import Panel
 from lotta_widgets.widgets.panels.sweep import SweepPanel
@@ -23,10 +24,10 @@ def blocks(live: LiveFit, views: Sequence[View] | None) -> list[Block]:
     def has(kind: type) -> bool:
         return views is None or any(isinstance(view, kind) for view in views)
 
-    result = finished.fit and finished.fit._extended
+    result = None if finished.fit is None else finished.fit._extended
     groups = None if finished.groups is None else finished.groups._extended
     found: list[Block] = []
-    if groups is not None and (has(Estimates) or result is None):
+    if isinstance(groups, Groups) and (has(Estimates) or result is None):
         found += still.of_groups(groups, drawn=views is None)
     if result is not None:
         found += [still.RULE] * bool(found)
