@@ -112,7 +112,7 @@ def test_both_are_in_the_explorer_which_can_follow_the_estimator(found):
         part(explorer, widgets.CurvesPicker)._choice.label = "Means curves"
         followed = explorer.wait().summary().loc["effect"]
         assert followed.equals(found.effects().loc["means", "effect"].rename("effect"))
-        for tab in explorer._tabs:
+        for tab in explorer._screen.tabs.options:
             explorer._turn_to(tab)
         assert "by nearest means" in words(explorer._screen.pages["4 Report"])
         assert list(explorer.sweep("curves")["curves"]) == ["paper", "flexible", "means"]

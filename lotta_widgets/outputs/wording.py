@@ -225,7 +225,7 @@ def simulation_error(result: Result, *, on_screen: bool = False) -> str:
     estimand, row = next(iter(result.estimates().items()))
     if not (error := digits.simulation_error(row)) or result.status != "done":
         return ""
-    needed = digits.draws_for_another_digit(result)
+    needed = digits.draws_for_last_digit(result)
     more = f"{needed or 0:,} draws per chain" if on_screen else f"draws={needed}, per chain"
     way = f" For a steady last digit, refit with {more}." * bool(needed)
     moves = digits.number(2 * error, 20 * error)

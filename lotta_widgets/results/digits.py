@@ -153,7 +153,7 @@ def ends_at_zero(row: Estimate) -> bool:
     return min(abs(row.hdi_low), abs(row.hdi_high)) < _ERRORS_PER_UNIT * simulation_error(row)
 
 
-def draws_for_another_digit(result: Result) -> int | None:
+def draws_for_last_digit(result: Result) -> int | None:
     """Per chain, for the last digit to hold from seed to seed. None if it does, or cannot."""
     (estimand, row), settings = next(iter(result.estimates().items())), result.settings
     if row.unbounded or row.overshoots or not math.isfinite(row.ess):

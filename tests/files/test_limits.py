@@ -56,7 +56,7 @@ def test_any_format_may_be_packed(name):
         ({"a.csv": CSV, "b.csv": CSV}, r"'a.csv' and 'b.csv' each hold.*sheet="),
         ({"a.pdf": ""}, "no file that can be read"),
         ({"a.csv.gz": gzip.compress(CSV.encode())}, "another archive"),
-        ({"a.csv": b"x,t,y\n\x81\x8d"}, "'a.csv' is not text"),
+        ({"a.csv": b"\xff\xfex\x00\x00\xd8"}, "'a.csv' is not text"),
     ],
 )
 def test_an_archive_without_one_clear_table_is_refused(members, words):

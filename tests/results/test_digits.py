@@ -88,12 +88,12 @@ def test_the_screen_and_every_file_give_one_number(fit, tmp_path):
 def test_the_draws_that_are_advised_steady_the_last_digit():
     rows, settings = study(table(250), treatment=None), QUICK | {"cutoff": 50, "draws": 25}
     rough = lw.fit(rows, **settings | {"curves": "paper"}).result
-    needed = digits.draws_for_another_digit(rough)
+    needed = digits.draws_for_last_digit(rough)
     assert f"{needed:,} draws per chain" in wording.simulation_error(rough, on_screen=True)
     fine = lw.fit(rows, **settings | {"draws": needed}).result
     step = 10.0 ** -len(digits.printed(fine.effect)[0].partition(".")[2])
     assert 2 * digits.simulation_error(fine.effect) <= step
-    assert digits.draws_for_another_digit(fine) is None
+    assert digits.draws_for_last_digit(fine) is None
 
 
 @pytest.mark.parametrize("count", [500, 8000])

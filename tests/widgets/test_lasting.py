@@ -7,6 +7,7 @@ import pytest
 
 import lotta_widgets as lw
 from lotta_widgets import widgets
+from lotta_widgets.results import digits
 from lotta_widgets.results.checks import CHECKS
 from lotta_widgets.widgets.browser import Saver
 from lotta_widgets.widgets.view import views
@@ -159,15 +160,12 @@ def test_every_panel_on_every_tab_can_be_saved(explorer, monkeypatch):
     assert b"Out of date" in files["lotta-take-up-who-is-treated.svg"]
 
 
-def test_more_digits_draws_until_another_holds():
+def test_more_draws_steady_the_last_digit():
     explorer = lw.Explorer(study(treatment=None), cutoff=50, draws=250, seed=1)
-    explorer.wait()
-    header = part(explorer, widgets.Estimates)
-    before = words(header).split("by LoTTA's parametric curves ")[1].split()[0]
-    buttons(header)["More digits"].click()
-    explorer.wait()
-    after = words(header).split("by LoTTA's parametric curves ")[1].split()[0]
-    assert len(after) == len(before) + 1
+    needed = digits.draws_for_last_digit(explorer.wait().result)
+    buttons(explorer)["More draws"].click()
+    assert explorer.draws == needed > 250
+    assert digits.draws_for_last_digit(explorer.wait().result) is None
     explorer.close()
 
 

@@ -85,9 +85,8 @@ def test_a_table_and_then_its_saved_fit_and_then_change_data(tmp_path_factory):
     send(explorer, "broken.lotta", b"no fit")
     assert "broken.lotta" in said(explorer, "alert")[0]
     send(explorer, "fit.lotta", elsewhere.read_bytes())
-    reopened = explorer.study
     press(explorer, "Change data")
     press(explorer, "Fit this study")
-    assert explorer.study is not reopened
+    assert (said(explorer, "alert"), explorer._start.layout.display) == ([], "none")
     assert (explorer.study.record.origin.path, len(explorer.study.data)) == ("a.csv", 200)
     explorer.close()

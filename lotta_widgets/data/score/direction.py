@@ -10,8 +10,8 @@ _WINDOW_SHARE, _LEAST_ROWS = 1 / 30, 40
 # times the largest step with it.
 _LEAST_ERRORS, _LEAST_LEAD = 6.0, 1.5
 # A jump shows in windows of one of these shares of the rows, by so many standard errors more
-# than the largest that chance gives among that many windows.
-_JUMP_SHARES, _SPARE_ERRORS, _LEAST_JUMP = (1 / 4, 1 / 6, 1 / 12, 1 / 30), 2.2, 0.15
+# than the largest that chance gives among that many windows. About one coin in 500 passes.
+_JUMP_SHARES, _SPARE_ERRORS, _LEAST_JUMP = (1 / 4, 1 / 6, 1 / 12, 1 / 30), 2.6, 0.15
 _NARROWEST = 15
 
 

@@ -31,12 +31,12 @@ class Estimates(View):
         self._text, self._pooled = text(), text(classes="lotta-pooled")
         self._groups: Groups | None = None
         self._tables = ""
-        more = self._button("More digits", self._draw_more, _MORE)  # the style shows it, or not
+        more = self._button("More draws", self._draw_more, _MORE)  # the style shows it, or not
         self._show(self._pooled, self._text, more, classes="lotta-header")
 
     def _wanted_draws(self) -> int | None:
         fit = self.live._finished_fit
-        return digits.draws_for_another_digit(fit._result) if fit else None
+        return digits.draws_for_last_digit(fit._result) if fit else None
 
     def _draw_more(self) -> None:
         if draws := self._wanted_draws():

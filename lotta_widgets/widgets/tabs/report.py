@@ -121,6 +121,6 @@ def _second(result: Result) -> str:
 
 
 def _digits(result: Result) -> str:
-    if digits.draws_for_another_digit(result) is None:
+    if digits.draws_for_last_digit(result) is None:
         return ""
     return f"The screen drops a last digit that the files give. {wording.simulation_error(result)}"
