@@ -11,7 +11,7 @@ CELL = "from lotta_widgets import widgets\nclinic = widgets.MysteryClinic(seed=5
 def test_a_student_diagnoses_a_case_and_goes_on_to_the_next(jupyter):
     with jupyter.notebook(CELL, size=(1000, 1600)) as tab:
         tab.run_all()
-        page = tab.page
+        page = tab.output(0).locator(".lotta").first  # and not what is kept of it, unseen
         expect_finished(page)
         expect(page.get_by_role("button", name="Reveal")).to_be_disabled()
         truth = tab.evaluate("clinic.answers().loc['A', 'flaw']")

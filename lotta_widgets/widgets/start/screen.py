@@ -99,7 +99,7 @@ class StartScreen(ipywidgets.VBox):  # type: ignore[misc]
         self._own = button("Use the table given in code", self._take_given)
         self._again = button("Read it again", lambda: self._show(self.draft.read_again))
         self._go = button("Fit this study", self._fit)
-        self._back.icon, self._go.button_style = "arrow-left", "primary"
+        self._go.button_style = "primary"
         self._welcome = welcome.Welcome(self._open_example)
         self._forms = [
             Form(some, lambda field, value: self._show(partial(field.entered, self.draft, value)))
