@@ -42,13 +42,23 @@ def listed(page, name):
     return page.locator(".jp-DirListing-item").get_by_text(name, exact=True)
 
 
-def test_the_new_analysis_card(tab, server):
+def test_the_new_analysis_card_makes_a_cell_that_brings_the_analysis_back(tab, server):
     (server.root / "LoTTA analysis.ipynb").write_text("mine")
     card(tab.page, "New LoTTA analysis").click()
     click(tab.page, "Sharp design")
     expect_finished(tab.page)
     assert (server.root / "LoTTA analysis.ipynb").read_text() == "mine"
     assert (server.root / "LoTTA analysis 2.ipynb").exists()
+
+    tab.execute("explorer.pin(explorer.wait()); explorer.donut = 0.01")
+    state = "explorer.wait().summary().to_csv(), explorer.donut, len(explorer.pins)"
+    before = tab.evaluate(state)
+    tab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    tab.wait_for_kernel()
+    tab.run_cell(0)
+    tab.wait_until("'explorer' in globals()")
+    expect_finished(tab.page)
+    assert tab.evaluate(state) == before
 
 
 @pytest.mark.long
@@ -98,7 +108,8 @@ def test_a_file_on_another_drive_is_known_by_its_local_path(tab, server):
         contents.addDrive(new contents._defaultDrive.constructor({ name: "Other" }));
     }""")
     tab.command("docmanager:open", path="Other:far.lotta")
-    expect(tab.page.locator(".jp-Notebook")).to_contain_text('lw.Explorer("far.lotta")')
+    call = 'lw.Explorer("far.lotta", autosave="far analysis.lotta")'
+    expect(tab.page.locator(".jp-Notebook")).to_contain_text(call)
     opened = tab.page.evaluate("jupyterapp.shell.currentWidget.context.path")
     assert opened == "Other:far analysis.ipynb"
 

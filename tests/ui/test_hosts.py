@@ -59,6 +59,6 @@ def test_without_updates_from_threads_a_slider_refits_on_release(tab):
     tab.wait_until("etas and explorer.state == 'done'")
     (eta,) = tab.evaluate("etas")
     turn_to(output, "4 Report")
-    expect(output.get_by_text(f"η = {eta:g}; no trim").first).to_be_visible()
+    expect(output.get_by_text(f"η = {eta:g}; no trim").filter(visible=True)).to_have_count(1)
     expect_finished(output)
     assert b"compliance" in download(tab.page, "CSV").path().read_bytes()

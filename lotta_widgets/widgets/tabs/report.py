@@ -123,4 +123,4 @@ def _second(result: Result) -> str:
 def _digits(result: Result) -> str:
     if digits.draws_for_last_digit(result) is None:
         return ""
-    return f"The screen drops a last digit that the files give. {wording.simulation_error(result)}"
+    return wording.simulation_error(result, on_screen=True)
