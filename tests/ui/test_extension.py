@@ -51,7 +51,7 @@ def test_the_new_analysis_card_makes_a_cell_that_brings_the_analysis_back(tab, s
     assert (server.root / "LoTTA analysis 2.ipynb").exists()
 
     tab.execute("explorer.pin(explorer.wait()); explorer.donut = 0.01")
-    state = "explorer.wait().summary().to_csv(), explorer.donut, len(explorer.pins)"
+    state = "(explorer.wait().summary().to_csv(), explorer.donut, len(explorer.pins))"
     before = tab.evaluate(state)
     tab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     tab.wait_for_kernel()
