@@ -26,7 +26,7 @@ _GOOD_TARGET, _MORE_COMPONENTS = 0.85, 12
 _FAIR_OUTCOME, _MOST_PARTICLES = 0.3, 20
 # The cut variant cannot weigh its outcome, so each draw picks from many.
 _CUT_PARTICLES = 12
-# Each particle is weighed on every point, which in a large study takes most of the time.
+# Unless they are screened, each is weighed on every point: most of a large study's time.
 _MANY_POINTS, _PARTICLES_FOR_MANY = 5000, 9
 
 
@@ -52,7 +52,10 @@ def refine(proposal: Proposal, tried: Weighted, cancel: Event) -> Proposal:
         accuracy = _more_accuracy(proposal, tried)
         if accuracy == proposal.accuracy:
             break
-        proposal = build(design, accuracy, cancel)
+        if accuracy.of_tables == proposal.accuracy.of_tables:
+            proposal = replace(proposal, accuracy=accuracy)
+        else:
+            proposal = build(design, accuracy, cancel)
         tried = _try(proposal, cancel) if left else tried
     accuracy = proposal.accuracy
     if design.variant == "cut":
@@ -102,12 +105,12 @@ def _more_accuracy(proposal: Proposal, tried: Weighted) -> Accuracy:
     many = accuracy.particles >= _PARTICLES_FOR_MANY
     if _efficiency(base, tried.outcome) < (_FAIR_OUTCOME if many else _GOOD_OUTCOME):
         points = proposal.exact_outcome.rank.size if proposal.exact_outcome else 0
-        most = _MOST_PARTICLES if points < _MANY_POINTS else _PARTICLES_FOR_MANY
+        most = _MOST_PARTICLES if proposal.screens or points < _MANY_POINTS else _PARTICLES_FOR_MANY
         accuracy = accuracy._replace(particles=min(3 * accuracy.particles, most))
         if proposal.design.family.likelihood == BERNOULLI:
-            accuracy = accuracy._replace(tries=12, marginal_tries=200)
+            accuracy = accuracy._replace(tries=12)
         if proposal.accuracy.particles > 1:
-            accuracy = accuracy._replace(outcome_bins=2)
+            accuracy = accuracy._replace(outcome_bins=2, thorough=True)
     return accuracy
 
 

@@ -120,8 +120,9 @@ def _is_futile(proposal: Proposal, draws: Draws) -> bool:
     """Whether another round would take long, for weights whose tail more draws hardly tame."""
     if proposal.exact_outcome is None or not draws.health.pareto_k > MAX_PARETO_K:
         return False
-    each = proposal.exact_outcome.rank.size + _POINTS_PER_PROPOSAL
-    return draws.count * proposal.accuracy.particles * each > _MOST_POINTS
+    particles = proposal.accuracy.particles
+    on_rows = proposal.exact_outcome.rank.size * (1 if proposal.screens else particles)
+    return draws.count * (on_rows + particles * _POINTS_PER_PROPOSAL) > _MOST_POINTS
 
 
 def _round(

@@ -85,7 +85,12 @@ class Pool:
         self._sums = {name: np.append(0, term.cumsum())[ends] for name, term in terms.items()}
 
     def around(
-        self, cutoffs: Floats, splits: Ints, n_bins: int, crowding: tuple[float, float]
+        self,
+        cutoffs: Floats,
+        splits: Ints,
+        n_bins: int,
+        crowding: tuple[float, float],
+        n_near: int = 0,
     ) -> Floats:
         """(candidates, 2, 4, points) Blocks by side. Bins are finer towards both its ends.
 
@@ -94,18 +99,20 @@ class Pool:
             splits: (candidates,) How many distinct scores lie to the left of each.
             n_bins: Bins per side. A side with no more distinct scores than this is exact.
             crowding: The powers by which the edges move away from the cutoff and the far end.
+            n_near: Further bins, which end 1, 2, 4, … distinct scores from the cutoff.
         """
         distinct, cutoff, split = self._distinct, cutoffs[:, None], splits[:, None]
         even = np.linspace(0, 1, n_bins // 2 + 1)
         shares = even ** crowding[0] / (even ** crowding[0] + (1 - even) ** crowding[1])
-        steps = np.arange(2 * (n_bins // 2) + 1)
+        steps = np.arange(2 * (n_bins // 2) + n_near + 1)
         sides = []
         for end, count, sign in (distinct[0], split, -1), (distinct[-1], distinct.size - split, 1):
             # Edges by rank resolve a crowd of scores, and edges by distance a sparse tail.
             by_rank = np.rint(count * shares).astype(int)
             places = cutoff + (end - cutoff) * (shares[1:] + shares[:-1]) / 2
             by_distance = sign * (np.searchsorted(distinct, places) - split)
-            edges = np.sort(np.hstack([by_rank, by_distance.clip(0, count)]))
+            near = np.minimum(2 ** np.arange(n_near), count)
+            edges = np.sort(np.hstack([by_rank, by_distance.clip(0, count), near]))
             edges = np.maximum.accumulate(edges - steps, axis=1) + steps  # no bin goes to waste
             edges = np.minimum(np.where(count <= steps[-1], steps, edges), count)
             sides.append((split + sign * edges)[:, ::sign])

@@ -14,6 +14,7 @@ from lotta_widgets.model.families import BERNOULLI
 #: Up to this many distinct scores, stage 7 pools none. See docs/sampler.md for the error beyond.
 MOST_EXACT = 20_000
 _FINE_BINS = 4_000
+_ROWS_PER_EVENT = 10
 
 
 class Exact(NamedTuple):
@@ -48,6 +49,15 @@ class PooledRows:
     def outcome(self) -> Pool:
         values = self._scaling.outcome.to_model(self._rows.outcome)
         return Pool(self._score, values, self._starts, binary=self._binary)
+
+    @cached_property
+    def outcome_rows(self) -> int:
+        """The rows that the outcome is worth. A rare one's error in a bin grows with its events."""
+        count = self._rows.score.size
+        if not self._binary:
+            return count
+        events = int(np.sum(self._scaling.outcome.to_model(self._rows.outcome)))
+        return min(count, _ROWS_PER_EVENT * min(events, count - events))
 
     def exact(self, pool: Pool, splits: Ints) -> Exact:
         """Every distinct score, or in a large study fine bins that no candidate's split cuts."""

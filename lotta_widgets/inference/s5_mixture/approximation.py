@@ -15,6 +15,7 @@ from lotta_widgets.inference.s3_marginal_likelihood import windows
 from lotta_widgets.inference.s3_marginal_likelihood.outcome import Prior
 from lotta_widgets.inference.s4_variational import gaussian, knot_cells
 from lotta_widgets.model.design import Design
+from lotta_widgets.model.families import BERNOULLI
 
 _TREATMENT_BINS, _TREATMENT_CROWDING = 24, (1.7, 1.5)
 _OUTCOME_BINS, _OUTCOME_CROWDING = 32, (1.3, 1.1)
@@ -30,7 +31,7 @@ class Accuracy(NamedTuple):
         outcome_bins: Likewise.
         particles: Outcome curves per side and draw, from which one pair is picked.
         tries: Proposals behind each particle of a binary outcome.
-        marginal_tries: Proposals behind each of its marginal likelihoods. With 0, Laplace's.
+        thorough: Whether its fit at every window has several starts.
         components: About how many components NUTS sums over.
     """
 
@@ -38,15 +39,21 @@ class Accuracy(NamedTuple):
     outcome_bins: int = 1
     particles: int = 1
     tries: int = 6
-    marginal_tries: int = 0
+    thorough: bool = False
     components: int = 5
 
-    def worth_trying(self, bins: Floats) -> Floats:
-        """Rare events leave many points empty, and each try would visit them all.
+    @property
+    def of_tables(self) -> tuple[int, int, bool]:
+        """The part that stages 2 to 5 depend on."""
+        return self.treatment_bins, self.outcome_bins, self.thorough
 
-        How many are left depends on the batch, so this is for a kernel, and not to be kept.
-        """
-        return points.compacted(bins) if self.marginal_tries else bins
+
+def worth_trying(design: Design, bins: Floats) -> Floats:
+    """Rare events leave many of the outcome's points empty, and each try would visit them all.
+
+    How many are left depends on the batch, so this is for a kernel, and not to be kept.
+    """
+    return points.compacted(bins) if design.family.likelihood == BERNOULLI else bins
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +116,7 @@ class Approximator:
         no_bins = np.empty((index.size, 0, 0, 0))
         bins, components = no_bins, np.empty((index.size, 0), gaussian.COMPONENT)
         if design.models_treatment:
-            count = self._bin_count(_TREATMENT_BINS * self.accuracy.treatment_bins)
+            count = self._bin_count(_TREATMENT_BINS * self.accuracy.treatment_bins, design.n_rows)
             split = self.candidates.split[index]
             bins = self.rows.treatment.around(cutoff, split, count, _TREATMENT_CROWDING)
         no_windows = np.empty((index.size, 0), windows.WINDOWS)
@@ -118,21 +125,23 @@ class Approximator:
 
     def with_outcome(self, visited: Approximation) -> Approximation:
         """Add the outcome's bins and marginal likelihood."""
-        index, cutoff, tries = visited.index, visited.cutoff, self.accuracy.marginal_tries
-        count = self._bin_count(_OUTCOME_BINS * self.accuracy.outcome_bins)
-        bins = self.rows.outcome.around(
-            cutoff, self.candidates.split[index], count, _OUTCOME_CROWDING
-        )
-        few = self.accuracy.worth_trying(bins)
+        index, cutoff, thorough = visited.index, visited.cutoff, self.accuracy.thorough
+        count = self._bin_count(_OUTCOME_BINS * self.accuracy.outcome_bins, self.rows.outcome_rows)
+        # Where events are rare, a curve can shed all its height within a few rows of the cutoff.
+        is_rare = self.rows.outcome_rows < self.design.n_rows
+        near = min((self.rows.distinct.size // count).bit_length(), points.MOST_BINS - count)
+        split = self.candidates.split[index]
+        bins = self.rows.outcome.around(cutoff, split, count, _OUTCOME_CROWDING, near * is_rare)
+        few = worth_trying(self.design, bins)
         table = np.zeros((index.size, 2), windows.WINDOWS)
         limits, prior = self.design.model_limits, Prior.of(self.design)
         in_parallel(
-            lambda some: windows.tabulate(some, table, cutoff, few, limits, prior, tries),
+            lambda some: windows.tabulate(some, table, cutoff, few, limits, prior, thorough),
             range(index.size),
         )
         return Approximation(index, cutoff, visited.treatment_bins, visited.components, bins, table)
 
-    def _bin_count(self, base: int) -> int:
-        growth = max(self.design.n_rows / _ROWS_FOR_BASE_BINS, 1) ** (1 / 3)
+    def _bin_count(self, base: int, rows: int) -> int:
+        growth = max(rows / _ROWS_FOR_BASE_BINS, 1) ** (1 / 3)
         most = min(self.rows.distinct.size + 1, points.MOST_BINS)
         return 2 * (min(round(base * growth), most) // 2)

@@ -15,6 +15,7 @@ from lotta_widgets.inference.s5_mixture import mixture, search
 from lotta_widgets.inference.s5_mixture.approximation import Accuracy, Approximation, Approximator
 from lotta_widgets.inference.s5_mixture.mixture import Mixture
 from lotta_widgets.model.design import Design
+from lotta_widgets.model.families import BERNOULLI
 
 # Components are dropped, lightest first, until they add up to this share.
 _PRUNED_SHARE = 1e-5
@@ -41,6 +42,15 @@ class Proposal:
     dropped_mass: float
     exact_treatment: Exact | None
     exact_outcome: Exact | None
+
+    @property
+    def screens(self) -> bool:
+        """Whether the outcome's particles compete on the bins, and only the pick meets the rows.
+
+        The cut variant keeps no weight to mend such a pick, and a normal outcome has particles
+        mainly where its bins are poor.
+        """
+        return self.design.variant != "cut" and self.design.family.likelihood == BERNOULLI
 
 
 def build(design: Design, accuracy: Accuracy, cancel: Event) -> Proposal:

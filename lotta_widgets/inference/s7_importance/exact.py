@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.compiled.jit import helper, inlined, kernel, scratch, scratch_square
 from lotta_widgets.inference.compiled.numerics import exp
-from lotta_widgets.inference.s2_binning.points import LEFT, RIGHT, binned_side, exact_side, room
+from lotta_widgets.inference.s2_binning.points import binned_side, exact_side, room
 from lotta_widgets.inference.s3_marginal_likelihood import likelihoods, quadrature
 from lotta_widgets.inference.s3_marginal_likelihood.outcome import Prior
 from lotta_widgets.inference.s3_marginal_likelihood.windows import density_of
@@ -41,6 +41,7 @@ class OutcomeModel(NamedTuple):
     Attributes:
         eta: NaN in a sharp design, where compliance has no prior.
         attempts: How often at most to draw particles, where j allows few of their pairs.
+        screens: Whether particles compete on the bins, so that only the pick meets the rows.
     """
 
     windows: Any
@@ -51,6 +52,7 @@ class OutcomeModel(NamedTuple):
     particles: int
     tries: int
     attempts: int
+    screens: bool
 
 
 @kernel
@@ -110,10 +112,12 @@ def draw_outcome(
             left, right, weight, allowed = _pick_pair(particles, weights, compliance[draw], model)
             allowed_so_far += allowed
             if attempt == 0 or random.random() * allowed_so_far < allowed:
+                for side, row in enumerate((left, right)):
+                    if model.screens and weight > -math.inf:
+                        weight += _unbinning(model, places, draw, side, _curve_in(particles[row]))
+                    for field in range(_CURVE_SIZE):
+                        curves[side, field, draw] = particles[row, field]
                 log_weight[draw] = weight
-                for field in range(_CURVE_SIZE):
-                    curves[LEFT, field, draw] = particles[left, field]
-                    curves[RIGHT, field, draw] = particles[right, field]
             if allowed_so_far > _ENOUGH_ALLOWED:
                 break
 
@@ -122,18 +126,36 @@ def draw_outcome(
 def _particle(
     model: OutcomeModel, places: Places, draw: int, side: int
 ) -> tuple[OutcomeCurve, float]:
-    """A curve φ ~ q, and its log weight: log p(y | c, φ) p(φ | c) − log q(φ) − log M_k."""
+    """A curve φ ~ q, and its log weight: log p(y | c, φ) p(φ | c) − log q(φ) − log M_k.
+
+    If the model `screens`, it has p̃ for p.
+    """
     candidate, cutoff = places.candidate[draw], places.cutoff[draw]
     windows = model.windows[candidate, side]
     share, window_density, node = quadrature.draw(density_of(windows))
     window = model.limits.min_width + share * room(model.limits, cutoff, side)
     bins = binned_side(model.bins, candidate, cutoff, side)
+    curve, weight = likelihoods.propose(bins, window, model.prior, windows.mode[node], model.tries)
+    if not model.screens and weight > -math.inf:
+        weight += _unbinning(model, places, draw, side, curve)
+    return curve, weight - window_density - windows.log_marginal
+
+
+@helper
+def _unbinning(
+    model: OutcomeModel, places: Places, draw: int, side: int, curve: OutcomeCurve
+) -> float:
+    """log p(y | c, φ) − log p̃(y | c, φ)."""
+    cutoff = places.cutoff[draw]
     rows = exact_side(places.block, places.split[draw], cutoff, side)
-    curve, proposed = likelihoods.propose(
-        bins, window, model.prior, windows.mode[node], model.tries
-    )
-    density = likelihoods.log_density(rows, curve, model.prior)
-    return curve, density - proposed - window_density - windows.log_marginal
+    bins = binned_side(model.bins, places.candidate[draw], cutoff, side)
+    exact = likelihoods.log_density(rows, curve, model.prior)
+    return exact - likelihoods.log_density(bins, curve, model.prior)
+
+
+@inlined
+def _curve_in(row: Floats) -> OutcomeCurve:
+    return OutcomeCurve(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
 
 
 @inlined

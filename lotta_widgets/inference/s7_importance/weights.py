@@ -11,6 +11,7 @@ from lotta_widgets.inference.compiled.jit import in_parallel
 from lotta_widgets.inference.s2_binning.pooled import Exact
 from lotta_widgets.inference.s3_marginal_likelihood import outcome
 from lotta_widgets.inference.s5_mixture import mixture
+from lotta_widgets.inference.s5_mixture.approximation import worth_trying
 from lotta_widgets.inference.s5_mixture.proposal import Proposal
 from lotta_widgets.inference.s7_importance import exact
 from lotta_widgets.model import units
@@ -138,13 +139,14 @@ def _outcome(
     design, count, seeds = proposal.design, compliance.size, numbers.for_outcome
     model = exact.OutcomeModel(
         proposal.visited.windows,
-        proposal.accuracy.worth_trying(proposal.visited.outcome_bins),
+        worth_trying(design, proposal.visited.outcome_bins),
         design.model_limits,
         outcome.Prior.of(design),
         eta=design.settings.eta if design.models_treatment else math.nan,
         particles=proposal.accuracy.particles,
         tries=proposal.accuracy.tries,
         attempts=_CUT_ATTEMPTS if design.variant == "cut" else 1,
+        screens=proposal.screens,
     )
     curves, log_weight = np.empty((2, len(OutcomeCurve._fields), count)), np.empty(count)
     in_parallel(
