@@ -22,6 +22,7 @@ from tempfile import TemporaryDirectory
 from threading import Event
 
 import numpy as np
+import pandas as pd
 from rdrobust import rdrobust
 
 import lotta_widgets as lw
@@ -129,10 +130,17 @@ def warm_rows() -> Iterator[Row]:
         table = shapes.STANDARD["rare"].table(500, np.random.default_rng(seed))
         lw.fit(lw.Study(table, score="x", outcome="y"), cutoff=0, seed=seed)
 
-    yield (
-        "A rare outcome in 500 rows, in finished ART fits",
-        over_peer(rare, lambda: seconds(art_fit, 1), 15),
-    )
+    def rarer(seed: int) -> None:
+        rng = np.random.default_rng(seed)
+        x = rng.uniform(-1, 1, 200_000)
+        table = pd.DataFrame({"x": x, "y": rng.binomial(1, np.where(x < 0, 0.002, 0.004))})
+        lw.fit(lw.Study(table, score="x", outcome="y"), cutoff=0, seed=seed)
+
+    for title, ours in (
+        ("A rare outcome in 500 rows", rare),
+        ("Three events per 1,000 in 200,000 rows", rarer),
+    ):
+        yield f"{title}, in finished ART fits", over_peer(ours, lambda: seconds(art_fit, 1), 15)
 
 
 def start_up_rows() -> Iterator[Row]:
