@@ -86,10 +86,10 @@ def cells(tab: Tab) -> None:
     with tab.scratch_cell(CLINIC) as output:
         output.get_by_label("Your diagnosis").select_option(label="Manipulated scores")
         click(output, "Reveal")
-        output.get_by_text("What to do.").wait_for()
+        output.get_by_text("What to do.").filter(visible=True).wait_for()
         settle(tab)
         photograph(output.locator(".lotta-clinic"), IMAGES / "clinic.png")
-    hospitals, _ = examples.code(examples.DOCS / "groups.md").split("explorer.group =")
+    hospitals, *_ = examples.code(examples.DOCS / "groups.md").split("explorer.group =")
     with tab.scratch_cell(hospitals) as output:
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-groups.png")
