@@ -95,7 +95,7 @@ def cells(tab: Tab) -> None:
         photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-groups.png")
     with tab.scratch_cell(examples.code(examples.DOCS / "dashboards.md")) as output:
         settle(tab)
-        photograph(output.locator(".jp-OutputArea-output"), IMAGES / "dashboard.png")
+        photograph(output.locator(".jp-OutputArea-output").last, IMAGES / "dashboard.png")
 
 
 def report(tab: Tab) -> None:

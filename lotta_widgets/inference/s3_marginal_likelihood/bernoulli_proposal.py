@@ -162,7 +162,7 @@ def _try_tail(
     around *= factor[QUADRATIC, QUADRATIC] * factor[CUBIC, CUBIC] / stretch**2
     half = rising if z[QUADRATIC] + z[CUBIC] * window > 0 else falling
     cliff = 2 * half * _student_density(z[QUADRATIC] / sd, z[CUBIC] / sd) / sd**2
-    return (1 - falling - rising) * around + cliff
+    return float((1 - falling - rising) * around + cliff)
 
 
 @inlined
