@@ -135,7 +135,8 @@ def test_a_notebook_runs_offline_without_warnings_and_its_prose_holds(path, kern
     assert "%|" in printed or not path.name.startswith("03"), "its sweep has a progress bar"
     errors = "".join(output.text for output in outputs if output.get("name") == "stderr")
     assert "%|" not in errors, "a progress bar would leave a red stripe"
-    assert not list(tmp_path.iterdir())
+    written = [one.name for one in tmp_path.iterdir()]
+    assert written == ["clinic"] * path.name.startswith("09"), "only the clinic keeps files"
 
 
 @pytest.mark.notebooks
@@ -157,7 +158,8 @@ def test_a_notebook_that_a_program_runs_keeps_the_last_finished_result(kernel, t
     finally:
         client.kc.stop_channels()
     for cell, eta in (2, 0.1), (4, 0.3):
-        kept = notebook.cells[cell].outputs[-1].data
+        outputs = notebook.cells[cell].outputs
+        (kept,) = (one.data for one in outputs if "lotta" in one.get("metadata", {}))
         assert base64.b64decode(kept["image/png"]).startswith(b"\x89PNG")
         assert f"η = {eta}" in kept["text/plain"]
         assert re.search(r"Effect, flexible curves +-?\d", kept["text/plain"])
