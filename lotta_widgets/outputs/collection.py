@@ -102,8 +102,8 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
     others = (one for one in lead.others if one.estimator in fits.pooled)
     said = [
         f"For {lead.kind.population} of their own {study.group}, {found}.",
-        *(wording.no_estimate(one, fits.effect(one.estimator)) for one in others),
-        f"Each group counts by how many of them it has.{_left_out(fits)}",
+        *(_also(one, fits.effect(one.estimator), on_screen) for one in others),
+        f"Each group counts by how many of those people it has.{_left_out(fits)}",
         _pooling_risk(fits),
         wording.earlier_method(lead),
     ]
@@ -128,6 +128,12 @@ def rows_used(groups: Groups) -> str:
 def choice(groups: Groups) -> str:
     """Which of the pooled effects to report, and whom they leave out."""
     return (_pooling_risk(groups) * bool(groups.pooled) + _left_out(groups)).strip()
+
+
+def _also(fit: Result, pooled: Estimate, on_screen: bool) -> str:
+    """Another estimator's pooled effect, which may be the one to report."""
+    shown = digits.bracketed(pooled, on_screen=on_screen)
+    return wording.no_estimate(fit, pooled) or f"By {fit.estimator.label} it is {shown}."
 
 
 def _own_settings(fits: Collection) -> dict[Any, str]:

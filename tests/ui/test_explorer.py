@@ -343,7 +343,7 @@ sites
 """
     tab.page.set_viewport_size({"width": 1440, "height": 2400})
     with tab.scratch_cell(code) as output:
-        expect(output.get_by_text("The cutoffs differ")).to_be_visible()
+        expect(output.get_by_text("The cutoffs differ").first).to_be_visible()
         for theme in "dark", "light":
             tab.set_theme(theme)
             assert faults(output, f"{theme}-groups") == []

@@ -46,7 +46,8 @@ def columns_of(table: pd.DataFrame) -> dict[str, str]:
         both = ranks[[score, treatment]].dropna().to_numpy()
         if _says("treatment", treatment):
             return bool(closeness[score][treatment] * np.sqrt(len(both)) > _LEAST_ERRORS)
-        return direction.jumps(both[:, 0], 1.0 * (both[:, 1] > both[:, 1].min(initial=np.inf)))
+        treated = 1.0 * (both[:, 1] > both[:, 1].min(initial=np.inf))
+        return direction.jumps(both[:, 0], treated, among=len(scores) * len(two_valued))
 
     pairs = [(score, one) for score in scores for one in two_valued if follows(score, one)]
     pairs = [pair for pair in pairs if _says("treatment", pair[1])] or pairs

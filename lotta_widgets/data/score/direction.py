@@ -12,7 +12,7 @@ _LEAST_ERRORS, _LEAST_LEAD = 6.0, 1.5
 # A jump shows in windows of one of these shares of the rows, by so many standard errors more
 # than the largest that chance gives among that many windows. About one coin in 500 passes.
 _JUMP_SHARES, _SPARE_ERRORS, _LEAST_JUMP = (1 / 4, 1 / 6, 1 / 12, 1 / 30), 2.6, 0.15
-_NARROWEST = 15
+_NARROWEST, _FEW_PAIRS = 15, 4
 
 
 def falls(score: Floats, treatment: Floats) -> bool:
@@ -33,11 +33,12 @@ def falls(score: Floats, treatment: Floats) -> bool:
     return trend_falls != bool(-with_trend.min(initial=0) > needed)
 
 
-def jumps(score: Floats, treatment: Floats) -> bool:
+def jumps(score: Floats, treatment: Floats, among: int = 1) -> bool:
     """Whether take-up has a step that neither chance nor a steady slope explains.
 
     With means a, b | c, d in four windows of w rows, the step is (c − b) − ((b − a) + (d − c)) / 2.
-    Its variance is 5 p (1 − p) / w, averaged over the take-up p on its two sides.
+    Its variance is 5 p (1 − p) / w, averaged over the take-up p on its two sides. A pair of
+    columns `among` more than a few needs a clearer step, so that a wide file misleads no oftener.
     """
     before, treated_before = _running_totals(score, treatment)
     for window in (max(int(share * score.size), _NARROWEST) for share in _JUMP_SHARES):
@@ -51,6 +52,7 @@ def jumps(score: Floats, treatment: Floats) -> bool:
         takeup = (np.array([a + b, c + d]) * width + 4) / (2 * width + 8)
         error = np.sqrt(5 * (takeup * (1 - takeup)).mean(axis=0) / width)
         needed = np.sqrt(2 * np.log(score.size / width)) + _SPARE_ERRORS
+        needed = np.sqrt(needed**2 + 2 * np.log(max(among / _FEW_PAIRS, 1)))
         if (step > np.maximum(needed * error, _LEAST_JUMP)).any():
             return True
     return False
