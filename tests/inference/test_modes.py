@@ -61,3 +61,13 @@ def test_a_gap_at_the_cutoff_costs_no_draws_in_a_large_study(grid):
 @pytest.mark.parametrize(("binary", "seed"), [(True, 27), (True, 47), (False, 52), (False, 55)])
 def test_small_studies_whose_outcome_fits_can_get_stuck(binary, seed):
     assert not calibration.ranks(calibration.Case(binary, grid=binary), seed)["doubtful"]
+
+
+@pytest.mark.parametrize(
+    ("seed", "quantity", "rank"),
+    [(250, "window_right", 0.38), (396, "effect", 0.68), (445, "cutoff", 0.67)],
+)
+def test_a_binary_outcomes_curve_loses_no_mode(seed, quantity, rank):
+    """The truth's ranks are those among 4,000 tempered draws of the whole model."""
+    found = calibration.ranks(calibration.Case(binary=True, grid=False), seed)
+    assert found[quantity] == pytest.approx(rank, abs=0.1)
