@@ -1,6 +1,7 @@
 """A fit as a table of text, as plain text and as HTML."""
 
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -20,6 +21,7 @@ from lotta_widgets.results.validation.checklist import Checklist
 #: These classes keep MathJax from reading a user's $x$ as a formula.
 VERBATIM = "tex2jax_ignore mathjax_ignore"
 _CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 4px"
+_INTERVAL = re.compile(r"\([^\s<]+ to [^\s<]+\)")
 #: What each check asks.
 TITLES = {name: question.title for name, question in CHECKS.items()} | across.TITLES
 _HEADINGS = ("", "Mode", "95% credible interval", "Median", "Effective draws", "R-hat")
@@ -92,6 +94,11 @@ def html_table(rows: Sequence[Sequence[str]]) -> str:
         for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)
     )
     return _table(lines)
+
+
+def html_estimates(rows: Sequence[Sequence[str]]) -> str:
+    """As `html_table`. On a narrow page an interval goes beneath its estimate, in one piece."""
+    return _INTERVAL.sub(r'<span style="white-space:nowrap">\g<0></span>', html_table(rows))
 
 
 def html_frame(table: pd.DataFrame) -> str:

@@ -147,7 +147,7 @@ def of_groups(groups: Groups, *, drawn: bool) -> list[Block]:
     )
     return [
         heading(title, meaning),
-        _unbroken(_table(collection.rows(groups, on_screen=True))),
+        _table(collection.rows(groups, on_screen=True)),
         *_concerns(across.run(groups)),
         *[forests] * drawn,
     ]
@@ -180,14 +180,7 @@ def _concerns(found: list[Check]) -> list[Block]:
 
 
 def _table(rows: Sequence[Sequence[str]]) -> Passage:
-    return Passage(display.html_table(rows), display.text_table(rows))
-
-
-def _unbroken(table: Passage) -> Passage:
-    """On a narrow page it scrolls, where its intervals would wrap."""
-    return table._replace(
-        html=f'<div style="overflow-x:auto;white-space:nowrap">{table.html}</div>'
-    )
+    return Passage(display.html_estimates(rows), display.text_table(rows))
 
 
 def _estimates(result: Result) -> list[Sequence[str]]:

@@ -347,6 +347,10 @@ sites
         for theme in "dark", "light":
             tab.set_theme(theme)
             assert faults(output, f"{theme}-groups") == []
+        tab.page.set_viewport_size({"width": 760, "height": 2400})
+        last = output.locator(".lotta-groups td").last
+        expect(last).to_be_in_viewport(ratio=1)  # the pooled effect to report
+        tab.page.set_viewport_size({"width": 1440, "height": 2400})
         cutoffs = output.locator(".lotta-cutoffs")
         expect(cutoffs).to_contain_text(re.compile(r"North South and the islands Cutoff 35\d 37\d"))
         output.get_by_label("Group", exact=True).select_option(label="North")

@@ -60,7 +60,7 @@ class GroupsTab(JobView):
         replace_children(self._forests, [chart.boxed("lotta-picture") for chart in self._charts])
         told = [c for c in across.run(result) if c.name == "groups_agree" or c.verdict.is_flagged]
         meaning = collection.meaning(result, on_screen=True)
-        self._table.value = display.html_table(collection.rows(result, on_screen=True))
+        self._table.value = display.html_estimates(collection.rows(result, on_screen=True))
         self._checks.value = (
             f'<p class="{display.VERBATIM}"><b>{escape(str(caution))}</b> {escape(meaning)}</p>'
             f"{''.join(map(html_check, told))}"
