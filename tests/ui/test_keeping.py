@@ -145,6 +145,7 @@ def test_after_a_reload_a_save_holds_what_the_screen_shows(tab):
     effect = output.locator(".lotta-estimates b").first.inner_text()
     assert f" {effect} " in next(line for line in kept.splitlines() if "parametric" in line)
     expect(output.locator(".lotta-kept")).to_be_hidden()
+    expect(tab.page.get_by_text("model not found")).to_have_count(0)
 
     output = tab.output(CELL["groups"])
     output.get_by_label("Group").first.select_option(label="South")

@@ -17,6 +17,16 @@ function find(notebook, name) {
   }
 }
 
+/**
+ * After a reload, a busy JupyterLab can give up on the widget just as its model arrives.
+ * @param {ReturnType<typeof find>} found @param {string} name
+ */
+function revive(found, name) {
+  const kept = document.querySelector(`.${name}`)?.closest(".jp-OutputArea-child");
+  if (!found || !kept?.nextElementSibling?.textContent?.endsWith("model not found")) return;
+  found.outputs.set(found.place + 1, found.outputs.get(found.place + 1).toJSON());
+}
+
 /** @param {{model: Scribe}} widget */
 function initialize({ model }) {
   const context = model.widget_manager?.context;
@@ -61,6 +71,7 @@ function initialize({ model }) {
     settleSoon();
   });
   context.saveState.connect(onSave);
+  setTimeout(() => revive(look(), name), 500); // it looks for models every 100 ms
   model.send({ wanted: true, fresh: true });
   return () => void context.saveState.disconnect(onSave);
 }
