@@ -33,6 +33,11 @@ OFFLINE_SERVER = {
     },
     "JupyterNotebookApp": {"expose_app_in_browser": True},
 }
+# anywidget gives a script two seconds to load, which would make every test a timed one.
+UNHURRIED = """{
+    const timeout = AbortSignal.timeout.bind(AbortSignal);
+    AbortSignal.timeout = (ms) => timeout(Math.max(ms, 30_000));
+}"""
 USER_SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     # Cells out of sight stay in the page, where locators can find them.
@@ -109,6 +114,7 @@ class Server:
         earlier = self.sessions()
         viewport = {"width": size[0], "height": size[1]}
         with self.browser.new_context(viewport=viewport, **options) as context:
+            context.add_init_script(UNHURRIED)
             tab = Tab(self, context.new_page())
             tab.page.goto(f"{self.url}/{path}{'&' if '?' in path else '?'}token={self.token}")
             try:
