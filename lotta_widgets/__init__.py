@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from lotta_widgets.model.settings import Priors
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
-    from lotta_widgets.workflows.fit import Fit, fit
-    from lotta_widgets.workflows.fits import Fits
+    from lotta_widgets.workflows.fit import Fit, Fits
+    from lotta_widgets.workflows.fitting import fit
     from lotta_widgets.workflows.groups import GroupFits, fit_groups
     from lotta_widgets.workflows.loading import load
     from lotta_widgets.workflows.scoring import simulation_summary
@@ -52,12 +52,12 @@ _HOMES = {
     "CutoffPrior": "model.cutoff_prior",
     "Explorer": "widgets",
     "Fit": "workflows.fit",
-    "Fits": "workflows.fits",
+    "Fits": "workflows.fit",
     "GroupFits": "workflows.groups",
     "Priors": "model.settings",
     "Study": "data",
     "compare": "workflows.comparison",
-    "fit": "workflows.fit",
+    "fit": "workflows.fitting",
     "fit_groups": "workflows.groups",
     "load": "workflows.loading",
     "pymc_model": "model.plain",

@@ -17,6 +17,7 @@ from lotta_widgets.errors import LottaError
 
 if TYPE_CHECKING:
     from lotta_widgets.common.options import Option
+    from lotta_widgets.results.parts import Split
 
 _REFUSED, _INTERRUPTED, _TERMINATED = 2, 130, 143
 
@@ -94,6 +95,14 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
             meaning += f" ({default})" if default else ""
             add(*spellings, help=meaning.replace("%", "%%"), **keywords)
 
+    more = parser.add_argument_group("more questions")
+    add = more.add_argument
+    add("--by", metavar="COLUMN", help="give the effect in each subgroup")
+    cut = more.add_mutually_exclusive_group().add_argument
+    cut("--bins", type=int, metavar="N", help="cut that column into so many equal groups")
+    cut("--edges", dest="bins", nargs="+", type=float, metavar="VALUE", help="or cut it at these")
+    add("--compliers", action="store_true", help="give their risks and their covariates")
+
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print strict JSON")
     add("--report", metavar="PATH", help="write an HTML report")
@@ -157,23 +166,56 @@ def _given(options: argparse.Namespace, group: dict[str, "Option"]) -> dict[str,
 
 
 def _fit(options: argparse.Namespace) -> None:
+    from lotta_widgets.common.printing import printable
+    from lotta_widgets.workflows import questions, records
+
     _check_outputs(options)
     columns, reading, settings = (_given(options, group) for group in _option_groups().values())
-    study = lw.Study(options.file, **columns, **reading)
+    study, split = _study(options, columns, reading)
     fit = _fit_one(study, settings) if study.group is None else _fit_groups(study, settings)
     fit.checks()
+    asked: list[questions.Question] = [split] if split else []
+    asked += [questions.OUTCOMES] * bool(study.secondary) + [
+        questions.COMPLIERS
+    ] * options.compliers
+    if isinstance(fit, lw.Fit):
+        fit._saved_split = split  # for the report
     # First, so that no closed pipe or full terminal log can cost the fit.
     if options.save:
         fit.save(options.save)
     if options.report:
         fit.report(options.report)
     if options.json:
-        from lotta_widgets.workflows import records
+        _print(records.as_json(fit, asked))
+        return
+    flags = _as_flags(" ".join(study.notes))
+    answers = (
+        (questions.answer(fit._result, one) for one in asked) if isinstance(fit, lw.Fit) else ()
+    )
+    more = (f"\n{printable(one.as_text())}" for one in answers if one)
+    _print("\n".join(filter(None, [repr(study), flags, f"\n{fit!r}", *more])))
 
-        _print(records.as_json(fit))
-    else:
-        flags = _as_flags(" ".join(study.notes))
-        _print("\n".join(filter(None, [repr(study), flags, f"\n{fit!r}"])))
+
+def _study(
+    options: argparse.Namespace, columns: dict[str, Any], reading: dict[str, Any]
+) -> tuple["lw.Study", "Split | None"]:
+    """The column to split by need not be named twice."""
+    from lotta_widgets.common.words import fold
+    from lotta_widgets.data.options import StudyOptions
+    from lotta_widgets.workflows import parts
+
+    if options.bins and options.by is None:
+        raise LottaError("--bins and --edges cut the column of --by. Name that too.")
+    if options.group and (options.by or options.compliers or options.secondary):
+        raise LottaError(
+            "--by, --compliers and --secondary are for one fit, and --group makes several. Leave "
+            "--group out, or use --by for groups that share their cutoff."
+        )
+    named = map(fold, StudyOptions(**columns).names)
+    if options.by is not None and fold(options.by) not in named:
+        columns = columns | {"covariates": [*columns.get("covariates", ()), options.by]}
+    study = lw.Study(options.file, **columns, **reading)
+    return study, None if options.by is None else parts.split(study, options.by, options.bins)
 
 
 def _print(text: str) -> None:

@@ -15,9 +15,9 @@ from lotta_widgets.data import Study
 from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import downloads
-from lotta_widgets.simulated import mysteries, patients, scenarios
+from lotta_widgets.simulated import cohorts, mysteries, patients, scenarios
 
-__all__ = ["art", "chemo", "clinic", "mystery", "scenario"]
+__all__ = ["art", "chemo", "clinic", "cohort", "mystery", "scenario"]
 
 _SOURCE = (
     "https://github.com/rdpackages-replication/CKT_2023_SIM/raw/"
@@ -52,10 +52,37 @@ def clinic() -> Study:
     return _example(study, "clinic", "simulated after the ART study; no real patients")
 
 
+def cohort() -> Study:
+    """A simulated cohort with censored times and more outcomes. It needs no network.
+
+    A drug for blood pressure is offered from 140 mmHg, which raises take-up by 0.5. It lowers
+    women's hazard of a stroke by 60% and men's by 20%, lowers pressure by 8, and causes no falls.
+    The treated leave the study sooner, and nobody is followed beyond 8 years.
+
+    Examples:
+        >>> study = lw.datasets.cohort()
+        >>> study.outcome, study.event, study.secondary
+        ('years', 'stroke', ('pressure', 'fall'))
+    """
+    study = Study(
+        cohorts.draw(),
+        score="systolic",
+        treatment="drug",
+        outcome="years",
+        guideline=140,
+        covariates=("sex", "age"),
+        event="stroke",
+        secondary=("pressure", "fall"),
+    )
+    return _example(study, "cohort", "a simulated cohort; no real patients")
+
+
 def art() -> Study:
     """The paper's main study: early antiretroviral therapy and retention in HIV care.
 
-    Read from the folder in `LOTTA_DATA_DIR`, or else downloaded once.
+    Its covariates are sex, clinic, age group and quarter. Its secondary outcomes say whether a
+    patient had a test in each span of months. Read from the folder in `LOTTA_DATA_DIR`, or else
+    downloaded once.
 
     Examples:
         >>> fit = lw.fit(lw.datasets.art(), cutoff=(300, 399), trim=(50, 950), seed=1)
@@ -68,7 +95,8 @@ def art() -> Study:
         treatment="art_6m",
         outcome="visit_test_6_18",
         guideline=350,
-        covariates=("female", "clinic_a", "clinic_b", "clinic_c"),
+        covariates=("female", "clinic_a", "clinic_b", "clinic_c", "agecat", "qtr_test"),
+        secondary=("test_0_6", "test_6_12", "test_12_18", "test_18_24", "test_6_18"),
     )
     owners = "Hlabisa HIV Treatment and Care Programme (Bor et al. 2017)"
     return _example(study, "art", f"{owners}, via Cattaneo, Keele and Titiunik (2023)")

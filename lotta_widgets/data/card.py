@@ -6,7 +6,6 @@ from html import escape
 import numpy as np
 
 from lotta_widgets.common.words import counted, listing
-from lotta_widgets.data.facts import Facts
 from lotta_widgets.data.record import Record
 
 
@@ -24,11 +23,12 @@ def lines(record: Record) -> dict[str, str]:
         "Observations": _rows(record),
         "Running variable": f"{facts.score}: {'dates, ' * axis.is_date}{ends}, {kind}",
         "Treatment": _treatment(record),
-        "Outcome": _outcome(facts),
+        "Outcome": _outcome(record),
+        "Other outcomes": _secondary(record),
         "Coding": _coding(record),
         "Guideline": None if facts.guideline is None else axis.format(facts.guideline),
         "Ties": _ties(record),
-        "Group": record.origin.subgroup and "{} is {}".format(*record.origin.subgroup),
+        "Group": record.where,
         "Groups": _groups(record),
         "Clusters": _clusters(record),
         "Weights": _weights(record),
@@ -85,22 +85,42 @@ def _treatment(record: Record) -> str:
         return f"sharp design: everyone {facts.treated} the cutoff is treated{doubt * assumed}"
     how = "as stated" if stated else "found from the data"
     assert record.rows.treatment is not None
+    if facts.kind.per_unit:
+        ends = f"from {record.rows.treatment.min():.4g} to {record.rows.treatment.max():.4g}"
+        return f"{facts.treatment}: a dose {ends}, higher {facts.treated} the cutoff ({how})"
     changes = np.flatnonzero(np.diff(record.rows.treatment))
     sharp = changes.size == 1 and np.diff(record.rows.score)[changes[0]] > 0
     advice = ", without exception. If you know the cutoff, leave the treatment out: it is sharp"
     return f"{facts.treatment}: given {facts.treated} the cutoff ({how}){advice * bool(sharp)}"
 
 
-def _outcome(facts: Facts) -> str:
+def _outcome(record: Record) -> str:
+    facts, event = record.facts, record.rows.event
     if facts.outcome is None:
         return "none, so only the cutoff and the first stage can be estimated"
+    if event is not None:
+        counts = f"{event.sum():,.0f} ended and {(1 - event).sum():,.0f} censored"
+        return f"{facts.outcome}: times, {counts} (by {facts.event})"
     within = "" if facts.bounds is None else " from {:g} to {:g}".format(*facts.bounds)
     return f"{facts.outcome}: {facts.outcome_type}{within}"
 
 
+def _secondary(record: Record) -> str:
+    return ", ".join(
+        f"{one.name} ({one.kind}, {np.isfinite(record.columns[one.name]).sum():,} values)"
+        for one in record.facts.variables
+        if one.role == "secondary"
+    )
+
+
 def _coding(record: Record) -> str:
-    meanings = {record.facts.treatment: "treated", record.facts.outcome: "the event"}
-    return "; ".join(f"{meanings[name]} is {name} = {one}" for name, one in record.origin.ones)
+    facts = record.facts
+    meanings = {facts.treatment: "treated", facts.outcome: "the event", facts.event: "the event"}
+    return "; ".join(
+        f"{meanings.get(name, '1')} is {name} = {one}"
+        for name, one in record.origin.ones
+        if name in meanings or (name in record.columns and one != "1")
+    )
 
 
 def _groups(record: Record) -> str | None:

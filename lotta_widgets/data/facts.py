@@ -1,5 +1,6 @@
 """What is decided once per study: its variables, direction, grid and bounds."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -16,7 +17,16 @@ from lotta_widgets.errors import LottaError
 Numbers: TypeAlias = dict[str, Floats]
 #: A covariate is tested for balance, and an adjustment is taken out of the outcome.
 Role: TypeAlias = Literal[
-    "score", "treatment", "outcome", "cluster", "weights", "group", "covariate", "adjustment"
+    "score",
+    "treatment",
+    "outcome",
+    "cluster",
+    "weights",
+    "group",
+    "covariate",
+    "adjustment",
+    "event",
+    "secondary",
 ]
 #: Single precision puts a value such as 0.1 outside its bound, by up to this share of the range.
 BOUNDS_SLACK = 1e-6
@@ -27,14 +37,20 @@ class Variable:
     """A column in one role. Some roles can share a column.
 
     Attributes:
-        kind: How its numbers are taken: as one of `OUTCOME_TYPES`, or as `"categorical"`.
+        kind: How its numbers are taken: as one of `OUTCOME_TYPES`, `"dose"` or `"categorical"`.
         label: What its file calls it, if anything.
+        levels: The numbers that stand for words, each with its word.
     """
 
     name: str
     role: Role
     kind: str = "continuous"
     label: str = field(default="", compare=False)
+    levels: tuple[tuple[float, Label], ...] = field(default=(), compare=False)
+
+    @property
+    def labels(self) -> dict[float, Label]:
+        return dict(self.levels)
 
 
 def _only(role: Role) -> "cached_property[str | None]":
@@ -60,7 +76,7 @@ class Facts:
     categories: tuple[Category, ...]
 
     treatment, outcome, group = _only("treatment"), _only("outcome"), _only("group")
-    cluster, weights = _only("cluster"), _only("weights")
+    cluster, weights, event = _only("cluster"), _only("weights"), _only("event")
 
     def __post_init__(self) -> None:
         types = (*OUTCOME_TYPES, None)
@@ -71,6 +87,13 @@ class Facts:
         """The columns in a role, or only those of one kind."""
         return tuple(v.name for v in self.variables if v.role == role and kind in (None, v.kind))
 
+    def variable(self, name: str) -> Variable:
+        """Of the roles that share a column, one that has words for its numbers."""
+        return max((v for v in self.variables if v.name == name), key=lambda v: len(v.levels))
+
+    def without(self, *roles: Role) -> Iterator[Variable]:
+        return (one for one in self.variables if one.role not in roles)
+
     @property
     def score(self) -> str:
         return self.names("score")[0]
@@ -80,8 +103,13 @@ class Facts:
         return next((one.kind for one in self.variables if one.role == "outcome"), None)
 
     @property
+    def treatment_type(self) -> str | None:
+        return next((one.kind for one in self.variables if one.role == "treatment"), None)
+
+    @property
     def kind(self) -> kinds.Kind:
-        return kinds.SHARP if self.treatment is None else kinds.FUZZY
+        """If the rule changes a level. A fit's own kind is `Terms.kind`."""
+        return kinds.BY_TREATMENT[self.treatment_type][0]
 
     @property
     def roles(self) -> dict[str, str]:
@@ -101,4 +129,5 @@ class Facts:
     @property
     def columns(self) -> list[str]:
         """Every column named, once."""
-        return list(dict.fromkeys([*self.required, *self.names("covariate"), *self.names("group")]))
+        optional = *self.names("covariate"), *self.names("group"), *self.names("secondary")
+        return list(dict.fromkeys([*self.required, *optional]))

@@ -9,11 +9,12 @@ from lotta_widgets.common.words import number_or_text
 from lotta_widgets.data.cleaning import missing
 from lotta_widgets.data.score import date_codes
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import Note
+from lotta_widgets.files.notes import Note, refusal
 
 SIDES = ("above", "below")
 #: Each has its `Family` in the model.
 OUTCOME_TYPES = ("continuous", "bounded", "binary")
+TREATMENT_TYPES = ("binary", "dose")
 
 
 def _columns(value: Any, _: str) -> tuple[Hashable, ...]:
@@ -79,13 +80,19 @@ class StudyOptions(Options):
     date_code: str | None = option(
         None, "how the score's numbers stand for dates", choices=date_codes.CODES
     )
+    treatment_type: str = option(
+        "auto", "'dose' for an amount or a share", choices=("auto", *TREATMENT_TYPES)
+    )
+    event: Hashable = option(None, "1 if the outcome's time ended, 0 if censored", **_COLUMN)
+    secondary: tuple[Hashable, ...] = option((), "more outcomes", _columns, **_SEVERAL, **_COLUMN)
 
     @property
     def names(self) -> list[Any]:
         """Of every column that an option names."""
         single = self.score, self.treatment, self.outcome, self.cluster, self.weights, self.group
         coded = (name for name, _ in missing.split(self.missing)[1])
-        named = *single, *self.covariates, *self.adjust, *(self.positive or ()), *coded
+        several = *self.covariates, *self.adjust, *self.secondary, *(self.positive or ())
+        named = *single, self.event, *several, *coded
         return [name for name in named if name is not None]
 
     def __post_init__(self) -> None:
@@ -100,8 +107,27 @@ class StudyOptions(Options):
             raise _needs_outcome("adjust takes covariates out of the outcome.")
         if self.outcome is None and (self.bounds is not None or self.outcome_type != "auto"):
             raise _needs_outcome("bounds and outcome_type describe the outcome.")
+        if self.outcome is None and (self.secondary or self.event is not None):
+            raise _needs_outcome("secondary and event go with a main outcome.")
+        if self.treatment is None and self.treatment_type != "auto":
+            cause = "A treatment's type needs a treatment."
+            raise refusal("treatment", cause, "Name that column too.", "Choose its column.")
+        if self.outcome is None and self.treatment_type == "dose":
+            cause = "A dose is fitted together with an outcome."
+            raise refusal("outcome", cause, "Name that column too.", "Choose its column.")
+        if self.event is not None and (
+            self.bounds is not None or self.outcome_type not in ("auto", "continuous")
+        ):
+            raise refusal(
+                "event",
+                "With an event, the outcome is a time, which has no other type and no bounds.",
+                "Leave out outcome_type and bounds.",
+                "Clear those, or the event.",
+            )
 
 
 def _needs_outcome(cause: str) -> LottaError:
-    on_screen = "Name the outcome, or else clear what is set for it: adjustments, type and bounds."
+    on_screen = (
+        "Name the outcome, or else clear what is set for it, such as its type or adjustments."
+    )
     return Note(f"{cause} Name that column too.", option="outcome", on_screen=on_screen).refusal()

@@ -9,6 +9,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Ints
 from lotta_widgets.data.facts import Facts, Numbers
+from lotta_widgets.data.parts import Part, Subgroup
 from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.data.sample import Sample
 from lotta_widgets.files.notes import Note
@@ -42,11 +43,15 @@ class Record:
 
     Attributes:
         columns: Every row of each column named, as numbers, with NaN where a value lacks.
+        parent: If this is a part of another study, that one.
+        part: And which part.
     """
 
     facts: Facts
     columns: Numbers
     origin: Origin
+    parent: "Record | None" = None
+    part: Part | None = None
 
     @cached_property
     def rows(self) -> Sample:
@@ -61,11 +66,15 @@ class Record:
     def group_places(self) -> Ints:
         """For each row of the table, the place of its label in `facts.groups`, or -1."""
         assert self.facts.group is not None
+        if self.parent and self.part:  # which may lack some of the groups
+            return self.parent.group_places[self.part.keeps(self.parent.columns)]
         numbers = self.columns[self.facts.group]
         return np.where(np.isnan(numbers), -1, np.searchsorted(np.unique(numbers), numbers))
 
     def subgroup(self, label: Label) -> "Record":
         """One group's rows. Its own column, being constant, no longer has any role."""
+        if self.parent and self.part:
+            return self.parent.subgroup(label).narrowed(self.part)
         whole, group = self.facts, self.facts.group
         assert group is not None
         variables = tuple(one for one in whole.variables if one.name != group)
@@ -75,6 +84,48 @@ class Record:
         columns = {name: self.columns[name][kept] for name in facts.columns}
         return Record(facts, columns, replace(self.origin, subgroup=(group, label)))
 
+    def words(self, column: str) -> dict[float, Label]:
+        """What its numbers stand for. Files before format 9 have only groups and categories."""
+        whole = self.whole
+        if column == whole.facts.group:
+            numbers = np.unique(whole.columns[column]).tolist()
+            return dict(zip(numbers, whole.facts.groups, strict=False))
+        tested = {one.number: one.label for one in self.facts.categories if one.column == column}
+        return self.facts.variable(column).labels or {**tested}
+
+    def narrowed(self, part: Part) -> "Record":
+        facts, kept = part.facts(self.facts), part.keeps(self.columns)
+        columns = {name: self.columns[name][kept] for name in facts.columns}
+        return Record(facts, columns, self.origin, self, part)
+
+    @property
+    def whole(self) -> "Record":
+        """The study whose rows locate the cutoff: this one, unless it is a part."""
+        return self.parent.whole if self.parent else self
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """The steps from the whole to this."""
+        return (*self.parent.parts, self.part) if self.parent and self.part else ()
+
+    @property
+    def places(self) -> Ints:
+        """Each row's position in the whole."""
+        if self.parent and self.part:
+            return self.parent.places[self.part.keeps(self.parent.columns)]
+        return np.arange(self.columns[self.facts.score].size)
+
+    @property
+    def where(self) -> str:
+        """Which of the table's rows these are, as in "sex is woman". Empty for all of them."""
+        return " and ".join(f"{column} is {label}" for column, label in self.conditions)
+
+    @property
+    def conditions(self) -> list[tuple[str, Label]]:
+        own = ((one.column, one.label) for one in self.parts if isinstance(one, Subgroup))
+        return [*filter(None, [self.origin.subgroup]), *own]
+
     def fits_as(self, other: "Record") -> bool:
         """Whether the two give equal fits."""
-        return (self.facts, self.rows) == (other.facts, other.rows)
+        pairs = (self, other), (self.whole, other.whole)
+        return all((one.facts, one.rows) == (two.facts, two.rows) for one, two in pairs)

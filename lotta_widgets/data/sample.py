@@ -17,6 +17,7 @@ class Sample:
         key: Samples with one key hold the same values, and are equal.
         place: Each row's position in the user's table.
         cluster: The number of each row's cluster, from 0.
+        event: If the outcome is a time, 1 where it ended and 0 where it was censored.
         adjust: A column for each covariate that is adjusted for.
     """
 
@@ -27,6 +28,7 @@ class Sample:
     outcome: Floats | None = None
     cluster: Floats | None = None
     weights: Floats | None = None
+    event: Floats | None = None
     adjust: Floats | None = None
 
     def __post_init__(self) -> None:

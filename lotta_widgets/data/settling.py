@@ -12,7 +12,7 @@ from lotta_widgets.common.words import NO, YES, is_yes_or_no, listing
 from lotta_widgets.data.cleaning.labels import numbered
 from lotta_widgets.data.facts import BOUNDS_SLACK, Facts, Numbers, Role, Variable
 from lotta_widgets.data.options import StudyOptions
-from lotta_widgets.data.roles import adjustment, columns, extras
+from lotta_widgets.data.roles import adjustment, columns, extras, measured
 from lotta_widgets.data.roles import groups as group_labels
 from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.data.sample import MODELLED, ROLES
@@ -25,7 +25,10 @@ from lotta_widgets.files.notes import Note, concerning
 from lotta_widgets.files.spelling.text import Column
 
 # Of the roles that share a column, the first decides its numbers.
-_READING_ORDER = (*MODELLED, "covariate", "weights", "adjustment", "cluster", "group")
+_READING_ORDER = (
+    *(*MODELLED, "event", "secondary"),
+    *("covariate", "weights", "adjustment", "cluster", "group"),
+)
 _SHARING = [
     {"cluster", "score"},
     {"covariate", "adjustment"},
@@ -42,7 +45,7 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     """Check the options against the table. Returns every row, with NaN where a value lacks."""
     found = _find(source, options)
     names: dict[str, str] = {role: str(key) for role, key in found if role in ROLES}
-    score, treatment, outcome, cluster, _ = map(names.get, ROLES)
+    score, treatment, outcome, cluster, _, event = map(names.get, ROLES)
     assert score is not None
     values: dict[str, Column] = {}
     for role, key in found:
@@ -52,17 +55,19 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     with concerning("positive"):
         positive = _positive(source, options.positive, values.keys() - {score})
     for role, key in found:
-        if role in MODELLED[1:] and str(key) not in positive:
+        if role in (*MODELLED[1:], "event", "secondary") and str(key) not in positive:
             source.note_reversal(key)
 
     numbers, kinds, categories = Numbers(), dict[tuple[Role, Any], str](), []
     groups: tuple[Label, ...] = ()
+    spelt: dict[tuple[Role, Any], Any] = {}
     for role, key in sorted(found, key=lambda entry: _READING_ORDER.index(entry[0])):
         with concerning(_option(role)):
             if (name := str(key)) not in numbers and role == "cluster":
-                numbers[name] = numbered(source.names(key))
+                numbers[name] = numbered(words := source.names(key))
+                spelt[role, key] = words
             elif role == "group":
-                words = source.names(key)
+                spelt[role, key] = words = source.names(key)
                 groups = group_labels.labels(words, numbers.setdefault(name, numbered(words)), name)
             if role in ("cluster", "group"):
                 kinds[role, key] = "categorical"
@@ -70,14 +75,8 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
             column, one, kind = values[name], positive.get(name), "continuous"
             if role == "score":
                 numbers[name] = columns.as_numbers(column, name, dates=True)
-            elif role == "treatment":
-                columns.refuse_shares(column, name)
-                numbers[name], kind = columns.as_binary(column, name, one), "binary"
-            elif role == "outcome":
-                if (kind := _outcome_type(column, options, name in positive)) == "binary":
-                    numbers[name] = columns.as_binary(column, name, one)
-                else:
-                    numbers[name] = columns.as_numbers(column, name)
+            elif role in ("treatment", "outcome", "event", "secondary"):
+                numbers[name], kind = measured.read(role, column, name, options, positive)
             elif role == "covariate" and name not in positive and _is_nominal(column, source, key):
                 words, kind = source.categories(key, column), "categorical"
                 numbers[name] = numbered(words)
@@ -97,11 +96,18 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
                     numbers[name] = columns.as_numbers(column, name, dates=True)
                     source.note_zeros(key)
             kinds[role, key] = kind
+            if role in ("covariate", "adjustment"):
+                spelt[role, key] = source.spellings(key, column)
             if kind == "binary":
                 source.note_ones(key, column[numbers[name] == 1])
 
-    variables = tuple(Variable(str(k), role, kinds[role, k], source.title(k)) for role, k in found)
-    required = (one.name for one in variables if one.role not in ("covariate", "group"))
+    def variable(role: Role, key: Any) -> Variable:
+        words = spelt.get((role, key))
+        levels = () if words is None else group_labels.levels(words, numbers[str(key)])
+        return Variable(str(key), role, kinds[role, key], source.title(key), levels)
+
+    variables = tuple(variable(*entry) for entry in found)
+    required = (one.name for one in variables if one.role in (*ROLES, "adjustment"))
     modelled = {role: names[role] for role in MODELLED if role in names}
     complete = _complete_rows({name: numbers[name] for name in required}, modelled)
     bounds = None
@@ -119,15 +125,16 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
     _check_guideline(guideline, axis, numbers[score][complete])
     treated = options.treated
     if treated == "auto":
-        falls = treatment is not None and direction.falls(
-            numbers[score][complete], numbers[treatment][complete]
-        )
-        treated = "below" if falls else "above"
+        falls = direction.dose_falls if options.treatment_type == "dose" else direction.falls
+        below = treatment and falls(numbers[score][complete], numbers[treatment][complete])
+        treated = "below" if below else "above"
     facts = Facts(
         variables, axis, guideline, treated, options.ties, bounds, groups, tuple(categories)
     )
     if cluster is not None:
         extras.check_clusters(numbers[cluster][complete], cluster)
+    if event is not None:
+        source.note(measured.event_notes(numbers[event][complete], event, event in positive))
     rows = slice(None) if complete.all() else complete  # which spares a wide table a copy
     kept = {name: numbers[name][rows] for name in facts.columns}
     if adjust := facts.names("adjustment"):
@@ -154,8 +161,9 @@ def _notes(facts: Facts, complete: Numbers, values: dict[str, Column]) -> Iterat
             f"{facts.weights!r}. The check first_stage gives the weighted jump in take-up."
         )
     elif facts.weights is not None:
-        measured = facts.weights, facts.outcome if facts.outcome_type != "binary" else None
-        cells = [complete[name] for name in facts.columns if name not in measured]
+        outcome = facts.outcome if facts.outcome_type != "binary" else None
+        amounts = facts.weights, outcome, *facts.names("secondary")
+        cells = [complete[name] for name in facts.columns if name not in amounts]
         yield from extras.count_notes(complete[facts.weights], facts.weights, cells)
 
 
@@ -165,7 +173,7 @@ def _find(source: Source, options: StudyOptions) -> list[tuple[Role, Any]]:
     for role in get_args(Role):
         named = getattr(options, option := _option(role))
         with concerning(option):
-            names = [named] if option == role else named
+            names = [named] if role in (*ROLES, "group") else named
             keys = [source.find(name, role) for name in names if name is not None]
         for key in keys:
             for other in roles.setdefault(key, []):
@@ -185,32 +193,9 @@ def _positive(source: Source, positive: Any, allowed: set[str]) -> dict[str, Any
     if unused := found.keys() - allowed:
         raise LottaError(
             f"`positive` names {listing(sorted(unused))}, which is not the treatment, "
-            "the outcome or a covariate. Leave it out."
+            "an outcome, the event or a covariate. Leave it out."
         )
     return found
-
-
-def _outcome_type(values: Column, options: StudyOptions, has_positive: bool) -> str:
-    asked, bounded = options.outcome_type, options.bounds is not None
-    if asked == "auto":
-        words = values.dtype.kind not in "fM" and values.nunique() < 20
-        pair = len(columns.levels(values)) <= 2 if words else values.nunique() <= 2
-        yes_or_no = words and is_yes_or_no(columns.levels(values).keys() - {"none"})
-        binary = has_positive or pair or yes_or_no
-        asked = "bounded" if bounded else "binary" if binary else "continuous"
-    if bounded != (asked == "bounded"):
-        raise Note(
-            "outcome_type='bounded' and bounds=(low, high) go together. Give both.",
-            option="bounds",
-            on_screen="A bounded outcome needs its bounds, and no other kind has any.",
-        ).refusal()
-    if has_positive and asked != "binary":
-        raise Note(
-            f"`positive` is for a binary outcome, not a {asked} one. Leave it out.",
-            option="outcome_type",
-            on_screen=f"Only a binary outcome has an event, not a {asked} one.",
-        ).refusal()
-    return asked
 
 
 def _complete_rows(numbers: Numbers, varying: dict[str, str]) -> Bools:

@@ -81,6 +81,16 @@ class Source:
             return read.str.casefold() if answers else self._settled(label)
         return self._settled(label) if names.leading_zeros_matter(self._written(label)) else read
 
+    def spellings(self, label: Hashable, read: Column) -> "Column | None":
+        """What the user would call each of a column's `values`, unless they are plain numbers."""
+        written, words = self._written(label), self.labels(label)
+        if words:
+            return written.astype(object).map(lambda one: words.get(one, one))
+        if read.dtype.kind != "f":
+            return read
+        first = written.first_valid_index()
+        return written if str(written.get(first)).lower() in ("true", "false") else None
+
     def note_zeros(self, label: Hashable) -> None:
         """For a column of numbers that may be labels."""
         self._notes += names.merged_zeros(self._written(label), str(label))

@@ -30,8 +30,9 @@ from lotta_widgets.files.table import Table
 class Study:
     """A table with its score, treatment and outcome named. It never changes.
 
-    Rows that lack a value in any column but those of `covariates` and `group` are dropped, and
-    counted. A study with `cluster`, `weights` or `adjust` is fitted with flexible curves.
+    Rows that lack a value in any column but those of `covariates`, `group` and `secondary` are
+    dropped, and counted. A study with `cluster`, `weights`, `adjust`, `event` or a dose is fitted
+    with flexible curves.
 
     Args:
         data: A pandas, Polars or Arrow table, or the path of a file that `read_table` reads.
@@ -46,8 +47,9 @@ class Study:
         positive: `{column: the value that counts as 1}`, for values other than 0/1 or yes/no.
         outcome_type: `"continuous"`, `"bounded"` or `"binary"`.
         bounds: The lowest and highest value that a bounded outcome can take.
-        covariates: Columns to test for balance. They play no part in the fit. One that holds
-            words or labelled codes, or is a pandas categorical, is tested category by category.
+        covariates: Columns to test for balance, to split by with `Fit.by`, and to describe
+            compliers with. They play no part in the fit. One that holds words or labelled codes,
+            or is a pandas categorical, is taken category by category.
         cluster: A column of labels, by which observations are clustered. It may be the score.
         weights: A column of sampling weights. Rows that weigh 0 are dropped.
         adjust: Covariates to adjust the outcome for. One that holds words, or is a pandas
@@ -58,6 +60,11 @@ class Study:
             every column, or `{column: list}`.
         date_code: How the score's numbers stand for dates: `"yyyymmdd"`, `"yyyymm"`, `"yyyyww"`
             or `"yyyyq"`, or as days the way `"excel"`, `"stata"` (and SAS) or `"r"` counts them.
+        treatment_type: `"binary"`, or `"dose"` for an amount or a share, whose effect is per
+            unit. A dose is never guessed. Its `treated` side is that with more of it.
+        event: If the outcome is a time, the column that says whether it ended (1) or was
+            censored (0). `fit` then needs a `horizon`.
+        secondary: More outcomes, for `Fit.outcomes`. Each has its own type and missing rows.
         **read_options: As for `read_table`.
 
     Raises:
@@ -93,6 +100,9 @@ class Study:
         group: Hashable | None = None,
         missing: Any = (),
         date_code: str | None = None,
+        treatment_type: str = "auto",
+        event: Hashable | None = None,
+        secondary: Iterable[Hashable] = (),
         **read_options: Any,
     ) -> None:
         _check_keywords(read_options)
@@ -127,6 +137,21 @@ class Study:
     def outcome(self) -> str | None:
         """The outcome's column, if there is one."""
         return self.record.facts.outcome
+
+    @property
+    def treatment_type(self) -> str | None:
+        """`"binary"` or `"dose"`. None in a sharp design."""
+        return self.record.facts.treatment_type
+
+    @property
+    def event(self) -> str | None:
+        """If the outcome is a time, the column that says whether it ended."""
+        return self.record.facts.event
+
+    @property
+    def secondary(self) -> tuple[str, ...]:
+        """The other outcomes' columns."""
+        return self.record.facts.names("secondary")
 
     @property
     def covariates(self) -> tuple[str, ...]:

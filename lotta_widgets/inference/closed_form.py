@@ -15,13 +15,17 @@ _LEAST_DRAWS = 1000
 
 def cutoffs(design: Design, sampled: Draws | None) -> tuple[Floats, Status]:
     """(chain, draw) The cutoff of each draw to make: the sampler's, unless it is known."""
-    settings, status = design.settings, sampled.status if sampled else "done"
+    status = sampled.status if sampled else "done"
     if sampled is not None and not design.known:
         return sampled.cutoff, status
-    shape = settings.chains, max(settings.draws, math.ceil(_LEAST_DRAWS / settings.chains))
-    if sampled is not None and status != "done":
-        shape = (1, sampled.count)
-    return np.full(shape, design.support.low), status
+    size = (1, sampled.count) if sampled is not None and status != "done" else shape(design)
+    return np.full(size, design.support.low), status
+
+
+def shape(design: Design) -> tuple[int, int]:
+    """The chains and draws of a finished fit that needs no sampler."""
+    chains, least = design.settings.chains, design.settings.draws
+    return chains, max(least, math.ceil(_LEAST_DRAWS / chains))
 
 
 def draws(design: Design, sampled: Draws | None, ratios: Mapping[str, Jumps]) -> Draws:
@@ -48,4 +52,4 @@ def draws(design: Design, sampled: Draws | None, ratios: Mapping[str, Jumps]) ->
 
 def foundation(design: Design, sampled: Draws | None) -> tuple[Draws, ...]:
     """The draws whose faults are also those of the closed form's."""
-    return () if design.known or sampled is None else (sampled,)
+    return (sampled,) if sampled and design.needs_sampler and not design.known else ()

@@ -9,10 +9,13 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data import Study
+from lotta_widgets.data.kinds import Kind
 from lotta_widgets.data.sample import Sample, within
-from lotta_widgets.model.families import Family, family_of
+from lotta_widgets.model.censoring import FollowUp
+from lotta_widgets.model.families import SURVIVAL, Family, family_of
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.support import Support
+from lotta_widgets.model.terms import kind_of
 
 Variant: TypeAlias = Literal["joint", "treatment", "cut", "sharp"]
 # The feasible range is open. Its ends move inward by this share, so that they can be used.
@@ -78,6 +81,9 @@ class Design:
         rows: Those within the trim. The treatment variant keeps their outcome, for plots.
         known: The user gave the cutoff as one value.
         adjust: The covariates' names, and whether each is categorical.
+        unsuited: What the study has that the paper's outcome model has no place for.
+        times: If the outcome is a time, those. The rows' outcome is then `FollowUp.lasting`.
+        whole: For a part of a study, the design that locates its cutoff.
     """
 
     settings: Settings
@@ -91,6 +97,10 @@ class Design:
     limits: Limits
     scaling: Scaling
     adjust: Mapping[str, bool]
+    kind: Kind
+    unsuited: tuple[str, ...]
+    times: Floats | None = None
+    whole: "Design | None" = None
 
     @classmethod
     def of(
@@ -101,6 +111,7 @@ class Design:
         limits: Limits,
         support: Support,
         known: bool,
+        whole: "Design | None" = None,
     ) -> "Design":
         """From settings that leave nothing open, and what their trim and cutoff come to.
 
@@ -109,14 +120,18 @@ class Design:
         """
         rows, priors = study.rows.where(within(study.rows.score, trim)), settings.priors
         categorical = study.record.facts.names("adjustment", "categorical")
-        family = family_of(study.outcome_type, study.bounds)
+        kind, timed = kind_of(study, settings), bool(study.event and settings.horizon)
+        family = SURVIVAL if timed else family_of(study.outcome_type, study.bounds)
         outcome_scale = Scale(0.0, 1.0)
         if rows.outcome is not None and family.has_noise:
             unit = priors.outcome_scale or float(rows.outcome.std(ddof=1))
             outcome_scale = Scale(float(rows.outcome.mean()), unit)
-        return cls(
+        variant = settings.model if whole is None else "cut"
+        # A change of slope is always that from below the cutoff to above it.
+        flipped = study.treated == "below" and not kind.derivative
+        design = cls(
             settings=settings,
-            variant=settings.model if study.record.facts.kind.has_first_stage else "sharp",
+            variant=variant if kind.has_first_stage else "sharp",
             trim=trim,
             rows=rows,
             family=family,
@@ -126,11 +141,41 @@ class Design:
             limits=limits,
             scaling=Scaling(
                 Scale(limits.lowest, priors.score_scale or limits.highest - limits.lowest),
-                Scale(1.0, -1.0) if study.treated == "below" else Scale(0.0, 1.0),
+                Scale(1.0, -1.0) if flipped else Scale(0.0, 1.0),
                 outcome_scale,
             ),
             adjust={name: name in categorical for name in study.adjust},
+            kind=kind,
+            unsuited=_unsuited(study),
+            times=rows.outcome if timed else None,
+            whole=whole,
         )
+        return design.located(support.points if known else None)
+
+    def part(self, study: Study) -> "Design":
+        """That of a part of this design's study, by flexible curves and with this one's cutoff."""
+        settings = replace(self.settings, curves="flexible")
+        whole = self.whole or replace(self, settings=settings)
+        limits = Limits.of(
+            study.rows.score[within(study.rows.score, self.trim)], settings.priors.n_min
+        )
+        return Design.of(study, settings, self.trim, limits, self.support, self.known, whole)
+
+    def located(self, cutoffs: Floats | None) -> "Design":
+        """Given draws of the cutoff, since censoring may differ between its sides."""
+        if self.times is None or self.settings.horizon is None:
+            return self
+        lasting = self.follow_up(cutoffs).lasting(self.settings.horizon)
+        return replace(self, rows=replace(self.rows, outcome=lasting))
+
+    def follow_up(self, cutoffs: Floats | None) -> FollowUp:
+        assert self.times is not None
+        split = None if cutoffs is None else self.split(cutoffs)
+        return FollowUp.of(self.rows, self.times, split)
+
+    def split(self, cutoffs: Floats) -> int:
+        """How many rows lie to the left of the middle one of these cutoffs."""
+        return int(self.count_left(self.rows.score, np.quantile(cutoffs, 0.5, method="lower")))
 
     @property
     def n_rows(self) -> int:
@@ -161,9 +206,13 @@ class Design:
         return (self.settings.curves or "paper") if self.models_outcome else "paper"
 
     @property
+    def beyond_paper(self) -> list[str]:
+        return [*self.unsuited, *_unsuited_settings(self.settings)]
+
+    @property
     def suits_paper(self) -> bool:
         """Whether the paper's outcome model applies."""
-        return not (beyond_paper(self.rows, self.settings) or self.is_cramped)
+        return not (self.beyond_paper or self.is_cramped)
 
     @property
     def is_cramped(self) -> bool:
@@ -173,12 +222,19 @@ class Design:
     @property
     def for_sampler(self) -> "Design":
         """Where the paper's outcome model does not apply, take-up alone locates the cutoff."""
+        if self.whole is not None:
+            return self.whole.for_sampler
         return self if self.suits_paper else replace(self, variant="treatment")
 
     @property
     def needs_sampler(self) -> bool:
-        """Flexible curves at a known cutoff do without."""
-        return self.curves == "paper" or not self.known
+        """Flexible curves at a known cutoff do without, and so does a dose."""
+        return self.curves == "paper" or (self.kind.has_takeup and not self.known)
+
+    @property
+    def uses_eta(self) -> bool:
+        """Whether it bounds a first stage, or helps to locate the cutoff."""
+        return self.kind.has_takeup and (self.needs_sampler or self.suits_paper)
 
     def shuffler(self) -> np.random.Generator:
         """Random numbers that differ, even under one seed, wherever the rows or their sides do."""
@@ -187,6 +243,10 @@ class Design:
         choices = np.array([self.support.low, self.support.high, self.settings.donut, treated])
         parts = (one for one in (self.rows.score, self.rows.outcome, choices) if one is not None)
         return np.random.default_rng([self.settings.seed or 0, *map(_fingerprint, parts)])
+
+    @property
+    def treatment_bounds(self) -> tuple[float, float]:
+        return (-np.inf, np.inf) if self.kind.per_unit else (0.0, 1.0)
 
     @property
     def model_limits(self) -> Limits:
@@ -234,7 +294,16 @@ def _fingerprint(values: Floats) -> int:
     return zlib.crc32((((values + 0.0).view(np.int64) + 2**19) >> 20).data)
 
 
-def beyond_paper(rows: Sample, settings: Settings) -> list[str]:
+def beyond_paper(study: Study, settings: Settings) -> list[str]:
     """The options in use that the paper's outcome model has no place for."""
-    columns = [name for name in ("cluster", "weights", "adjust") if getattr(rows, name) is not None]
-    return columns + ["donut"] * bool(settings.donut)
+    return [*_unsuited(study), *_unsuited_settings(settings)]
+
+
+def _unsuited(study: Study) -> tuple[str, ...]:
+    columns = [name for name in ("cluster", "weights", "adjust", "event") if getattr(study, name)]
+    others = {"dose": study.treatment_type == "dose", "part": study.record.parent}
+    return *columns, *filter(others.get, others)
+
+
+def _unsuited_settings(settings: Settings) -> list[str]:
+    return [name for name in ("donut", "kink") if getattr(settings, name)]

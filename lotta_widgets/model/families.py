@@ -101,6 +101,13 @@ class Bernoulli(Family):
         return np.asarray(4 * rows * (seen - due) ** 2)
 
 
+class Survival(Normal):
+    """The chance of lasting past a horizon. Only flexible curves fit it."""
+
+    measure = "difference in survival probability"
+
+
+SURVIVAL = Survival((0.0, 1.0))
 #: By the study's `outcome_type`.
 FAMILIES = {"continuous": Normal(), "bounded": Normal(), "binary": Bernoulli((0.0, 1.0))}
 

@@ -11,8 +11,9 @@ from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.data.roles import adjustment, extras
 from lotta_widgets.data.sample import within
+from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import feasible
+from lotta_widgets.model import feasible, questions
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior, as_setting
 from lotta_widgets.model.design import Design, Limits, beyond_paper
 from lotta_widgets.model.settings import Cutoff, Model, Settings
@@ -26,8 +27,15 @@ def prepare(study: Study, settings: Settings) -> Design:
         LottaError: If the settings do not suit the study.
     """
     require_study(study)
+    if study.record.parent is not None:
+        questions.check_part(settings)
+        whole = from_record(study.record.whole)
+        return prepare_part(prepare(whole, replace(settings, curves="flexible")), study)
     model, curves = _model(study, settings), settings.curves
-    if model != "treatment" and (beyond := beyond_paper(study.rows, settings)):
+    questions.check_settings(study, settings)
+    if settings.kink:
+        settings = replace(settings, cutoff=_kink(study, settings.cutoff))
+    if model != "treatment" and (beyond := beyond_paper(study, settings)):
         if curves == "paper":
             raise LottaError(
                 f"LoTTA's parametric curves cannot use {listing(beyond, 'or')}. Choose "
@@ -57,11 +65,22 @@ def prepare(study: Study, settings: Settings) -> Design:
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
     design = Design.of(study, used, trim, limits, support, prior.low == prior.high)
-    _check_varying(design.rows.treatment, study.treatment)
-    _check_varying(design.rows.outcome if design.models_outcome else None, study.outcome)
-    if design.models_outcome:
-        _check_extras(study, design)
-    return design
+    return _checked(study, design)
+
+
+def prepare_part(design: Design, study: Study) -> Design:
+    """For a part of the study that `design` is of."""
+    score = study.rows.score[within(study.rows.score, design.trim)]
+    questions.check_sides(study, design, score, design.support.points if design.known else None)
+    return _checked(study, design.part(study))
+
+
+def located(study: Study, design: Design, cutoffs: Floats) -> Design:
+    """With what only draws of an unknown cutoff settle, or bring to light."""
+    if study.record.parent is not None:
+        questions.check_sides(study, design, design.rows.score, cutoffs)
+    questions.check_horizon(study, design, cutoffs)
+    return design.located(cutoffs)
 
 
 def require_study(study: object) -> None:
@@ -77,6 +96,25 @@ def check_scores(study: Study, settings: Settings) -> None:
     feasible.trim_ends(study.axis, settings.trim)
     if settings.cutoff is not None:
         as_prior(settings.cutoff, lambda value: study.axis.to_number(value, "cutoff"))
+
+
+def _checked(study: Study, design: Design) -> Design:
+    questions.check_horizon(study, design, design.support.points if design.known else None)
+    _check_varying(study, design.rows.treatment, study.treatment)
+    if design.models_outcome:
+        _check_varying(study, design.rows.outcome, study.outcome)
+        _check_extras(study, design)
+    return design
+
+
+def _kink(study: Study, cutoff: Cutoff) -> Cutoff:
+    cutoff = study.guideline if cutoff is None else cutoff
+    if cutoff is None or not _known(study, cutoff):
+        raise LottaError(
+            "A kink is too faint for the data to locate, so it needs a known cutoff. Give the "
+            "cutoff as one value."
+        )
+    return cutoff
 
 
 def _is_sharp(study: Study) -> bool:
@@ -170,8 +208,10 @@ def _advice(study: Study, usable: tuple[float, float]) -> str:
     return f"the feasible range, {feasible.span(study.axis, *ends)}"
 
 
-def _check_varying(values: Floats | None, name: str | None) -> None:
+def _check_varying(study: Study, values: Floats | None, name: str | None) -> None:
     if values is not None and np.ptp(values) == 0:
+        if study.record.parent is not None:
+            raise LottaError(f"{name!r} is {values[0]:g} in all these rows, so it shows nothing.")
         raise LottaError(f"{name!r} is {values[0]:g} in every row within the trim. Widen the trim.")
 
 
@@ -185,7 +225,7 @@ def _check_extras(study: Study, design: Design) -> None:
     ):
         split = design.count_left(rows.score, support.low)
         if np.ptp(values) == 0:
-            if study.record.origin.subgroup is not None:
+            if study.record.origin.subgroup or study.record.parent:
                 continue  # it tells the groups apart, and takes nothing out of this one
             raise adjustment.not_a_covariate(name, "is constant within the trim")
         if design.known and np.ptp(values[:split]) == np.ptp(values[split:]) == 0:

@@ -1,5 +1,6 @@
 """Everything that a fit depends on besides the study."""
 
+from argparse import BooleanOptionalAction
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -77,6 +78,12 @@ def _radius(value: Any, name: str) -> float:
     return float(value) + 0.0
 
 
+def _truth(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise LottaError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def _count(default: int | None, help: str, least: int) -> Any:
     return option(default, help, partial(arguments.whole, least=least), type=int, metavar="N")
 
@@ -116,6 +123,12 @@ class Settings(Options):
     curves: str | None = option(None, "the outcome model that the summary follows", choices=CURVES)
     donut: float = option(
         0.0, "leave out rows nearer the cutoff than this", _radius, type=float, metavar="RADIUS"
+    )
+    kink: bool = option(
+        False, "the rule changes a slope, not a level", _truth, action=BooleanOptionalAction
+    )
+    horizon: float | None = option(
+        None, "with an event, the time to last past", arguments.positive, type=float, metavar="TIME"
     )
 
     def __post_init__(self) -> None:

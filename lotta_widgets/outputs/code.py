@@ -4,11 +4,13 @@ from typing import Any
 
 from lotta_widgets.common.options import changed
 from lotta_widgets.data import Study
+from lotta_widgets.data.parts import Bins, Subgroup
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.results.analysis import Analysis, Specification
 from lotta_widgets.results.collection import EVERYTHING, Collection
+from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 
@@ -16,7 +18,7 @@ _ALWAYS_SHOWN = ("cutoff", "eta", "seed")
 
 
 def script(result: Result) -> str:
-    return _script(result.study, _call("fit = lw.fit", "study", _keywords(result.settings)))
+    return _script(result.study, _fit("fit", result.study, result.settings))
 
 
 def explorer_script(analysis: Analysis, used: Settings) -> str:
@@ -38,7 +40,12 @@ def explorer_script(analysis: Analysis, used: Settings) -> str:
         later.append("explorer.by_group = False")
         mapped = (name for name, value in keywords.items() if isinstance(value, _ByGroup))
         later += [f"explorer.{n} = {_literal(getattr(analysis.settings, n))}" for n in mapped]
+    if analysis.split is not None:
+        column, bins = analysis.split
+        later.append(f"explorer.by = {column if bins is None else (column, bins)!r}")
     lines = [_call("explorer = lw.Explorer", "study", keywords), *later]
+    if analysis.study.record.parts and not analysis.archive:
+        lines.insert(0, f"{_fit('study', analysis.study, analysis.settings)}.study")
     lines += [f"explorer.pin({fit(pin)})" for pin in analysis.pins]
     for over, base in analysis.sweeps:
         given = [] if over == EVERYTHING else [repr(over)]
@@ -51,11 +58,14 @@ def explorer_script(analysis: Analysis, used: Settings) -> str:
 def fits_script(fits: Collection) -> str:
     if isinstance(fits, Groups):
         return _groups_script(fits)
+    if isinstance(fits, Parts):
+        asked = _by(*fits.split) if isinstance(fits, Subgroups) else ".outcomes()"
+        return f"{script(fits.base)}fits = fit{asked}\n"
     lines, source = ["import lotta_widgets as lw", "", "fits = {}"], None
     for label, fit in fits.results.items():
         if source != (source := _source(fit.study)):
             lines += source
-        lines.append(_call(f"fits[{label!r}] = lw.fit", "study", _keywords(fit.settings)))
+        lines.append(_fit(f"fits[{label!r}]", fit.study, fit.settings))
     return "\n".join([*lines, "fits = lw.Fits(fits)", ""])
 
 
@@ -65,7 +75,25 @@ def _groups_script(groups: Groups) -> str:
         by_group = {label: getattr(settings, name) for label, settings in groups.asked.items()}
         if len(set(map(repr, by_group.values()))) > 1:
             keywords[name] = _ByGroup(by_group)
-    return _script(groups.study, _call("fits = lw.fit_groups", "study", keywords))
+    lines = [_call("fits = lw.fit_groups", "study", keywords)]
+    if groups.study.record.parts:
+        lines.insert(0, f"{_fit('study', groups.study, groups.lead.settings)}.study")
+    return _script(groups.study, "\n".join(lines))
+
+
+def _fit(name: str, study: Study, settings: Settings) -> str:
+    """Of the whole study, and then of any part of it."""
+    steps = (
+        f"{_by(one.column, one.edges or None)}[{one.label!r}]"
+        if isinstance(one, Subgroup)
+        else f".outcomes()[{one.column!r}]"
+        for one in study.record.parts
+    )
+    return _call(f"{name} = lw.fit", "study", _keywords(settings)) + "".join(steps)
+
+
+def _by(column: str, bins: Bins) -> str:
+    return f".by({column!r}{'' if bins is None else f', bins={bins!r}'})"
 
 
 class _ByGroup(dict[Any, Any]):

@@ -8,16 +8,20 @@ import pandas as pd
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.model.estimands import EFFECT, Estimand
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.terms import Terms
 from lotta_widgets.outputs import display, wording
-from lotta_widgets.results import digits, summary
+from lotta_widgets.results import contrasts, digits, summary
 from lotta_widgets.results.analysis import BY_GROUP
 from lotta_widgets.results.checks import across
 from lotta_widgets.results.collection import Collection, Variations
+from lotta_widgets.results.parts import Outcomes, Parts, Subgroups
 from lotta_widgets.results.pooling import ALL, Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
 _MANY_GROUPS = 10
+_JOINT = ("joint_low", "joint_high")
 
 
 def caution(fits: Collection) -> wording.Caution:
@@ -26,14 +30,15 @@ def caution(fits: Collection) -> wording.Caution:
     return wording.Caution(*said) if doubtful else wording.Caution()
 
 
-def records(fit: Result | str, prob: float = 0.95) -> dict[str | None, dict[str, Any]]:
+def records(
+    fit: Result | str, prob: float = 0.95, *, with_intention: bool = False
+) -> dict[str | None, dict[str, Any]]:
     """By quantity, a fit's rows of a summary with a `note`. A refusal has one, of no quantity."""
     if isinstance(fit, str):
         return {None: {"note": fit}}
     note = {"note": str(wording.caution(fit)) or wording.no_estimate(fit)}
-    return {
-        n: row | note for n, row in summary.records(fit.estimates(prob), fit.study.axis).items()
-    }
+    found = {one: fit.estimate(one, prob) for one in (fit.shown if with_intention else fit.sources)}
+    return {n: row | note for n, row in summary.records(found, fit.study.axis).items()}
 
 
 def table(fits: Collection, prob: float) -> pd.DataFrame:
@@ -42,12 +47,16 @@ def table(fits: Collection, prob: float) -> pd.DataFrame:
     found = {
         (label, quantity or name): row
         for label, fit in fits.answers.items()
-        for quantity, row in records(fit, prob).items()
+        for quantity, row in records(fit, prob, with_intention=isinstance(fits, Parts)).items()
     }
     if isinstance(fits, Groups) and fits.pooled:
         note = f"{caution(fits)}{_left_out(fits)}".strip()
         found[ALL, name] = fits.effect(lead.estimator, prob)._asdict() | {"note": note}
-    return _frame(found, [fits.level, "quantity"], [*Estimate._fields, "note"])
+    jointly = fits.jointly(prob) if isinstance(fits, Outcomes) else {}
+    for label, row in jointly.items():
+        found[label, name] |= dict(zip(_JOINT, (row.hdi_low, row.hdi_high), strict=True))
+    columns = [*Estimate._fields, *_JOINT * bool(jointly), "note"]
+    return _frame(found, [fits.level, "quantity"], columns)
 
 
 def effects(fits: Collection, prob: float) -> pd.DataFrame:
@@ -63,9 +72,9 @@ def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
     # Other collections have checks, which say the same.
     with_notes = isinstance(fits, Variations)
     headline = [fits.lead.headline.label + (f", {e.label}" if e else "") for e in estimators]
-    headings = fits.heading, "Observations", *(one.label for one in details), *headline
-    settings = _own_settings(fits)
-    lines: list[Sequence[str]] = [(*headings, *["Settings"] * bool(settings), *[""] * with_notes)]
+    headings = fits.heading, "Observations", *(e.label_in(fits.lead.kind) for e in details)
+    title, last = _last_column(fits, on_screen)
+    lines: list[Sequence[str]] = [(*headings, *headline, *[title] * bool(last), *[""] * with_notes)]
     counts = {label: one.observations for label, one in fits.outlines().items()}
     for label in dict.fromkeys([*counts, *(one.label for one in entries)]):
         fit, own = fits.results.get(label), {e.estimator: e for e in entries if e.label == label}
@@ -75,7 +84,7 @@ def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
             row, doubtful = (entry.estimate, entry.doubt) if entry else (None, "")
             flag = " (unreliable)" * bool(doubtful)
             cells.append(digits.bracketed(row, on_screen=on_screen) + flag if row else "")
-        cells += [settings.get(label, "")] * bool(settings)
+        cells += [last.get(label, "")] * bool(last)
         note = " ".join(dict.fromkeys(filter(None, (one.doubt for one in own.values()))))
         note = note if own else "This fit leaves the outcome out."
         lines.append(
@@ -91,7 +100,8 @@ def page(fits: Collection, checked: Collection) -> display.Page:
 def meaning(fits: Collection, *, on_screen: bool = False) -> str:
     """What the table holds or, for groups, what the pooled effect is."""
     if not isinstance(fits, Groups):
-        return "Each estimate is a posterior mode, with its 95% credible interval."
+        modes = "Each estimate is a posterior mode, with its 95% credible interval."
+        return f"{modes} {_of_parts(fits)}" if isinstance(fits, Parts) else modes
     lead, study = fits.lead, fits.study
     if not fits.pooled:
         return (
@@ -100,9 +110,13 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
         )
     found = wording.effect(lead, fits.effect(lead.estimator), on_screen=on_screen)
     others = (one for one in lead.others if one.estimator in fits.pooled)
+    doubted = {one.estimator for one in fits.entries() if one.label == ALL and one.doubt}
     said = [
         f"For {lead.kind.population} of their own {study.group}, {found}.",
-        *(_also(one, fits.effect(one.estimator), on_screen) for one in others),
+        *(
+            _also(one, fits.effect(one.estimator), one.estimator in doubted, on_screen)
+            for one in others
+        ),
         f"Each group counts by how many of those people it has.{_left_out(fits)}",
         _pooling_risk(fits),
         wording.earlier_method(lead),
@@ -110,12 +124,12 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
     return " ".join(filter(None, said))
 
 
-def subject(study: Study, *, of_effect: bool) -> str:
+def subject(study: Study, used: Settings, *, of_effect: bool) -> str:
     """What is estimated in a study's groups, as a heading."""
     count = f"the {len(study.groups):,} groups of {study.group}"
     if not of_effect:
         return f"Where take-up of {study.treatment} jumps along {study.score}, in {count}"
-    return f"{wording.describe(EFFECT, study)}, pooled over {count}"
+    return f"{EFFECT.describe(Terms.of(study, used))}, pooled over {count}"
 
 
 def rows_used(groups: Groups) -> str:
@@ -130,10 +144,38 @@ def choice(groups: Groups) -> str:
     return (_pooling_risk(groups) * bool(groups.pooled) + _left_out(groups)).strip()
 
 
-def _also(fit: Result, pooled: Estimate, on_screen: bool) -> str:
-    """Another estimator's pooled effect, which may be the one to report."""
-    shown = digits.bracketed(pooled, on_screen=on_screen)
-    return wording.no_estimate(fit, pooled) or f"By {fit.estimator.label} it is {shown}."
+def _also(fit: Result, pooled: Estimate, doubtful: bool, on_screen: bool) -> str:
+    said = wording.also(fit, pooled, doubtful=doubtful, on_screen=on_screen)
+    return wording.no_estimate(fit, pooled) or said
+
+
+def _of_parts(fits: Parts) -> str:
+    base, name = fits.base, fits.heading
+    where = "the same cutoff" if base.design.known else "the whole study's posterior of the cutoff"
+    said = f"All are by {fits.lead.estimator.label}, at {where}, {digits.cutoff(base)}."
+    if not isinstance(fits, Subgroups):
+        return (
+            f"{said} Each has all the observations that have it. The joint intervals hold all at "
+            "once: use them to say which outcomes were affected."
+        )
+    lacking = f" {fits.unlabelled:,} observations lack {name}, and are in none." * bool(
+        fits.unlabelled
+    )
+    caveat = f"A difference shows where the effect is larger, not that {name} makes it so."
+    return f"{said} {caveat}{lacking}"
+
+
+def _last_column(fits: Collection, on_screen: bool) -> tuple[str, dict[Any, str]]:
+    """What only this kind of collection has to show, by label."""
+    if isinstance(fits, Outcomes):
+        spell = digits.in_words if on_screen else digits.in_full
+        return "Joint interval", {label: spell(row)[1] for label, row in fits.jointly().items()}
+    if isinstance(fits, Subgroups):
+        first, *others = fits.results
+        rows = {label: contrasts.of(fits, label, first).estimates[EFFECT] for label in others}
+        cells = {label: digits.bracketed(row, on_screen=on_screen) for label, row in rows.items()}
+        return f"Difference from {first}", cells
+    return "Settings", _own_settings(fits)
 
 
 def _own_settings(fits: Collection) -> dict[Any, str]:
@@ -151,7 +193,7 @@ def _own_settings(fits: Collection) -> dict[Any, str]:
 
 
 def _detail(fit: Result, estimand: Estimand, on_screen: bool) -> str:
-    if estimand not in fit.sources:
+    if estimand not in fit.shown:
         return digits.cutoff(fit) * estimand.on_score
     shown = digits.bracketed(fit.estimate(estimand), fit.axis_of(estimand), on_screen=on_screen)
     return shown + " (unreliable)" * bool(fit.draws.faults())

@@ -29,7 +29,8 @@ _TEST_HEADINGS = ("", "Test", "Of", "Estimate [95% interval]", "", "Reading")
 _TEST_LEGEND = (
     "Density, balance, attrition and placebos give a jump from lower scores to higher, whichever "
     "side is treated; that of the density is in the logarithm of the count. Heaping gives a count "
-    "over its neighbours', and a donut the median effect."
+    "over its neighbours', and a donut the median effect. At a kink, balance and placebos give "
+    "the change of slope."
 )
 _REMARKS = wording.earlier_method, wording.choice, wording.meaning, wording.simulation_error
 
@@ -37,9 +38,9 @@ _REMARKS = wording.earlier_method, wording.choice, wording.meaning, wording.simu
 def listed(result: Result) -> list[tuple[str, Result, Estimand]]:
     """Each estimate's title, its fit and its estimand. The effect comes by each estimator."""
     pairs = [(EFFECT, one) for one in result.by_estimator.values()]
-    pairs += [pair for pair in result.sources.items() if pair[0] is not EFFECT]
+    pairs += [pair for pair in result.shown.items() if pair[0] is not EFFECT]
     return [
-        (one.label + f", {wording.curves_label(fit)}" * bool(one.columns), fit, one)
+        (one.label_in(fit.kind) + f", {wording.curves_label(fit)}" * bool(one.columns), fit, one)
         for one, fit in pairs
     ]
 
@@ -69,12 +70,12 @@ def _estimate_row(title: str, fit: Result, estimand: Estimand) -> Sequence[str]:
 
 def side_rows(result: Result) -> list[Sequence[str]]:
     """The headings, and then what the rows on each side of the cutoff are like."""
-    both, study = sides.describe(result), result.study
+    both = sides.describe(result)
     rows: dict[str, list[Any]] = {
         "Observations": [f"{side.rows:,}" for side in both],
         "Clusters": [side.clusters and f"{side.clusters:,}" for side in both],
         **{f"Mean {name}": [side.means[name] for side in both] for name in both[0].means},
-        f"Fitted {study.outcome} at the cutoff": [side.outcome_at_cutoff for side in both],
+        f"Fitted {result.terms.outcome} at the cutoff": [side.outcome_at_cutoff for side in both],
     }
     filled = ((name, *map(_cell, cells)) for name, cells in rows.items() if cells != [None, None])
     return [("", "Below the cutoff", "Above it"), *filled]
@@ -182,7 +183,7 @@ class Page(NamedTuple):
         found = checks.run(checked) if result.status == "done" else []
         rows, footer = estimate_rows(result), wording.description(result)
         study, caution = result.study, wording.caution(result)
-        subject = wording.subject(study, of_effect=result.design.models_outcome)
+        subject = wording.subject(study, result.settings, of_effect=result.design.models_outcome)
         return cls(study, caution, rows, remarks, found, footer, subject * bool(scope.tag(study)))
 
     def as_html(self) -> str:
@@ -199,15 +200,19 @@ class Page(NamedTuple):
 
     def as_text(self) -> str:
         parts = [
-            textwrap.fill(str(self.caution), 100),
-            textwrap.fill(self.heading, 100),
+            wrapped(str(self.caution)),
+            wrapped(self.heading),
             text_table(self.rows),
-            "\n".join(textwrap.fill(f"Note on the data: {note}", 100) for note in self.study.notes),
-            *(textwrap.fill(remark, 100) for remark in self.remarks),
+            "\n".join(wrapped(f"Note on the data: {note}") for note in self.study.notes),
+            *(wrapped(remark) for remark in self.remarks),
             text_checks(self.checks),
-            textwrap.fill(self.footer, 100),
+            wrapped(self.footer),
         ]
         return printable("\n\n".join(filter(None, parts)))
+
+
+def wrapped(words: str) -> str:
+    return textwrap.fill(words, 100)
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.estimands import EFFECT, Estimand
+from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.outputs import collection, wording
 from lotta_widgets.results import digits, scope, summary
 from lotta_widgets.results.collection import Collection
@@ -55,7 +55,7 @@ def content(shown: Result | Collection, suffix: str, panel: str = "overview") ->
 
 def _title(fit: Result, estimand: Estimand) -> str:
     named = estimand.columns and not fit.estimator.parametric
-    return wording.describe(estimand, fit.study) + f", {fit.estimator.label}" * bool(named)
+    return estimand.describe(fit.terms) + f", {fit.estimator.label}" * bool(named)
 
 
 def _table(result: Result) -> pd.DataFrame:
@@ -71,6 +71,9 @@ def _table(result: Result) -> pd.DataFrame:
     ):
         table.loc[result.headline.name, "note"] = note
     others = _columns((one, one.effect, str(wording.caution(one))) for one in result.others)
+    if INTENTION_TO_TREAT in result.shown:
+        row = result.estimate(INTENTION_TO_TREAT)._asdict()
+        others |= {f"{INTENTION_TO_TREAT.name}_{name}": cell for name, cell in row.items()}
     return _beside(table, {EFFECT.name: others})
 
 
@@ -135,9 +138,7 @@ def _latex(shown: Result | Collection) -> str:
         rows: list[Sequence[str]] = [
             (scope.tag(shown.study), "Posterior mode", f"95% {kind} interval")
         ]
-        rows += [
-            (_title(fit, one), *digits.estimate(fit, one)) for one, fit in shown.sources.items()
-        ]
+        rows += [(_title(fit, one), *digits.estimate(fit, one)) for one, fit in shown.shown.items()]
         rows[2:2] = [
             (f"The same by {wording.curves_label(one)}", *digits.in_full(one.effect))
             for one in shown.others

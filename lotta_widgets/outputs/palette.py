@@ -38,6 +38,7 @@ STYLES = {
     "interval": Style(_BLUE, width=2.5),
     "take-up alone": Style(_ORANGE, width=1.6),  # orange is a second opinion
     "other curves": Style(_ORANGE, "dashed", 1.8),
+    "other band": Style(_ORANGE, opacity=0.2),
     "other interval": Style(_ORANGE, width=2.5, marker="diamond"),
     "second": Style(_ORANGE, marker="diamond"),
     "unbounded": Style(_GREY, "dashed", 1.5),

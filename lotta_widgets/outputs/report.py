@@ -15,11 +15,13 @@ from matplotlib.figure import Figure
 from lotta_widgets.common.version import __version__
 from lotta_widgets.data import Study, card
 from lotta_widgets.outputs import code, collection, display, figures, methods, robustness, wording
-from lotta_widgets.results import checks, digits
+from lotta_widgets.outputs.answers import Answer
+from lotta_widgets.results import checks
 from lotta_widgets.results.checks import Check, across
 from lotta_widgets.results.collection import Collection, Variations
 from lotta_widgets.results.panels import PANELS, available, forest, specifications
 from lotta_widgets.results.panels.pictures import Picture
+from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
@@ -36,13 +38,12 @@ def render(
     checklist: Checklist,
     tables: Mapping[str, pd.DataFrame],
     varied: Sequence[Variations] = (),
+    answers: Sequence[Answer] = (),
 ) -> str:
     """The report of a finished fit, with its second fits."""
     found, own = checks.run(result), checklist.table()
     seconds = (
-        " By {} it is {} {}.".format(wording.curves_label(one), *digits.in_full(one.effect))
-        for one in result.others
-        if not wording.no_estimate(one)
+        f" {wording.also(one, one.effect)}" for one in result.others if not wording.no_estimate(one)
     )
     return _page(
         "fit.html",
@@ -59,6 +60,7 @@ def render(
         methods=[methods.of_fit(result)],
         simulation_error=wording.simulation_error(result),
         varied=[_variations(one, result) for one in varied],
+        answers=[_answer(one, result) for one in answers],
         intention=Markup(display.html_table(display.intention_rows(result))),
         description=wording.description(result),
         estimates=Markup(display.html_table(display.estimate_rows(result))),
@@ -79,12 +81,12 @@ def render_fits(
     varied: Mapping[Any, Sequence[Variations]],
 ) -> str:
     """The report of several fits, each with its own checks and validation."""
-    pooled = isinstance(fits, Groups)
+    of_one = isinstance(fits, Groups | Parts)
 
     def section(label: Any, fit: Result | str) -> dict[str, Any]:
         if isinstance(fit, str):
             return {"label": label, "refusal": fit}
-        own_study = not pooled and fit.study.record is not fits.study.record
+        own_study = not of_one and fit.study.record is not fits.study.record
         return {
             "label": label,
             "refusal": "",
@@ -97,7 +99,6 @@ def render_fits(
         } | _validation(checklists[label], fit)
 
     found, caution = across.run(fits), collection.caution(fits)
-    each = (f"{label}: {methods.of_fit(fit)}" for label, fit in fits.results.items())
     return _page(
         "fits.html",
         fits.study,
@@ -105,13 +106,13 @@ def render_fits(
         checklists.values(),
         tables,
         heading=fits.heading,
-        by=fits.heading if pooled else fits.noun,
+        by=fits.heading if isinstance(fits, Groups | Subgroups) else fits.noun,
         code=code.fits_script(fits),
         caution=str(caution),
         meaning=collection.meaning(fits),
         earlier_method="",
         choice=wording.choice(fits.lead),
-        methods=[methods.of_groups(fits)] if isinstance(fits, Groups) else list(each),
+        methods=methods.of_fits(fits),
         estimates=Markup(display.html_table(collection.rows(fits))),
         forests=_images(forest.plots(fits).values(), fits.study, caution.flag),
         checks=Markup(display.html_checks_run(found)),
@@ -143,6 +144,11 @@ def _page(
 def _validation(checklist: Checklist, fit: Result) -> dict[str, Any]:
     pictures = _images(checklist.pictures, fit.study, wording.caution(fit).flag)
     return {"checklist": Markup(display.html_checklist(checklist)), "pictures": pictures}
+
+
+def _answer(found: Answer, fit: Result) -> dict[str, Any]:
+    pictures = _images(filter(None, [found.picture]), fit.study, wording.caution(fit).flag)
+    return {"title": found.title, "body": Markup(found.as_html()), "figures": pictures}
 
 
 def _variations(found: Variations, result: Result) -> dict[str, Any]:

@@ -20,6 +20,7 @@ NAMES = {
     "model": "model",
     "curves": "curves",
     "donut": "donut",
+    "horizon": "horizon",
 }
 _SIDES = {1: "lies above zero", -1: "lies below zero", 0: "includes zero"}
 _CONCLUSIONS = {
@@ -85,7 +86,10 @@ def _judged(found: Variations, sound: Sound, where: str) -> Verdict:
         spread = f"Every estimate is about {least}."
     if boundless := len(sound) - len(bounded):
         spread = f"In {boundless}, the data cannot bound the effect."
-    apart, shared = those(lambda row: not row.hdi_low <= own.map <= row.hdi_high)
+    # Another horizon is another question, whose answer may well have another size.
+    apart, shared = those(
+        lambda row: found.over != "horizon" and not row.hdi_low <= own.map <= row.hdi_high
+    )
     moves = f"in {len(apart)} of {whole} the interval misses your estimate{shared}"
     if not found.base.design.models_outcome:  # η keeps the first stage from zero: only size counts
         if apart:

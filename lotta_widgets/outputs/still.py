@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.outputs import collection, display, robustness, wording
+from lotta_widgets.outputs.answers import Answer
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import Check, across, run, worst_first
 from lotta_widgets.results.collection import EVERYTHING, Variations
@@ -97,6 +98,11 @@ def checks(result: Result) -> Passage:
     return Passage(display.html_checks_run(found), display.text_checks(found))
 
 
+def answer(found: Answer) -> Passage:
+    title = f"<p><b>{escape(found.title)}</b></p>"
+    return Passage(title + found.as_html(), found.as_text())
+
+
 def settings(result: Result) -> Passage:
     return said(_settings(result))
 
@@ -135,7 +141,7 @@ def side_by_side(pictures: Sequence[Picture], axis: ScoreAxis, caption: str) -> 
 def of_groups(groups: Groups, *, drawn: bool) -> list[Block]:
     """The pooled effect, and then each group's cutoff and estimates."""
     study, caution = groups.study, collection.caution(groups)
-    title = collection.subject(study, of_effect=bool(groups.pooled))
+    title = collection.subject(study, groups.lead.settings, of_effect=bool(groups.pooled))
     meaning = f"{caution} {collection.meaning(groups, on_screen=True)}".strip()
     forests = Drawing(
         f"The estimates of every {study.group}",
@@ -192,7 +198,7 @@ def _estimates(result: Result) -> list[Sequence[str]]:
 
 
 def _subject(result: Result) -> str:
-    return wording.subject(result.study, of_effect=result.design.models_outcome)
+    return wording.subject(result.study, result.settings, of_effect=result.design.models_outcome)
 
 
 def _settings(result: Result) -> str:

@@ -8,7 +8,9 @@ import numpy as np
 from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC
 from lotta_widgets.model.cutoff_prior import CutoffPrior
-from lotta_widgets.model.estimands import EFFECT, Estimand
+from lotta_widgets.model.estimands import EFFECT
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.terms import Terms
 from lotta_widgets.results import digits, scope
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
@@ -63,7 +65,7 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
 
 def effect(result: Result, row: Estimate, *, on_screen: bool = False, why: str = "") -> str:
     """An estimate of the effect by this result's estimator, as a clause."""
-    what = f"the effect of {treatment(result.study)} on {result.study.outcome}"
+    what = f"the effect of {result.terms.treatment} on {result.terms.outcome}"
     if row.overshoots:
         return (
             "there is no estimate: the outcome jumps by more than treatment could change it, "
@@ -86,8 +88,10 @@ def no_estimate(result: Result, row: Estimate | None = None) -> str:
     return f"By {result.estimator.label}, {effect(result, row, why=why)}." if lacks else ""
 
 
-def treatment(study: Study) -> str:
-    return study.record.facts.kind.treatment.format(treatment=study.treatment, side=study.treated)
+def also(result: Result, row: Estimate, *, doubtful: bool = False, on_screen: bool = False) -> str:
+    """A second estimator's effect, perhaps the one to report. A pooled one may be `doubtful`."""
+    label = result.estimator.label + " (unreliable)" if doubtful else curves_label(result)
+    return f"By {label} it is {digits.bracketed(row, on_screen=on_screen)}."
 
 
 def _with_interval(row: Estimate, on_screen: bool) -> str:
@@ -97,7 +101,8 @@ def _with_interval(row: Estimate, on_screen: bool) -> str:
 
 def _why(result: Result) -> str:
     row = result.first_stage if result.kind.has_first_stage else None
-    return "take-up may not jump at all, so " * bool(row and row.hdi_low <= 0 <= row.hdi_high)
+    cause = "take-up may not jump at all" if result.kind.has_takeup else "the first stage may be 0"
+    return f"{cause}, so " * bool(row and row.hdi_low <= 0 <= row.hdi_high)
 
 
 def unweighted(study: Study, *, on_screen: bool = False) -> str:
@@ -131,8 +136,8 @@ def earlier_method(result: Result) -> str:
 
 def pooling(study: Study, *, on_screen: bool = False) -> str:
     """A sentence to append, for a fit of one group, or one that ignores its study's groups."""
-    if subgroup := study.record.origin.subgroup:
-        return " This fit is of one group only: the observations whose {} is {}.".format(*subgroup)
+    if where := study.record.where:
+        return f" This fit is of one group only: the observations whose {where}."
     if study.group is None:
         return ""
     way = "fitting them one by one" if on_screen else "fit_groups"
@@ -216,7 +221,14 @@ def choice_of(axis: ScoreAxis, name: str, setting: Any) -> str:
         return ESTIMATORS.get(setting, PARAMETRIC).label
     if name == "donut":
         return f"donut {setting:g}" if setting else "no donut"
-    forms = {"eta": "η = {:g}", "model": "{} model", "priors": "other constants"}
+    if name == "kink":
+        return "a kink" if setting else "a jump"
+    forms = {
+        "horizon": "horizon {:g}",
+        "eta": "η = {:g}",
+        "model": "{} model",
+        "priors": "other constants",
+    }
     return forms.get(name, f"{name} {{}}").format(setting)
 
 
@@ -233,20 +245,14 @@ def simulation_error(result: Result, *, on_screen: bool = False) -> str:
     return f"Another seed can move the {name} and its interval by about {moves}.{way}"
 
 
-def subject(study: Study, *, of_effect: bool) -> str:
+def subject(study: Study, used: Settings, *, of_effect: bool) -> str:
     """What is estimated, as a heading."""
     if not of_effect:
         what = f"Where take-up of {study.treatment} jumps along {study.score}"
     else:
-        what = f"{describe(EFFECT, study)}, for {study.record.facts.kind.population}"
+        terms = Terms.of(study, used)
+        what = f"{EFFECT.describe(terms)}, for {terms.kind.population}"
     return scope.appended(what, study)
-
-
-def describe(estimand: Estimand, study: Study) -> str:
-    """It starts with our own words, so no spreadsheet takes a column's name for a formula."""
-    return estimand.subject.format(
-        score=study.score, treatment=treatment(study), outcome=study.outcome
-    )
 
 
 def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
@@ -269,12 +275,13 @@ def settings(result: Result) -> str:
     """The settings that a reader needs, in one line."""
     axis, used, kind = result.study.axis, result.settings, result.kind
     parts = [
-        f"{used.model} model" if kind.has_first_stage else f"{kind.name} design",
+        f"{used.model} model" if kind.has_takeup else f"{kind.name} design",
         f"cutoff {prior(axis, used.cutoff)}",
-        f"η = {used.eta:g}" * kind.has_first_stage,
+        f"η = {used.eta:g}" * result.design.uses_eta,
         "no trim" if used.trim is None else f"trim {span(axis, used.trim)}",
         result.estimator.label * (not result.estimator.parametric),
         f"donut {used.donut:g}" * bool(used.donut),
+        f"horizon {used.horizon or 0:g}" * (result.design.times is not None),
     ]
     return "; ".join(filter(None, parts))
 

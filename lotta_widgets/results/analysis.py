@@ -14,6 +14,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import check_scores
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.collection import Variations
+from lotta_widgets.results.parts import Split
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 
@@ -45,6 +46,7 @@ class Analysis:
         own: For each of `BY_GROUP`, the groups that depart from the shared value, with theirs.
         by_group: Whether each group is fitted by itself, and their effects pooled.
         group: The one on show. None shows them all.
+        split: The subgroups that are asked for.
         archive: The saved file that code must take the study from, if its source will not do.
     """
 
@@ -56,6 +58,7 @@ class Analysis:
     pins: tuple[Specification, ...] = ()
     sweeps: tuple[Sweep, ...] = ()
     archive: str | None = None
+    split: Split | None = None
 
     @property
     def shows_all_groups(self) -> bool:
@@ -179,6 +182,7 @@ class Findings(NamedTuple):
     Attributes:
         fits: Those that are not among the `groups`.
         given: The explorer's arguments as text, so that an edited cell can be told from a rerun.
+        answers: By question, those of the fit on show that have been seen.
     """
 
     analysis: Analysis
@@ -186,6 +190,7 @@ class Findings(NamedTuple):
     fits: Mapping[Specification, Result]
     sweeps: Mapping[Sweep, Variations]
     given: Mapping[str, str] = {}
+    answers: Mapping[Split | str, Any] = {}
 
     @property
     def main(self) -> Result | Groups:

@@ -58,4 +58,4 @@ def jump(result: Result, column: str | None) -> Floats:
     """
     found = dropped(result)
     lacking = found.any if column is None else found.by_column[column]
-    return jumps.over_cutoffs(result, found.rows, lacking)
+    return jumps.over_cutoffs(result, found.rows, lacking, of_level=True)

@@ -1,10 +1,12 @@
 """Fits under labels: a study's groups, the variations of one fit, or any that a user gathers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
+from lotta_widgets.common.words import fold, listing
 from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.estimators import ESTIMATORS, Estimator
 from lotta_widgets.model.estimands import EFFECT, FIRST_STAGE, Estimand
 from lotta_widgets.model.settings import Settings
@@ -66,6 +68,16 @@ class Collection:
         refusals = {label: one for label, one in ordered.items() if isinstance(one, str)}
         return replace(self, results=results, refusals=refusals)
 
+    def find(self, wanted: Any) -> Any:
+        """The label that was meant."""
+        if isinstance(wanted, Hashable) and wanted in self.asked:
+            return next(label for label in self.asked if label == wanted)
+        if found := [one for one in self.asked if fold(str(one)) == fold(str(wanted))]:
+            return found[0]
+        raise LottaError(
+            f"There is no {self.noun} {wanted!r}. Choose from {listing(self.asked, 'or')}."
+        )
+
     @property
     def answers(self) -> dict[Any, Result | str]:
         every: dict[Any, Result | str] = {**self.results, **self.refusals}
@@ -88,7 +100,7 @@ class Collection:
     @property
     def details(self) -> list[Estimand]:
         """The other estimands that a table gives."""
-        found = dict.fromkeys(one for fit in self.results.values() for one in fit.sources)
+        found = dict.fromkeys(one for fit in self.results.values() for one in fit.shown)
         return [one for one in found if one is not self.lead.headline]
 
     @property

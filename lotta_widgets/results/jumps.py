@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data.kinds import SHARP, SHARP_KINK
 from lotta_widgets.data.sample import Sample
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.core.jump import uniforms
@@ -41,9 +42,9 @@ class Found(NamedTuple):
     error: float
 
 
-def at(both: sides.Around, values: Floats, cutoff: float) -> Found:
+def at(both: sides.Around, values: Floats, cutoff: float, derivative: int = 0) -> Found:
     """By flexible curves, on the rows around this cutoff."""
-    return of_draws(both.jump(values).draw(uniforms(_DRAWS, 3, 0.5 / _DRAWS)), cutoff)
+    return of_draws(both.jump(values, derivative).draw(uniforms(_DRAWS, 3, 0.5 / _DRAWS)), cutoff)
 
 
 def of_draws(draws: Floats, place: float) -> Found:
@@ -60,10 +61,13 @@ def tested(draws: Floats) -> tuple[float, float, float, float]:
     return low, middle, high, p
 
 
-def over_cutoffs(result: Result, rows: Sample, values: Any, at: float | None = None) -> Floats:
+def over_cutoffs(
+    result: Result, rows: Sample, values: Any, at: float | None = None, *, of_level: bool = False
+) -> Floats:
     """Draws of the jump in any column, from below to above, with the rows' clusters and weights.
 
     They are averaged over the cutoff's posterior or, for a placebo, are those `at` one place.
+    At a kink they are of the change of slope, unless `of_level`.
     """
     design, values = result.design, np.asarray(values, dtype=float)
     if not values.size or np.ptp(values) == 0:
@@ -71,6 +75,7 @@ def over_cutoffs(result: Result, rows: Sample, values: Any, at: float | None = N
     sharp: Design = replace(
         design,
         variant="sharp",
+        kind=SHARP_KINK if design.kind.derivative and not of_level else SHARP,
         rows=replace(rows, treatment=None, outcome=values, adjust=None),
         family=FAMILIES["binary" if np.isin(values, (0, 1)).all() else "continuous"],
         scaling=design.scaling._replace(treatment=Scale(0.0, 1.0)),
@@ -102,7 +107,11 @@ def elsewhere(result: Result, role: str) -> list[Found] | None:
     ]
     found = sorted(one for some in searched for one in some or [])
     if found and role == "treatment":
-        slight = SLIGHT * abs(in_takeup(design, result.steady_cutoff).size)
+        # A kink has no jump of its own to hold them against.
+        own = (
+            values.std() if design.kind.derivative else in_takeup(design, result.steady_cutoff).size
+        )
+        slight = SLIGHT * abs(own)
         return found if any(abs(one.size) > slight for one in found) else []
     return None if searched == [None, None] else found
 
@@ -110,7 +119,7 @@ def elsewhere(result: Result, role: str) -> list[Found] | None:
 def rivals(result: Result) -> list[Found]:
     """Take-up's other jumps into treatment, each of a positive size."""
     design = result.design
-    others = elsewhere(result, "treatment") if design.models_treatment else None
+    others = elsewhere(result, "treatment") if design.kind.locates_cutoff else None
     into = (one for one in others or [] if (one.size < 0) == design.flipped)
     return [one._replace(size=abs(one.size)) for one in into]
 
@@ -132,7 +141,7 @@ def under_eta(result: Result) -> Found | None:
     The sampler then puts the cutoff wherever so large a jump does least harm.
     """
     design = result.design
-    if design.known or not design.models_treatment:
+    if design.known or not design.kind.has_takeup:
         return None
     found = list(filter(None, [clear_in_takeup(result)]))
     for rival in rivals(result):  # a search overstates how sure a jump is

@@ -16,13 +16,12 @@ from lotta_widgets.inference.flexible import ratios
 from lotta_widgets.model.estimands import CUTOFF, EFFECT, Estimand
 from lotta_widgets.results import summary
 from lotta_widgets.results.collection import Collection, Entry
+from lotta_widgets.results.matrices import power
 from lotta_widgets.results.summary import Estimate
 
 #: The label of the pooled effect.
 ALL = "all"
 _POOLED_DRAWS = 20_000
-# An eigenvalue under this share of the largest is a rounding error.
-_RANK = 1e-10
 
 
 class Pooled(NamedTuple):
@@ -167,17 +166,10 @@ def correlated(draws: Sequence[Floats], influences: Sequence[Floats]) -> Floats:
     centre, unit = total.mean(axis=1, keepdims=True), total.std(axis=1, keepdims=True)
     unit[unit == 0] = 1  # roots of matrices hang on the jumps' units
     scaled = [
-        _power(np.cov(own / unit), 0.5) @ _power((one / unit) @ (one / unit).T, -0.5) @ (one / unit)
+        power(np.cov(own / unit), 0.5) @ power((one / unit) @ (one / unit).T, -0.5) @ (one / unit)
         for own, one in zip(draws, influences, strict=True)
     ]
     summed, independent = np.sum(scaled, axis=0), np.cov(total / unit)
     shared = summed @ summed.T - sum(one @ one.T for one in scaled)
-    stretch = _power(independent + shared, 0.5) @ _power(independent, -0.5)
+    stretch = power(independent + shared, 0.5) @ power(independent, -0.5)
     return np.asarray(centre + unit * (stretch @ ((total - centre) / unit)))
-
-
-def _power(matrix: Floats, exponent: float) -> Floats:
-    """Of a covariance matrix, within the directions in which it varies."""
-    values, vectors = np.linalg.eigh(np.atleast_2d(matrix))
-    kept = values > _RANK * max(values[-1], 0)
-    return np.asarray(vectors[:, kept] * values[kept] ** exponent @ vectors[:, kept].T)

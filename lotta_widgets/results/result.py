@@ -14,8 +14,9 @@ from lotta_widgets.inference.draws import Draws, Status
 from lotta_widgets.inference.estimators import ESTIMATORS, Estimator
 from lotta_widgets.model import estimands
 from lotta_widgets.model.design import Design
-from lotta_widgets.model.estimands import EFFECT, FIRST_STAGE, Estimand
+from lotta_widgets.model.estimands import EFFECT, FIRST_STAGE, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.terms import Terms
 from lotta_widgets.results import summary
 from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.verdict import Verdict
@@ -29,6 +30,7 @@ class Result:
 
     Attributes:
         sampled: The sampler's draws, of `design.for_sampler`. None if it has not been needed.
+            For a dose, those of its cutoff.
         closed_forms: The draws of the other estimators, by their names.
         refusals: By the same names, why the rows could not carry one.
         treatment_only: The fit of take-up alone that `models_agree` needs.
@@ -51,7 +53,11 @@ class Result:
 
     @property
     def kind(self) -> Kind:
-        return self.study.record.facts.kind
+        return self.design.kind
+
+    @property
+    def terms(self) -> Terms:
+        return Terms.of(self.study, self.settings)
 
     @property
     def estimator(self) -> Estimator:
@@ -131,6 +137,12 @@ class Result:
             if offering := [fit for fit in (self, *self.others) if one.name in fit.draws.posterior]:
                 found[one] = offering[0]
         return found
+
+    @property
+    def shown(self) -> dict[Estimand, "Result"]:
+        """The same with the intention to treat, wherever that is not the effect itself."""
+        differs = self.design.models_outcome and self.kind.has_first_stage
+        return self.sources | ({INTENTION_TO_TREAT: self} if differs else {})
 
     @property
     def headline(self) -> Estimand:

@@ -1,19 +1,19 @@
-"""Which rows of a study with groups a fit is of. Both spellings are empty for any other study."""
+"""Which of a study's groups or subgroups a fit is of. Both spellings are empty if it has none."""
 
 from lotta_widgets.data import Study
 
 
 def tag(study: Study) -> str:
     """Short enough for a title."""
-    if subgroup := study.record.origin.subgroup:
-        return "{}: {}".format(*subgroup)
+    if conditions := study.record.conditions:
+        return ", ".join(f"{column}: {label}" for column, label in conditions)
     return "" if study.group is None else f"{study.group}: all as one"
 
 
 def clause(study: Study) -> str:
     """It starts with our own words, so no spreadsheet takes a name for a formula."""
-    if subgroup := study.record.origin.subgroup:
-        return "only where {} is {}".format(*subgroup)
+    if where := study.record.where:
+        return f"only where {where}"
     return "" if study.group is None else f"with all groups of {study.group} as one"
 
 

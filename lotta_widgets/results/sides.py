@@ -33,7 +33,13 @@ def _side(result: Result, kept: slice, edge: float) -> Side:
     design, record = result.design, result.study.record
     rows, facts = design.rows, record.facts
     weights = np.ones(design.n_rows) if rows.weights is None else rows.weights
-    names = [facts.treatment, facts.outcome, *result.study.adjust, *result.study.covariates]
+    # The mean of censored times would mislead.
+    names = [
+        facts.treatment,
+        facts.event or facts.outcome,
+        *result.study.adjust,
+        *result.study.covariates,
+    ]
     means = {
         name: _mean(record.columns[name][rows.place[kept]], weights[kept])
         for name in names

@@ -143,7 +143,7 @@ def _suitability(result: Result, rows: Ints, distance: Floats) -> float:
         return np.asarray(np.add.reduceat(values, starts) / sizes)
 
     found = []
-    if design.models_treatment:
+    if design.kind.has_takeup:
         share = means(design.model_treatment[rows])
         shrunk, upwards = (share * sizes + 1) / (sizes + 2), np.argsort(rows[starts])
         lines = ([means(z), means(np.maximum(z - knot, 0))] for knot in means(z))

@@ -6,6 +6,7 @@ A widget shows when it is a cell's last line.
 
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
+from lotta_widgets.widgets.controls.horizon import HorizonSlider
 from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
@@ -39,6 +40,7 @@ __all__ = [
     "Estimates",
     "EtaSlider",
     "Explorer",
+    "HorizonSlider",
     "LiveFit",
     "ModelPicker",
     "MysteryClinic",

@@ -32,8 +32,7 @@ from lotta_widgets.widgets.view import (
 )
 from lotta_widgets.workflows import analyses
 from lotta_widgets.workflows.analyses import Opened
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
+from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.shelf import Shelf
 
@@ -59,6 +58,8 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             it. With None all groups show, and `fit` is that of all rows as one. If groups have
             settings of their own there is no such fit, and `wait` returns `fits`.
         by_group: Assign False to ignore the groups, and show the fit of all rows as one.
+        by: The column whose subgroups the tab More questions shows, or a pair of it and its
+            `bins`, as `Fit.by` takes them. You can assign it, or None.
 
     Examples:
         >>> explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
@@ -73,6 +74,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     fits = Shown[GroupFits | None](lambda now: now.pooling.fits)
     group = Choice[Any](None)
     by_group = Choice[bool](False)
+    by = Choice[Any](None)
 
     def __init__(
         self, study: Any = None, *, autosave: str | os.PathLike[str] | None = None, **settings: Any
@@ -121,12 +123,12 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             self._settle(None)
             if (found := self._finished()) is None:
                 raise self._why_unfinished()
-            beside = self._store.shelf.beside_each(self._analysis)
+            beside, split = self._store.shelf.beside_each(self._analysis), self._analysis.split
         shown = found.fit or found.groups
         assert shown is not None
         with destination.writing(path, shown.study) as file:
             if isinstance(shown, Fit):
-                file.write(shown._report({}, found.varied).encode())
+                file.write(shown._report({}, found.varied, split).encode())
             else:
                 file.write(shown._report({}, beside).encode())
 
@@ -243,16 +245,21 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             return analysis and analysis.group
         if name == "by_group":
             return analysis is not None and analysis.by_group
+        if name == "by":
+            split = analysis and analysis.split
+            return split and (split.column if split.bins is None else tuple(split))
         return super()._choice(name, analysis)
 
     def _choose(self, name: str, value: Any) -> None:
-        if name not in ("group", "by_group"):
+        if name == "by":
+            self._split_by(value)
+        elif name in ("group", "by_group"):
+            with self._changed:
+                group, by_group = (value, True) if name == "group" else (None, bool(value))
+                if value != getattr(self, name):
+                    self._store.commit(self._analysis.showing(group, by_group=by_group))
+        else:
             super()._choose(name, value)
-            return
-        with self._changed:
-            group, by_group = (value, True) if name == "group" else (None, bool(value))
-            if value != getattr(self, name):
-                self._store.commit(self._analysis.showing(group, by_group=by_group))
 
     def _follow_analysis(self, before: Showing) -> None:
         if self.comm is not None:

@@ -13,8 +13,7 @@ from lotta_widgets.widgets.browser import Saver
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.state.worker import Worker, in_words
 from lotta_widgets.widgets.view import JOBS, RESULT, SETTINGS, View, display_if, text
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
+from lotta_widgets.workflows.fit import Fit, Fits
 
 
 class JobView(View):

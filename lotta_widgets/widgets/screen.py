@@ -14,6 +14,7 @@ from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.controls.curves import CurvesPicker, DonutSlider
 from lotta_widgets.widgets.controls.eta import EtaSlider
 from lotta_widgets.widgets.controls.group import GroupChooser, GroupPrompt
+from lotta_widgets.widgets.controls.horizon import HorizonSlider
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.readouts.code_box import CodeBox
 from lotta_widgets.widgets.readouts.header import Estimates
@@ -24,6 +25,7 @@ from lotta_widgets.widgets.state.showing import Showing
 from lotta_widgets.widgets.tabs import layouts
 from lotta_widgets.widgets.tabs.data import DataTab
 from lotta_widgets.widgets.tabs.groups import GroupsTab
+from lotta_widgets.widgets.tabs.questions import QuestionsTab
 from lotta_widgets.widgets.tabs.report import ReportTab
 from lotta_widgets.widgets.view import (
     button,
@@ -42,6 +44,7 @@ _TABS: dict[str, Callable[[LiveFit], Any]] = {
     "2 Cutoff": layouts.cutoff,
     "3 Sensitivity": layouts.sensitivity,
     "4 Report": ReportTab,
+    "More questions": QuestionsTab,
 }
 _UNTIL_THE_APP_STOPS = (
     "This browser gets its analysis back after a reload, until the app is stopped. "
@@ -100,17 +103,20 @@ class AnalysisScreen(ipywidgets.VBox):  # type: ignore[misc]
             chooser.show(new)
         if old is None or other_data or (old.group, old.by_group) != (new.group, new.by_group):
             self._build(first_tab=other_data or new.shows_all_groups)
+        elif old.settings.kink != new.settings.kink:  # which has other panels and controls
+            self._build(first_tab=False)
 
     def _build(self, *, first_tab: bool) -> None:
         live, tab = self._live, self.tabs.value
-        offered = tuple(_TABS)[not live._analysis.by_group :]
+        offered = tuple(_TABS)[not live._analysis.by_group : None if live.study.outcome else -1]
         self._building, self.pages = True, {}
         self.tabs.options = offered
         self.tabs.value = offered[0] if first_tab or tab not in offered else tab
         self._building = False
         replace_children(self._page, [])
         self._turn()  # before the header, so that each update redraws the panels first
-        sliders = CutoffSlider(live), EtaSlider(live), TrimSlider(live), DonutSlider(live)
+        sliders = [CutoffSlider(live), EtaSlider(live), TrimSlider(live), DonutSlider(live)]
+        sliders += [HorizonSlider(live)] if live.study.event else []
         header = Estimates(live), StatusLine(live), *self._notes()
         replace_children(self._top, [*header, row(*sliders, classes="lotta-sliders")])
         replace_children(self._curves, [CurvesPicker(live)])

@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets
 
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model.terms import kind_of
 from lotta_widgets.widgets.state.live import LiveFit
 
 SETTINGS, RESULT, PINS, NOTICE = "_settings_version", "_result_version", "pins", "_notice"
@@ -29,7 +30,7 @@ class View(ipywidgets.VBox):  # type: ignore[misc]
             )
         super().__init__()
         self.live, self._study = live, live.study
-        self._kind = live.study.record.facts.kind
+        self._kind = kind_of(live.study, live.settings)
         self._visible, self._behind = True, False
 
     def close(self) -> None:

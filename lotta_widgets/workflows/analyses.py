@@ -13,15 +13,16 @@ import numpy as np
 from lotta_widgets.common.options import changed
 from lotta_widgets.common.words import counted, listing
 from lotta_widgets.data import Study
+from lotta_widgets.data.parts import splitting_columns
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.preparation import prepare, require_study
+from lotta_widgets.model.questions import usual_horizon
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs.destination import same_file
 from lotta_widgets.outputs.robustness import NAMES
 from lotta_widgets.results.analysis import BY_GROUP, Analysis, Findings, Specification, is_by_label
 from lotta_widgets.workflows import groups, loading, variations
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
+from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.shelf import Shelf
 
@@ -94,6 +95,8 @@ def adjusted(analysis: Analysis, settings: Mapping[str, Any]) -> Analysis:
             new = new.changed(**{name: value}) if is_by_label(value) else new.for_all(name, value)
         else:
             new = new.changed(**{name: value})
+    if study.event is not None and new.settings.horizon is None:  # a slider must stand somewhere
+        new = new.changed(horizon=usual_horizon(study))
     if new.has_single_fit:
         prepare(study, new.settings)
     model = "treatment" if study.outcome is None else new.settings.model
@@ -136,6 +139,7 @@ def lost(old: Analysis, new: Analysis) -> str:
     """What `carried_over` had to leave behind, in a sentence."""
     before, after = ({*changed(one.settings), *one.own} for one in (old, new))
     names = [NAMES[name] for name in NAMES if name in before - after]
+    names += ["the kink"] * ("kink" in before - after) + ["subgroups"] * (old.split != new.split)
     for noun, count in (
         ("pin", len(old.pins) - len(new.pins)),
         ("sweep", len(old.sweeps) - len(new.sweeps)),
@@ -154,6 +158,8 @@ def carried_over(old: Analysis, study: Study) -> Analysis:
     }
     if before.outcome is None:
         wanted.pop("model", None)
+    if before.outcome != study.outcome or study.event is None:
+        wanted.pop("horizon", None)
     if before.guideline != study.guideline and wanted.get("cutoff") == before.guideline:
         wanted.pop("cutoff", None)
     new = Analysis(study, Settings(seed=wanted.pop("seed")), by_group=study.group is not None)
@@ -178,9 +184,12 @@ def carried_over(old: Analysis, study: Study) -> Analysis:
         return []
 
     pins = tuple(dict.fromkeys(kept for pin in old.pins for kept in refitted(pin)))
-    offered = (one for one in old.sweeps if variations.is_offered(study, one.over))
+    offered = (
+        one for one in old.sweeps if variations.is_offered(study, one.base.settings, one.over)
+    )
     sweeps = tuple(one._replace(base=base) for one in offered for base in refitted(one.base))
-    return replace(new, pins=pins, sweeps=sweeps)
+    splits = old.split and old.split.column in splitting_columns(study.record.facts)
+    return replace(new, pins=pins, sweeps=sweeps, split=old.split if splits else None)
 
 
 def _agree(one: Any, other: Any) -> bool:

@@ -12,11 +12,11 @@ import pandas as pd
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC, Estimator
+from lotta_widgets.model.design import Design
 from lotta_widgets.model.estimands import EFFECT, FIRST_STAGE, INTENTION_TO_TREAT
 from lotta_widgets.outputs import wording
 from lotta_widgets.workflows import local_linear, plug_in, sampling
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
+from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.local_linear import Interval
 
 Row = dict[str, Any]
@@ -34,6 +34,7 @@ _OWN_BANDWIDTH = (
 _TWO_CONSTANTS = (
     " The two-constants cutoff is where take-up is best fitted by one level on each side."
 )
+_CENSORED = " rdrobust cannot censor, so it gets the same censoring-weighted outcome as the curves."
 
 
 def compare(fit: Fit | Fits) -> pd.DataFrame:
@@ -87,7 +88,8 @@ def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
         index = pd.Index(list(rows), name="estimator")
         table = pd.DataFrame(list(rows.values()), index=index, columns=_COLUMNS)
         table.attrs["legend"] = _LEGEND + _OWN_BANDWIDTH * fit._result.kind.has_first_stage
-        table.attrs["legend"] += _TWO_CONSTANTS * (not fit._result.design.known)
+        table.attrs["legend"] += _TWO_CONSTANTS * _has_other_cutoffs(fit._result.design)
+        table.attrs["legend"] += _CENSORED * (fit._result.design.times is not None)
         yield table
 
 
@@ -141,12 +143,17 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
     model = fit.settings.model if design.models_outcome else "joint"
     for one in (one for one in ESTIMATORS.values() if not one.parametric):
         estimators[one.label.capitalize()] = partial(_ours, fit, cancel, one, "", model=model)
-    if not known:
+    if _has_other_cutoffs(design):
         places["two-constants cutoff"] = (lambda: plug_in.two_constants(design), _PLUG_IN)
         places["treatment model's cutoff"] = (treatment_mode, _PLUG_IN)
     return estimators | {
         f"Local linear at the {n}": partial(local_at, *at) for n, at in places.items()
     }
+
+
+def _has_other_cutoffs(design: Design) -> bool:
+    """Those that take-up gives by other means. A part has the whole study's."""
+    return not design.known and design.kind.has_takeup and design.whole is None
 
 
 def _ours(fit: Fit, cancel: Event, estimator: Estimator, note: str, **changes: Any) -> Row:

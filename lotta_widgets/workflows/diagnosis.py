@@ -9,7 +9,7 @@ from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.verdict import Phrase
 from lotta_widgets.simulated.mysteries import Mystery
 from lotta_widgets.workflows import checklist
-from lotta_widgets.workflows.fit import fit
+from lotta_widgets.workflows.fitting import fit
 
 
 class Sign(NamedTuple):

@@ -1,8 +1,10 @@
-"""`Fit`, and the function that samples one."""
+"""`Fit` and `Fits`, the public fronts of results. Each leads to the other, so they share a file."""
 
 import os
+import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
@@ -12,24 +14,36 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from lotta_widgets import transliteration
 from lotta_widgets.common import arguments
-from lotta_widgets.common.arrays import Score
-from lotta_widgets.common.options import among
 from lotta_widgets.common.printing import printable_code, printable_table
+from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.draws import Status
 from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT
-from lotta_widgets.model.settings import Cutoff, Model, Priors, Settings
-from lotta_widgets.outputs import code, destination, display, exports, inference_data, wording
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.outputs import (
+    answers,
+    code,
+    collection,
+    destination,
+    display,
+    exports,
+    inference_data,
+    wording,
+)
+from lotta_widgets.outputs.answers import Answer
 from lotta_widgets.outputs.archive import container
-from lotta_widgets.results import checks, curves, summary
-from lotta_widgets.results.checks import Check
-from lotta_widgets.results.collection import Variations
+from lotta_widgets.outputs.literals import plain
+from lotta_widgets.results import checks, compliers, contrasts, curves, summary
+from lotta_widgets.results.checks import Check, across
+from lotta_widgets.results.collection import Collection, Variations
+from lotta_widgets.results.parts import Split, Subgroups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.validation.checklist import Checklist
-from lotta_widgets.workflows import checklist, sampling
+from lotta_widgets.workflows import checklist, parts, progress, questions, sampling
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,11 +65,14 @@ class Fit:
         1.0
     """
 
-    #: The sweeps and pins that an explorer saved with it.
+    #: The sweeps, pins and subgroups that an explorer saved with it.
     _saved_beside: Sequence[Variations] = ()
+    _saved_split: Split | None = None
 
     def __init__(self, result: Result) -> None:
         self._result, self._extended = result.first or result, result
+        #: As an explorer shows them, and saves them.
+        self._answers: dict[questions.Question, Answer] = {}
 
     @property
     def study(self) -> Study:
@@ -146,6 +163,65 @@ class Fit:
             pd.DataFrame(list(rows.values()), index), *map(wording.caution, fits.values())
         )
 
+    def by(self, column: Any, bins: int | Sequence[float] | None = None) -> "Fits":
+        """The effect in each subgroup, by flexible curves and all at this fit's cutoff.
+
+        `Fits.contrast` gives their differences, and the check `groups_agree` tests whether all
+        share one effect. A subgroup that is too small is listed in `failures`.
+
+        Args:
+            column: One of the study's `covariates`, `adjust`, `group` or `cluster`.
+            bins: Cuts a number into so many equal groups, or at these edges. Each group takes in
+                its lower edge.
+
+        Raises:
+            LottaError: If the column cannot split the study, or no subgroup can be fitted.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> list(fit.by("female")), list(fit.by("age", bins=[30, 40]))
+            ([0, 1], ['under 30', '30 to under 40', '40 and over'])
+        """
+        self._require_finished("split")
+        return _warned(Fits(parts.subgroups(self._result, parts.split(self.study, column, bins))))
+
+    def outcomes(self) -> "Fits":
+        """The effect on the outcome and on each `secondary` one, by name and at this fit's cutoff.
+
+        Each is by flexible curves, on all the rows that have it. Their `summary` has `joint_low`
+        and `joint_high` too: intervals that hold for all the effects at once.
+
+        Examples:
+            >>> study = lw.datasets.cohort()
+            >>> list(lw.fit(study, cutoff=140, horizon=5, seed=1).outcomes())
+            ['years', 'pressure', 'fall']
+        """
+        self._require_finished("asked for its outcomes")
+        return _warned(Fits(parts.outcomes(self._result)))
+
+    def compliers(self, prob: float = 0.95) -> pd.DataFrame:
+        """What the compliers at the cutoff are like, by flexible curves, as a summary.
+
+        Its rows are their mean outcome, or risk, if `untreated` and if `treated`; the `effect`;
+        for an outcome that cannot be negative, the `ratio` of the two; and then each covariate's
+        mean. It warns of a risk that lies clearly outside 0 to 1, which contradicts the design.
+
+        Raises:
+            LottaError: For a dose or a kink, which have no compliers.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> list(fit.compliers().index)
+            ['untreated', 'treated', 'effect', 'ratio', 'age', 'female']
+        """
+        self._require_finished("asked for its compliers")
+        found = compliers.estimates(self._result, arguments.fraction(prob, "prob"))
+        for doubt in (doubts := answers.doubts(self._result)):
+            _warn(doubt.message)
+        flag = wording.Caution("Doubtful: see checks()" * bool(doubts))
+        caution = wording.caution(self._result)
+        return marked(summary.table(found, self.study.axis), caution if caution.flag else flag)
+
     def bands(self, scores: Any, prob: float = 0.95) -> pd.DataFrame:
         """The curves' pointwise medians and equal-tailed intervals, with a row per score.
 
@@ -179,7 +255,8 @@ class Fit:
 
         Args:
             name: `"takeup"`, `"outcome"`, `"score"`, `"cutoff"`, `"compliance"`, `"effect"`,
-                `"effect_by_cutoff"`, or `"overview"` for the explorer's first screen.
+                `"effect_by_cutoff"`, the compliers' `"survival"` if times are censored, or
+                `"overview"` for the explorer's first screen.
             ax: Where to draw.
 
         Examples:
@@ -256,12 +333,19 @@ class Fit:
             self._extended = found  # not otherwise, since another thread may have got further
         return found
 
-    def _report(self, tables: Mapping[str, pd.DataFrame], varied: Sequence[Variations] = ()) -> str:
+    def _report(
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        varied: Sequence[Variations] = (),
+        split: Split | None = None,
+    ) -> str:
         self._require_finished("reported")
         from lotta_widgets.outputs import report  # matplotlib is slow to import
 
         varied = varied or self._saved_beside
-        return report.render(self._extend(), checklist.run(self._extended), tables, varied)
+        result, asked = self._extend(), questions.of(self._result, split or self._saved_split)
+        more = list(filter(None, (questions.answer(self._result, one) for one in asked)))
+        return report.render(result, checklist.run(result), tables, varied, more)
 
     def _require_finished(self, action: str) -> None:
         if self.status != "done":
@@ -291,61 +375,193 @@ class Fit:
         return checklist.run(self._extended)
 
 
+class Fits(Mapping[Any, Fit]):
+    """Fits under labels, with one table, plot, report and file. `compare` and `validate` take it.
+
+    Args:
+        fits: Finished fits, of one study or of several. A label is a word or a number.
+
+    Examples:
+        >>> study = lw.datasets.clinic()
+        >>> trims = {"wide": (50, 950), "narrow": (200, 500)}
+        >>> fits = lw.Fits(
+        ...     {name: lw.fit(study, cutoff=(300, 399), trim=trims[name], seed=1) for name in trims}
+        ... )
+        >>> fits.summary().xs("cutoff", level="quantity")["map"].to_dict()
+        {'wide': 355.0, 'narrow': 355.0}
+        >>> list(fits.effects().loc["wide"].index)
+        ['paper', 'flexible']
+        >>> fits.checks().loc["guideline", "status"]
+        'warn'
+        >>> fits.plot().savefig("forest.png")
+        >>> fits.export("trims.csv")
+        >>> "lw.Fits(" in fits.code()
+        True
+        >>> fits.report("trims.html")
+        >>> fits.save("trims.lotta")
+    """
+
+    def __init__(self, fits: Mapping[Any, Fit] | Collection) -> None:
+        saved = fits if isinstance(fits, Collection) else _gathered(fits)
+        self._fits = {label: Fit(result) for label, result in saved.results.items()}
+        self._collection = saved.answered({label: fit._result for label, fit in self.items()})
+        self._latest = self._collection
+
+    @property
+    def study(self) -> Study:
+        """The data of all the fits or, if they differ, of the first."""
+        return self._collection.study
+
+    @property
+    def failures(self) -> dict[Any, str]:
+        """For each label that could not be fitted, the reason."""
+        return dict(self._collection.refusals)
+
+    def summary(self, prob: float = 0.95) -> pd.DataFrame:
+        """The estimates by label and `quantity`, with the columns of `Fit.summary` and a `note`.
+
+        A label that could not be fitted has one empty row, whose `note` says why. Subgroups and
+        outcomes of a fuzzy design have the intention to treat too, as `jump`.
+        """
+        return printable_table(collection.table(self._collection, arguments.fraction(prob, "prob")))
+
+    def effects(self, prob: float = 0.95) -> pd.DataFrame:
+        """The effect by label and `curves`."""
+        with_outcome = [fit for fit in self.values() if fit._result.design.models_outcome]
+        for fit in with_outcome or self.values():
+            fit.effects(prob)  # refuses a model without one, and runs any second fit
+        return marked(collection.effects(self._extended, prob), collection.caution(self._extended))
+
+    def contrast(self, a: Any, b: Any, prob: float = 0.95) -> pd.DataFrame:
+        """The fit `a` less the fit `b`, as a summary of the `effect` and the intention to treat.
+
+        Both are by flexible curves. It allows for the rows, clusters and cutoff that they share.
+        Fits of unrelated tables are taken to share no rows, and the table's corner says so.
+
+        Raises:
+            LottaError: If either label has no flexible estimate.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> list(fit.by("female").contrast(1, 0).index)
+            ['effect', 'jump']
+        """
+        found = contrasts.of(self._collection, a, b, arguments.fraction(prob, "prob"))
+        table = summary.table(found.estimates, self.study.axis).rename_axis("quantity")
+        others = self._collection.lead.estimator is not found.fits[0].estimator
+        said = ["by flexible curves"] * others + ["taken as independent"] * found.assumed
+        caution = max(map(wording.caution, found.fits))
+        return marked(table, caution if caution.flag else wording.Caution(", ".join(said)))
+
+    def checks(self) -> pd.DataFrame:
+        """Each of `Fit.checks`, by its worst verdict in any fit."""
+        return printable_table(checks.table(across.run(self._extend())))
+
+    def plot(self, name: str | None = None, ax: "Axes | None" = None) -> "Figure":
+        """Draw the forest plots side by side, or that of the effect or `"cutoff"` on `ax`."""
+        from lotta_widgets.outputs import figures  # matplotlib is slow to import
+
+        return figures.forests(self._collection, name, ax)
+
+    def code(self) -> str:
+        """Python that repeats these fits."""
+        return printable_code(code.fits_script(self._collection))
+
+    def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
+        """Write the estimates to `.csv` or `.tex`, or a plot to `.png`, `.svg` or `.pdf`."""
+        with destination.writing(path, *self._studies) as file:
+            file.write(exports.content(self._collection, Path(path).suffix, panel))
+
+    def report(
+        self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
+    ) -> None:
+        """Write one offline HTML file: the forest plots, the checks, each fit, and methods."""
+        with destination.writing(path, *self._studies) as file:
+            file.write(self._report(tables or {}).encode())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the studies' columns and every fit to a file that `load` opens."""
+        with destination.writing(path, *self._studies, saved_fit=True) as file:
+            file.write(container.content(self._extended))
+
+    def __getitem__(self, label: Any) -> Fit:
+        if label not in self._fits and isinstance(self._collection, Subgroups):
+            with suppress(LottaError):
+                label = self._collection.find(label)
+        if label not in self._fits and label in self.failures:
+            raise KeyError(f"{label!r} could not be fitted. {self.failures[label]}")
+        return self._fits[label]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._fits)
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def __repr__(self) -> str:
+        return collection.page(self._collection, self._extended).as_text()
+
+    def _repr_html_(self) -> str:
+        return collection.page(self._collection, self._extended).as_html()
+
+    @property
+    def _studies(self) -> list[Study]:
+        return [fit.study for fit in self.values()]
+
+    @property
+    def _extended(self) -> Collection:
+        """With the second fits that have been run."""
+        results = {label: fit._extended for label, fit in self.items()}
+        if results != (latest := self._latest).results:
+            latest = self._latest = self._collection.answered(results)
+        return latest
+
+    def _extend(self, cancel: Event | None = None) -> Collection:
+        noun = f"{self._collection.noun}s"
+        with progress.bar("Checking", noun, len(self), shown=cancel is None) as bar:
+            for fit in self.values():
+                fit._extend(cancel)
+                bar.update()
+        return self._extended
+
+    def _report(
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        varied: Mapping[Any, Sequence[Variations]] | None = None,
+    ) -> str:
+        from lotta_widgets.outputs import report  # matplotlib is slow to import
+
+        fits = self._extend()
+        checklists = {label: checklist.run(one) for label, one in fits.results.items()}
+        varied = varied or {label: fit._saved_beside for label, fit in self.items()}
+        return report.render_fits(fits, checklists, tables, varied)
+
+
 def marked(table: pd.DataFrame, *cautions: wording.Caution) -> pd.DataFrame:
     """A table whose corner says so if its numbers are no result."""
     return printable_table(table.rename_axis(columns=max(cautions).flag or None))
 
 
-def fit(
-    study: Study,
-    *,
-    cutoff: Cutoff = None,
-    eta: float = 0.2,
-    trim: tuple[Score, Score] | None = None,
-    model: Model = "joint",
-    priors: Priors | None = None,
-    draws: int = 1000,
-    chains: int = 4,
-    seed: int | None = None,
-    curves: str | None = None,
-    donut: float = 0.0,
-    **misspelt: Any,
-) -> Fit:
-    """Fit LoTTA, and return the finished fit.
+def _warned(fits: Fits) -> Fits:
+    if fits.failures:
+        _warn(f"{listing(fits.failures)} could not be fitted: see `failures`.", depth=4)
+    return fits
 
-    Args:
-        study: The data.
-        cutoff: A known cutoff, a `(low, high)` interval or a `CutoffPrior`. By default the
-            whole feasible range or, in a sharp design, the study's guideline.
-        eta: The smallest jump in take-up that counts as a cutoff. It is a floor under the
-            first stage of the parametric curves, but not under that of flexible ones.
-        trim: Keep only the rows whose score lies from `low` to `high`.
-        model: `"joint"`; `"treatment"`, which leaves the outcome out, and is what a study
-            without one gets; or `"cut"`, in which the outcome has no say in the cutoff.
-        priors: The model's constants.
-        draws: The least number of draws per chain. Sampling goes on, up to 16,000 per chain,
-            until the effect and the first stage each have 400 effective draws and an R-hat
-            of at most 1.01. If they never do, the fit warns, and says so wherever it shows.
-        chains: How many chains to run.
-        seed: One seed gives one result. The seed used is kept in the fit's `settings`.
-        curves: The outcome model that `summary`, `idata`, `bands` and the panels follow:
-            `"paper"` for LoTTA's parametric curves, or `"flexible"`. By default the former, unless
-            there are clusters, weights, covariates to adjust for or a donut. Those need flexible
-            curves, and take-up alone then locates the cutoff. `Fit.effects` gives both estimates.
-        donut: Leave out of the flexible curves the rows that are nearer the cutoff than this,
-            in the score's units, or in days.
-        **misspelt: Refused, with the nearest right name.
 
-    Raises:
-        LottaError: If the settings do not suit the study.
+def _warn(words: str, depth: int = 3) -> None:
+    warnings.warn(transliteration.for_streams(words, sys.stderr), stacklevel=depth)
 
-    Examples:
-        >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
-        >>> fit.summary()["median"].round(2).to_dict()
-        {'effect': 0.52, 'cutoff': 355.0, 'compliance': 0.36}
-    """
-    settings = Settings.from_keywords(**among(locals(), Settings), **misspelt)
-    result = sampling.finished(study, settings, show_progress=True)
-    if caution := str(wording.caution(result)):
-        warnings.warn(caution, stacklevel=2)
-    return Fit(result)
+
+def _gathered(fits: Any) -> Collection:
+    if not isinstance(fits, Mapping) or not fits:
+        raise LottaError(
+            "Give the fits under their labels, as in Fits({'wide': one, 'narrow': other})."
+        )
+    for label, fit in fits.items():
+        if not isinstance(plain(label), str | int | float) or plain(label) != label:
+            raise LottaError(f"A label must be a word or a number, not {label!r}.")
+        if not isinstance(fit, Fit) or fit.status != "done":
+            raise LottaError(f"{label!r} is no finished fit. Use fit(), or the explorer's wait().")
+    results = {plain(label): fit._extended for label, fit in fits.items()}
+    asked = {label: one.settings for label, one in results.items()}
+    return Collection(next(iter(results.values())).study, asked, results)

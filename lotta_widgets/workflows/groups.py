@@ -21,8 +21,8 @@ from lotta_widgets.results.analysis import BY_GROUP, is_by_label
 from lotta_widgets.results.checks import Check, across
 from lotta_widgets.results.pooling import ALL, Groups
 from lotta_widgets.workflows import progress
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits, answers
+from lotta_widgets.workflows.fit import Fit, Fits
+from lotta_widgets.workflows.fits import answers
 
 
 class GroupFits(Fits):

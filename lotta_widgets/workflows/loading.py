@@ -9,8 +9,7 @@ from lotta_widgets.results.analysis import Findings
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import sampling, variations
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
+from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.groups import GroupFits
 
 
@@ -36,6 +35,7 @@ def load(path: str | os.PathLike[str]) -> Fit | Fits:
     for group, fit in front.items() if isinstance(front, Fits) else [(None, front)]:
         pins = [saved.fit(pin) for pin in saved.analysis.pins if pin.group == group]
         swept = [found for sweep, found in saved.sweeps.items() if sweep.base.group == group]
+        fit._saved_split = saved.analysis.split
         fit._saved_beside = variations.beside(fit._extended, pins, swept)
     return front
 

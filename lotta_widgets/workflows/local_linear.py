@@ -82,8 +82,7 @@ def centred(design: Design, score: Floats, cutoff: float) -> Floats:
             f"Does not apply: one side has {fewest} distinct scores, and this method needs "
             f"at least {_LEAST_DISTINCT}."
         )
-    unit = _power_of_two(design.limits.highest - design.limits.lowest)
-    return (cutoff - score if design.ties_below else score - cutoff) / unit
+    return (cutoff - score if design.ties_below else score - cutoff) / _unit(design)
 
 
 def effect_at(design: Design, cutoff: float) -> Jump:
@@ -113,6 +112,11 @@ def _at(design: Design, cutoff: float, *, fuzzy: bool) -> Jump:
         weights=rows.weights,
         covs=np.column_stack(covariates) if covariates else None,
     )
+    if design.kind.derivative:  # a change of slope keeps its sign on a mirrored axis
+        slope = Interval(
+            *(one / _unit(design) for one in (found.first_stage if fuzzy else found.effect))
+        )
+        return found._replace(first_stage=slope) if fuzzy else found._replace(effect=slope)
     toward_treated = -1 if design.flipped != design.ties_below else 1
     if fuzzy:
         return found._replace(first_stage=signed(found.first_stage, toward_treated))
@@ -150,7 +154,8 @@ def jump(
         with quiet() as heard:
             # With clusters it switches to this by itself, but warns of that.
             vce = {} if options.get("cluster") is None else {"vce": "cr1"}
-            result = rdrobust(values / unit, x, c=0, fuzzy=treatment, **options, **vce)
+            slope = {"deriv": 1} if design.kind.derivative else {}
+            result = rdrobust(values / unit, x, c=0, fuzzy=treatment, **options, **vce, **slope)
             effect = _robust(result, unit)
             first_stage = Interval() if treatment is None else _first_stage(result)
     except Exception as error:  # rdrobust raises bare exceptions on data that it cannot use
@@ -165,6 +170,10 @@ def _print_unless_silenced(*values: Any, **options: Any) -> None:
         print(*values, **options)
     elif values and str(values[0]).startswith(_PRINTED_WARNING):
         heard.append(str(values[0]))
+
+
+def _unit(design: Design) -> float:
+    return _power_of_two(design.limits.highest - design.limits.lowest)
 
 
 def _power_of_two(size: float) -> float:

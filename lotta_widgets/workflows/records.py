@@ -2,18 +2,30 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from lotta_widgets.common.muting import muted
+from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.outputs import collection, wording
 from lotta_widgets.results.pooling import ALL
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
+from lotta_widgets.workflows.questions import COMPLIERS, Question
 
 
-def as_json(fit: Fit | GroupFits) -> str:
+def as_json(fit: Fit | GroupFits, asked: Sequence[Question] = ()) -> str:
     record = _one(fit) if isinstance(fit, Fit) else _groups(fit)
+    for one in asked:
+        assert isinstance(fit, Fit)
+        try:
+            with muted(UserWarning):  # the record says the same
+                answer = _answer(fit, one)
+        except LottaError as refusal:
+            answer = {"refusal": reason(refusal)}
+        record[one if isinstance(one, str) else "subgroups"] = answer
     return json.dumps(record | {"notes": fit.study.notes}, indent=2, allow_nan=False)
 
 
@@ -29,6 +41,22 @@ def _one(fit: Fit) -> dict[str, Any]:
         "effects": {curves: _rows(table.droplevel(0)) for curves, table in effects},
         "checks": fit.checks().to_dict("index"),
     }
+
+
+def _answer(fit: Fit, question: Question) -> dict[str, Any]:
+    if question == COMPLIERS:
+        return _rows(fit.compliers())
+    fits = fit.outcomes() if isinstance(question, str) else fit.by(*question)
+    summary, (first, *others) = fits.summary().drop(columns="note"), fits
+    record = {
+        "summary": {str(label): _rows(summary.loc[[label]].droplevel(0)) for label in fits},
+        "failures": {str(label): why for label, why in fits.failures.items()},
+        "checks": fits.checks().to_dict("index"),
+    }
+    if isinstance(question, str):
+        return record
+    differences = {str(label): _rows(fits.contrast(label, first)) for label in others}
+    return record | {"column": question.column, "reference": str(first), "contrasts": differences}
 
 
 def _groups(fits: GroupFits) -> dict[str, Any]:

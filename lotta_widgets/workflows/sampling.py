@@ -11,9 +11,9 @@ from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.inference.estimators import ESTIMATORS, ROBUST
-from lotta_widgets.inference.s1_candidates import steps
+from lotta_widgets.inference.s1_candidates import doses, steps
 from lotta_widgets.model.design import Design
-from lotta_widgets.model.preparation import prepare
+from lotta_widgets.model.preparation import located, prepare
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import progress
@@ -53,6 +53,9 @@ def sample(design: Design, cancel: Event | None, *, show_progress: bool = False)
 
 def result_of(study: Study, design: Design, sampled: Draws | None) -> Result:
     """With every closed form that applies. Any but the one that the design follows may fail."""
+    if not design.known and design.models_outcome:
+        sampled = sampled or doses.draw_cutoffs(design.whole or design)
+        design = located(study, design, sampled.cutoff)
     closed_forms, refusals = {}, {}
     for one in ESTIMATORS.values() if design.models_outcome else ():
         if (why := one.refusal(design)) and one.name == design.curves:

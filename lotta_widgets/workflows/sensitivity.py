@@ -16,6 +16,7 @@ from lotta_widgets.results.validation import strength
 _GUIDELINE_MASS, _HUMP = 0.9, (3, 3)
 _MOST_KEPT = 0.95
 _TRIM_STEPS = (0.35, 0.5, 0.7, 0.85)
+_HORIZONS = (0.2, 0.4, 0.6, 0.8)
 _ETAS = (0.05, 0.1, 0.15, 0.2, 0.3)
 
 
@@ -25,8 +26,8 @@ def narrower_trim(result: Result) -> dict[str, Any]:
 
 
 def smaller_eta(result: Result) -> dict[str, Any]:
-    if not result.kind.has_first_stage:
-        raise LottaError("A sharp design has no η.")
+    if not result.design.uses_eta:
+        raise LottaError("η plays no part in this fit.")
     return {"eta": lower_eta(result.settings.eta)}
 
 
@@ -127,6 +128,11 @@ def sweep_values(result: Result, name: str) -> list[Any]:
         if len(apply) < 2:
             raise LottaError(f"Only {result.estimator.label} apply to this fit.")
         return [one.name for one in apply]
+    if name == "horizon":
+        longest = result.design.follow_up(result.draws.cutoff).longest
+        return sorted(
+            {*(_round(share * longest, longest) for share in _HORIZONS), settings.horizon or 0}
+        )
     if name == "donut":
         return sorted({0.0, *strength.radii(result), settings.donut})
     if not result.design.suits_paper:

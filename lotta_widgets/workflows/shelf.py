@@ -79,6 +79,8 @@ class Shelf:
         self.sweeps |= saved.sweeps
         if saved.groups is not None:
             self.file_groups(GroupFits(saved.groups))
+        if isinstance(shown := self.fits.get(saved.analysis.shown), Fit):
+            shown._answers.update(saved.answers)
 
     def findings(self, analysis: Analysis) -> Findings | None:
         """Of an analysis that lacks nothing. None if it was refused."""
@@ -90,7 +92,9 @@ class Shelf:
             return None
         swept = {one: v for one in analysis.sweeps if isinstance(v := self.sweeps[one], Variations)}
         assert isinstance(pooled, Groups | None)
-        return Findings(analysis, pooled, results, swept)
+        shown = self.fits.get(analysis.shown)
+        answers = {**shown._answers} if isinstance(shown, Fit) else {}
+        return Findings(analysis, pooled, results, swept, answers=answers)
 
     def beside_each(self, analysis: Analysis) -> dict[Label | None, list[Variations]]:
         """For each group that was fitted, what its section of a report compares it with."""

@@ -7,8 +7,7 @@ import pandas as pd
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.workflows import checklist
 from lotta_widgets.workflows.comparison import require_finished, stacked
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
+from lotta_widgets.workflows.fit import Fit, Fits
 
 
 def validate(fit: Fit | Fits) -> pd.DataFrame:

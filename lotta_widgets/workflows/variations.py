@@ -13,6 +13,8 @@ from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.estimators import ROBUST
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.terms import kind_of
 from lotta_widgets.outputs import wording
 from lotta_widgets.outputs.robustness import NAMES
 from lotta_widgets.results.collection import EVERYTHING, PINS, Variant, Variations
@@ -24,26 +26,31 @@ from lotta_widgets.workflows import fits, sampling, sensitivity
 Change: TypeAlias = tuple[tuple[str, ...], dict[str, Any]]
 
 
-def offered(study: Study) -> list[str]:
-    """The settings that this study can sweep over."""
-    fuzzy, outcome = study.record.facts.kind.has_first_stage, study.outcome is not None
-    needs = {"eta": fuzzy, "cutoff": fuzzy, "model": fuzzy and outcome, "trim": True}
+def offered(study: Study, settings: Settings) -> list[str]:
+    """The settings that such a fit can sweep over."""
+    kind, outcome = kind_of(study, settings), study.outcome is not None
+    needs = {
+        "eta": kind.has_takeup,
+        "cutoff": kind.locates_cutoff,
+        "model": kind.has_takeup and outcome and study.event is None,
+        "curves": kind.has_compliers and outcome and study.event is None,
+        "trim": True,
+        "horizon": study.event is not None,
+    }
     return [name for name in NAMES if needs.get(name, outcome)]
 
 
-def is_offered(study: Study, name: str) -> bool:
-    return name == EVERYTHING or name in offered(study)
+def is_offered(study: Study, settings: Settings, name: str) -> bool:
+    return name == EVERYTHING or name in offered(study, settings)
 
 
 def over(base: Result, name: str) -> Variations:
     """The plan of a sweep, or with `EVERYTHING` of the specification curve."""
     if name == EVERYTHING:
         return _plan(base, name, _specifications(base))
-    if name not in offered(base.study):
-        raise LottaError(
-            f"Sweep this study over {listing(offered(base.study), 'or')}, not {name!r}."
-        )
-    if name in ("model", "curves", "donut") and not base.design.models_outcome:
+    if name not in (names := offered(base.study, base.settings)):
+        raise LottaError(f"Sweep this study over {listing(names, 'or')}, not {name!r}.")
+    if name in ("model", "curves", "donut", "horizon") and not base.design.models_outcome:
         raise LottaError("This sweep compares effects, so choose the joint or the cut model first.")
     # Or a radius of 0 would change the model too.
     fixed = {"curves": ROBUST.name} if name == "donut" else {}

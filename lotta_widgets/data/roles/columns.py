@@ -1,5 +1,6 @@
 """Turn a column's values into the numbers that its role needs."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from lotta_widgets.common.words import (
 from lotta_widgets.data.cleaning import misfits, missing
 from lotta_widgets.data.score.axis import days
 from lotta_widgets.errors import LottaError
-from lotta_widgets.files.notes import refusal
+from lotta_widgets.files.notes import Note, note_of, refusal
 from lotta_widgets.files.spelling.text import Column
 
 # Squares and cubes of larger values overflow.
@@ -48,26 +49,57 @@ def levels(values: Column) -> dict[str, Any]:
     return {fold(value): value for value in sorted(values.dropna().unique())}
 
 
-def refuse_shares(values: Column, name: str) -> None:
-    """A treatment that is a share, or a percentage, cannot be mended by recoding it."""
-    if values.dtype.kind != "f" or values.nunique() <= 2:
+def refuse_dose(values: Column, name: str) -> None:
+    """For a treatment that is an amount or a share, which no recoding can mend."""
+    if values.dtype.kind != "f" or (count := values.nunique()) <= 2:
         return
     low, high = values.min(), values.max()
     percent = 20 < high <= 100 and (values.dropna() % 1 > 0).any()
     if low >= 0 and (high <= 1 or percent):
-        raise refusal(
-            "treatment",
-            f"Column {name!r} runs from {low:g} to {high:g}, so it seems to be the share treated, "
-            "and each row a group of people. The model needs a 0 or 1 for each person, and "
-            "rounding the shares would bias the effect. Use the people's own rows if you have "
-            "them,",
-            "with cluster= for their group. If not, leave `treatment` out, give the cutoff, "
-            "and use weights= for the groups' sizes. That gives the effect of crossing the "
-            f"cutoff; divide it by the jump that you get with outcome={name!r}.",
-            "with their group as the cluster. If not, choose no treatment, give the cutoff, and "
-            "take the groups' sizes as weights. That gives the effect of crossing the cutoff; "
-            f"divide it by the jump that you get with {name!r} as the outcome.",
+        cause = "so it seems to be the share treated. Rounding it would bias the effect"
+    elif count > 2 + _MOST_STRAYS:
+        cause = f"with {count:,} values where a treatment takes two. Recode it as 0 and 1"
+    else:
+        return
+    cause = f"Column {name!r} runs from {low:g} to {high:g}, {cause}."
+    raise or_dose(Note(cause, option="treatment")).refusal()
+
+
+def or_dose(note: Note) -> Note:
+    """A dose is only ever offered, since 0, 1 and 9 are more likely codes."""
+    offer = "If it is an amount or a share, whose effect is per unit,"
+    return replace(
+        note,
+        text=f"{note.text} {offer} give treatment_type='dose'.",
+        on_screen=f"{note.plain} {offer} take it as a dose.",
+        remedies={**(note.remedies or {}), "Take it as a dose": {"treatment_type": "dose"}},
+    )
+
+
+def as_treatment(values: Column, name: str, positive: Any) -> Floats:
+    """As 0 and 1."""
+    refuse_dose(values, name)
+    try:
+        return as_binary(values, name, positive)
+    except LottaError as error:
+        if values.dtype.kind == "f" and values.nunique() > 2:
+            raise or_dose(note_of(error)).refusal() from None
+        raise
+
+
+def as_times(values: Column, name: str) -> Floats:
+    """The lengths of follow-up."""
+    if values.dtype.kind == "M":
+        raise LottaError(
+            f"Column {name!r} holds dates, and with an event it must hold lengths of time. "
+            "Subtract the date on which each follow-up began."
         )
+    if ((times := as_numbers(values, name)) < 0).any():
+        raise LottaError(
+            f"Column {name!r} goes down to {np.nanmin(times):g}, and with an event it must hold "
+            "times of 0 or more. Correct those rows, or mark them as missing."
+        )
+    return times
 
 
 def as_binary(values: Column, name: str, positive: Any = None) -> Floats:

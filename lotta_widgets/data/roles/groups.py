@@ -15,6 +15,8 @@ from lotta_widgets.files.spelling.text import Column
 
 Label: TypeAlias = str | int | float
 _MOST_GROUPS = 500
+#: The most values of a column whose words are kept, and by which a fit can be split.
+MOST_LEVELS = 100
 
 
 def labels(column: Column, numbers: Floats, name: str) -> tuple[Label, ...]:
@@ -32,6 +34,18 @@ def labels(column: Column, numbers: Floats, name: str) -> tuple[Label, ...]:
         )
     spellings = column[present].astype(object).groupby(numbers[present])
     return tuple(_plain(some.value_counts().index[0]) for _, some in spellings)
+
+
+def levels(spelt: Column, numbers: Floats) -> tuple[tuple[float, Label], ...]:
+    """Each of a few numbers, with the commonest way in which a column spells it."""
+    present = ~np.isnan(numbers)
+    if np.unique(numbers[present]).size > MOST_LEVELS:
+        return ()
+    spellings = spelt[present].astype(object).groupby(numbers[present])
+    found = ((float(number), _plain(some.value_counts().index[0])) for number, some in spellings)  # type: ignore[arg-type]
+    # A text file's True is the same as a frame's.
+    truths = {"true": True, "false": False}
+    return tuple((number, truths.get(str(word).lower(), word)) for number, word in found)
 
 
 def find(known: Sequence[Label], wanted: Any) -> Label:

@@ -13,6 +13,7 @@ _LEAST_ERRORS, _LEAST_LEAD = 6.0, 1.5
 # than the largest that chance gives among that many windows. About one coin in 500 passes.
 _JUMP_SHARES, _SPARE_ERRORS, _LEAST_JUMP = (1 / 4, 1 / 6, 1 / 12, 1 / 30), 2.6, 0.15
 _NARROWEST, _FEW_PAIRS = 15, 4
+_DOSE_ERRORS = 3.5
 
 
 def falls(score: Floats, treatment: Floats) -> bool:
@@ -31,6 +32,29 @@ def falls(score: Floats, treatment: Floats) -> bool:
     error = np.sqrt(0.5 / window)  # at most
     needed = max(_LEAST_ERRORS * error, _LEAST_LEAD * with_trend.max(initial=0))
     return trend_falls != bool(-with_trend.min(initial=0) > needed)
+
+
+def dose_falls(score: Floats, dose: Floats) -> bool:
+    """Whether a dose falls at its clearest step or, if it has none, along the score.
+
+    The step is that of `jumps`, with the dose's own scatter within the windows for its noise.
+    """
+    before, totals = _running_totals(score, dose - dose.mean())
+    best, rise = 0.0, -float(totals[:-1] @ np.diff(before) + totals[1:] @ np.diff(before))
+    squares = _running_totals(score, (dose - dose.mean()) ** 2)[1]
+    for window in (max(int(share * score.size), _NARROWEST) for share in _JUMP_SHARES):
+        room = np.minimum(np.minimum(before, score.size - before) / 2, window)
+        edges, width = before[room >= _NARROWEST], room[room >= _NARROWEST]
+        (a, b, c, d), mean_squares = (
+            np.diff([np.interp(edges + k * width, before, one) for k in range(-2, 3)], axis=0)
+            / width
+            for one in (totals, squares)
+        )
+        variance = np.mean(mean_squares - np.square([a, b, c, d]), axis=0) + 1e-4 * dose.var()
+        errors = (1.5 * (c - b) - 0.5 * (d - a)) / np.sqrt(5 * variance / width)
+        if errors.size and np.abs(errors).max() > max(best, _DOSE_ERRORS):
+            best, rise = np.abs(errors).max(), errors[np.abs(errors).argmax()]
+    return bool(rise < 0)
 
 
 def jumps(score: Floats, treatment: Floats, among: int = 1) -> bool:

@@ -32,16 +32,18 @@ class Flexible(Estimator):
                 fits.append(
                     partial(_at, design, node.cutoff, jump, uniforms(share, 3, 0.5 / share))
                 )
-        bounds = (0, 1) if role == "treatment" else design.family.bounds
+        bounds = design.treatment_bounds if role == "treatment" else design.family.bounds
         return lambda scores: np.vstack([fit(scores) for fit in fits]).clip(*bounds)
 
     def methods(self, study: Study, design: Design, draws: Draws) -> str:
-        settings, fuzzy = design.settings, design.models_treatment
+        settings, kind, fuzzy = design.settings, design.kind, design.models_treatment
         ignored = ", which takes observations as independent and unweighted"
+        treatment = f" and {kind.uptake}" * fuzzy
+        whose = "LoTTA's" if kind.has_takeup else "that"
         fixed = " and fixed effects" * any(design.adjust.values())
         sentences = {
             "The flexible curves are not part of the LoTTA paper, but an addition of "
-            f"lotta-widgets. On each side they model the binned outcome{' and take-up' * fuzzy} "
+            f"lotta-widgets. On each side they model the binned outcome{treatment} "
             "as a quadratic plus a Gaussian process whose roughness is averaged over, with noise "
             "estimated locally, so that doubt about the curves' shape enters the interval.": True,
             "Their intervals come from a closed form, and have equal tails.": draws.ratios,
@@ -49,8 +51,12 @@ class Flexible(Estimator):
             "has no ends if the first stage may be zero.": fuzzy and draws.ratios,
             "Their highest-density intervals come from a closed form.": not draws.ratios,
             f"Their first stage is cut to at least {settings.eta}.": fuzzy and not draws.ratios,
-            "They were averaged over LoTTA's posterior of the cutoff"
+            f"They were averaged over {whose} posterior of the cutoff"
             f"{ignored * bool(study.cluster or study.weights)}.": not design.known,
+            f"Times were censored where {study.event} is 0. Survival was estimated by augmented "
+            "inverse probability of censoring weighting, with Kaplan-Meier curves for each side"
+            f"{' and treatment' * fuzzy} near the cutoff, which assumes that censoring is "
+            "independent of survival within those.": study.event,
             f"Observations were weighted by {study.weights}.": study.weights,
             f"Errors were clustered by {study.cluster}, with Student's t for the number of "
             "clusters.": study.cluster,

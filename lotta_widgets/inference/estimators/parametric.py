@@ -9,10 +9,18 @@ from lotta_widgets.data import Study
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.inference.estimators.base import Curve, Estimator
 from lotta_widgets.model.curves import gate, takeup_side
-from lotta_widgets.model.design import Design, beyond_paper
+from lotta_widgets.model.design import Design
 from lotta_widgets.model.units import SIDES
 
-_IN_WORDS = {"cluster": "clusters", "adjust": "covariates", "donut": "a donut"}
+_IN_WORDS = {
+    "cluster": "clusters",
+    "adjust": "covariates",
+    "event": "censored times",
+    "dose": "a dose",
+    "part": "another fit's cutoff",
+    "donut": "a donut",
+    "kink": "a kink",
+}
 
 
 class Parametric(Estimator):
@@ -21,7 +29,7 @@ class Parametric(Estimator):
     parametric = True
 
     def refusal(self, design: Design) -> str:
-        if beyond := beyond_paper(design.rows, design.settings):
+        if beyond := design.beyond_paper:
             *most, last = (_IN_WORDS.get(name, name) for name in beyond)
             why = f"they cannot use {', '.join(most) + ' or ' if most else ''}{last}"
         else:

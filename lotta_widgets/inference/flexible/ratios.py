@@ -25,11 +25,11 @@ def estimate(design: Design, sampled: Draws | None, asked: Iterable[Estimand] = 
     Raises:
         LottaError: If the rows cannot carry the curves.
     """
-    ratios = {one.name: _jumps(design, sampled, one) for one in asked}
+    ratios = {one.name: jumps(design, sampled, one) for one in asked}
     return closed_form.draws(design, sampled, ratios)
 
 
-def _jumps(design: Design, sampled: Draws | None, estimand: Estimand) -> Jumps:
+def jumps(design: Design, sampled: Draws | None, estimand: Estimand) -> Jumps:
     """p(a, b) = Σ_k w_k p(a, b | c_k), over the nodes c_k of the cutoff's draws, of weight w_k."""
     cutoff, status = closed_form.cutoffs(design, sampled)
     fit = partial(_ratio, design) if status == "done" else _recent(design)
@@ -37,13 +37,13 @@ def _jumps(design: Design, sampled: Draws | None, estimand: Estimand) -> Jumps:
     # the rows too, or one seed would tie the draws of any two fits together.
     values = np.random.default_rng([design.settings.seed or 0, *b"flexible"])
     order = design.shuffler()
-    jumps, influence = np.empty((2, cutoff.size)), np.zeros((2, design.n_rows))
+    drawn, influence = np.empty((2, cutoff.size)), np.zeros((2, design.n_rows))
     for node in cutoffs.nodes(design, cutoff, status):
         kept, ratio = fit(estimand, node.cutoff)
         uniform = uniforms(node.members.size, DIMENSIONS, values.random((DIMENSIONS, 1)))
-        jumps[:, order.permutation(node.members)] = ratio.draw(uniform)
+        drawn[:, order.permutation(node.members)] = ratio.draw(uniform)
         influence[:, kept] += ratio.influence * (node.members.size / cutoff.size)
-    return Jumps(jumps.reshape(2, *cutoff.shape), influence)
+    return Jumps(drawn.reshape(2, *cutoff.shape), influence)
 
 
 def _ratio(design: Design, estimand: Estimand, cutoff: float) -> tuple[Ints, Ratio]:
@@ -52,13 +52,13 @@ def _ratio(design: Design, estimand: Estimand, cutoff: float) -> tuple[Ints, Rat
     kept, both = sides.around(design, cutoff, adjusted=True)
     sign, columns = -1 if design.flipped else 1, estimand.columns(design)
     numerator, denominator = (None if one is None else sign * one[kept] for one in columns)
-    return kept, Ratio.of(both, numerator, denominator)
+    return kept, Ratio.of(both, numerator, denominator, design.kind.derivative)
 
 
 def _recent(design: Design) -> Callable[[Estimand, float], tuple[Ints, Ratio]]:
     """Previews share their curves, which η and the cutoff's prior do not change."""
-    rules = design.settings.donut, design.flipped, design.ties_below, *design.adjust.items()
-    if (fit := _RECENT.get(key := (design.rows, *rules))) is None:
+    rules = design.settings.donut, design.settings.horizon, design.flipped, design.ties_below
+    if (fit := _RECENT.get(key := (design.rows, *rules, *design.adjust.items()))) is None:
         _RECENT.clear()
         fit = _RECENT[key] = lru_cache(_RECENT_RATIOS)(partial(_ratio, design))
     return fit

@@ -18,9 +18,9 @@ class Around(NamedTuple):
     kept: Ints
     sides: Sides
 
-    def jump(self, values: Any) -> Jump:
+    def jump(self, values: Any, derivative: int = 0) -> Jump:
         """Of a column that has a value for every row of the design."""
-        return Jump.of(self.sides, values[self.kept])
+        return Jump.of(self.sides, values[self.kept], derivative)
 
 
 def around(design: Design, cutoff: float, *, adjusted: bool = False) -> Around:

@@ -4,10 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data.parts import splitting_columns
 from lotta_widgets.inference.estimators import ESTIMATORS
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import palette
 from lotta_widgets.outputs.archive import reading, schema, writing
+from lotta_widgets.outputs.archive.answers import ANSWER
 from lotta_widgets.outputs.archive.migrations import Index
 from lotta_widgets.outputs.archive.schema import require
 from lotta_widgets.outputs.robustness import NAMES
@@ -41,6 +43,8 @@ def written(saved: Findings, arrays: dict[str, Floats]) -> Index:
         "by_group": analysis.by_group,
         "group": analysis.group,
         "given": dict(saved.given),
+        "split": schema.written(analysis.split),
+        "answers": schema.written(list(saved.answers.items())),
         "others": others,
         "all_rows": places[saved.fits[analysis.shown]] if analysis.shown in saved.fits else None,
         "pins": [places[saved.fit(pin)] for pin in analysis.pins],
@@ -78,8 +82,14 @@ def read(about: Index, main: Result | Collection, arrays: reading.Arrays) -> Fin
     crowded = (sum(pin.group == one.group for pin in pins) > palette.MOST_PINS for one in pins)
     require(not any(crowded), "too many pins")
     given = {str(name): str(text) for name, text in about["given"].items()}
-    analysis = replace(analysis, pins=pins, sweeps=tuple(sweeps))
-    return Findings(analysis, groups, fits, sweeps, given)
+    split = about["split"] and schema.SPLIT(about["split"])
+    require(not split or split.column in splitting_columns(study.record.facts), "a stray split")
+    answers = {
+        schema.SPLIT(asked) if isinstance(asked, dict) else str(asked): ANSWER(answer)
+        for asked, answer in about["answers"]
+    }
+    analysis = replace(analysis, pins=pins, sweeps=tuple(sweeps), split=split)
+    return Findings(analysis, groups, fits, sweeps, given, answers)
 
 
 def _results(main: Result | Groups) -> list[Result]:
@@ -98,7 +108,7 @@ def _choices(about: Index, main: Result | Groups) -> Analysis:
 
 def _require_same(asked: Specification, used: Specification) -> None:
     """In all that no default fills in, and that dates do not spell in two ways."""
-    alike = "eta", "donut", "draws", "chains", "seed", "priors"
+    alike = "eta", "donut", "draws", "chains", "seed", "priors", "kink", "horizon"
     same = all(getattr(asked.settings, name) == getattr(used.settings, name) for name in alike)
     require(same and asked.group == used.group, "a fit of other settings")
 

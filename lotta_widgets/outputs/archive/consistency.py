@@ -27,8 +27,11 @@ def check_study(record: Record) -> None:
     require({one.role for one in facts.variables} <= set(get_args(Role)), "unknown roles")
     require({one.column for one in facts.categories} <= facts.nominal, "stray categories")
     require(rows.weights is None or bool((rows.weights > 0).all()), "weights below zero")
-    for column in rows.treatment, rows.outcome if facts.outcome_type == "binary" else None:
-        require(column is None or bool(np.isin(column, (0, 1)).all()), "values other than 0 and 1")
+    for one in (one for one in facts.variables if one.kind == "binary"):
+        column = record.columns[one.name]
+        require(
+            bool((np.isin(column, (0, 1)) | np.isnan(column)).all()), "values other than 0 and 1"
+        )
 
     require((facts.bounds is not None) == (facts.outcome_type == "bounded"), "stray bounds")
     if facts.bounds is not None and rows.outcome is not None:
@@ -46,7 +49,7 @@ def check_study(record: Record) -> None:
         require(bool(on_grid), "scores that are off their grid")
 
     defaults = {"ties": "above", "treated": "auto" if facts.kind.has_first_stage else "above"}
-    for name in "ties", "treated", "outcome_type":
+    for name in "ties", "treated", "outcome_type", "treatment_type":
         stated = asked.get(name, defaults.get(name, "auto"))
         require(stated in ("auto", getattr(facts, name)), f"{name} other than was asked for")
 

@@ -78,6 +78,14 @@ def _add_analysis(index: Index) -> None:
         study["origin"]["ones"] = []
 
 
+def _add_questions(index: Index) -> None:
+    members = index.get("members", ())
+    for study in filter(None, [index["study"], *(one.get("study") for one in members)]):
+        study["parts"] = []
+    if index["analysis"]:
+        index["analysis"] |= {"split": None, "answers": []}
+
+
 #: From format 1 to 2, from 2 to 3, and so on.
 STEPS: tuple[Callable[[Index], None], ...] = (
     _add_flexible_curves,
@@ -87,5 +95,6 @@ STEPS: tuple[Callable[[Index], None], ...] = (
     _add_jumps,
     _name_variables_and_estimators,
     _add_analysis,
+    _add_questions,
 )
 FORMAT_VERSION = len(STEPS) + 1

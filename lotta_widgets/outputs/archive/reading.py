@@ -7,7 +7,7 @@ refused and no estimator run, so later rules and methods cannot change an old fi
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,6 +31,7 @@ from lotta_widgets.outputs.archive import consistency, schema
 from lotta_widgets.outputs.archive.migrations import Index
 from lotta_widgets.outputs.archive.schema import require
 from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.parts import Outcomes, Parts, Subgroups
 from lotta_widgets.results.pooling import Groups, Pooled
 from lotta_widgets.results.result import Result
 
@@ -42,7 +43,8 @@ def put_together(index: Index, arrays: Arrays) -> Result | Collection:
     """From an index in today's format."""
     study = _study(index["study"], arrays)
     if "fits" in index:
-        return result(study, index["fits"], arrays)
+        main = result(study, index["fits"], arrays)
+        return _parts(main, index, arrays) if "parts" in index else main
     key = "groups" if "groups" in index else "members"
     labels = study.groups if key == "groups" else [schema.label(e["label"]) for e in index[key]]
     asked, answers = {}, dict[Any, Result | str]()
@@ -70,6 +72,28 @@ def put_together(index: Index, arrays: Arrays) -> Result | Collection:
     return Groups(study, asked, saved=pooled).answered(answers)
 
 
+def _parts(base: Result, index: Index, arrays: Arrays) -> Parts:
+    parts, answers = {}, dict[Any, Result | str]()
+    for place, entry in enumerate(index["parts"]):
+        part = schema.part(entry["part"])
+        parts[label := getattr(part, "label", part.column)] = part
+        if "refusal" in entry:
+            answers[label] = str(entry["refusal"])
+        else:
+            study, inside = (
+                base.study.record.narrowed(part),
+                inside_folder(arrays, f"parts/{place}"),
+            )
+            cutoffs = None if base.design.known else base.sampled
+            answers[label] = result(from_record(study), entry["fits"], inside, sampled=cutoffs)
+    lead = next(one for one in answers.values() if isinstance(one, Result))
+    asked = dict.fromkeys(parts, lead.settings)
+    if index["split"] is None:
+        return Outcomes(base.study, asked, base=base, parts=parts).answered(answers)
+    split = schema.SPLIT(index["split"])
+    return Subgroups(base.study, asked, base=base, parts=parts, split=split).answered(answers)
+
+
 def inside_folder(arrays: Arrays, folder: str) -> Arrays:
     return lambda name, dimensions: arrays(f"{folder}/{name}", dimensions)
 
@@ -81,23 +105,26 @@ def _finite(values: Floats) -> Floats:
 
 def _study(about: Index, arrays: Arrays) -> Study:
     names, origin = about.pop("columns"), schema.ORIGIN(about.pop("origin"))
+    parts = list(map(schema.part, about.pop("parts")))
     columns = {name: arrays(f"study/{place}", 1) for place, name in enumerate(names)}
     facts = schema.FACTS(about)
     require(names == facts.columns, "columns that do not match")
     require(len({values.size for values in columns.values()}) == 1, "columns of unequal length")
     record = Record(facts, columns, origin)
     consistency.check_study(record)
-    return from_record(record)
+    return from_record(reduce(Record.narrowed, parts, record))
 
 
-def result(study: Study, fits: Index, arrays: Arrays, role: str = "fit") -> Result:
-    about, sampled = fits[role], None
+def result(
+    study: Study, fits: Index, arrays: Arrays, role: str = "fit", sampled: Draws | None = None
+) -> Result:
+    """`sampled` is for a part, whose draws of the cutoff are stored with the whole."""
+    about = fits[role]
     design, second = _design(study, schema.SETTINGS(about["settings"])), about["second_fits"]
-    if design.needs_sampler or "variables" in about:
-        require(about["variables"] == units.variables(design.for_sampler), "other variables")
-        sampled = _draws(
-            design, about, inside_folder(arrays, role), health=schema.HEALTH(about["health"])
-        )
+    if sampled is None and (design.needs_sampler or not design.known or "variables" in about):
+        sampled = _sampled(design, about, inside_folder(arrays, role))
+    if sampled is not None and not design.known:
+        design = design.located(sampled.cutoff)
     closed_forms = {
         ESTIMATORS[name].name: _closed_form(design, sampled, stored, inside_folder(arrays, name))
         for name, stored in about["closed_forms"].items()
@@ -118,6 +145,14 @@ def result(study: Study, fits: Index, arrays: Arrays, role: str = "fit") -> Resu
     require(first.draws.count > 0, "no draws")
     earlier = first if second else None
     return Result(study, design, sampled, closed_forms, refusals, alone, earlier, verdicts)
+
+
+def _sampled(design: Design, about: Index, arrays: Arrays) -> Draws:
+    if design.kind.per_unit:  # a dose's cutoff has a closed form
+        require(about["variables"] == ["cutoff"], "other variables")
+        return _draws(design, about, arrays, rests_on=())
+    require(about["variables"] == units.variables(design.for_sampler), "other variables")
+    return _draws(design, about, arrays, health=schema.HEALTH(about["health"]))
 
 
 def _closed_form(design: Design, sampled: Draws | None, about: Index, arrays: Arrays) -> Draws:
@@ -143,6 +178,8 @@ def _draws(design: Design, about: Index, arrays: Arrays, **more: Any) -> Draws:
 
 
 def _design(study: Study, stored: Settings) -> Design:
+    if study.record.parent is not None:
+        return _design(from_record(study.record.whole), stored).part(study)
     axis, number = study.axis, partial(_number, study.axis)
     prior = as_prior(stored.cutoff, number)
     low, high = map(number, stored.trim) if stored.trim else (-math.inf, math.inf)

@@ -12,6 +12,7 @@ from lotta_widgets.common.options import declared
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.data.facts import Facts, Variable
 from lotta_widgets.data.options import StudyOptions
+from lotta_widgets.data.parts import Outcome, Subgroup, checked_bins
 from lotta_widgets.data.record import Origin
 from lotta_widgets.data.roles.extras import Category
 from lotta_widgets.files.notes import Note
@@ -21,6 +22,7 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.outputs.palette import STATUS_MARKS
+from lotta_widgets.results.parts import Split
 from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.verdict import Phrase, Remedy, Verdict
 
@@ -45,7 +47,7 @@ def written(value: Any) -> Any:
         return {name: written(getattr(value, name)) for name in table.fields}
     if isinstance(value, Mapping):
         return {str(key): written(entry) for key, entry in value.items()}
-    if isinstance(value, tuple) or isinstance(value := plain(value), tuple):
+    if isinstance(value, tuple | list) or isinstance(value := plain(value), tuple):
         return [written(entry) for entry in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -80,12 +82,16 @@ def label(stored: Any) -> Any:
     return stored
 
 
+def part(stored: dict[str, Any]) -> Any:
+    return (SUBGROUP if "label" in stored else OUTCOME)(stored)
+
+
 def changes(stored: dict[str, Any]) -> dict[str, Any]:
     checked = SETTINGS(stored)
     return {name: getattr(checked, name) for name in stored}
 
 
-def _status(stored: str) -> str:
+def status(stored: str) -> str:
     """It ends up in a page's markup."""
     require(stored in STATUS_MARKS, "an unknown status")
     return stored
@@ -100,7 +106,24 @@ _text, _number = _optional(str), _optional(float)
 AXIS = Table(
     ScoreAxis, is_date=bool, step=_number, origin=float, decimals=_optional(int), rounding=_number
 )
-VARIABLE = Table(Variable, name=str, role=str, kind=str, label=str)
+VARIABLE = Table(
+    Variable,
+    name=str,
+    role=str,
+    kind=str,
+    label=str,
+    levels=lambda pairs: tuple((float(number), label(word)) for number, word in pairs),
+)
+SUBGROUP = Table(
+    Subgroup,
+    column=str,
+    label=label,
+    low=float,
+    high=float,
+    edges=lambda edges: tuple(map(float, edges)),
+)
+OUTCOME = Table(Outcome, column=str)
+SPLIT = Table(Split, column=str, bins=checked_bins)
 FACTS = Table(
     Facts,
     variables=lambda every: tuple(map(VARIABLE, every)),
@@ -158,7 +181,7 @@ PHRASE = Table(Phrase, code=str, on_screen=str)
 REMEDY = Table(Remedy, label=str, settings=changes)
 VERDICT = Table(
     Verdict,
-    status=_status,
+    status=status,
     finding=_words,
     advice=_words,
     remedies=lambda every: tuple(map(REMEDY, every)),

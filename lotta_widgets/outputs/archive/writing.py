@@ -9,6 +9,7 @@ from lotta_widgets.outputs.archive.migrations import Index
 from lotta_widgets.outputs.archive.schema import written
 from lotta_widgets.results import checks, curves
 from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 
@@ -18,6 +19,8 @@ def take_apart(saved: Result | Collection) -> tuple[Index, dict[str, Floats]]:
     index: Index = {"study": _study(saved.study, "", arrays)}
     if isinstance(saved, Result):
         return index | {"fits": fits_of(saved, "", arrays)}, arrays
+    if isinstance(saved, Parts):
+        return index | _parts_of(saved, arrays), arrays
     key = "groups" if isinstance(saved, Groups) else "members"
     index[key] = [{"asked": written(settings)} for settings in saved.asked.values()]
     for place, (label, fit) in enumerate(saved.answers.items()):
@@ -34,12 +37,27 @@ def take_apart(saved: Result | Collection) -> tuple[Index, dict[str, Floats]]:
     return index, arrays
 
 
+def _parts_of(saved: Parts, arrays: dict[str, Floats]) -> Index:
+    """The draws of the cutoff are stored once, with the fit that they are parts of."""
+    entries = []
+    for place, (label, fit) in enumerate(saved.answers.items()):
+        entry = {"part": written(saved.parts[label])}
+        if isinstance(fit, str):
+            entries.append(entry | {"refusal": fit})
+        else:
+            own = _fit(fit, "fit", f"parts/{place}/", arrays, borrows=True)
+            entries.append(entry | {"fits": {"fit": own}})
+    split = written(saved.split) if isinstance(saved, Subgroups) else None
+    return {"fits": fits_of(saved.base, "", arrays), "split": split, "parts": entries}
+
+
 def _study(study: Study, folder: str, arrays: dict[str, Floats]) -> Any:
-    record = study.record
+    record = study.record.whole
     arrays |= {f"{folder}study/{n}": values for n, values in enumerate(record.columns.values())}
     return written(record.facts) | {
         "columns": list(record.columns),
         "origin": written(record.origin),
+        "parts": written(study.record.parts),
     }
 
 
@@ -48,7 +66,9 @@ def fits_of(result: Result, folder: str, arrays: dict[str, Floats]) -> Index:
     return {role: _fit(one, role, folder, arrays) for role, one in roles.items() if one}
 
 
-def _fit(result: Result, role: str, folder: str, arrays: dict[str, Floats]) -> Index:
+def _fit(
+    result: Result, role: str, folder: str, arrays: dict[str, Floats], *, borrows: bool = False
+) -> Index:
     first, found = result.first or result, checks.run(result) if role == "fit" else []
     entry: Index = {
         "settings": written(result.settings),
@@ -57,7 +77,7 @@ def _fit(result: Result, role: str, folder: str, arrays: dict[str, Floats]) -> I
         "second_fits": [name for name in _parts(result) if name not in _parts(first)],
         "checks": {one.name: written(one.verdict) for one in found},
     }
-    if result.sampled is not None:
+    if result.sampled is not None and not borrows:
         entry |= _draws(result.sampled, folder + role, arrays)
         entry["health"] = written(result.sampled.health)
     for fit in (one for by, one in result.by_estimator.items() if not by.parametric):

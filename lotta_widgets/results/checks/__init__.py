@@ -10,6 +10,7 @@ from lotta_widgets.results.checks import (  # noqa: F401
     guideline,
     mixing,
     noise,
+    questions,
     rare,
     shapes,
 )

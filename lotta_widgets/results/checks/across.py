@@ -12,6 +12,7 @@ from lotta_widgets.results import digits
 from lotta_widgets.results.checks import attrition, registry
 from lotta_widgets.results.checks.registry import CHECKS, Check
 from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.summary import SDS_PER_INTERVAL
 from lotta_widgets.results.verdict import Phrase, Verdict, ok, skipped, warn
@@ -28,7 +29,7 @@ _HARMFUL_BIAS, _LEVEL_OF_GAP = 0.5, 0.05
 
 
 def run(fits: Collection) -> list[Check]:
-    """Each check of a single fit, by its worst verdict. Groups have the two above, too."""
+    """Each check of a single fit, by its worst verdict. Groups and parts have those above, too."""
     own = {
         label: {one.name: one.verdict for one in registry.run(fit)}
         for label, fit in fits.results.items()
@@ -38,8 +39,11 @@ def run(fits: Collection) -> list[Check]:
         for name in sorted(CHECKS, key=lambda name: CHECKS[name].step)
     }
     found = []
-    if isinstance(fits, Groups):
+    if isinstance(fits, Groups | Parts):
         found.append(Check.of("groups_fitted", "1.1", _fitted(fits)))
+    if isinstance(fits, Subgroups):
+        found.append(Check.of("groups_agree", "2.3", subgroups_agree(fits)))
+    if isinstance(fits, Groups):
         found.append(Check.of("groups_agree", "2.3", _agree(fits)))
         if verdicts["curves_agree"].status == "ok":
             verdicts["curves_agree"] = _shared_bias(fits) or verdicts["curves_agree"]
@@ -48,14 +52,27 @@ def run(fits: Collection) -> list[Check]:
     return found + [Check.of(name, CHECKS[name].step, one) for name, one in verdicts.items()]
 
 
-def _fitted(groups: Groups) -> Verdict:
+def subgroups_agree(fits: Subgroups) -> Verdict:
+    if (p := fits.agreement) is None:
+        return skipped("Only one subgroup was fitted.")
+    by, test = f"by {fits.heading}", digits.p_value(p)
+    if p < _LEVEL_OF_GAP:
+        way = "If you tried several splits, say so: chance alone flags one in 20."
+        return warn(f"The effect differs {by}, by more than chance explains ({test}).", way, p=p)
+    caveat = "That does not show that they are equal: see the intervals of their differences."
+    return ok(f"The effects {by} differ no more than chance allows ({test}).", caveat, p=p)
+
+
+def _fitted(groups: Collection) -> Verdict:
     if not groups.refusals:
-        return ok(f"All {len(groups.results):,} groups were fitted.")
+        return ok(f"All {len(groups.results):,} {groups.noun}s were fitted.")
     # A refusal's way out is written for code.
     reasons = _quoted({label: warn(why) for label, why in groups.refusals.items()}, groups.noun)
+    count = f"{len(groups.refusals):,} of the {len(groups.asked):,} {groups.noun}s"
+    if isinstance(groups, Parts):
+        return warn(f"{count} could not be fitted.", reasons.words)
     return warn(
-        f"{len(groups.refusals):,} of the {len(groups.asked):,} groups could not be fitted, so the "
-        "pooled effect leaves them out.",
+        f"{count} could not be fitted, so the pooled effect leaves them out.",
         Phrase(reasons.message, f"Choose {listing(groups.refusals, 'or')} to see why."),
     )
 

@@ -49,7 +49,7 @@ def unlabelled(groups: Groups, within_groups: Verdict) -> Verdict:
     for one in at_cutoffs.values():
         dropped = attrition.in_record(groups.study.record, one.design.trim, [name])
         with suppress(LottaError):  # as when no row lacks its group
-            p = jumps.tested(jumps.over_cutoffs(one, dropped.rows, dropped.any))[3]
+            p = jumps.tested(jumps.over_cutoffs(one, dropped.rows, dropped.any, of_level=True))[3]
             found.append((min(p * len(at_cutoffs), 1), int(dropped.any.sum()), one.modal_cutoff))
     if not found:
         return within_groups

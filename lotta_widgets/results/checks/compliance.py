@@ -10,7 +10,7 @@ from lotta_widgets.results import density, digits, jumps
 from lotta_widgets.results.checks import remedies
 from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.verdict import Verdict, Words, ok, skipped, warn
+from lotta_widgets.results.verdict import Phrase, Verdict, Words, ok, skipped, warn
 
 # The most that the density of compliance at η may be, over its peak.
 _BOUND_DENSITY = 0.6
@@ -26,6 +26,8 @@ _SHARP = skipped("In a sharp design everyone complies.")
 def first_stage(result: Result) -> Verdict:
     if not result.kind.has_first_stage:
         return _SHARP
+    if not result.kind.has_takeup:
+        return _of_amount(result)
     try:
         drawn = jumps.first_stage(result)
     except LottaError as refusal:
@@ -74,6 +76,10 @@ def first_stage(result: Result) -> Verdict:
 def compliance_at_bound(result: Result) -> Verdict:
     if not result.kind.has_first_stage:
         return _SHARP
+    if not result.kind.has_takeup:
+        return skipped(
+            f"η plays no part in a {result.kind.name} design" + remedies.see("first_stage")
+        )
     # A closed form has no floor, but its cutoffs were found with one.
     draws = result.draws
     if draws.ratios and not draws.rests_on:
@@ -118,6 +124,30 @@ def compliance_at_bound(result: Result) -> Verdict:
         + "η is already low, so these data give no ground for an estimate of the effect.",
         *lower,
         ratio=ratio,
+    )
+
+
+def _of_amount(result: Result) -> Verdict:
+    """A dose or a slope may change either way, and the effect per unit is the same."""
+    kind, drawn = result.kind, jumps.first_stage(result)
+    _, size, error = jumps.of_draws(drawn, result.modal_cutoff)
+    low, _, high, _ = jumps.tested(drawn)
+    errors = abs(size) / error if error else math.inf
+    found = f"{kind.change} in {result.study.treatment} is {digits.interval(low, size, high)}"
+    found += f", or {errors:.1f} standard errors" if errors < 100 else ""
+    # A search finds some step even in noise.
+    if errors > (jumps.LEAST_FIRST_STAGE if result.design.known else jumps.CLEAR_IF_KNOWN):
+        weak = "That is a weak first stage, so expect a long interval for the effect."
+        return ok(
+            f"The first stage is clear: the {found}.", weak * bool(errors < _STRONG), errors=errors
+        )
+    other = "If the rule changes a slope, and not a level, " + Phrase(
+        "give its cutoff and kink=True.", "choose that on tab 2."
+    )
+    return warn(
+        f"The first stage may be zero, which leaves the effect in great doubt: the {found}.",
+        "Report the intention to treat. " + ("Check the cutoff." if kind.derivative else other),
+        errors=errors,
     )
 
 

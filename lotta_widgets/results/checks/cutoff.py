@@ -76,7 +76,7 @@ def cutoff_concentrated(result: Result) -> Verdict:
             found,
             remedies.by_group(result)
             + "Several cutoffs share the posterior, as under a steep rise, a small jump or more "
-            "than one rule: look at the take-up, and at the effect given each cutoff.",
+            "than one rule: look at the treatment, and at the effect given each cutoff.",
             rows=rows,
         )
     return ok(found, rows=rows)
@@ -86,6 +86,8 @@ def cutoff_concentrated(result: Result) -> Verdict:
 def models_agree(result: Result) -> Verdict:
     if result.design.known:
         return KNOWN
+    if result.design.whole is not None:
+        return skipped("The cutoff is that of the whole study's fit: see its checks.")
     if result.design.variant != "joint":
         return skipped("In this model the outcome has no say in the cutoff, so nothing can differ.")
     if (alone := result.treatment_only) is None:

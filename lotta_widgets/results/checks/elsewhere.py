@@ -19,18 +19,21 @@ def one_jump(result: Result) -> Verdict:
         return beside
     if (found := jumps.elsewhere(result, "treatment")) is None:
         return _TOO_FEW
+    what = result.kind.uptake.capitalize()
+    if not found and result.kind.derivative:
+        return ok(f"{what} shows no jump away from the cutoff.")
     if not found:
-        return ok(f"Take-up shows no other jump of over {jumps.SLIGHT:.0%} of that at the cutoff.")
+        return ok(f"{what} shows no other jump of over {jumps.SLIGHT:.0%} of that at the cutoff.")
     if result.study.group is None and (beyond := jumps.left_out(result)):
         margin = _range(result) / 20
         return warn(
-            f"Take-up also jumps {_places(result, found)}, where these settings allow no cutoff, "
+            f"{what} also jumps {_places(result, found)}, where these settings allow no cutoff, "
             "so the estimates may be far off.",
             "Widen the cutoff's interval to take that in, and see whether a second jump remains.",
             *remedies.wider(result, beyond.place - margin, beyond.place + margin),
         )
     return warn(
-        f"Take-up also jumps {_places(result, found)}, so one cutoff does not describe these "
+        f"{what} also jumps {_places(result, found)}, so one cutoff does not describe these "
         "observations, and the estimates may be far off.",
         _by_group_or_trim(result),
         *remedies.trim(result),
@@ -59,16 +62,21 @@ def outcome_smooth(result: Result) -> Verdict:
 def _beside_known(result: Result, role: str) -> Verdict | None:
     """A cutoff that is only just off biases the effect, and no curve shows it."""
     design, cutoff = result.design, result.modal_cutoff
-    if not design.known or not (found := misplaced.find(design, cutoff, role)):
+    if (
+        not design.known
+        or design.kind.derivative
+        or not (found := misplaced.find(design, cutoff, role))
+    ):
         return None
     fine = abs(found.place - cutoff)
     if design.settings.donut > (0 if found.only_ties else fine):
         return None  # those rows play no part
     given, place = (result.study.axis.format(one, fine) for one in (cutoff, found.place))
+    what = design.kind.uptake if role == "treatment" else role
     if found.only_ties:
         other, way = remedies.other_ties(result)
         return warn(
-            f"In their {'take-up' if role == 'treatment' else role}, the {found.rows:,} "
+            f"In their {what.removeprefix('the ')}, the {found.rows:,} "
             f"observations at exactly {given} look like those {other} it, though they count as on "
             "the other side, so the estimates may be far off.",
             way + " If it is right as it is, look for a heap there.",
@@ -76,8 +84,8 @@ def _beside_known(result: Result, role: str) -> Verdict | None:
         )
     margin = max(2 * fine, _range(result) / 20)
     return warn(
-        f"Take-up jumps near {place}, not at the given {given}, which leaves {found.rows:,} "
-        "observations on the wrong side, so the estimates may be far off.",
+        f"{what.capitalize()} jumps near {place}, not at the given {given}, which leaves "
+        f"{found.rows:,} observations on the wrong side, so the estimates may be far off.",
         remedies.by_group(result)
         + "Give an interval around both, and let the data place the cutoff.",
         *remedies.wider(result, cutoff - margin, cutoff + margin),

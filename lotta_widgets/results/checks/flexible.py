@@ -105,7 +105,7 @@ def covariates_smooth(result: Result) -> Verdict:
         if np.ptp(column) == 0:  # as within one group of a study
             continue
         for values in _commonest(column) if categorical else [column]:
-            _, size, error = jumps.at(both, values, result.steady_cutoff)
+            _, size, error = jumps.at(both, values, result.steady_cutoff, design.kind.derivative)
             tests.append((abs(size) / error, name, size, 4 * error))
     if not tests:
         return skipped(
@@ -116,7 +116,7 @@ def covariates_smooth(result: Result) -> Verdict:
     found = f"by {digits.number(middle, width)}, or {errors:.1f} standard errors"
     if errors > -special.ndtri(_FALSE_ALARMS / 2 / len(tests)):
         return warn(
-            f"The {what} jumps at the cutoff, {found}.",
+            f"The {what} {design.kind.changes} at the cutoff, {found}.",
             "If treatment changes it, adjusting for it biases the effect; if not, the sides differ "
             "in more than treatment. Leave it out of "
             + remedies.ADJUST

@@ -38,8 +38,9 @@ def enough_clusters(result: Result) -> Verdict:
         times = both.jump(design.rows.treatment).sharing
         if times > _MOST_SHARING:
             return warn(
-                f"Take-up is clustered by {name}, which makes it {times:.1f} times as noisy as the "
-                "cutoff's posterior assumes, so that is too narrow.",
+                f"{design.kind.uptake.capitalize()} is clustered by {name}, which makes it "
+                f"{times:.1f} times as noisy as the cutoff's posterior assumes, so that is too "
+                "narrow.",
                 "Sweep over known cutoffs around it, and see whether the effect holds.",
                 design_effect=times,
             )

@@ -25,6 +25,8 @@ def monotone_takeup(result: Result) -> Verdict:
     design, score = result.design, result.study.score
     if not design.models_treatment:
         return skipped("A sharp design has no take-up to check.")
+    if not design.kind.has_takeup:
+        return skipped(f"A {design.kind.name} design assumes no direction.")
     starts, trend = _bin_starts(result), "fall" if design.flipped else "rise"
     rows = np.diff(starts, append=design.n_rows)
     p = trims.rising_p(np.add.reduceat(design.model_treatment, starts) / rows, rows)

@@ -6,6 +6,8 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data.sample import within
+from lotta_widgets.model.censoring import FollowUp
+from lotta_widgets.model.estimands import UNBOUNDED
 from lotta_widgets.model.families import family_of
 from lotta_widgets.results import curves, digits
 from lotta_widgets.results.panels import marks
@@ -18,20 +20,30 @@ _ERRORS = 1.96
 _PREVIEW_DRAWS = 400
 
 
-@panel("Take-up: who is treated", 3, "{score}", "Share {treated}", "treatment")
+@panel("{who}", 3, "{score}", "{treated}", "treatment")
 def takeup(scene: Scene) -> Plot:
-    return _along_score(scene, _curve(scene, "treatment", (0, 1)), (-0.03, 1.03))
+    values = scene.study.rows.treatment
+    assert values is not None
+    if scene.study.treatment_type == "dose":
+        return _along_score(
+            scene, _curve(scene, "treatment", values, UNBOUNDED), _room(scene, values)
+        )
+    return _along_score(scene, _curve(scene, "treatment", values, (0, 1)), (-0.03, 1.03))
 
 
-@panel("Outcome", 3, "{score}", "Mean {outcome}", "outcome")
+@panel("Outcome", 3, "{score}", "{mean}", "outcome")
 def outcome(scene: Scene) -> Plot:
-    assert scene.study.rows.outcome is not None
-    steady = replace(scene, result=None, trim=None)  # so that no slider moves the axis
-    means = binned(steady, scene.study.rows.outcome).mean
-    room = 0.2 * np.ptp(means) if means.size else 0.0
-    y = (means.min() - room, means.max() + room) if means.size else None
-    bounds = family_of(scene.study.outcome_type, scene.study.bounds).bounds
-    return _along_score(scene, _curve(scene, "outcome", bounds), y)
+    study, result = scene.study, scene.result
+    assert study.rows.outcome is not None
+    if study.event is None:
+        bounds = family_of(study.outcome_type, study.bounds).bounds
+        found = _curve(scene, "outcome", study.rows.outcome, bounds)
+        return _along_score(scene, found, _room(scene, study.rows.outcome))
+    if result is None or (horizon := result.settings.horizon) is None:
+        return _along_score(scene, {}, (-0.03, 1.03))  # the mean of censored times would mislead
+    split = int(result.design.count_left(study.rows.score, result.modal_cutoff))
+    lasting = FollowUp.of(study.rows, study.rows.outcome, split).lasting(horizon)
+    return _along_score(scene, _curve(scene, "outcome", lasting, (0, 1)), (-0.03, 1.03))
 
 
 @panel("Running variable (score)", 1, "{score}", "Observations")
@@ -95,8 +107,15 @@ def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
     return Plot(found, (low, high), y)
 
 
-def _curve(scene: Scene, role: str, bounds: Range) -> dict[str, Mark]:
-    bins = binned(scene, getattr(scene.study.rows, role))
+def _room(scene: Scene, values: Floats) -> Range | None:
+    steady = replace(scene, result=None, trim=None)  # so that no slider moves the axis
+    if not (means := binned(steady, values).mean).size:
+        return None
+    return means.min() - 0.2 * np.ptp(means), means.max() + 0.2 * np.ptp(means)
+
+
+def _curve(scene: Scene, role: str, values: Floats, bounds: Range) -> dict[str, Mark]:
+    bins = binned(scene, values)
     notes = [
         (
             place,

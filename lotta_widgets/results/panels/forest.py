@@ -9,11 +9,14 @@ from lotta_widgets.results import scope
 from lotta_widgets.results.collection import Collection, Entry
 from lotta_widgets.results.panels import marks, pictures
 from lotta_widgets.results.panels.pictures import Picture
+from lotta_widgets.results.parts import Outcomes, Parts
 from lotta_widgets.results.pooling import Groups
 
 
 def plots(fits: Collection) -> dict[str, Picture]:
     """By quantity: the headline, and the cutoff if it was estimated."""
+    if isinstance(fits, Outcomes):
+        return {fits.lead.headline.name: _of_outcomes(fits)}
     name, study, entries = fits.lead.headline.name, fits.study, list(fits.entries())
     labels = list(dict.fromkeys([*fits.asked, *(one.label for one in entries)]))
     rows, series = list(map(str, labels)), dict[tuple[str, str], Any]()
@@ -33,7 +36,7 @@ def plots(fits: Collection) -> dict[str, Picture]:
     for label, fit in fits.results.items():
         if CUTOFF in fit.sources and fit.study.score == study.score:
             cutoffs[:, labels.index(label)] = pictures.ends_of_row(fit.cutoff)
-    if np.isfinite(cutoffs).any():
+    if np.isfinite(cutoffs).any() and not isinstance(fits, Parts):
         plot = pictures.forest({("fit", ""): cutoffs}, zero=False)
         if (stated := study.record.facts.guideline) is not None:
             plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
@@ -43,15 +46,30 @@ def plots(fits: Collection) -> dict[str, Picture]:
     return found
 
 
+def _of_outcomes(fits: Outcomes) -> Picture:
+    """Their units differ, so each is drawn in its own standard deviations."""
+    singly, jointly = np.full((2, 3, len(fits.asked)), np.nan)
+    for label, together in fits.jointly().items():
+        fit, place = fits.results[label], list(fits.asked).index(label)
+        spread = np.std(np.asarray(fit.design.rows.outcome))
+        singly[:, place] = np.divide(pictures.ends_of_row(fit.effect), spread)
+        jointly[:, place] = np.divide(pictures.ends_of_row(together), spread)
+    series = {("fit", "95%, singly"): singly, ("second", "95%, jointly"): jointly}
+    plot = pictures.forest(series, also=[] if np.isfinite(singly).any() else [-1, 1])
+    x = tagged("Effect, in standard deviations of each outcome", fits)
+    return Picture(fits.lead.headline.label, x, "", plot, rows=list(map(str, fits.asked)))
+
+
 def axis_label(fits: Collection) -> str:
-    outcomes = dict.fromkeys(fit.study.outcome for fit in (fits.lead, *fits.results.values()))
-    named = " or ".join(filter(None, outcomes))
+    with_one = (fit for fit in (fits.lead, *fits.results.values()) if fit.study.outcome)
+    named = " or ".join(dict.fromkeys(fit.terms.outcome for fit in with_one))
     return f"Effect on {named}" if fits.lead.design.models_outcome else "Jump in take-up"
 
 
 def tagged(words: str, fits: Collection) -> str:
     """With the group, if all the fits are of one. Those of `Groups` have it for their label."""
-    tag, *others = {scope.tag(fit.study) for fit in (fits.lead, *fits.results.values())}
+    every = [fits.base] if isinstance(fits, Parts) else [fits.lead, *fits.results.values()]
+    tag, *others = {scope.tag(fit.study) for fit in every}
     return f"{words} ({tag})" if tag and not (others or isinstance(fits, Groups)) else words
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import scope
 from lotta_widgets.results.digits import UNBOUNDED
 from lotta_widgets.results.panels import marks
@@ -39,7 +40,8 @@ class Picture(NamedTuple):
     @classmethod
     def of_scene(cls, scene: Scene, name: str) -> "Picture":
         panel = PANELS[name]
-        return cls(panel.title, *panel.labels(scene.study), panel.plot(scene), panel.on_score)
+        settings = scene.result.settings if scene.result else Settings()
+        return cls(*panel.labels(scene.study, settings), panel.plot(scene), panel.on_score)
 
     def stamped(self, tag: str) -> "Picture":
         """With a `scope.tag` beneath the horizontal axis, where a long one has room."""

@@ -51,14 +51,18 @@ def cutoff(scene: Scene) -> Plot:
     return _histogram(scene, CUTOFF, edges, x, prior=prior)
 
 
-@panel(FIRST_STAGE.label, 2, "Jump in take-up, as a share of people", "Probability", "compliance")
+@panel("{first_stage}", 2, "{change}", "Probability", "compliance")
 def compliance(scene: Scene) -> Plot:
     if scene.result is None or FIRST_STAGE not in scene.result.sources:
         return _nothing(scene, "not in this model")
     if scene.result.draws.ratios:  # which has no floor, so the question is whether it is 0
         x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, FIRST_STAGE), 0), (0.25, 0.15))
         edges = np.linspace(*x, _COMPLIANCE_BARS + 1)
-        zero = {"zero": marks.rule("reference", 0.0, "no jump")} if x[0] < 0 < x[1] else {}
+        zero = (
+            {"zero": marks.rule("reference", 0.0, f"no {scene.result.kind.change}")}
+            if x[0] < 0 < x[1]
+            else {}
+        )
         return _histogram(scene, FIRST_STAGE, edges, x, **zero)
     eta = scene.result.settings.eta
     x = scene.cover(scene.x, *_with_landmark(*_bulk(scene, FIRST_STAGE), eta), (0.25, 0.15))
@@ -153,7 +157,7 @@ def _histogram(scene: Scene, estimand: Estimand, edges: Floats, x: Range, **more
     for role, label, one in _compared(scene, estimand):
         values = one.draws.posterior[estimand.name]
         if estimand is EFFECT:  # without the piles on the outcome's bounds
-            values = values[np.abs(values) < np.ptp(one.design.family.bounds)]
+            values = values[np.abs(values) < EFFECT.bounds(one.design)[1]]
         heights = np.histogram(values, edges)[0] / one.draws.count
         top = max(top, heights.max())
         if role == "fit":

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from lotta_widgets.data import Study
+from lotta_widgets.model.estimands import FIRST_STAGE
+from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.terms import Terms, kind_of
+from lotta_widgets.results import compliers
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.marks import Mark
 from lotta_widgets.results.result import Result
@@ -101,11 +105,23 @@ class Panel(NamedTuple):
     def on_score(self) -> bool:
         return "{score}" in self.x
 
-    def labels(self, study: Study) -> tuple[str, str]:
-        """Of the axes, as plain text that holds the user's column names as they are."""
-        treated = f"given {study.treatment}" if study.treatment else "treated"
-        names = {"score": study.score, "treated": treated, "outcome": study.outcome or "outcome"}
-        return self.x.format(**names), self.y.format(**names)
+    def labels(self, study: Study, settings: Settings) -> tuple[str, str, str]:
+        """The title and the axes, as plain text that holds the user's column names as they are."""
+        kind, outcome = kind_of(study, settings), Terms.of(study, settings).outcome
+        share = f"Share given {study.treatment}" if study.treatment else "Share treated"
+        names = {
+            "score": study.score,
+            "time": study.outcome,
+            "outcome": outcome if study.outcome else "outcome",
+            "mean": "Share lasting past the horizon" if study.event else f"Mean {study.outcome}",
+            "who": "Dose" if study.treatment_type == "dose" else "Take-up: who is treated",
+            "treated": f"Mean {study.treatment}" if study.treatment_type == "dose" else share,
+            "first_stage": FIRST_STAGE.label_in(kind),
+            "change": "Jump in take-up, as a share of people"
+            if kind.has_compliers
+            else f"{kind.change.capitalize()} in {study.treatment}",
+        }
+        return self.title.format(**names), self.x.format(**names), self.y.format(**names)
 
     def plot(self, scene: Scene) -> Plot:
         plot, stated = self.plotter(scene), scene.study.record.facts.guideline
@@ -123,9 +139,9 @@ def panel(title: str, step: int, x: str, y: str, *needs: str) -> Callable[[Plott
     Args:
         title: In plain words.
         step: The section of the report that shows it.
-        x: The axis's label, in which `{score}`, `{treated}` and `{outcome}` are filled in.
+        x: The axis's label. Here and in the title, `Panel.labels` fills in such as `{score}`.
         y: Likewise.
-        *needs: The roles of the columns, and the estimands, without which it shows nothing.
+        *needs: The roles, the estimands or `"compliers"`, without which it shows nothing.
     """
 
     def register(plotter: Plotter) -> Plotter:
@@ -138,4 +154,5 @@ def panel(title: str, step: int, x: str, y: str, *needs: str) -> Callable[[Plott
 def available(result: Result) -> list[str]:
     """The panels that have something to show for this result."""
     there = {*result.study.record.facts.roles, *(one.name for one in result.sources)}
+    there |= set() if compliers.refusal(result) else {"compliers"}
     return [name for name, one in PANELS.items() if one.needs <= there]

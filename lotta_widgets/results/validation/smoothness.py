@@ -37,14 +37,19 @@ def balance(result: Result) -> Part:
         label = min(tested, key=lambda label: tested[label].p_value)
         spreads.append(parts[label].std())
         trouble = (
-            "It jumps at the cutoff. Unless by chance, the sides differ in more than treatment."
+            f"It {result.kind.changes} at the cutoff. Unless by chance, the sides differ in "
+            "more than treatment."
         )
         which = (
             f" The jump is that in the share of {label!r}, the clearest of {len(parts)} "
             "categories, and the p-value allows for their number."
         ) * (label is not None)
         p = min(len(parts) * tested[label].p_value, 1)
-        return tested[label].judged(p, trouble + which, f"No sign of imbalance.{which}")
+        return tested[label].judged(
+            p,
+            trouble + which,
+            f"No sign of imbalance{' in its slope' * design.kind.derivative}.{which}",
+        )
 
     found = [
         Finding("balance", n, result.modal_cutoff).tried(test) for n in result.study.covariates
@@ -52,9 +57,18 @@ def balance(result: Result) -> Part:
     if not (done := [one for one in found if one.status != "skipped"]):
         return Part(found)
     ends = np.array([(one.low, one.jump, one.high) for one in done]).T / spreads
-    plot = pictures.forest({("fit", "jump, 95% interval"): ends})
+    plot = pictures.forest({("fit", f"{result.kind.change}, 95% interval"): ends})
     names = [one.variable for one in done]
-    return Part(found, Picture("Balance", "Jump, in standard deviations", "", plot, rows=names))
+    return Part(
+        found,
+        Picture(
+            "Balance",
+            f"{result.kind.change.capitalize()}, in standard deviations",
+            "",
+            plot,
+            rows=names,
+        ),
+    )
 
 
 def _parts(result: Result, name: str, values: Floats) -> dict[str | None, Floats]:
@@ -129,8 +143,11 @@ def placebo(result: Result) -> Part:
     def test(rows: Sample, blank: Finding) -> Finding:
         draws = over_cutoffs(result, rows, getattr(rows, role), blank.cutoff)
         one = blank.with_draws(draws, rows.score.size)
-        trouble = "It jumps where no rule applies. Unless by chance, so may it at the cutoff."
-        return one.judged(one.p_value, trouble, "No jump where no rule applies.")
+        trouble = (
+            f"It {result.kind.changes} where no rule applies. Unless by chance, so may it at the "
+            "cutoff."
+        )
+        return one.judged(one.p_value, trouble, f"No {result.kind.change} where no rule applies.")
 
     for kept, shares in (row < left, 1 - np.flip(_PLACEBOS)), (row >= right, _PLACEBOS):
         rows = design.rows.where(kept)

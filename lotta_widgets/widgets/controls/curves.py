@@ -29,8 +29,6 @@ class CurvesPicker(Control):
         hints = [one.assumes for one in ESTIMATORS.values()]
         self._choice = ipywidgets.ToggleButtons(options=options, tooltips=hints)
         self._on_input(self._choice, self._choose)
-        study = live.study
-        display_if(self, study.outcome and not (study.cluster or study.weights or study.adjust))
         self._show(row(text("Panels follow"), self._choice))
 
     def _choose(self, name: str) -> None:
@@ -41,7 +39,9 @@ class CurvesPicker(Control):
         self.live.update(curves=None if estimator.parametric else name)
 
     def _refresh(self) -> None:
-        default = ROBUST if beyond_paper(self._study.rows, self.live.settings) else PARAMETRIC
+        beyond = beyond_paper(self._study, self.live.settings)
+        default = ROBUST if beyond else PARAMETRIC
+        display_if(self, self._study.outcome and set(beyond) <= {"donut"})
         with self._echo():
             self._choice.value = self.live.curves or default.name
 

@@ -27,7 +27,7 @@ class ModelPicker(Control):
         options = [(name.title(), name) for name in _MEANINGS]
         self._choice = ipywidgets.ToggleButtons(options=options, tooltips=list(_MEANINGS.values()))
         self._on_input(self._choice, lambda model: live.update(model=model))
-        display_if(self, self._kind.has_first_stage and live.study.outcome is not None)
+        display_if(self, self._kind.has_takeup and live.study.outcome is not None)
         self._meaning = text(classes="lotta-hint")
         self._show(row(text("<b>Model</b>"), self._choice, self._meaning))
 

@@ -22,7 +22,7 @@ _FIELDS = {"a": "beta", "b": "beta", "at": "spike", "mass": "spike"}
 
 
 class PriorPicker(Control):
-    """Uniform, Beta, a spike on one value, or a known cutoff. A sharp design hides it.
+    """Uniform, Beta, a spike on one value, or a known cutoff. A sharp design or a kink hides it.
 
     Examples:
         >>> live = lw.widgets.LiveFit(lw.datasets.clinic(), cutoff=(300, 399), seed=1)
@@ -36,7 +36,7 @@ class PriorPicker(Control):
         self._shape = ipywidgets.ToggleButtons(options=[(kind.title(), kind) for kind in _MEANINGS])
         self._on_input(self._shape, self._reshape)
         self._fields = {name: self._field(name) for name in _FIELDS}
-        display_if(self, self._kind.has_first_stage)
+        display_if(self, self._kind.locates_cutoff)
         self._meaning = text(classes="lotta-hint")
         title = text("<b>Cutoff prior</b>")
         self._show(row(title, self._shape, *self._fields.values(), self._meaning))

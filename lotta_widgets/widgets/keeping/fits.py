@@ -14,6 +14,7 @@ from lotta_widgets.widgets.readouts.pins import PinTable
 from lotta_widgets.widgets.readouts.status import ChecksTable, StatusLine
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import View
+from lotta_widgets.workflows import questions
 
 
 def blocks(live: LiveFit, views: Sequence[View] | None) -> list[Block]:
@@ -41,6 +42,9 @@ def blocks(live: LiveFit, views: Sequence[View] | None) -> list[Block]:
     if result is not None:
         found += [still.checks(result)] if views and has(ChecksTable) else []
         found.append(still.settings(result))
+    if finished.fit is not None and views is None:
+        asked = questions.of(finished.fit._result, live._analysis.split)
+        found += map(still.answer, filter(None, map(finished.fit._answers.get, asked)))
     for varied in finished.varied:
         if has(PinTable if varied.over == PINS else SweepPanel):
             found += still.variations(varied, drawn=views is not None)

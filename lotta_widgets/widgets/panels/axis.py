@@ -55,7 +55,7 @@ class Axis:
             grid_lines="none",
             tick_format=".12~g",
         )
-        self._score, self._ticks = score, ticks
+        self._score, self._ticks, self._label = score, ticks, label
         self.ends: tuple[float, float] | None = None
         #: The most letters that a number along it has had.
         self.letters = 0
@@ -66,6 +66,14 @@ class Axis:
             line.label_offset = f"{offset}px"
             offset += _LINE_PIXELS
         return offset
+
+    def rename(self, label: str) -> None:
+        """Within the lines that its first label took."""
+        if label != self._label:
+            self._label, axes = label, [*self.earlier_lines, self.widget]
+            lines = _lines(label, _ROOM[self.widget.side][0], len(axes))
+            for axis, line in zip(axes, [""] * (len(axes) - len(lines)) + lines, strict=True):
+                axis.label = line
 
     def set(
         self,

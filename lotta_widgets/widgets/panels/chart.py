@@ -99,6 +99,12 @@ class Chart:
         self._keys = " ".join(keys) + _aside(plot.note)
         self.remark(remark)
 
+    def relabel(self, title: str, x: str, y: str) -> None:
+        """The title follows with the next `draw`."""
+        self.picture = self.picture._replace(title=title, x=x, y=y)
+        self.x.rename(x)
+        self.y.rename(y)
+
     def remark(self, words: str) -> None:
         self.caution = words.capitalize()
         tag = self.tag and '<span class="lotta-tag" title="{0}">{0}</span>'.format(escape(self.tag))

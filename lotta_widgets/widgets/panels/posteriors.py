@@ -30,7 +30,7 @@ class Panel(View):
         if (self._panel.needs & set(ROLES)) - live.study.record.facts.roles.keys():
             raise LottaError(f"This study has no column for a panel of the {name}.")
         score = live.study.axis if self._panel.on_score else None
-        self._chart = Chart(self._panel.title, *self._panel.labels(live.study), score, self._ticks)
+        self._chart = Chart(*self._panel.labels(live.study, live.settings), score, self._ticks)
         self.figure = self._chart.figure
         self._drawn: Scene | None = None
         self._show(*self._parts(), classes="lotta-panel" + " lotta-wide" * wide)
@@ -48,6 +48,7 @@ class Panel(View):
         chart.tag = scope.tag(scene.study)
         if scene != self._drawn:
             self._drawn = scene
+            chart.relabel(*self._panel.labels(self._study, (scene.result or self.live).settings))
             chart.draw(self._panel.plot(replace(scene, x=chart.x.ends, y=chart.y.ends)), remark)
         chart.remark(remark)
         # A class, where new words would make the browser lay the page out while a sketch is due.

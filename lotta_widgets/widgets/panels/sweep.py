@@ -37,11 +37,11 @@ class SweepPanel(JobView):
         self._unfinished: Variations | None = None
         self._boxes: dict[str, VariationsBox] = {}
         self._choice = ipywidgets.Dropdown(
-            options=[(NAMES[name], name) for name in variations.offered(live.study)],
+            options=[(NAMES[name], name) for name in variations.offered(live.study, live.settings)],
             description="or sweep over",
             layout={"width": "220px"},
         )
-        step_3 = "Refit under other trims" + ", η and priors" * self._kind.has_first_stage
+        step_3 = "Refit under other trims" + ", η and priors" * self._kind.has_takeup
         step_3 += ", with both kinds of curves and a donut" * (live.study.outcome is not None)
         everything = self._starter("Does it hold?", partial(self._start, EVERYTHING), step_3)
         everything.button_style = "primary"

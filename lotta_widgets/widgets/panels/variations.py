@@ -40,7 +40,7 @@ class VariationsBox(ipywidgets.VBox):  # type: ignore[misc]
             self._drawn = found
             for chart, picture in zip(self._charts, specifications.of(found, ""), strict=True):
                 chart.draw(picture.plot, "" if found.is_finished else "unfinished")
-        table = display.html_table(collection.rows(found, on_screen=True))
+        table = display.html_estimates(collection.rows(found, on_screen=True))
         if found.over == EVERYTHING:
             table = f'<details><summary class="lotta-link">As a table</summary>{table}</details>'
         self._table.value = table

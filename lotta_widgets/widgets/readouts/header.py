@@ -69,8 +69,9 @@ class Estimates(View):
         of_effect = bool(groups.pooled) if groups else analysis.study.outcome is not None
         used = collection.rows_used(groups) if groups and latest else ""
         hint = collection.choice(groups) if groups else ""
+        used_by = groups.lead.settings if groups else analysis.settings
         stale = " lotta-stale" * (groups is not latest)
-        subject = collection.subject(analysis.study, of_effect=of_effect)
+        subject = collection.subject(analysis.study, used_by, of_effect=of_effect)
         if analysis.group is None:
             return _block(subject, used, self._tables, stale, progress, hint)
         lacking = groups and pooling.result and groups.refusals
@@ -89,7 +90,7 @@ class Estimates(View):
         used = wording.rows_used(study, kept, result.rows_in_donut if result else 0)
         tables = estimates.of_fit(result) if result else ""
         state = " lotta-stale" * live.stale + " lotta-coarse" * bool(self._wanted_draws())
-        subject = wording.subject(study, of_effect=of_effect)
+        subject = wording.subject(study, (result or live).settings, of_effect=of_effect)
         return _block(subject, used, tables, state, self._progress(), _choice(result))
 
     def _progress(self) -> str:

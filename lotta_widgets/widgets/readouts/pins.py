@@ -32,15 +32,16 @@ class PinTable(JobView):
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         variants = [("Narrower trim", sensitivity.narrower_trim, "Keep about a third of each side")]
-        if self._kind.has_first_stage:
-            variants += [
-                ("Lower η", sensitivity.smaller_eta, "Allow a smaller jump in take-up"),
-                ("Favour the guideline", sensitivity.any_other_prior, "See if the prior matters"),
-            ]
+        if self._kind.has_takeup:
+            variants.append(("Lower η", sensitivity.smaller_eta, "Allow a smaller jump in take-up"))
+        if self._kind.locates_cutoff:
+            variants.append(
+                ("Favour the guideline", sensitivity.any_other_prior, "See if the prior matters")
+            )
         tries = [
             self._starter(label, partial(self._try, change), tip) for label, change, tip in variants
         ]
-        self._prior_button = tries[2] if len(tries) > 2 else None
+        self._prior_button = tries[-1] if self._kind.locates_cutoff else None
         self._present = text()
         # A pin that is removed keeps its row for now, or a double click would hit the next one.
         self._listed: tuple[Fit, ...] = ()
@@ -109,8 +110,9 @@ def _other_prior(fit: Result) -> str:
 
 def _describe(fit: Result) -> str:
     found = ", ".join(
-        f"{one.label.lower()} {digits.bracketed(row, fit.axis_of(one), on_screen=True)}"
-        for one, row in fit.estimates().items()
+        f"{one.label_in(fit.kind).lower()} "
+        f"{digits.bracketed(fit.estimate(one), fit.axis_of(one), on_screen=True)}"
+        for one in fit.shown
     )
     muted = f'<span class="lotta-hint">{escape(wording.settings(fit))}</span>'
     return f"Most likely {escape(found)} {muted} {escape(str(wording.caution(fit)))}"

@@ -140,7 +140,7 @@ class StatusLine(_Adviser):
         next_step = "Sampling starts now."
         if live.fit._result.sampled is None:
             next_step = "The sampler is compiling, which takes about a minute, once per computer."
-        elif self._kind.has_first_stage and not sampling.is_compiled():
+        elif self._kind.has_takeup and not sampling.is_compiled():
             next_step = "The model is compiling, once per kernel."
         return "", f"{wording.caution(live.fit._result)} {next_step}"
 

@@ -29,7 +29,11 @@ _READING = declared(ReadOptions).keys()
 # Other options of `read_table` act on the cells, after the file has been read.
 _NEED_THE_FILE = {"sheet", "header", "encoding", "max_rows", "max_bytes"}
 # These describe one column, and do not pass to the next in its role.
-_GO_WITH = {"score": ("grid", "date_code"), "outcome": ("outcome_type", "bounds")}
+_GO_WITH = {
+    "score": ("grid", "date_code"),
+    "treatment": ("treatment_type",),
+    "outcome": ("outcome_type", "bounds", "event"),
+}
 _SHARP = Note(
     "Without a treatment column the design is sharp, so its cutoff must be known. Enter it, or "
     "choose the column that says who was treated.",
@@ -81,6 +85,8 @@ class Draft:
     def of_study(cls, study: Study, given: Table | None) -> "Draft":
         """The one that gives `study`, from its file or else from the table that was `given`."""
         origin = study.record.origin
+        if study.record.parts:
+            return cls(fixed=study)
         if origin.path is None:
             draft = cls(table=given, options=origin.options)
             return draft if origin.example is None and draft._gives(study) else cls(fixed=study)
@@ -210,8 +216,8 @@ class Draft:
     @staticmethod
     def _ones_in_use(options: Mapping[str, Any]) -> dict[Any, Any]:
         """What counts as 1 is forgotten with its column."""
-        used = [options.get("treatment"), options.get("outcome")]
-        used += [*options.get("covariates", ()), *options.get("adjust", ())]
+        used = [options.get("treatment"), options.get("outcome"), options.get("event")]
+        used += [n for role in ("covariates", "adjust", "secondary") for n in options.get(role, ())]
         ones = options.get("positive", {}).items()
         return {name: one for name, one in ones if one != UNSET and fold(name) in map(fold, used)}
 

@@ -114,7 +114,8 @@ class One(Choice):
     def offer(self, draft: Draft) -> Offer:
         """Two values that say for themselves, as yes and no do, need no choice."""
         pair: Offer = []
-        if self.role in draft.options and draft.table is not None:
+        is_dose = self.role == "treatment" and draft.options.get("treatment_type") == "dose"
+        if self.role in draft.options and draft.table is not None and not is_dose:
             with suppress(LottaError):  # the study will say what is wrong
                 source = draft.source()
                 values = source.values(label := source.find(draft.options[self.role], self.role))
@@ -139,7 +140,10 @@ class Several(Field):
         return [n if n in draft.columns else known.get(fold(n), n) for n in names]
 
     def names(self, draft: Draft) -> list[str]:
-        taken, chosen = {str(draft.options.get(role)) for role in ROLES}, self.value(draft)
+        taken, chosen = (
+            {str(draft.options.get(role)) for role in (*ROLES, "event")},
+            self.value(draft),
+        )
         return [
             n for n in dict.fromkeys([*draft.columns, *chosen]) if n in chosen or n not in taken
         ]
@@ -211,6 +215,14 @@ DESIGN: tuple[Field, ...] = (
     ),
     One("positive", "Treated is", role="treatment"),
     One("positive", "Event is", role="outcome"),
+    One("positive", "Ended is", role="event"),
+    Choice(
+        "treatment_type",
+        "Treatment is",
+        False,
+        default="yes or no",
+        others={"a dose or a share": "dose"},
+    ),
     Choice("date_code", "Date code", False, default="none", others=_same(*date_codes.CODES)),
     Entry(
         "grid",
@@ -238,7 +250,9 @@ DESIGN: tuple[Field, ...] = (
 )
 EXTRAS: tuple[Field, ...] = (
     *(Column(role, role.title()) for role in ("cluster", "weights", "group")),
-    Several("covariates", "Balance of", hint="Covariates to test for a jump at the cutoff"),
+    Column("event", "Event", default="none: the outcome is no time"),
+    Several("covariates", "Balance of", hint="Covariates to test for a jump, or to split by"),
+    Several("secondary", "More outcomes", hint="Outcomes to estimate at the same cutoff"),
     Several("adjust", "Adjust for", hint="Covariates to take out of the outcome"),
 )
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import traitlets
 
+from lotta_widgets.common import arguments
 from lotta_widgets.common.arrays import Score
 from lotta_widgets.common.printing import printable_table
 from lotta_widgets.data import Study
@@ -19,7 +20,7 @@ from lotta_widgets.results.result import Result
 from lotta_widgets.widgets.state.showing import Finished, Showing, State
 from lotta_widgets.widgets.state.store import Store
 from lotta_widgets.widgets.state.traits import Choice, Shown
-from lotta_widgets.workflows import analyses, variations
+from lotta_widgets.workflows import analyses, parts, variations
 from lotta_widgets.workflows.fit import Fit
 
 _DEFAULT = Settings()
@@ -68,6 +69,8 @@ class LiveFit(traitlets.HasTraits):
     seed = Choice[int | None](_DEFAULT.seed)
     curves = Choice[str | None](_DEFAULT.curves)
     donut = Choice[float](_DEFAULT.donut)
+    kink = Choice[bool](_DEFAULT.kink)
+    horizon = Choice[float | None](_DEFAULT.horizon)
 
     # The first two are None until there is one.
     study = Shown[Any](lambda now: now.study)
@@ -154,7 +157,8 @@ class LiveFit(traitlets.HasTraits):
         """Refit over a range of one setting, and keep that for the screen and the report.
 
         Args:
-            setting: `"eta"`, `"trim"`, `"cutoff"`, `"model"`, `"curves"` or `"donut"`.
+            setting: `"eta"`, `"trim"`, `"cutoff"`, `"model"`, `"curves"`, `"donut"` or
+                `"horizon"`.
             fit: The finished fit to vary. By default the present one.
 
         Returns:
@@ -225,6 +229,15 @@ class LiveFit(traitlets.HasTraits):
             self._store.shelf.sweeps.setdefault(sweep, found)
             self._store.commit(self._analysis.swept(sweep))
 
+    def _split_by(self, wanted: Any) -> None:
+        """A column, a column and its bins, or None."""
+        with self._changed:
+            analysis, split = self._analysis, None
+            if wanted is not None:
+                given = arguments.pair(wanted, "by") if arguments.is_sequence(wanted) else [wanted]
+                split = parts.split(analysis.study, *given)
+            self._store.commit(replace(analysis, split=split))
+
     def _keep_for_later(self, settings: dict[str, Any]) -> None:
         """They serve the first study that is chosen."""
         if any(map(is_by_label, settings.values())):
@@ -274,4 +287,4 @@ class LiveFit(traitlets.HasTraits):
 
 
 def _settings_of(analysis: Analysis | None) -> Analysis | None:
-    return analysis and replace(analysis, pins=(), sweeps=())
+    return analysis and replace(analysis, pins=(), sweeps=(), split=None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import CutoffPrior
+from lotta_widgets.model.terms import kind_of
 from lotta_widgets.widgets.state import track
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.state.track import Span, Track
@@ -60,7 +61,7 @@ def move_trim(live: LiveFit, goal: Span) -> None:
     groups = analysis.followers("trim") if analysis.shows_all_groups else []
     trimmed = [analysis.of(label).settings for label in groups] or [settings]
     # Without a stated interval, the cutoff follows the trim.
-    may_follow = study.record.facts.kind.has_first_stage
+    may_follow = kind_of(study, settings).locates_cutoff
     cutoffs = [
         track.cutoff_span(study, s) for s in trimmed if not (may_follow and s.cutoff is None)
     ]

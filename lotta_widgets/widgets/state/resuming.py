@@ -12,8 +12,7 @@ from lotta_widgets.outputs.literals import plain
 from lotta_widgets.results.analysis import Findings, is_by_label
 from lotta_widgets.workflows import analyses, loading
 from lotta_widgets.workflows.analyses import Opened
-from lotta_widgets.workflows.fit import Fit
-from lotta_widgets.workflows.fits import Fits
+from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.shelf import Shelf
 
 

@@ -102,10 +102,10 @@ class Store:
     def _go_to(self, new: Analysis) -> None:
         old, shelf = self.showing.analysis, self._shelves[new.study]
         new = shelf.without_refusals(new)
-        # A pin or a sweep that comes or goes need not restart the sampler.
+        # A pin, a sweep or a split that comes or goes need not restart the sampler.
         goes_on = (
             old is not None
-            and replace(old, pins=new.pins, sweeps=new.sweeps) == new
+            and replace(old, pins=new.pins, sweeps=new.sweeps, split=new.split) == new
             and all(one in shelf.fits or one in old.fits for one in new.fits)
             and all(one in shelf.sweeps or one in old.sweeps for one in new.sweeps)
             and not self.worker.is_idle

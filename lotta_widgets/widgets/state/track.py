@@ -10,6 +10,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.model.cutoff_prior import as_prior
 from lotta_widgets.model.feasible import feasible_range
 from lotta_widgets.model.settings import Settings
+from lotta_widgets.model.terms import kind_of
 
 _LEAST_POSITIONS = 200
 
@@ -114,7 +115,7 @@ def feasible_span(study: Study, settings: Settings) -> Span | None:
 def cutoff_span(study: Study, settings: Settings) -> Span:
     """The cutoff interval in numbers, with equal ends if the cutoff is known."""
     cutoff = settings.cutoff
-    if cutoff is None and not study.record.facts.kind.has_first_stage:
+    if cutoff is None and not kind_of(study, settings).locates_cutoff:
         cutoff = study.guideline
     if cutoff is None:
         return feasible_span(study, settings) or score_span(study)

@@ -4,6 +4,8 @@ from typing import Any
 
 import ipywidgets
 
+from lotta_widgets.model.terms import kind_of
+from lotta_widgets.widgets.controls.kink import KinkPicker
 from lotta_widgets.widgets.controls.model import ModelPicker
 from lotta_widgets.widgets.controls.prior import PriorPicker
 from lotta_widgets.widgets.panels.data import OutcomePanel, TakeupPanel
@@ -24,10 +26,10 @@ def overview(live: LiveFit) -> Any:
 
 def cutoff(live: LiveFit) -> Any:
     """Step 2: is there a cutoff, and where?"""
-    if not live.study.record.facts.kind.has_first_stage:
-        return ChecksTable(live)
+    if not kind_of(live.study, live.settings).locates_cutoff:
+        return ipywidgets.VBox([KinkPicker(live), ChecksTable(live)])
     panels = CutoffPanel(live, both_models=True), CompliancePanel(live, both_models=True)
-    choices = ModelPicker(live), PriorPicker(live)
+    choices = KinkPicker(live), ModelPicker(live), PriorPicker(live)
     return ipywidgets.VBox([*choices, row(*panels, classes="lotta-bottom"), ChecksTable(live)])
 
 
@@ -40,5 +42,6 @@ def sensitivity(live: LiveFit) -> Any:
 def _posteriors(live: LiveFit) -> Any:
     """The histograms of whatever the study can estimate."""
     effect = None if live.study.outcome is None else EffectPanel(live)
-    located = (CutoffPanel, CompliancePanel) * live.study.record.facts.kind.has_first_stage
+    kind = kind_of(live.study, live.settings)
+    located = [*[CutoffPanel] * kind.locates_cutoff, *[CompliancePanel] * kind.has_first_stage]
     return row(*(panel(live) for panel in located), effect, classes="lotta-bottom")

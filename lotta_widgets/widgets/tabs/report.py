@@ -41,7 +41,7 @@ class ReportTab(JobView):
         self._extra, self._tests = text(classes="lotta-scroll"), text(classes="lotta-scroll")
         self._pictures = row(classes="lotta-top")
         boxes = (
-            EffectByCutoffPanel(live) if self._kind.has_first_stage and live.study.outcome else None
+            EffectByCutoffPanel(live) if self._kind.locates_cutoff and live.study.outcome else None
         )
         more = (
             self._starter("Compare estimators", self._compare),
@@ -51,8 +51,7 @@ class ReportTab(JobView):
             self._starter(label, partial(self._export, name), name)
             for label, name in _FILES.items()
         )
-        named = live.study.record.origin.subgroup
-        whose = f" {escape(str(named[1]))}" if named else ""
+        whose = "".join(f" {escape(str(label))}" for _, label in live.study.record.conditions)
         self._show(
             row(self._estimates, boxes, classes="lotta-top"),
             row(text(f"<b>Export{whose}</b>", display.VERBATIM), *files),
@@ -100,9 +99,10 @@ class ReportTab(JobView):
     def _export(self, name: str) -> None:
         fit = self._finished_fit()
         stem, _, kind = name.partition(".")
-        if (named := fit.study.record.origin.subgroup) and kind != "lotta":
-            stem = "-".join([stem, *re.findall(r"\w+", str(named[1]))])
-        self._download(f"{stem}.{kind}", fit, self._tables, self.live._store.showing.beside(fit))
+        for _, label in fit.study.record.conditions * (kind != "lotta"):
+            stem = "-".join([stem, *re.findall(r"\w+", str(label))])
+        beside = self.live._store.showing.beside(fit)
+        self._download(f"{stem}.{kind}", fit, self._tables, beside, self.live._analysis.split)
 
 
 def _warned(fit: Result) -> str:
@@ -112,7 +112,7 @@ def _warned(fit: Result) -> str:
 
 def _second(result: Result) -> str:
     said = [
-        f"By {wording.curves_label(one)} it is {digits.bracketed(one.effect, on_screen=True)}."
+        wording.also(one, one.effect, on_screen=True)
         for one in result.others
         if not one.effect.unbounded
     ]

@@ -1,0 +1,108 @@
+"""A fit's subgroups, outcomes and compliers in words and a picture, for screens and reports."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+from lotta_widgets.inference.estimators import ROBUST
+from lotta_widgets.model.compliers import RATIO
+from lotta_widgets.model.estimands import EFFECT, Estimand
+from lotta_widgets.outputs import collection, display, wording
+from lotta_widgets.results import checks, compliers, digits
+from lotta_widgets.results.checks import across
+from lotta_widgets.results.panels import available, forest
+from lotta_widgets.results.panels.pictures import Picture
+from lotta_widgets.results.parts import Parts, Subgroups
+from lotta_widgets.results.result import Result
+from lotta_widgets.results.verdict import Verdict
+
+
+class Answer(NamedTuple):
+    """All plain text and marks, so a saved analysis can hold it as it was shown.
+
+    Attributes:
+        rows: The headings, and then the table's lines.
+        findings: Each with its status.
+    """
+
+    title: str
+    rows: Sequence[Sequence[str]] = ()
+    findings: Sequence[tuple[str, str]] = ()
+    meaning: str = ""
+    picture: Picture | None = None
+
+    def as_html(self) -> str:
+        said = "".join(
+            f"<p>{display.html_mark(status)} {escape(words)}</p>" for status, words in self.findings
+        )
+        table = display.html_estimates(self.rows) if self.rows else ""
+        meaning = f'<p class="lotta-notes lotta-hint">{escape(self.meaning)}</p>'
+        return f'<div class="{display.VERBATIM}">{table}{said}{meaning}</div>'
+
+    def as_text(self) -> str:
+        said = [f"{status}: {words}" for status, words in self.findings]
+        table = [display.text_table(self.rows)] if self.rows else []
+        return "\n".join([self.title, *table, *map(display.wrapped, [*said, self.meaning])])
+
+
+def of_parts(fits: Parts, *, on_screen: bool = False) -> Answer:
+    told = [across.subgroups_agree(fits)] if isinstance(fits, Subgroups) else []
+    findings = [
+        *_caution(collection.caution(fits)),
+        *(_said(one, on_screen) for one in told),
+        *(("warn", f"{label} was not fitted. {why}") for label, why in fits.refusals.items()),
+    ]
+    title = f"The effect by {fits.heading}" if isinstance(fits, Subgroups) else "Every outcome"
+    rows, picture = collection.rows(fits, on_screen=on_screen), forest.plots(fits)[EFFECT.name]
+    return Answer(title, rows, findings, collection.meaning(fits), picture)
+
+
+def of_compliers(result: Result, *, on_screen: bool = False) -> Answer:
+    found, fuzzy = compliers.estimates(result), result.kind.has_first_stage
+    rows: list[Sequence[str]] = [("", "Mode", "95% credible interval")]
+    spell = digits.in_words if on_screen else digits.in_full
+    rows += [(_heading(result, one), *spell(row)) for one, row in found.items()]
+    meaning = (
+        f"For {result.kind.population}{result.kind.defined}, by {ROBUST.label}. Each line is "
+        "estimated by itself, so the first two give the others only roughly."
+    )
+    picture = Picture.of_panel(result, "survival") if "survival" in available(result) else None
+    findings = [*_caution(wording.caution(result)), *(_said(v, on_screen) for v in doubts(result))]
+    return Answer(
+        "The compliers" if fuzzy else "Those at the cutoff", rows, findings, meaning, picture
+    )
+
+
+def doubts(result: Result) -> list[Verdict]:
+    """Why the compliers' means cannot be taken as they stand."""
+    return [
+        one.verdict
+        for one in checks.run(result)
+        if one.name in ("first_stage", "risks_possible") and one.verdict.is_flagged
+    ]
+
+
+def _heading(result: Result, estimand: Estimand) -> str:
+    study = result.study
+    is_risk = study.outcome_type == "binary"
+    if estimand in compliers.ARMS:
+        what = result.terms.outcome
+        what = (
+            what[:1].upper() + what[1:]
+            if study.event
+            else f"{'Risk of' if is_risk else 'Mean'} {what}"
+        )
+        return f"{what}, {estimand.label.lower()}"
+    if estimand is EFFECT:
+        return f"Effect ({result.design.family.measure})"
+    if estimand is RATIO:
+        return "Risk ratio" if is_risk else "Ratio, with treatment over without"
+    return f"Mean of {estimand.label}" if estimand.label in study.record.columns else estimand.label
+
+
+def _said(verdict: Verdict, on_screen: bool) -> tuple[str, str]:
+    return verdict.status, verdict.words.on_screen if on_screen else verdict.message
+
+
+def _caution(caution: wording.Caution) -> list[tuple[str, str]]:
+    return [("fail", str(caution))] if caution.flag else []
