@@ -153,8 +153,8 @@ def flagged(check, simulate, seed, settings=None, change=None, **options):
 
 
 def _harmed(table):
-    """Above the cutoff, those who stay untreated come to harm far more often."""
-    return table.y | ((table.x >= 0) & (table.t == 0) & (table.index % 2 == 0))
+    """Above the cutoff, those who stay untreated all come to harm."""
+    return table.y | ((table.x >= 0) & (table.t == 0))
 
 
 def _stepped(table):
@@ -199,7 +199,7 @@ def alarm_rows(repeat, _) -> Iterator[list[str]]:
 
 
 def speed_rows(*_) -> Iterator[list[str]]:
-    """Each time is the median of seven, taken in turns with one rdrobust call on the whole study."""
+    """Each is the median of seven, taken in turns with one rdrobust call on the whole study."""
     yield ["Rows", "Each subgroup", "Each outcome"]
     for rows in 2000, 20_000, 200_000:
         table = askable.outcomes(np.random.default_rng(1), rows)[0].assign(k=np.arange(rows) % 4)

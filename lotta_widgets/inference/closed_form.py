@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-from lotta_widgets.inference.draws import Draws, Jumps, Status
+from lotta_widgets.inference.draws import Draws, Jumps, Mixing, Status
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.estimands import EFFECT, ESTIMANDS, FIRST_STAGE, INTENTION_TO_TREAT
 
@@ -41,12 +41,17 @@ def draws(design: Design, sampled: Draws | None, ratios: Mapping[str, Jumps]) ->
         for one, values in drawn.items()
         if one.applies(design)
     }
-    return Draws(
+    found = Draws(
         {EFFECT.name: posterior[EFFECT.name], "cutoff": cutoff} | posterior,
         status,
         planned=sampled.planned if sampled and status != "done" else cutoff.size,
         rests_on=foundation(design, sampled),
         ratios=ratios,
+    )
+    if status != "done" or found.rests_on:
+        return found
+    return found.diagnosed(
+        {name: Mixing.of_independent(one) for name, one in found.posterior.items()}
     )
 
 

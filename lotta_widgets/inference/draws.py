@@ -30,6 +30,12 @@ class Mixing(NamedTuple):
     r_hat: float = math.nan
     mcse: float = math.nan
 
+    @classmethod
+    def of_independent(cls, values: Floats) -> "Mixing":
+        if np.ptp(values) == 0:
+            return cls()
+        return cls(float(values.size), 1.0, float(values.std(ddof=1)) / math.sqrt(values.size))
+
 
 @dataclass(frozen=True)
 class Health:

@@ -54,7 +54,8 @@ def estimates(result: Result, prob: float = 0.95) -> dict[Estimand, Estimate]:
     found, draws = {}, result.robust.draws
     for one, (a, b) in _jumps(result).items():
         ends = one.bounds(result.design)
-        found[one] = summary.ratio(a, b, ends, draws.mixing_of((a / b).clip(*ends)), prob)
+        diagnose = draws.mixing_of if draws.rests_on else Mixing.of_independent
+        found[one] = summary.ratio(a, b, ends, diagnose((a / b).clip(*ends)), prob)
         if one is TREATED:
             found[EFFECT] = result.robust.estimate(EFFECT, prob)
     return found

@@ -17,7 +17,7 @@ from lotta_widgets.results.matrices import power
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
-_DRAWS, _ANGLES = 20_000, 721
+_DRAWS, _ANGLES = 12_000, 721
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,40 +40,30 @@ class Joint:
         With V_g the covariance of a fit's errors and U_g its influences by unit, that between
         two fits is U_g U_hᵀ. Doubt about the curves' bends counts as each fit's own.
         """
-        from scipy import sparse  # slow to import
-
         units, assumed = overlap.of(fits, grouped)
-        size, rng = (
-            1 + max(own.max() for own in units),
-            np.random.default_rng(fits[0].settings.seed),
-        )
-        picks: dict[bytes, Ints] = {}
+        size = 1 + max(own.max() for own in units)
+        shared = np.sum([np.bincount(own, minlength=size) > 0 for own in units], axis=0) > 1
+        rng, picks = np.random.default_rng(fits[0].settings.seed), dict[bytes, Ints]()
         centres, roots, errors, influences = [], [], [], []
         for fit, own in zip(fits, units, strict=True):
             # Files before format 6 lack the influences.
             draws = fit.draws if fit.draws.ratios else ratios.estimate(fit.design, fit.sampled)
-            evenly = rng.permutation(np.linspace(0, draws.count, _DRAWS, False).astype(int))
-            centre, error = _split(
-                fit, draws, picks.setdefault(draws.cutoff.tobytes(), evenly), rng
-            )
+            if (key := draws.cutoff.tobytes()) not in picks:
+                picks[key] = _evenly(draws.count, _DRAWS, rng)
+            centre, error = _split(fit, draws, picks[key], rng)
             unit = error.std(axis=1, keepdims=True)
             unit[unit == 0] = 1  # roots of matrices hang on the jumps' units
             covariance = np.cov(error / unit)
             whiten = power(covariance, -0.5) / unit.T
-            by_unit = sparse.csr_array(
-                (np.ones(own.size), (np.arange(own.size), own)), (own.size, size)
-            )
-            summed = sparse.csr_array(whiten @ draws.ratios[EFFECT.name].influence) @ by_unit
+            by_row = whiten @ draws.ratios[EFFECT.name].influence
+            summed = np.array([np.bincount(own, row, size) for row in by_row])
             centres.append(centre)
             roots.append(unit * power(covariance, 0.5))
             errors.append(whiten @ error)
-            influences.append(
-                sparse.csr_array(_within_unit((summed @ summed.T).toarray())) @ summed
-            )
-        stacked = sparse.vstack(influences)
-        correlation = (stacked @ stacked.T).toarray()
-        for place in range(0, len(correlation), 2):
-            correlation[place : place + 2, place : place + 2] = np.eye(2)
+            influences.append(_within_unit(summed @ summed.T) @ summed.compress(shared, axis=1))
+        stacked = np.vstack(influences)
+        own_block = np.kron(np.eye(len(fits)), np.ones((2, 2))) > 0
+        correlation = np.where(own_block, np.eye(len(stacked)), stacked @ stacked.T)
         tied = (power(correlation, 0.5) @ np.vstack(errors)).reshape(len(fits), 2, -1)
         return cls(fits, np.array(centres) + np.array(roots) @ tied, assumed)
 
@@ -121,8 +111,9 @@ class Joint:
         It follows from the most extreme rank in each draw (Besag et al. 1995).
         """
         a, b = self.jumps.transpose(1, 0, 2)
-        rest = a - np.median(a / b, axis=1, keepdims=True) * b
-        rank = (rest.argsort(axis=1).argsort(axis=1) + 0.5) / _DRAWS
+        effects = np.array([[fit.effect.median] for fit in self.fits])
+        order, rank = (a - effects * b).argsort(axis=1), np.empty(a.shape)
+        np.put_along_axis(rank, order, (np.arange(_DRAWS) + 0.5) / _DRAWS, axis=1)
         tail = 2 * np.quantile(np.minimum(rank, 1 - rank).min(axis=0), 1 - prob)
         return 1 - float(np.clip(tail, (1 - prob) / len(a), 1 - prob))
 
@@ -134,15 +125,22 @@ def _split(
 
     Each fit shuffles its own errors, since one seed may have tied two fits' together.
     """
-    jumps, (centre, error) = draws.jumps.reshape(2, -1), np.empty((2, 2, picks.size))
-    for node in cutoffs.nodes(fit.design, draws.cutoff, draws.status):
-        own, at = jumps[:, node.members], np.isin(picks, node.members)
+    jumps, nodes = draws.jumps.reshape(2, -1), cutoffs.nodes(fit.design, draws.cutoff, draws.status)
+    node_of, means, taken = np.empty(draws.count, int), np.empty((2, len(nodes))), picks.copy()
+    for place, node in enumerate(nodes):
+        node_of[node.members], means[:, place] = place, jumps[:, node.members].mean(axis=1)
+    picked = node_of[picks]
+    for place, (_, members) in enumerate(nodes):
         # In the order of their values, which no change of units alters.
-        own = own[:, np.argsort(own[0])]
-        centre[:, at] = mean = own.mean(axis=1, keepdims=True)
-        chosen = np.linspace(0, node.members.size, at.sum(), False).astype(int)
-        error[:, at] = own[:, rng.permutation(chosen)] - mean
-    return centre, error
+        ordered, at = members[np.argsort(jumps[0, members])], picked == place
+        taken[at] = ordered[_evenly(members.size, int(at.sum()), rng)]
+    centre = means.take(picked, axis=1)
+    return centre, jumps.take(taken, axis=1) - centre
+
+
+def _evenly(count: int, picks: int, rng: np.random.Generator) -> Ints:
+    """Positions below `count`, each as often as any other, in a random order."""
+    return rng.permutation(np.linspace(0, count, picks, False).astype(int))
 
 
 def _within_unit(gram: Floats) -> Floats:

@@ -109,11 +109,18 @@ def fieller(a: Floats, b: Floats, prob: float) -> tuple[float, float]:
 
 
 def _slope(bottom: Jump, columns: Floats) -> float:
-    """Σ ℓ² e_y e_t / Σ ℓ² e_t², of the residuals e of (2, n) y and t, with b's coefficients ℓ."""
+    """Σ ℓ² e_y e_t / Σ ℓ² e_t², of the residuals e of (2, n) y and t, with b's coefficients ℓ.
+
+    It is 0 if its standard error is over sd(y) / sd(t). A rule that fixes t leaves residuals too
+    small to learn from, and a wild slope would bring t's bends into Δ.
+    """
     residuals = np.empty_like(columns)
     for layout in bottom.sides.layouts:
         for values, found in zip(columns, residuals, strict=True):
             found[layout.rows] = layout.residuals(values[layout.rows])
     of_y, of_t = residuals * bottom.coefficients
     # Rounding errors are no noise to learn a slope from.
-    return float(of_y @ of_t / (of_t @ of_t + 1e-9 * bottom.variance))
+    information = of_t @ of_t + 1e-9 * bottom.variance
+    spread_y, spread_t = columns.std(axis=1)
+    is_wild = np.linalg.norm(of_y * of_t) * spread_t > information * spread_y
+    return 0.0 if is_wild else float(of_y @ of_t / information)

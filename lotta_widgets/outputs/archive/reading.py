@@ -171,7 +171,8 @@ def _closed_form(design: Design, sampled: Draws | None, about: Index, arrays: Ar
 def _draws(design: Design, about: Index, arrays: Arrays, **more: Any) -> Draws:
     posterior = {name: _finite(arrays(name, 2)) for name in about["variables"]}
     require(len({values.shape for values in posterior.values()}) == 1, "broken draws")
-    mixing = {name: schema.MIXING(about["mixing"][name]) for name in ESTIMANDS if name in posterior}
+    named = [name for name in posterior if name in ESTIMANDS or name in about["mixing"]]
+    mixing = {name: schema.MIXING(about["mixing"][name]) for name in named}
     draws = Draws(posterior, "done", planned=posterior["cutoff"].size, **more).diagnosed(mixing)
     consistency.check_draws(design, draws)
     return draws
