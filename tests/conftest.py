@@ -70,5 +70,11 @@ def fit():
 
 
 @pytest.fixture(scope="session")
+def survival():
+    """Likewise, with censored times, more outcomes and covariates."""
+    return lw.fit(lw.datasets.cohort(), cutoff=140, horizon=5, seed=1)
+
+
+@pytest.fixture(scope="session")
 def sketch(fit):
     return lw.Fit(next(sampling.stream(fit.study, fit.settings, Event())))

@@ -79,6 +79,7 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
                 numbers[name], kind = measured.read(role, column, name, options, positive)
             elif role == "covariate" and name not in positive and _is_nominal(column, source, key):
                 words, kind = source.categories(key, column), "categorical"
+                column = words
                 numbers[name] = numbered(words)
                 categories += extras.categories(words, numbers[name], name, source.labels(key))
             elif role == "covariate":
@@ -91,7 +92,7 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
                 if source.is_declared_categorical(key) or extras.holds_words(column):
                     kind = "categorical"
                 if name not in numbers and kind == "categorical":
-                    numbers[name] = numbered(source.categories(key, column))
+                    numbers[name] = numbered(column := source.categories(key, column))
                 elif name not in numbers:
                     numbers[name] = columns.as_numbers(column, name, dates=True)
                     source.note_zeros(key)

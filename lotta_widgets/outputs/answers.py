@@ -61,7 +61,11 @@ def of_compliers(result: Result, *, on_screen: bool = False) -> Answer:
     found, fuzzy = compliers.estimates(result), result.kind.has_first_stage
     rows: list[Sequence[str]] = [("", "Mode", "95% credible interval")]
     spell = digits.in_words if on_screen else digits.in_full
-    rows += [(_heading(result, one), *spell(row)) for one, row in found.items()]
+    for one, row in found.items():
+        mode, interval = spell(row)
+        if one is RATIO and row.unbounded and row.hdi_low > 0:
+            interval = f"at least {digits.number(row.hdi_low, row.hdi_low)}"
+        rows.append((_heading(result, one), mode, interval))
     meaning = (
         f"For {result.kind.population}{result.kind.defined}, by {ROBUST.label}. Each line is "
         "estimated by itself, so the first two give the others only roughly."

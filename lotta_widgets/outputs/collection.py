@@ -168,14 +168,25 @@ def _of_parts(fits: Parts) -> str:
 def _last_column(fits: Collection, on_screen: bool) -> tuple[str, dict[Any, str]]:
     """What only this kind of collection has to show, by label."""
     if isinstance(fits, Outcomes):
-        spell = digits.in_words if on_screen else digits.in_full
-        return "Joint interval", {label: spell(row)[1] for label, row in fits.jointly().items()}
+        joint = fits.jointly().items()
+        return "Joint interval", {
+            k: _widened(fits.results[k].effect, v, on_screen) for k, v in joint
+        }
     if isinstance(fits, Subgroups):
-        first, *others = fits.results
+        first = fits.reference
+        others = (label for label in fits.results if label != first)
         rows = {label: contrasts.of(fits, label, first).estimates[EFFECT] for label in others}
         cells = {label: digits.bracketed(row, on_screen=on_screen) for label, row in rows.items()}
-        return f"Difference from {first}", cells
+        named = first if isinstance(first, str) else f"{fits.heading} = {first}"
+        return f"Difference from {named}", cells
     return "Settings", _own_settings(fits)
+
+
+def _widened(own: Estimate, wider: Estimate, on_screen: bool) -> str:
+    """To the digits of the interval that it widens."""
+    low, high = digits.ends(wider.hdi_low, wider.hdi_high, digits.precision_of(own))
+    ends = digits.UNBOUNDED if wider.unbounded else f"{low}{' to' if on_screen else ','} {high}"
+    return ends if on_screen else f"[{ends}]"
 
 
 def _own_settings(fits: Collection) -> dict[Any, str]:

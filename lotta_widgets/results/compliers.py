@@ -8,6 +8,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError
+from lotta_widgets.inference.core import fieller
 from lotta_widgets.inference.draws import Draws, Jumps, Mixing
 from lotta_widgets.inference.flexible import ratios
 from lotta_widgets.model import compliers
@@ -56,9 +57,21 @@ def estimates(result: Result, prob: float = 0.95) -> dict[Estimand, Estimate]:
         ends = one.bounds(result.design)
         diagnose = draws.mixing_of if draws.rests_on else Mixing.of_independent
         found[one] = summary.ratio(a, b, ends, diagnose((a / b).clip(*ends)), prob)
+        if one is RATIO and found[one].unbounded:
+            found[one] = _from_below(found[one], a, b, prob)
         if one is TREATED:
             found[EFFECT] = result.robust.estimate(EFFECT, prob)
     return found
+
+
+def _from_below(row: Estimate, a: Floats, b: Floats, prob: float) -> Estimate:
+    """Where the untreated risk b may be 0, the ratio has no upper end, but may have a lower one."""
+    most = fieller(b, a, prob)[1]
+    if not 0 < most < np.inf:
+        return row
+    inverse = np.median(b / a)
+    median = float(1 / inverse) if inverse > 0 else np.inf
+    return row._replace(hdi_low=1 / most, map=max(row.map, 1 / most), median=median)
 
 
 def at_cutoff(result: Result, estimand: Estimand, design: Design | None = None) -> Jumps:

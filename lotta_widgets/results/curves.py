@@ -13,7 +13,7 @@ FINISHED_DRAWS = 4000
 _CELLS_AT_ONCE = 500_000
 _ENDS = ("low", "median", "high")
 # A table is exact for the usual 50%, 80%, 90%, 95% and 99%, and at this many of the rows' scores.
-_TAILS = np.array([0, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.25, 0.35])
+_TAILS = np.array([0, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35])
 _LEVELS, _MOST_SCORES = np.concatenate([_TAILS, [0.5], 1 - _TAILS[::-1]]), 200
 
 

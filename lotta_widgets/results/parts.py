@@ -67,6 +67,11 @@ class Subgroups(Parts):
         return coded[0] if coded else super().find(wanted)
 
     @property
+    def reference(self) -> Any:
+        """The label that tables hold the others against: the first whose effect is bounded."""
+        return min(self.results, key=lambda label: self.results[label].effect.unbounded)
+
+    @property
     def unlabelled(self) -> int:
         """How many of the base's rows lack the column."""
         column = self.study.record.columns[self.split.column]

@@ -180,7 +180,7 @@ class Fit:
         Examples:
             >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
             >>> list(fit.by("female")), list(fit.by("age", bins=[30, 40]))
-            ([0, 1], ['under 30', '30 to under 40', '40 and over'])
+            ([False, True], ['under 30', '30 to under 40', '40 and over'])
         """
         self._require_finished("split")
         return _warned(Fits(parts.subgroups(self._result, parts.split(self.study, column, bins))))
@@ -443,7 +443,7 @@ class Fits(Mapping[Any, Fit]):
 
         Examples:
             >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
-            >>> list(fit.by("female").contrast(1, 0).index)
+            >>> list(fit.by("female").contrast(True, False).index)
             ['effect', 'jump']
         """
         found = contrasts.of(self._collection, a, b, arguments.fraction(prob, "prob"))

@@ -10,6 +10,7 @@ import pandas as pd
 from lotta_widgets.common.muting import muted
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.outputs import collection, wording
+from lotta_widgets.results.parts import Subgroups
 from lotta_widgets.results.pooling import ALL
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
@@ -47,16 +48,17 @@ def _answer(fit: Fit, question: Question) -> dict[str, Any]:
     if question == COMPLIERS:
         return _rows(fit.compliers())
     fits = fit.outcomes() if isinstance(question, str) else fit.by(*question)
-    summary, (first, *others) = fits.summary().drop(columns="note"), fits
+    summary, split = fits.summary().drop(columns="note"), fits._collection
     record = {
         "summary": {str(label): _rows(summary.loc[[label]].droplevel(0)) for label in fits},
         "failures": {str(label): why for label, why in fits.failures.items()},
         "checks": fits.checks().to_dict("index"),
     }
-    if isinstance(question, str):
+    if not isinstance(split, Subgroups):
         return record
-    differences = {str(label): _rows(fits.contrast(label, first)) for label in others}
-    return record | {"column": question.column, "reference": str(first), "contrasts": differences}
+    first = split.reference
+    differences = {str(one): _rows(fits.contrast(one, first)) for one in fits if one != first}
+    return record | {"column": split.heading, "reference": str(first), "contrasts": differences}
 
 
 def _groups(fits: GroupFits) -> dict[str, Any]:

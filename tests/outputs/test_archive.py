@@ -216,7 +216,7 @@ def test_a_saved_fit_shows_all_without_any_estimator(by, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("skew", [1, 4])
-@pytest.mark.parametrize("prob", [0.6, 0.95])
+@pytest.mark.parametrize("prob", [0.55, 0.95])
 def test_tabulated_bands_stay_close_to_the_curves_themselves(skew, prob):
     rows = table(3000, grid=False)
     rows["x"] = 50 * (rows["x"] / 50) ** skew

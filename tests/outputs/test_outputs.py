@@ -26,7 +26,8 @@ def test_arviz_works_on_idata(fit, monkeypatch):
 
 
 @pytest.mark.parametrize("name", PANELS)
-def test_every_panel_plots_with_labels(fit, name):
+def test_every_panel_plots_with_labels(fit, survival, name):
+    fit = survival if name == "survival" else fit
     ax = Figure().add_subplot()
     assert fit.plot(name, ax) is ax.figure
     assert ax.has_data()
@@ -100,7 +101,7 @@ def test_the_report_is_whole_offline_and_holds_no_rows(fit, tmp_path):
     fit.report(tmp_path / "report.html", tables={"Tests": lw.validate(fit)})
     page = (tmp_path / "report.html").read_text("utf-8")
     images = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', page)
-    assert len(images) == len(PANELS) + len(fit.checklist().pictures) >= 13
+    assert len(images) == len(PANELS.keys() - {"survival"}) + len(fit.checklist().pictures) >= 13
     assert all(b"<svg" in base64.b64decode(image) for image in images)
     words = re.sub(r'src="[^"]*"', "", page)
     assert "http" not in words

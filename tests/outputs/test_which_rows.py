@@ -31,7 +31,9 @@ def test_all_that_leaves_one_groups_fit_names_the_group(tmp_path):
     page = (tmp_path / "out.html").read_text("utf-8")
     texts = [exported(fit, tmp_path, suffix) for suffix in ("csv", "tex", "svg")]
     texts += [repr(fit).splitlines()[0], fit._repr_html_(), wording.meaning(fit.result)]
-    texts += [wording.subject(fit.study, of_effect=effect) for effect in (True, False)]
+    texts += [
+        wording.subject(fit.study, fit.settings, of_effect=effect) for effect in (True, False)
+    ]
     texts += [re.search(part, page)[0] for part in ("<title>.*", "<h1>.*", "We fitted.*")]
     assert [text for text in texts if not re.search("site( is|:) Rural", text)] == []
     assert "study.subgroup('Rural')" in fit.code()

@@ -229,7 +229,7 @@ def test_a_noiseless_side_does_not_convict_the_guideline():
 @pytest.mark.parametrize("scale", [1, 100])
 def test_a_share_treated_is_not_told_to_be_recoded(scale):
     rows = table().assign(t=lambda rows: scale * (0.7 * rows["t"] + rows["x"] / 700))
-    with pytest.raises(lw.LottaError, match=r"each row a group.*outcome='t'"):
+    with pytest.raises(lw.LottaError, match=r"share treated. Rounding.*treatment_type='dose'"):
         study(rows)
 
 

@@ -27,9 +27,13 @@ def with_draws(fit, **values):
 def test_a_sound_design_passes_every_check_that_applies(fit):
     status = fit.checks()["status"]
     assert status[status != "ok"].to_dict() == dict.fromkeys(
-        ["outcome_common", "rows_dropped", "covariates_smooth", "enough_clusters"], "skipped"
+        [
+            *("outcome_common", "rows_dropped", "covariates_smooth", "enough_clusters"),
+            *("risks_possible", "only_a_kink"),
+        ],
+        "skipped",
     )
-    assert status.size == 19
+    assert status.size == 21
 
 
 def test_the_second_fit_waits_until_the_checks_are_asked_for():

@@ -19,7 +19,8 @@ from studies import table
 def server(tmp_path, monkeypatch):
     """Sends half of a stand-in for the ART study, and the rest on `go_on`, unless `cut`."""
     rows = table(6500, binary=True).set_axis(["cd4", "art_6m", "visit_test_6_18"], axis=1)
-    for name in "female", "clinic_a", "clinic_b", "clinic_c":
+    others = ["female", "clinic_a", "clinic_b", "clinic_c", "agecat", "qtr_test"]
+    for name in others + [f"test_{span}" for span in ("0_6", "6_12", "12_18", "18_24", "6_18")]:
         rows[name] = np.arange(6500.0) % 2
     rows.assign(cd4=7 * rows["cd4"]).to_stata(file := io.BytesIO())
     content = file.getvalue()

@@ -129,7 +129,7 @@ def test_the_specification_curve_has_every_mix_under_both_curves(explorer, fit):
 
 @pytest.mark.parametrize(
     ("options", "cutoff", "count"),
-    [({"treatment": None}, 50, 9), ({"outcome": None}, None, 12), ({"cluster": "x"}, 50, 9)],
+    [({"treatment": None}, 50, 9), ({"outcome": None}, None, 12), ({"cluster": "x"}, 50, 6)],
 )
 def test_every_kind_of_study_has_a_specification_curve(options, cutoff, count):
     live = widgets.LiveFit(study(**options), cutoff=cutoff, draws=300, seed=1)

@@ -17,7 +17,8 @@ def corners(x, y):
 
 
 @pytest.mark.parametrize("name", PANELS)
-def test_the_screen_and_the_report_draw_the_same_marks(fit, name):
+def test_the_screen_and_the_report_draw_the_same_marks(fit, survival, name):
+    fit = survival if name == "survival" else fit
     live = widgets.LiveFit(fit)
     kind = DataPanel if PANELS[name].x == "{score}" else Panel
     panel, ax = kind(live, name), fit.plot(name).axes[0]

@@ -38,7 +38,7 @@ def labels(column: Column, numbers: Floats, name: str) -> tuple[Label, ...]:
 
 def levels(spelt: Column, numbers: Floats) -> tuple[tuple[float, Label], ...]:
     """Each of a few numbers, with the commonest way in which a column spells it."""
-    present = ~np.isnan(numbers)
+    present = ~np.isnan(numbers) & spelt.notna().to_numpy()
     if np.unique(numbers[present]).size > MOST_LEVELS:
         return ()
     spellings = spelt[present].astype(object).groupby(numbers[present])

@@ -82,8 +82,11 @@ def _add_questions(index: Index) -> None:
     members = index.get("members", ())
     for study in filter(None, [index["study"], *(one.get("study") for one in members)]):
         study["parts"] = []
-    if index["analysis"]:
-        index["analysis"] |= {"split": None, "answers": []}
+    for fit in _fits(index):
+        fit["settings"] |= {"kink": False, "horizon": None}
+    if analysis := index["analysis"]:
+        analysis |= {"split": None, "answers": []}
+        analysis["settings"] |= {"kink": False, "horizon": None}
 
 
 #: From format 1 to 2, from 2 to 3, and so on.

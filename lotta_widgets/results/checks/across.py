@@ -24,6 +24,14 @@ TITLES = {
 # For the cutoffs and for the effects, each.
 _FALSE_ALARMS = 0.02
 _MOST_QUOTED = 2
+# Parts share their cutoff, so these are said once, of the whole.
+_OF_CUTOFF = (
+    "sampler",
+    "compliance_at_bound",
+    "cutoff_at_edge",
+    "cutoff_concentrated",
+    "guideline",
+)
 # A bias of this many standard errors brings a 95% interval's coverage down to 92%.
 _HARMFUL_BIAS, _LEVEL_OF_GAP = 0.5, 0.05
 
@@ -38,6 +46,10 @@ def run(fits: Collection) -> list[Check]:
         name: _worst({label: each[name] for label, each in own.items()}, fits.noun)
         for name in sorted(CHECKS, key=lambda name: CHECKS[name].step)
     }
+    if isinstance(fits, Parts) and not fits.base.design.known:
+        verdicts |= {
+            one.name: one.verdict for one in registry.run(fits.base) if one.name in _OF_CUTOFF
+        }
     found = []
     if isinstance(fits, Groups | Parts):
         found.append(Check.of("groups_fitted", "1.1", _fitted(fits)))
