@@ -101,7 +101,8 @@ def _heading(result: Result, estimand: Estimand) -> str:
         return f"Effect ({result.design.family.measure})"
     if estimand is RATIO:
         return "Risk ratio" if is_risk else "Ratio, with treatment over without"
-    return f"Mean of {estimand.label}" if estimand.label in study.record.columns else estimand.label
+    is_column = estimand.label.removesuffix(" (covariate)") in study.record.columns
+    return f"{'Mean' if is_column else 'Share with'} {estimand.label}"
 
 
 def _said(verdict: Verdict, on_screen: bool) -> tuple[str, str]:

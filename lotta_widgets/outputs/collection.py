@@ -154,6 +154,7 @@ def _of_parts(fits: Parts) -> str:
     where = "the same cutoff" if base.design.known else "the whole study's posterior of the cutoff"
     said = f"All are by {fits.lead.estimator.label}, at {where}, {digits.cutoff(base)}."
     if not isinstance(fits, Subgroups):
+        said += f" The first is of {base.terms.outcome}." * bool(base.study.event)
         return (
             f"{said} Each has all the observations that have it. The joint intervals hold all at "
             "once: use them to say which outcomes were affected."

@@ -56,7 +56,7 @@ def _of_outcomes(fits: Outcomes) -> Picture:
         jointly[:, place] = np.divide(pictures.ends_of_row(together), spread)
     series = {("fit", "95%, singly"): singly, ("second", "95%, jointly"): jointly}
     plot = pictures.forest(series, also=[] if np.isfinite(singly).any() else [-1, 1])
-    x = tagged("Effect, in standard deviations of each outcome", fits)
+    x = tagged("Effect, in each outcome's own SD", fits)
     return Picture(fits.lead.headline.label, x, "", plot, rows=list(map(str, fits.asked)))
 
 

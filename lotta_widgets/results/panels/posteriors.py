@@ -129,7 +129,11 @@ def _compared(scene: Scene, estimand: Estimand) -> list[tuple[str, str, Result]]
         roles = [("fit", result), *(("other curves", one) for one in result.others)]
         return [(role, one.estimator.short, one) for role, one in roles]
     alone = result.treatment_only if scene.both_models else None
-    own = "fit", f"{result.settings.model} model" * scene.both_models, result
+    own = (
+        "fit",
+        f"{result.settings.model} model" * (scene.both_models and result.kind.has_takeup),
+        result,
+    )
     return [own, ("take-up alone", "take-up alone", alone)] if alone else [own]
 
 

@@ -5,7 +5,7 @@ from html import escape
 from typing import NamedTuple
 
 from lotta_widgets.data import ScoreAxis
-from lotta_widgets.model.estimands import EFFECT
+from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT
 from lotta_widgets.outputs import display, palette, wording
 from lotta_widgets.results import digits
 from lotta_widgets.results.panels import pictures
@@ -33,7 +33,7 @@ def of_fit(result: Result) -> str:
     fits = result.by_estimator.values()
     effects = [_Effect(wording.curves_label(one), one.effect, one is result) for one in fits]
     rows = [
-        _row(title, fit.estimate(one), fit.axis_of(one), rough)
+        _row(title, fit.estimate(one), fit.axis_of(one), rough, bold=one is not INTENTION_TO_TREAT)
         for title, fit, one in display.listed(result)
         if one is not EFFECT
     ]

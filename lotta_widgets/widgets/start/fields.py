@@ -213,6 +213,7 @@ DESIGN: tuple[Field, ...] = (
         read=entries.read_codes,
         spell=entries.spell_codes,
     ),
+    Column("event", "Event", default="none: no censoring"),
     One("positive", "Treated is", role="treatment"),
     One("positive", "Event is", role="outcome"),
     One("positive", "Ended is", role="event"),
@@ -250,10 +251,9 @@ DESIGN: tuple[Field, ...] = (
 )
 EXTRAS: tuple[Field, ...] = (
     *(Column(role, role.title()) for role in ("cluster", "weights", "group")),
-    Column("event", "Event", default="none: the outcome is no time"),
     Several("covariates", "Balance of", hint="Covariates to test for a jump, or to split by"),
-    Several("secondary", "More outcomes", hint="Outcomes to estimate at the same cutoff"),
     Several("adjust", "Adjust for", hint="Covariates to take out of the outcome"),
+    Several("secondary", "Secondary", hint="More outcomes, to estimate at the same cutoff"),
 )
 
 
