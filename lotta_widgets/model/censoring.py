@@ -21,8 +21,9 @@ from lotta_widgets.data.sample import Sample
 
 # A horizon needs this chance of being followed so long, and so many rows and share that were.
 _LEAST_FOLLOWED, _LEAST_REACHING, _LEAST_SHARE = 0.1, 20, 0.01
-# The kernel's width, as a share of a side's rows and at the least. Far rows keep a little weight.
-_NEAR_SHARE, _LEAST_NEAR, _FAR = 1 / 4, 300, 1e-3
+# The kernel's width is this power of a side's rows, so that its bias fades as they grow, and at
+# least so many. Far rows keep a little weight.
+_NEAR_POWER, _LEAST_NEAR, _FAR = 0.8, 300, 1e-3
 # An arm with fewer effective rows takes the curves of its whole side.
 _LEAST_IN_ARM = 20
 _DOSE_LEVELS = 3
@@ -91,7 +92,7 @@ def _sides(rows: Sample, split: int | None) -> Iterator[tuple[Ints, Floats]]:
         return
     for side, outwards in (every[:split][::-1], -1), (every[split:], 1):
         distance = outwards * rows.score[side]
-        rank = np.searchsorted(distance, distance) / max(_NEAR_SHARE * side.size, _LEAST_NEAR)
+        rank = np.searchsorted(distance, distance) / max(side.size**_NEAR_POWER, _LEAST_NEAR)
         yield side, weights[side] * (np.exp(-0.5 * rank**2) + _FAR)
 
 

@@ -1,12 +1,13 @@
 """Refusals of what makes no sense for a dose, a kink, censored times or a part of a study."""
 
+import decimal
+
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import Study
 from lotta_widgets.data.parts import Subgroup
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model import feasible
 from lotta_widgets.model.censoring import FollowUp
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.settings import Settings
@@ -14,6 +15,7 @@ from lotta_widgets.model.terms import kind_of
 
 # On each side, for another outcome. A subgroup needs as many as the whole study.
 _LEAST_ROWS = 5
+_ROUNDED_DOWN = decimal.Context(prec=3, rounding=decimal.ROUND_FLOOR)
 
 
 def check_settings(study: Study, settings: Settings) -> None:
@@ -69,7 +71,7 @@ def check_horizon(study: Study, design: Design, cutoffs: Floats | None) -> None:
         raise LottaError(
             f"Too few are followed to a horizon of {horizon:g}: {reach:,} of {design.n_rows:,} "
             f"observations reach it, and each side and treatment needs its share near the cutoff. "
-            f"Choose one of at most {feasible.rounded_inward(0, longest)[1]:g}."
+            f"Choose one of at most {_ROUNDED_DOWN.create_decimal(repr(longest)).normalize():f}."
         )
     if not (ended := follow_up.times[follow_up.ended]).size or ended.min() > horizon:
         raise LottaError(

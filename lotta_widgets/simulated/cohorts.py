@@ -25,7 +25,7 @@ def draw() -> pd.DataFrame:
         {
             "systolic": systolic,
             "drug": treated.astype(int),
-            "years": np.minimum(stroke, leaves).round(2),
+            "years": np.ceil(100 * np.minimum(stroke, leaves)) / 100,
             "stroke": (stroke <= leaves).astype(int),
             "pressure": np.where(rng.random(_PEOPLE) < 0.2, np.nan, pressure),
             "fall": (rng.random(_PEOPLE) < 0.15 + 0.004 * (age - 68)).astype(int),

@@ -16,11 +16,17 @@ import pandas as pd
 
 import lotta_widgets as lw
 from lotta_widgets.workflows import variations
+from screen import until
 from studies import dated, grouped, study, table
 
 Prior = lw.CutoffPrior
 ROWS = 300
 SETTINGS = ("cutoff", "eta", "trim", "model", "draws", "chains", "seed")
+ASKED = {
+    "subgroups": lambda fit: fit.by("region"),
+    "part": lambda fit: fit.by("age", bins=2)["under 38"].outcomes()["z"],
+    "outcomes": lambda fit: fit.outcomes(),
+}
 
 
 def cases():
@@ -49,6 +55,10 @@ def cases():
     regions = grid.assign(region=np.resize(["Nord", "Süd", "West"], ROWS), age=untidy["age"])
     panel = pd.concat([grid.assign(year=1), extras.assign(t=grid["t"], year=2)])
     panel["person"] = panel.index
+    few = regions.assign(sex=np.resize(["f", "m"], ROWS), z=(grid.index % 5 > 2).astype(int))
+    few.loc[:9, "region"] = "Ost"
+    timed = few.assign(y=few["y"].abs(), died=grid.index % 4 > 0)
+    dosed = smooth.assign(t=3 * smooth["t"] + grid.index % 3 - smooth["x"] / 50)
     return {
         "continuous": (study(smooth), {"priors": priors}),
         "binary": (study(table(ROWS, binary=True), guideline=50), {"cutoff": (40, 60)}),
@@ -86,6 +96,15 @@ def cases():
         "gathered": (study(grid), {"cutoff": 50, "curves": "flexible", "donut": 1}),
         "analysis": (study(days), {"cutoff": ("2021-02-10", "2021-03-02")}),
         "analysis-of-groups": (sites, {"cutoff": (40, 60)}),
+        "subgroups": (study(few, covariates=["sex", "region"]), {"cutoff": (40, 60)}),
+        "part": (study(few, covariates=["sex", "age"], secondary="z"), {"cutoff": 50}),
+        "outcomes": (
+            study(timed, event="died", secondary="z"),
+            {"cutoff": (40, 60), "horizon": 0.6},
+        ),
+        "dose": (study(dosed, treatment_type="dose"), {"cutoff": (40, 60)}),
+        "kink": (study(smooth, treatment=None), {"cutoff": 50, "kink": True}),
+        "analysis-of-questions": (study(timed, event="died", covariates="sex"), {"cutoff": 50}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
     }
 
@@ -127,16 +146,22 @@ def explored(study, **settings):
     explorer.pin(explorer.wait())
     explorer.sweep("trim")
     explorer.eta = 0.1
+    if found.event:
+        explorer.by = "sex"
+        explorer._turn_to("More questions")
+        until(explorer, lambda: len(explorer.wait()._answers) == 2)
     return explorer
 
 
 def reopened(path):
     """The same for an explorer. Its code names the file, which is left out."""
     with contextlib.closing(lw.Explorer(path)) as explorer:
+        answers = [one.as_text() for one in explorer.fit._answers.values()] if explorer.fit else []
         return {
             "code": explorer.code().split(".study\n")[1],
             "pins": [_columns(pin.summary()) for pin in explorer.pins],
             "sweeps": [_columns(variations.table(one)) for one in explorer._varied.values()],
+            **({"answers": answers} if answers else {}),
         }
 
 
@@ -159,6 +184,7 @@ def write():
             fit = make(found, draws=400, chains=2, seed=1, **settings)
             if name == "covariates":
                 fit.checks()  # the file then holds the treatment-only fit too
+            fit = ASKED.get(name, lambda fit: fit)(fit)
             if name == "gathered":
                 other = lw.fit(study(dated()[:ROWS], treatment=None), cutoff="2021-02-20", seed=1)
                 fit = lw.Fits({"first": fit, 2: other})

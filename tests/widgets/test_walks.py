@@ -38,6 +38,8 @@ CHANGES = {
     "donut": [0, 2],
     "model": ["joint", "cut", "treatment"],
     "seed": [1, 2],
+    "kink": [False, True],
+    "by": [None, "site"],
 }
 
 
