@@ -41,6 +41,12 @@ nav:
       - sound.md
       - choosing.md
       - sensitivity.md
+      - subgroups.md
+      - secondary.md
+      - compliers.md
+      - survival.md
+      - doses.md
+      - kinks.md
       - known.md
       - clusters.md
       - groups.md

@@ -15,6 +15,11 @@ import lotta_widgets as lw
 explorer = lw.Explorer(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
 explorer
 """
+QUESTIONS = """
+cohort = lw.Explorer(lw.datasets.cohort(), cutoff=140, horizon=5, seed=1)
+cohort.by = "sex"
+cohort
+"""
 # Not the course's seed, whose answers the manual must not give away.
 CLINIC = "clinic = lw.widgets.MysteryClinic(seed=100); clinic.case = 'C'; clinic"
 # Which visible handle, and by how many pixels: the trim's ends, η, and the cutoff interval's end.
@@ -89,6 +94,12 @@ def cells(tab: Tab) -> None:
         output.get_by_text("What to do.").filter(visible=True).wait_for()
         settle(tab)
         photograph(output.locator(".lotta-clinic"), IMAGES / "clinic.png")
+    with tab.scratch_cell(QUESTIONS) as output:
+        settle(tab)
+        turn_to(output, "More questions")
+        output.get_by_text("Compliers' survival").wait_for()
+        settle(tab)
+        photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-questions.png")
     hospitals, *_ = examples.code(examples.DOCS / "groups.md").split("explorer.group =")
     with tab.scratch_cell(hospitals) as output:
         settle(tab)

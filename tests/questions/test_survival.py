@@ -38,7 +38,7 @@ def test_the_columns_mean_is_kaplan_and_meiers_estimate(people, horizon):
     [
         lambda x, t: np.where(t, 3, 30),
         lambda x, t: np.where(x >= 0, 3, 30),
-        lambda x, t: 5 * np.exp(-x - t / 2),
+        lambda x, t: 6 * np.exp(-2 * np.abs(x) - 0.8 * t),
     ],
     ids=["by treatment", "by side", "along the score"],
 )

@@ -146,7 +146,7 @@ def explored(study, **settings):
     explorer.pin(explorer.wait())
     explorer.sweep("trim")
     explorer.eta = 0.1
-    if found.event:
+    if study.event:
         explorer.by = "sex"
         explorer._turn_to("More questions")
         until(explorer, lambda: len(explorer.wait()._answers) == 2)
