@@ -97,7 +97,7 @@ def cells(tab: Tab) -> None:
     with tab.scratch_cell(QUESTIONS) as output:
         settle(tab)
         turn_to(output, "More questions")
-        output.get_by_text("Compliers' survival").wait_for()
+        output.locator(".lotta-questions .bqplot").nth(2).wait_for()
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-questions.png")
     hospitals, *_ = examples.code(examples.DOCS / "groups.md").split("explorer.group =")

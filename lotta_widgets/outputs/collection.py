@@ -1,24 +1,28 @@
 """Several fits as tables, and in words."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
-from lotta_widgets.model.estimands import EFFECT, Estimand
+from lotta_widgets.inference.estimators import Estimator
+from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.terms import Terms
 from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import contrasts, digits, summary
 from lotta_widgets.results.analysis import BY_GROUP
 from lotta_widgets.results.checks import across
-from lotta_widgets.results.collection import Collection, Variations
+from lotta_widgets.results.collection import Collection, Outline, Variations
 from lotta_widgets.results.parts import Outcomes, Parts, Subgroups
 from lotta_widgets.results.pooling import ALL, Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
+
+#: A heading, and the cells beneath it by label.
+_Column: TypeAlias = tuple[str, Mapping[Any, str]]
 
 _MANY_GROUPS = 10
 _JOINT = ("joint_low", "joint_high")
@@ -68,29 +72,39 @@ def effects(fits: Collection, prob: float) -> pd.DataFrame:
 
 def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
     """The headings, and then each label's modes and 95% intervals."""
-    details, estimators, entries = fits.details, fits.estimators, list(fits.entries())
-    # Other collections have checks, which say the same.
-    with_notes = isinstance(fits, Variations)
-    headline = [fits.lead.headline.label + (f", {e.label}" if e else "") for e in estimators]
-    headings = fits.heading, "Observations", *(e.label_in(fits.lead.kind) for e in details)
-    title, last = _last_column(fits, on_screen)
-    lines: list[Sequence[str]] = [(*headings, *headline, *[title] * bool(last), *[""] * with_notes)]
+    entries, lead = list(fits.entries()), fits.lead
     counts = {label: one.observations for label, one in fits.outlines().items()}
-    for label in dict.fromkeys([*counts, *(one.label for one in entries)]):
-        fit, own = fits.results.get(label), {e.estimator: e for e in entries if e.label == label}
-        count = counts.get(label, sum(counts.values()))
-        cells = [_detail(fit, one, on_screen) if fit else "" for one in details]
-        for entry in map(own.get, estimators):
-            row, doubtful = (entry.estimate, entry.doubt) if entry else (None, "")
-            flag = " (unreliable)" * bool(doubtful)
-            cells.append(digits.bracketed(row, on_screen=on_screen) + flag if row else "")
-        cells += [last.get(label, "")] * bool(last)
-        note = " ".join(dict.fromkeys(filter(None, (one.doubt for one in own.values()))))
-        note = note if own else "This fit leaves the outcome out."
-        lines.append(
-            (str(label), f"{count:,}" if count else "not fitted", *cells, *[note] * with_notes)
-        )
-    return lines
+    labels = list(dict.fromkeys([*counts, *(one.label for one in entries)]))
+    totals = {label: counts.get(label, sum(counts.values())) for label in labels}
+
+    def detail(one: Estimand) -> _Column:
+        cells = {label: _detail(fit, one, on_screen) for label, fit in fits.results.items()}
+        return one.label_in(lead.kind), cells
+
+    def headline(by: Estimator | None) -> _Column:
+        cells = {
+            label: digits.bracketed(row, on_screen=on_screen) + " (unreliable)" * bool(doubt)
+            for label, estimator, row, doubt in entries
+            if row and estimator is by
+        }
+        return lead.headline.label + (f", {by.label}" if by else ""), cells
+
+    # What comes after the effects may scroll out of sight on a narrow page.
+    later = [one for one in fits.details if one is INTENTION_TO_TREAT or isinstance(fits, Parts)]
+    columns: list[_Column] = [
+        (fits.heading, {label: str(label) for label in labels}),
+        (
+            "Observations",
+            {k: f"{count:,}" if count else "not fitted" for k, count in totals.items()},
+        ),
+        *(detail(one) for one in fits.details if one not in later),
+        *map(headline, fits.estimators),
+        _own_column(fits, on_screen),
+        *map(detail, later),
+    ]
+    shown = [(title, cells) for title, cells in columns if cells]
+    lines = ([cells.get(label, "") for _, cells in shown] for label in labels)
+    return [tuple(title for title, _ in shown), *map(tuple, lines)]
 
 
 def page(fits: Collection, checked: Collection) -> display.Page:
@@ -166,7 +180,7 @@ def _of_parts(fits: Parts) -> str:
     return f"{said} {caveat}{lacking}"
 
 
-def _last_column(fits: Collection, on_screen: bool) -> tuple[str, dict[Any, str]]:
+def _own_column(fits: Collection, on_screen: bool) -> _Column:
     """What only this kind of collection has to show, by label."""
     if isinstance(fits, Outcomes):
         joint = fits.jointly().items()
@@ -180,7 +194,14 @@ def _last_column(fits: Collection, on_screen: bool) -> tuple[str, dict[Any, str]
         cells = {label: digits.bracketed(row, on_screen=on_screen) for label, row in rows.items()}
         named = first if isinstance(first, str) else f"{fits.heading} = {first}"
         return f"Difference from {named}", cells
+    if isinstance(fits, Variations):  # other collections have checks, which say the same
+        return "", {label: _doubts(outline) for label, outline in fits.outlines().items()}
     return "Settings", _own_settings(fits)
+
+
+def _doubts(outline: Outline) -> str:
+    said = dict.fromkeys(filter(None, (one.doubt for one in outline.entries)))
+    return " ".join(said) if outline.entries else "This fit leaves the outcome out."
 
 
 def _widened(own: Estimate, wider: Estimate, on_screen: bool) -> str:

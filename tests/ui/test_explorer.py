@@ -348,7 +348,7 @@ sites
             tab.set_theme(theme)
             assert faults(output, f"{theme}-groups") == []
         tab.page.set_viewport_size({"width": 760, "height": 2400})
-        last = output.locator(".lotta-groups td").last
+        last = output.locator(".lotta-groups tr").last.locator("td").nth(-2)
         expect(last).to_be_in_viewport(ratio=1)  # the pooled effect to report
         tab.page.set_viewport_size({"width": 1440, "height": 2400})
         cutoffs = output.locator(".lotta-cutoffs")
@@ -367,3 +367,26 @@ sites
         click(output, "Run validation tests")
         expect(output.locator(".lotta-picture .bqplot:visible")).to_have_count(6)
         assert faults(output, "validation") == []
+
+
+def test_further_questions_follow_the_horizon(tab):
+    tab.page.set_viewport_size({"width": 1440, "height": 2400})
+    code = "cohort = lw.Explorer(lw.datasets.cohort(), cutoff=140, horizon=5, seed=1); cohort"
+    with tab.scratch_cell(code) as output:
+        expect(output.get_by_role("slider", name="Horizon")).to_have_attribute(
+            "aria-valuetext", "5"
+        )
+        expect(output.get_by_text("Smallest jump")).to_be_hidden()
+        click(output, "More questions")
+        output.get_by_label("Split the effect by").select_option(label="sex")
+        answers = output.locator(".lotta-questions")
+        expect(answers.get_by_text("Difference from man")).to_be_visible()
+        output.get_by_role("slider", name="Horizon").press("ArrowLeft")
+        expect(answers.get_by_text("Survival past years = 4.9, with treatment")).to_be_visible()
+        expect(answers.get_by_text("Effect on survival past years = 4.9")).to_be_visible()
+        expect(answers.locator(".bqplot:visible")).to_have_count(3)
+        expect(answers.locator(".lotta-stale")).to_have_count(0)
+        for width, theme in (760, "dark"), (1440, "light"):
+            tab.set_theme(theme)
+            tab.page.set_viewport_size({"width": width, "height": 2400})
+            assert faults(output, f"{theme}-questions") == []
