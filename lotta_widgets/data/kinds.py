@@ -17,6 +17,8 @@ class Kind(NamedTuple):
         per_unit: Whether the effect is that of one unit of an amount, and so has no bounds.
         derivative: 0 if the rule changes a level at the cutoff, and 1 if it changes a slope.
         uptake: What the first stage is a change in.
+        rule: What happens to treatment.
+        measure: What the effect is called, if the outcome's family does not say.
     """
 
     name: str
@@ -29,6 +31,8 @@ class Kind(NamedTuple):
     per_unit: bool = False
     derivative: int = 0
     uptake: str = "take-up"
+    rule: str = "Treatment is given {side} the cutoff"
+    measure: str = ""
 
     @property
     def has_compliers(self) -> bool:
@@ -84,14 +88,15 @@ DOSE = FUZZY._replace(
     assumption="crossing the cutoff moves nobody's dose the other way (monotonicity)",
     per_unit=True,
     uptake="the dose",
+    rule="The dose is higher {side} the cutoff",
 )
 SHARP_KINK = SHARP._replace(
     name="sharp kink",
-    treatment="one more unit of an amount whose slope rises by 1 at the cutoff",
+    treatment="the kink",
     ratio="the outcome's slope above the cutoff less its slope below",
-    assumption=(
-        "the running variable alone decides that amount, that no other slope changes at the cutoff"
-    ),
+    assumption="the running variable alone decides treatment, that no other slope changes there",
+    rule="The treatment's slope changes at the cutoff",
+    measure="change of slope",
     per_unit=True,
     derivative=1,
 )
@@ -105,6 +110,7 @@ FUZZY_KINK = FUZZY._replace(
         "changes at the cutoff"
     ),
     derivative=1,
+    rule=SHARP_KINK.rule,
 )
 DOSE_KINK = FUZZY_KINK._replace(treatment=DOSE.treatment, per_unit=True, uptake=DOSE.uptake)
 

@@ -245,6 +245,11 @@ class Design:
         return np.random.default_rng([self.settings.seed or 0, *map(_fingerprint, parts)])
 
     @property
+    def measure(self) -> str:
+        """What its effect is called."""
+        return self.kind.measure or self.family.measure
+
+    @property
     def treatment_bounds(self) -> tuple[float, float]:
         return (-np.inf, np.inf) if self.kind.per_unit else (0.0, 1.0)
 

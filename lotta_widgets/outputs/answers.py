@@ -98,7 +98,7 @@ def _heading(result: Result, estimand: Estimand) -> str:
         )
         return f"{what}, {estimand.label.lower()}"
     if estimand is EFFECT:
-        return f"Effect ({result.design.family.measure})"
+        return f"Effect ({result.design.measure})"
     if estimand is RATIO:
         return "Risk ratio" if is_risk else "Ratio, with treatment over without"
     is_column = estimand.label.removesuffix(" (covariate)") in study.record.columns

@@ -60,8 +60,8 @@ def _paragraph(fit: Result, sample: str, draws: str) -> str:
     model = f"a Bayesian model for {kind.name} regression discontinuity designs"
     said = [
         f"We fitted {f'{_LOTTA}, {model},' if sampled else model} to {sample}.",
-        f"The running variable (score) is {study.score}. Treatment is given {study.treated} the "
-        f"cutoff, and a score equal to the cutoff counts as {study.ties} it.",
+        f"The running variable (score) is {study.score}. {kind.rule.format(side=study.treated)}, "
+        f"and a score equal to the cutoff counts as {study.ties} it.",
         "As in LoTTA, take-up, the probability of treatment, was modelled as a monotone, piecewise "
         "linear function with one jump, the first stage (compliance), of at least "
         f"{fit.settings.eta}." * (kind.has_first_stage and sampled),
@@ -89,7 +89,7 @@ def _estimand(fit: Result) -> str:
         ) + " The weights were not used." * bool(study.weights)
     return (
         f"The main estimate is that of {fit.estimator.label}. The estimand is the average effect "
-        f"of {fit.terms.treatment} on {fit.terms.outcome}, as a {fit.design.family.measure}, "
+        f"of {fit.terms.treatment} on {fit.terms.outcome}, as a {fit.design.measure}, "
         f"among {kind.population}: {kind.ratio}. It assumes that {kind.assumption}, that nothing "
         "but treatment changes at the cutoff, that the mean potential outcomes are continuous in "
         "the running variable, and that there is no precise manipulation of the running variable."

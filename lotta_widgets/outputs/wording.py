@@ -72,7 +72,7 @@ def effect(result: Result, row: Estimate, *, on_screen: bool = False, why: str =
             "which contradicts the design"
         )
     if not row.unbounded:
-        size = f"a {result.design.family.measure} of {_with_interval(row, on_screen)}"
+        size = f"a {result.design.measure} of {_with_interval(row, on_screen)}"
         return f"{what} is {size}, by {result.estimator.label}"
     ends = f"is the whole possible range, {row.hdi_low:g} to {row.hdi_high:g}"
     ends = "has no ends" if math.isinf(row.hdi_high) else ends
