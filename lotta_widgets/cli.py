@@ -147,6 +147,7 @@ def _as_flags(advice: str) -> str:
         for name, option in group.items()
         if re.search(rf"\b{name}=", advice)
     ]
+    flags += ["--bins N", "--edges VALUE"] * ("bins=" in advice)
     return f"(As flags: {', '.join(flags)}.)" if flags else ""
 
 
@@ -167,6 +168,7 @@ def _given(options: argparse.Namespace, group: dict[str, "Option"]) -> dict[str,
 
 def _fit(options: argparse.Namespace) -> None:
     from lotta_widgets.common.printing import printable
+    from lotta_widgets.results import compliers
     from lotta_widgets.workflows import questions, records
 
     _check_outputs(options)
@@ -180,6 +182,8 @@ def _fit(options: argparse.Namespace) -> None:
     ] * options.compliers
     if isinstance(fit, lw.Fit):
         fit._saved_split = split  # for the report
+        if options.compliers and (why := compliers.refusal(fit._result)):
+            raise LottaError(f"{why} Leave out --compliers.")
     # First, so that no closed pipe or full terminal log can cost the fit.
     if options.save:
         fit.save(options.save)
@@ -204,7 +208,7 @@ def _study(
     from lotta_widgets.data.options import StudyOptions
     from lotta_widgets.workflows import parts
 
-    if options.bins and options.by is None:
+    if options.bins is not None and options.by is None:
         raise LottaError("--bins and --edges cut the column of --by. Name that too.")
     if options.group and (options.by or options.compliers or options.secondary):
         raise LottaError(

@@ -123,7 +123,7 @@ def subgroups(
     values = np.sort(_present(values))
     if (distinct := np.unique(values)).size < 2:
         raise LottaError(
-            f"{column!r} does not vary in the observations of this fit. Split by another column."
+            f"{column!r} does not vary in these observations. Split by another column."
         )
     if bins is not None:
         if _is_nominal(facts, column):
@@ -145,7 +145,9 @@ def subgroups(
             f"{column!r} has {distinct.size:,} categories, and a fit can be split into "
             f"{MOST_LEVELS}. Join some of them."
         )
-    return [Subgroup(column, words.get(one, _whole(one)), one, one) for one in distinct.tolist()]
+    order = {number: place for place, number in enumerate(words)}
+    numbers = sorted(distinct.tolist(), key=lambda one: order.get(one, len(order)))
+    return [Subgroup(column, words.get(one, _whole(one)), one, one) for one in numbers]
 
 
 def _is_nominal(facts: Facts, column: str) -> bool:

@@ -90,7 +90,9 @@ class Record:
         if column == whole.facts.group:
             numbers = np.unique(whole.columns[column]).tolist()
             return dict(zip(numbers, whole.facts.groups, strict=False))
-        tested = {one.number: one.label for one in self.facts.categories if one.column == column}
+        tested = {
+            one.number: one.label for one in sorted(self.facts.categories) if one.column == column
+        }
         return self.facts.variable(column).labels or {**tested}
 
     def narrowed(self, part: Part) -> "Record":

@@ -104,7 +104,11 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
 
     def variable(role: Role, key: Any) -> Variable:
         words = spelt.get((role, key))
-        levels = () if words is None else group_labels.levels(words, numbers[str(key)])
+        levels = (
+            ()
+            if words is None
+            else group_labels.levels(words, numbers[str(key)], source.order(key))
+        )
         return Variable(str(key), role, kinds[role, key], source.title(key), levels)
 
     variables = tuple(variable(*entry) for entry in found)

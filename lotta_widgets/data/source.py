@@ -91,6 +91,11 @@ class Source:
         first = written.first_valid_index()
         return written if str(written.get(first)).lower() in ("true", "false") else None
 
+    def order(self, label: Hashable) -> list[Any]:
+        """That of a column's categories, if it declares any."""
+        kind = self._written(label).dtype
+        return list(kind.categories) if isinstance(kind, pd.CategoricalDtype) else []
+
     def note_zeros(self, label: Hashable) -> None:
         """For a column of numbers that may be labels."""
         self._notes += names.merged_zeros(self._written(label), str(label))

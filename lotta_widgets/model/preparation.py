@@ -100,7 +100,8 @@ def check_scores(study: Study, settings: Settings) -> None:
 
 def _checked(study: Study, design: Design) -> Design:
     questions.check_horizon(study, design, design.support.points if design.known else None)
-    _check_varying(study, design.rows.treatment, study.treatment)
+    if study.record.parent is None:  # a time before the reform still has its intention to treat
+        _check_varying(study, design.rows.treatment, study.treatment)
     if design.models_outcome:
         _check_varying(study, design.rows.outcome, study.outcome)
         _check_extras(study, design)

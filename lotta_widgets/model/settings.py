@@ -68,12 +68,16 @@ def _priors(value: Any, name: str) -> Priors:
     return value or Priors()
 
 
+def _in_days(value: Any) -> Any:
+    return (
+        value / np.timedelta64(1, "D") if isinstance(value, timedelta | np.timedelta64) else value
+    )
+
+
 def _radius(value: Any, name: str) -> float:
     if value is None:
         return 0.0
-    if isinstance(value, timedelta | np.timedelta64):
-        value = value / np.timedelta64(1, "D")
-    if arguments.number(value, f"{name}, a distance from the cutoff,") < 0:
+    if arguments.number(value := _in_days(value), f"{name}, a distance from the cutoff,") < 0:
         raise LottaError(f"{name} is a distance from the cutoff, so 0 or more, not {value!r}.")
     return float(value) + 0.0
 
@@ -128,7 +132,11 @@ class Settings(Options):
         False, "the rule changes a slope, not a level", _truth, action=BooleanOptionalAction
     )
     horizon: float | None = option(
-        None, "with an event, the time to last past", arguments.positive, type=float, metavar="TIME"
+        None,
+        "with an event, the time to last past",
+        lambda value, name: arguments.positive(_in_days(value), name),
+        type=float,
+        metavar="TIME",
     )
 
     def __post_init__(self) -> None:

@@ -14,7 +14,7 @@ from lotta_widgets.results.panels import available, forest
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.verdict import Verdict
+from lotta_widgets.results.verdict import Verdict, skipped
 
 
 class Answer(NamedTuple):
@@ -46,7 +46,10 @@ class Answer(NamedTuple):
 
 
 def of_parts(fits: Parts, *, on_screen: bool = False) -> Answer:
-    told = [across.subgroups_agree(fits)] if isinstance(fits, Subgroups) else []
+    told = []
+    if isinstance(fits, Subgroups):
+        lacking = across.unlabelled(fits, skipped(""))
+        told = [across.subgroups_agree(fits), *[lacking] * lacking.is_flagged]
     findings = [
         *_caution(collection.caution(fits)),
         *(_said(one, on_screen) for one in told),
@@ -64,7 +67,8 @@ def of_compliers(result: Result, *, on_screen: bool = False) -> Answer:
     for one, row in found.items():
         mode, interval = spell(row)
         if one is RATIO and row.unbounded and row.hdi_low > 0:
-            interval = f"at least {digits.number(row.hdi_low, row.hdi_low)}"
+            least = digits.number(row.hdi_low, row.hdi_low)
+            interval = f"at least {least}" if least else "no estimate"
         rows.append((_heading(result, one), mode, interval))
     meaning = (
         f"For {result.kind.population}{result.kind.defined}, by {ROBUST.label}. Each line is "

@@ -124,9 +124,10 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
         )
     found = wording.effect(lead, fits.effect(lead.estimator), on_screen=on_screen)
     others = (one for one in lead.others if one.estimator in fits.pooled)
+    within = "of" if lead.kind.has_compliers else "in"
     doubted = {one.estimator for one in fits.entries() if one.label == ALL and one.doubt}
     said = [
-        f"For {lead.kind.population} of their own {study.group}, {found}.",
+        f"For {lead.kind.population} {within} their own {study.group}, {found}.",
         *(
             _also(one, fits.effect(one.estimator), one.estimator in doubted, on_screen)
             for one in others

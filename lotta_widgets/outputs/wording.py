@@ -58,6 +58,8 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
         )
     who = f"For {result.kind.population} ({study.score} of {cutoff}){result.kind.defined}"
     said = [f"{who}, {effect(result, result.effect, on_screen=on_screen, why=_why(result))}."]
+    if result.kind.per_unit and result.kind.locates_cutoff:
+        said.append(f"Jumps are towards the side {study.treated} the cutoff, taken to have more.")
     if not no_estimate(result):
         said += ["It is not the effect in the whole population.", *map(no_estimate, result.others)]
     return " ".join(filter(None, said)) + pooling(study, on_screen=on_screen)

@@ -8,7 +8,6 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.errors import LottaError
-from lotta_widgets.inference.core import fieller
 from lotta_widgets.inference.draws import Draws, Jumps, Mixing
 from lotta_widgets.inference.flexible import ratios
 from lotta_widgets.model import compliers
@@ -57,21 +56,25 @@ def estimates(result: Result, prob: float = 0.95) -> dict[Estimand, Estimate]:
         ends = one.bounds(result.design)
         diagnose = draws.mixing_of if draws.rests_on else Mixing.of_independent
         found[one] = summary.ratio(a, b, ends, diagnose((a / b).clip(*ends)), prob)
-        if one is RATIO and found[one].unbounded:
-            found[one] = _from_below(found[one], a, b, prob)
+        if one is RATIO and not result.robust.estimate(EFFECT, prob).unbounded:
+            means = np.array([a, b]) * np.sign(np.median(draws.first_stage))
+            if np.mean(means[1] <= 0) >= (1 - prob) / 2:
+                found[one] = _open_ended(found[one], means, prob)
         if one is TREATED:
             found[EFFECT] = result.robust.estimate(EFFECT, prob)
     return found
 
 
-def _from_below(row: Estimate, a: Floats, b: Floats, prob: float) -> Estimate:
-    """Where the untreated risk b may be 0, the ratio has no upper end, but may have a lower one."""
-    most = fieller(b, a, prob)[1]
-    if not 0 < most < np.inf:
-        return row
-    inverse = np.median(b / a)
-    median = float(1 / inverse) if inverse > 0 else np.inf
-    return row._replace(hdi_low=1 / most, map=max(row.map, 1 / most), median=median)
+def _open_ended(row: Estimate, means: Floats, prob: float) -> Estimate:
+    """The ratio of (2, ...) draws of two means, where the untreated one may be 0.
+
+    Neither can be less, so a draw below 0 stands for a ratio without end, and not for one of 0.
+    """
+    treated, untreated = means.reshape(2, -1).clip(0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ordered = np.sort(np.nan_to_num(treated / untreated, nan=0.0, posinf=np.inf))
+    low, median = ordered[[int((1 - prob) / 2 * ordered.size), ordered.size // 2]].tolist()
+    return Estimate(median, low, np.inf, median, np.nan, np.inf, np.nan, row.ess, row.r_hat)
 
 
 def at_cutoff(result: Result, estimand: Estimand, design: Design | None = None) -> Jumps:
@@ -132,7 +135,7 @@ def _covariates(result: Result) -> Iterator[tuple[str, Floats]]:
         if name not in facts.nominal and words.get(1, True) is True and len(words) in (0, 2):
             yield name + " (covariate)" * (name in _OWN_NAMES), values
         elif len(words) <= _MOST_CATEGORIES or name in study.covariates:
-            for number in sorted(words)[len(words) == 2 :][:_MOST_CATEGORIES]:
+            for number in list(words)[len(words) == 2 :][:_MOST_CATEGORIES]:
                 yield (
                     f"{name}: {words[number]}",
                     np.where(np.isnan(values), np.nan, values == number),

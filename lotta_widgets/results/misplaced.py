@@ -47,11 +47,18 @@ def find(design: Design, cutoff: float, role: str) -> Misplaced | None:
     score, rows = score[near], rows[near]
 
     # Least squares on each score's mean, with a step before the score numbered 1, 2, and so on.
-    x = score - np.average(score, weights=rows)
-    x /= np.sqrt(rows @ x**2)
-    residual = mean - np.average(mean, weights=rows) - x * (rows @ (x * mean))
-    left, left_x, left_residual = (np.cumsum(rows * one)[:-1] for one in (1, x, residual))
-    gain = left_residual**2 / (left - left**2 / rows.sum() - left_x**2)
+    # A dose has so little noise that a bend at the cutoff would pass for a step beside it.
+    terms = [
+        np.ones(score.size),
+        score - cutoff,
+        *[(score - cutoff).clip(0)] * design.kind.per_unit,
+    ]
+    root = np.sqrt(rows)[:, None]
+    basis = np.linalg.qr(np.column_stack(terms) * root)[0] / root
+    residual = mean - basis @ (rows * mean @ basis)
+    left, left_residual = (np.cumsum(rows * one)[:-1] for one in (1, residual))
+    explained = (np.cumsum(rows[:, None] * basis, axis=0)[:-1] ** 2).sum(axis=1)
+    gain = left_residual**2 / np.maximum(left - explained, 1e-9)
 
     tied = own - 1 if design.ties_below else own
     other_ties = own + (-1 if design.ties_below else 1) if score[tied] == cutoff else own

@@ -67,11 +67,13 @@ def _in_table(fit: Result, wholes: Sequence[Record]) -> tuple[Record, Ints]:
 
 
 def _same_rows(one: Record, other: Record) -> bool:
-    return one is other or any(
-        np.array_equal(values, other.columns.get(name, ()), equal_nan=True)
-        for name, values in one.columns.items()
-        if np.nanmin(values) < np.nanmax(values)
-    )
+    """Whether they have the same scores and clusters or, with other scores, all else alike."""
+    shared = one.columns.keys() & other.columns.keys()
+    telling = shared
+    if one.facts.score == other.facts.score:
+        telling = shared & {one.facts.score, one.facts.cluster, other.facts.cluster}
+    equal = (np.array_equal(one.columns[n], other.columns[n], equal_nan=True) for n in telling)
+    return one is other or (bool(telling) and all(equal))
 
 
 def _are_siblings(tables: Sequence[Record]) -> bool:

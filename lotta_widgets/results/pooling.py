@@ -17,6 +17,7 @@ from lotta_widgets.model.estimands import CUTOFF, EFFECT, Estimand
 from lotta_widgets.results import summary
 from lotta_widgets.results.collection import Collection, Entry
 from lotta_widgets.results.matrices import power
+from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
 #: The label of the pooled effect.
@@ -103,7 +104,7 @@ class Groups(Collection):
         # A saved file's groups may have their draws tied together by the seed that they share.
         rng, drawn = np.random.default_rng(self.lead.settings.seed), []
         for one, density in zip(fits, self.densities / self.densities.sum(), strict=True):
-            jumps = one.draws.jumps.reshape(2, -1)
+            jumps = _towards_more(one) * one.draws.jumps.reshape(2, -1)
             picks = np.linspace(0, one.draws.count, _POOLED_DRAWS, False).astype(int)
             # In the order of their values, which no change of units alters.
             drawn.append(density * jumps[:, np.argsort(jumps[0])[rng.permutation(picks)]])
@@ -141,11 +142,19 @@ class Groups(Collection):
             # Files before format 6 lack them.
             own = one.by_estimator[estimator].draws.ratios
             jumps = (own or ratios.estimate(one.design, one.sampled).ratios)[EFFECT.name]
-            cluster = np.searchsorted(every, labels)
+            cluster, sign = np.searchsorted(every, labels), _towards_more(one)
             found.append(
-                np.array([np.bincount(cluster, row, every.size) for row in jumps.influence], float)
+                np.array(
+                    [np.bincount(cluster, sign * row, every.size) for row in jumps.influence], float
+                )
             )
         return found
+
+
+def _towards_more(fit: Result) -> int:
+    """A dose may rise in one group and fall in another, whose jumps would then cancel."""
+    either_way = fit.kind.has_first_stage and not fit.kind.has_compliers
+    return -1 if either_way and fit.first_stage.hdi_high < 0 else 1
 
 
 def correlated(draws: Sequence[Floats], influences: Sequence[Floats]) -> Floats:

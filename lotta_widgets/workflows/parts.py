@@ -4,8 +4,10 @@ from dataclasses import replace
 from threading import Event
 from typing import Any, TypeVar
 
+from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study, parts
+from lotta_widgets.data.record import Record
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.estimators import ROBUST
 from lotta_widgets.model.preparation import prepare_part
@@ -18,14 +20,15 @@ Some = TypeVar("Some", bound=Parts)
 
 def split(study: Study, column: Any, bins: Any = None) -> Split:
     """As far as it can be checked without a fit."""
-    return Split(parts.find_column(study.record.facts, column), parts.checked_bins(bins))
+    record = study.record
+    found = Split(parts.find_column(record.facts, column), parts.checked_bins(bins))
+    _listed(record, found, record.columns[found.column])
+    return found
 
 
 def subgroups(base: Result, asked: Split, cancel: Event | None = None) -> Subgroups:
-    record, (column, bins) = base.study.record, asked
-    values = record.columns[column][base.design.rows.place]
-    found = parts.subgroups(record.facts, column, values, record.words(column), bins)
-    by_label = {one.label: one for one in found}
+    record = base.study.record
+    by_label = _listed(record, asked, record.columns[asked.column][base.design.rows.place])
     return _fitted(Subgroups(base.study, {}, base=base, parts=by_label, split=asked), cancel)
 
 
@@ -33,6 +36,12 @@ def outcomes(base: Result, cancel: Event | None = None) -> Outcomes:
     names = filter(None, [base.study.outcome, *base.study.secondary])
     by_name = {name: parts.Outcome(name) for name in names}
     return _fitted(Outcomes(base.study, {}, base=base, parts=by_name), cancel)
+
+
+def _listed(record: Record, asked: Split, values: Floats) -> dict[Any, parts.Subgroup]:
+    column, bins = asked
+    found = parts.subgroups(record.facts, column, values, record.words(column), bins)
+    return {one.label: one for one in found}
 
 
 def _fitted(plan: Some, cancel: Event | None) -> Some:

@@ -10,7 +10,7 @@ from typing import Any
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.draws import Draws
-from lotta_widgets.inference.estimators import ESTIMATORS, ROBUST
+from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC, ROBUST
 from lotta_widgets.inference.s1_candidates import doses, steps
 from lotta_widgets.model.design import Design
 from lotta_widgets.model.preparation import located, prepare
@@ -76,9 +76,11 @@ def with_estimators(result: Result, cancel: Event | None = None) -> Result:
         new = result_of(result.study, result.design, result.sampled)
         closed_forms, refusals = {**new.closed_forms, **result.closed_forms}, new.refusals
         result = result.extended(closed_forms=closed_forms, refusals=refusals)
-    if result.awaits_paper and (draws := sample(result.design, cancel)):
-        return result.extended(sampled=draws)
-    return result
+    try:
+        draws = sample(result.design, cancel) if result.awaits_paper else None
+    except LottaError as refusal:  # the fit that was asked for stands, and so must its checks
+        return result.extended(refusals={**result.refusals, PARAMETRIC.name: reason(refusal)})
+    return result.extended(sampled=draws) if draws else result
 
 
 def with_treatment_model(result: Result, cancel: Event | None = None) -> Result:

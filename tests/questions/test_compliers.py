@@ -74,3 +74,26 @@ def test_a_dose_and_a_kink_have_none(settings):
     fit = fitted(askable.dose(rng())[0], {"treatment_type": "dose"}, **settings)
     with pytest.raises(lw.LottaError, match="no compliers"):
         fit.compliers()
+
+
+def test_a_ratio_is_never_zero_for_want_of_an_untreated_risk():
+    for seed in range(20):
+        rows = askable.risks(rng(seed), rows=3000, base=0.005, ratio=60)[0]
+        assert fitted(rows).compliers().loc["ratio", "median"] > 3
+
+
+def test_a_count_that_contradicts_the_design_is_warned_of(rows):
+    counts = rng().poisson(0.2 + 2 * (rows["x"] >= 0))
+    with pytest.warns(UserWarning, match="clearly outside 0 and above"):
+        assert fitted(rows.assign(y=counts)).compliers().loc["ratio", "hdi_low"] == np.inf
+
+
+def test_the_checks_stand_where_the_parametric_curves_are_refused(rows, tmp_path):
+    few = rows[:6000].assign(y=lambda few: rng().random(6000) < 0.03 + 0.9 * (few["x"] >= 0))
+    fit = fitted(few)
+    assert fit.checks().loc[["risks_possible", "curves_agree"], "status"].tolist() == [
+        "warn",
+        "skipped",
+    ]
+    fit.save(tmp_path / "a.lotta")
+    assert lw.load(tmp_path / "a.lotta").checks().equals(fit.checks())

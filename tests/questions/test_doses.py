@@ -96,3 +96,11 @@ def test_a_dose_is_offered_and_never_guessed(values):
 def test_what_makes_no_sense_is_refused(options, settings, refusal):
     with pytest.raises(lw.LottaError, match=refusal):
         fitted(askable.dose(rng(), rows=300)[0], DOSE | options, **settings)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dose_that_bends_as_it_jumps_keeps_its_side_and_its_cutoff(seed):
+    x = rng(seed).uniform(-1, 1, 3000)
+    t = rng(seed + 9).normal(5 + x + 2 * x.clip(0) + 0.2 * (x >= 0), 0.1)
+    fit = fitted({"x": x, "t": t, "y": rng(seed + 19).normal(t)}, DOSE)
+    assert (fit.study.treated, fit.checks().loc["one_jump", "status"]) == ("above", "ok")

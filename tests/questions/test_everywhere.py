@@ -120,7 +120,8 @@ def test_a_sweep_takes_the_horizon_and_the_kink(survival):
 
 
 def test_groups_pool_a_dose_at_their_own_cutoffs():
-    sites = {at: askable.dose(rng(seed), jump=2, at=at)[0] for seed, at in enumerate([-0.2, 0.3])}
+    jumps = {-0.2: 2, 0.3: -2}  # which would cancel
+    sites = {at: askable.dose(rng(n), jump=jumps[at], at=at)[0] for n, at in enumerate(jumps)}
     rows = pd.concat(sites, names=["site", "row"]).reset_index()
     study = lw.Study(
         rows, score="x", treatment="t", outcome="y", treatment_type="dose", group="site"
@@ -145,3 +146,14 @@ def test_the_command_line_asks_them_all(tmp_path, capsys):
     assert cli.main([*command, "--report", str(tmp_path / "a.html")]) == 0
     for words in capsys.readouterr().out, (tmp_path / "a.html").read_text("utf-8"):
         assert re.search("The effect by age.*Every outcome.*The compliers", words, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("asked", "refusal"),
+    [("--by z", "--bins N"), ("--bins 0", "Name that too"), ("--compliers", "no compliers")],
+)
+def test_the_command_line_refuses_what_it_cannot_answer(asked, refusal, tmp_path, capsys):
+    strained(askable.grant).to_csv(file := tmp_path / "a.csv")
+    command = f"--score x --treatment t --outcome y --treatment-type dose --cutoff 0 {asked}"
+    assert cli.main(["fit", str(file), *command.split()]) == 2
+    assert refusal in capsys.readouterr().err

@@ -209,3 +209,58 @@ def test_a_difference_has_no_ends_if_either_effect_has_none():
     gap = fitted(rows, SCHOOLS).by("sex").contrast("woman", "man")
     assert np.isinf(gap.loc["effect", ["hdi_low", "hdi_high"]]).all()
     assert np.isfinite(places(gap)[1]).all()
+
+
+def test_a_time_before_the_reform_gives_its_intention_to_treat():
+    rows = askable.sexes(rng(), schools=6000)[0].rename(columns={"sex": "period"})
+    before = rows["period"] == "man"
+    rows["t"] *= ~before
+    rows["y"] = rng(2).normal(0.5 * (rows["x"] >= 0) + rows["t"], 0.3)
+    fits = fitted(rows, {"covariates": "period"}).by("period")
+    assert_holds(fits.contrast("woman", "man").loc["jump"], 0.6, within=0.5)
+    assert fits["man"].estimates["effect"].unbounded
+    assert fits.checks().loc["first_stage", "status"] == "warn"
+    assert len(lw.validate(fits))
+
+
+def test_a_side_that_chance_chose_does_not_turn_a_difference_into_a_sum():
+    after = askable.risks(rng(), rows=5000)[0].assign(
+        y=lambda rows: rng(2).normal(1.5 * (rows["x"] >= 0), 0.3)
+    )
+    before = after.assign(
+        t=rng(3).integers(2, size=5000), y=rng(4).normal(0.5 * (after["x"] >= 0), 0.3)
+    )
+    for side in "above", "below":
+        fits = lw.Fits({"after": fitted(after), "before": fitted(before, {"treated": side})})
+        assert_holds(fits.contrast("after", "before").loc["jump"], 1, within=0.4)
+    mixed = lw.Fits({"jump": fitted(after), "kink": fitted(after, kink=True)})
+    with pytest.raises(lw.LottaError, match="different units"):
+        mixed.contrast("jump", "kink")
+
+
+def test_one_column_in_common_does_not_make_two_tables_one():
+    rows = askable.opposed(rng())[0]
+    halves = {sex: some[:2500].assign(n=range(2500)) for sex, some in rows.groupby("sex")}
+    with_it, without = (
+        lw.Fits(
+            {
+                sex: fitted(some, {"cluster": "school", "covariates": named})
+                for sex, some in halves.items()
+            }
+        ).contrast("woman", "man")
+        for named in ("n", ())
+    )
+    assert with_it.equals(without)
+
+
+def test_a_column_whose_gaps_jump_at_the_cutoff_is_flagged(people):
+    gaps = people.assign(sex=people["sex"].where((people["x"] < 50) | (people["y"] > 0.6)))
+    check = fitted(gaps, {"covariates": "sex"}, cutoff=50).by("sex").checks().loc["rows_dropped"]
+    assert check["status"] == "warn"
+    assert "for lack of 'sex'" in check["message"]
+
+
+def test_categories_keep_their_order(people):
+    levels = ["low", "mid", "high"]
+    ranked = people.assign(risk=pd.Categorical(np.resize(levels, 3000), levels, ordered=True))
+    assert list(fitted(ranked, {"covariates": "risk"}, cutoff=50).by("risk")) == levels

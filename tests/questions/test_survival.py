@@ -1,6 +1,7 @@
 """Times that are censored."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -113,3 +114,14 @@ def test_a_column_that_may_mark_the_censored_gets_a_note(rows):
     told = fitted(flipped, {"event": "censored", "positive": {"censored": 0}}, horizon=2)
     assert not told.study.notes
     assert told.summary().equals(fitted(rows, DIED, horizon=2).summary())
+
+
+def test_durations_are_days_and_competing_events_are_not_to_be_dropped(rows):
+    days = fitted(
+        rows.assign(y=pd.to_timedelta(rows["y"], unit="D")), DIED, horizon=pd.Timedelta(days=2)
+    )
+    np.testing.assert_allclose(
+        places(days.summary()), places(fitted(rows, DIED, horizon=2).summary()), atol=0.004
+    )
+    with pytest.raises(lw.LottaError, match="competing events"):
+        fitted(rows.assign(died=rows["died"] + rows["t"]), DIED, horizon=2)

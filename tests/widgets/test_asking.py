@@ -92,7 +92,7 @@ def test_the_split_and_its_answers_are_saved_coded_and_reported(tmp_path, monkey
 
 
 def test_a_split_that_can_never_be_right_changes_nothing(explorer):
-    for wrong in "drug", ("age", 1), "income":
+    for wrong in "drug", ("age", 1), "age", "income":
         with pytest.raises(lw.LottaError):
             explorer.by = wrong
     assert explorer.by is None

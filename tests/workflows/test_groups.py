@@ -1,6 +1,7 @@
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from html import escape
 
 import numpy as np
@@ -10,6 +11,8 @@ import pytest
 import flaws
 import lotta_widgets as lw
 from lotta_widgets import cli
+from lotta_widgets.inference.draws import Health
+from lotta_widgets.outputs import collection
 from studies import AWKWARD_NAMES, QUICK, assert_same_draws, dated, grouped, study, table
 
 SHARP = {"cutoff": 50, "curves": "flexible", "seed": 1}
@@ -206,3 +209,11 @@ def test_the_command_fits_reports_and_saves_groups(fits, tmp_path, capsys, monke
     assert len(lw.load("all.lotta")) == 2
     page = (tmp_path / "all.html").read_text("utf-8")
     assert ("<script>" in page, 'alt="Effect: Effect on y"' in page) == (False, True)
+
+
+def test_a_second_pooled_estimate_is_marked_if_any_group_mixed_poorly(fits):
+    flexible = {k: one.result.robust for k, one in fits.items()}
+    poor = replace(flexible["b"].sampled, health=Health(divergences=10_000))
+    groups = fits.result.answered(flexible | {"b": replace(flexible["b"], sampled=poor)})
+    assert "By LoTTA's parametric curves (unreliable) it is" in collection.meaning(groups)
+    assert "unreliable" not in collection.meaning(fits.result)

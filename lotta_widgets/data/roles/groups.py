@@ -36,8 +36,8 @@ def labels(column: Column, numbers: Floats, name: str) -> tuple[Label, ...]:
     return tuple(_plain(some.value_counts().index[0]) for _, some in spellings)
 
 
-def levels(spelt: Column, numbers: Floats) -> tuple[tuple[float, Label], ...]:
-    """Each of a few numbers, with the commonest way in which a column spells it."""
+def levels(spelt: Column, numbers: Floats, order: Sequence[Any]) -> tuple[tuple[float, Label], ...]:
+    """Each of a few numbers with its commonest spelling, in any `order` that those have."""
     present = ~np.isnan(numbers) & spelt.notna().to_numpy()
     if np.unique(numbers[present]).size > MOST_LEVELS:
         return ()
@@ -45,7 +45,9 @@ def levels(spelt: Column, numbers: Floats) -> tuple[tuple[float, Label], ...]:
     found = ((float(number), _plain(some.value_counts().index[0])) for number, some in spellings)  # type: ignore[arg-type]
     # A text file's True is the same as a frame's.
     truths = {"true": True, "false": False}
-    return tuple((number, truths.get(str(word).lower(), word)) for number, word in found)
+    rank = {fold(word): place for place, word in enumerate(order)}
+    ordered = sorted(found, key=lambda level: rank.get(fold(level[1]), len(rank)))
+    return tuple((number, truths.get(str(word).lower(), word)) for number, word in ordered)
 
 
 def find(known: Sequence[Label], wanted: Any) -> Label:

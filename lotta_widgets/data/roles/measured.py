@@ -8,6 +8,7 @@ from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold, is_yes_or_no
 from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.roles import columns
+from lotta_widgets.errors import LottaError
 from lotta_widgets.files.notes import Note, refusal
 from lotta_widgets.files.spelling.text import Column
 
@@ -31,6 +32,12 @@ def read(
         return columns.as_times(values, name), "continuous"
     if role == "treatment":
         return columns.as_treatment(values, name, positive.get(name)), "binary"
+    if role == "event" and values.dtype.kind == "f" and values.nunique() > 2:
+        raise LottaError(
+            f"Column {name!r} takes {values.nunique():,} values, and an event takes two: 1 where "
+            "the time ended, and 0 where it was censored. If some codes are competing events, "
+            "recode them as 1 to count any event, or as 0 to censor them. Do not drop their rows."
+        )
     asked = {"outcome": options.outcome_type, "event": "binary"}.get(role, "auto")
     bounded = role == "outcome" and options.bounds is not None
     if (kind := _outcome_type(values, asked, bounded, name in positive)) == "binary":

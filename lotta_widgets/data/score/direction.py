@@ -13,7 +13,7 @@ _LEAST_ERRORS, _LEAST_LEAD = 6.0, 1.5
 # than the largest that chance gives among that many windows. About one coin in 500 passes.
 _JUMP_SHARES, _SPARE_ERRORS, _LEAST_JUMP = (1 / 4, 1 / 6, 1 / 12, 1 / 30), 2.6, 0.15
 _NARROWEST, _FEW_PAIRS = 15, 4
-_DOSE_ERRORS = 3.5
+_DOSE_SHARES, _DOSE_ERRORS = (1 / 100, *_JUMP_SHARES[::-1]), 1.5
 
 
 def falls(score: Floats, treatment: Floats) -> bool:
@@ -37,24 +37,24 @@ def falls(score: Floats, treatment: Floats) -> bool:
 def dose_falls(score: Floats, dose: Floats) -> bool:
     """Whether a dose falls at its clearest step or, if it has none, along the score.
 
-    The step is that of `jumps`, with the dose's own scatter within the windows for its noise.
+    The step is that of `jumps`, with the dose's own scatter for its noise. The narrowest windows
+    that show one decide, since a bend passes for a step in wide ones.
     """
-    before, totals = _running_totals(score, dose - dose.mean())
-    best, rise = 0.0, -float(totals[:-1] @ np.diff(before) + totals[1:] @ np.diff(before))
-    squares = _running_totals(score, (dose - dose.mean()) ** 2)[1]
-    for window in (max(int(share * score.size), _NARROWEST) for share in _JUMP_SHARES):
-        room = np.minimum(np.minimum(before, score.size - before) / 2, window)
-        edges, width = before[room >= _NARROWEST], room[room >= _NARROWEST]
+    dose = (dose - dose.mean()) / dose.std()
+    (before, totals), squares = _running_totals(score, dose), _running_totals(score, dose**2)[1]
+    for window in (max(int(share * score.size), _NARROWEST) for share in _DOSE_SHARES):
+        edges, width = _windows(before, window)
         (a, b, c, d), mean_squares = (
-            np.diff([np.interp(edges + k * width, before, one) for k in range(-2, 3)], axis=0)
-            / width
-            for one in (totals, squares)
+            _means(before, one, edges, width) for one in (totals, squares)
         )
-        variance = np.mean(mean_squares - np.square([a, b, c, d]), axis=0) + 1e-4 * dose.var()
+        variance = np.mean(mean_squares - np.square([a, b, c, d]), axis=0) + 1e-4
         errors = (1.5 * (c - b) - 0.5 * (d - a)) / np.sqrt(5 * variance / width)
-        if errors.size and np.abs(errors).max() > max(best, _DOSE_ERRORS):
-            best, rise = np.abs(errors).max(), errors[np.abs(errors).argmax()]
-    return bool(rise < 0)
+        if (
+            np.abs(errors).max(initial=0)
+            > np.sqrt(2 * np.log(max(score.size / window, 1))) + _DOSE_ERRORS
+        ):
+            return bool(errors[np.abs(errors).argmax()] < 0)
+    return bool((totals[:-1] + totals[1:]) @ np.diff(before) > 0)
 
 
 def jumps(score: Floats, treatment: Floats, among: int = 1) -> bool:
@@ -66,11 +66,8 @@ def jumps(score: Floats, treatment: Floats, among: int = 1) -> bool:
     """
     before, treated_before = _running_totals(score, treatment)
     for window in (max(int(share * score.size), _NARROWEST) for share in _JUMP_SHARES):
-        # Where an outer window would pass the end of the rows, all four are narrower.
-        room = np.minimum(np.minimum(before, score.size - before) / 2, window)
-        edges, width = before[room >= _NARROWEST], room[room >= _NARROWEST]
-        totals = [np.interp(edges + k * width, before, treated_before) for k in range(-2, 3)]
-        a, b, c, d = np.diff(totals, axis=0) / width
+        edges, width = _windows(before, window)
+        a, b, c, d = _means(before, treated_before, edges, width)
         step = np.abs(1.5 * (c - b) - 0.5 * (d - a))
         # Each side's take-up, with a few rows of doubt so that it is never certain.
         takeup = (np.array([a + b, c + d]) * width + 4) / (2 * width + 8)
@@ -80,6 +77,18 @@ def jumps(score: Floats, treatment: Floats, among: int = 1) -> bool:
         if (step > np.maximum(needed * error, _LEAST_JUMP)).any():
             return True
     return False
+
+
+def _windows(before: Floats, window: int) -> tuple[Floats, Floats]:
+    """Places among the rows, and the width of four windows there: less, near either end."""
+    room = np.minimum(np.minimum(before, before[-1] - before) / 2, window)
+    return before[room >= _NARROWEST], room[room >= _NARROWEST]
+
+
+def _means(before: Floats, totals: Floats, edges: Floats, width: Floats) -> Floats:
+    """(4, places) In those windows."""
+    ends = [np.interp(edges + k * width, before, totals) for k in range(-2, 3)]
+    return np.asarray(np.diff(ends, axis=0) / width)
 
 
 def _running_totals(score: Floats, treatment: Floats) -> tuple[Floats, Floats]:

@@ -59,9 +59,15 @@ def run(fits: Collection) -> list[Check]:
         found.append(Check.of("groups_agree", "2.3", _agree(fits)))
         if verdicts["curves_agree"].status == "ok":
             verdicts["curves_agree"] = _shared_bias(fits) or verdicts["curves_agree"]
-        if verdicts["rows_dropped"].status != "warn":
-            verdicts["rows_dropped"] = attrition.unlabelled(fits, verdicts["rows_dropped"])
+    if isinstance(fits, Groups | Subgroups) and verdicts["rows_dropped"].status != "warn":
+        verdicts["rows_dropped"] = unlabelled(fits, verdicts["rows_dropped"])
     return found + [Check.of(name, CHECKS[name].step, one) for name, one in verdicts.items()]
+
+
+def unlabelled(fits: Groups | Subgroups, otherwise: Verdict) -> Verdict:
+    """On the rows that are in no group, if there are any."""
+    at = [fits.base] if isinstance(fits, Subgroups) else fits.results.values()
+    return attrition.unlabelled(fits.study.record, fits.heading, at, otherwise)
 
 
 def subgroups_agree(fits: Subgroups) -> Verdict:
@@ -70,6 +76,10 @@ def subgroups_agree(fits: Subgroups) -> Verdict:
     by, test = f"by {fits.heading}", digits.p_value(p)
     if p < _LEVEL_OF_GAP:
         way = "If you tried several splits, say so: chance alone flags one in 20."
+        if any(fit.effect.unbounded for fit in fits.results.values()):
+            way += (
+                " Where a first stage may be zero, the outcome may instead jump for another reason."
+            )
         return warn(f"The effect differs {by}, by more than chance explains ({test}).", way, p=p)
     caveat = "That does not show that they are equal: see the intervals of their differences."
     return ok(f"The effects {by} differ no more than chance allows ({test}).", caveat, p=p)

@@ -1,13 +1,14 @@
 """Whether the rows that were dropped can have made the jump."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from lotta_widgets.common.words import listing
+from lotta_widgets.data.record import Record
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.results import attrition, digits, jumps
 from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.checks.remedies import ADJUST
-from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.verdict import Verdict, Words, ok, skipped, warn
 
@@ -41,13 +42,14 @@ def rows_dropped(result: Result) -> Verdict:
     return warn(f"{found} ({digits.p_value(p)}).", f"{_BIAS} " + way, p=p)
 
 
-def unlabelled(groups: Groups, within_groups: Verdict) -> Verdict:
-    """Add the rows that are in no group. They are tested at the largest groups' cutoffs."""
-    name, found = str(groups.study.group), []
-    by_size = sorted(groups.results.values(), key=lambda one: -one.design.n_rows)
+def unlabelled(
+    record: Record, name: str, fits: Iterable[Result], within_groups: Verdict
+) -> Verdict:
+    """Add the rows that lack `name`, and so are in no group, at the largest fits' cutoffs."""
+    by_size, found = sorted(fits, key=lambda one: -one.design.n_rows), []
     at_cutoffs = {one.modal_cutoff: one for one in reversed(by_size[:_MOST_CUTOFFS])}
     for one in at_cutoffs.values():
-        dropped = attrition.in_record(groups.study.record, one.design.trim, [name])
+        dropped = attrition.in_record(record, one.design.trim, [name])
         with suppress(LottaError):  # as when no row lacks its group
             p = jumps.tested(jumps.over_cutoffs(one, dropped.rows, dropped.any, of_level=True))[3]
             found.append((min(p * len(at_cutoffs), 1), int(dropped.any.sum()), one.modal_cutoff))

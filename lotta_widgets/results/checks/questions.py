@@ -6,6 +6,7 @@ from scipy import special
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.inference.core import fieller
 from lotta_widgets.inference.flexible import sides
+from lotta_widgets.model.estimands import UNBOUNDED
 from lotta_widgets.results import compliers, digits, jumps
 from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
@@ -15,12 +16,14 @@ from lotta_widgets.results.verdict import Phrase, Verdict, ok, skipped, warn
 _FALSE_ALARMS = 0.02
 
 
-@check("3.2", "Do the compliers' risks lie within their possible range?")
+@check("3.2", "Do the compliers' risks, or means, lie within their possible range?")
 def risks_possible(result: Result) -> Verdict:
     """They must, if the design holds (Balke and Pearl 1997; Kitagawa 2015)."""
-    least, most = result.design.family.bounds
-    if not (result.kind.has_takeup and result.design.models_outcome and np.isfinite(least)):
-        return skipped("This is for a fuzzy design whose outcome is binary, bounded or censored.")
+    applies = result.kind.has_takeup and result.design.models_outcome
+    least, most = compliers.ARMS[0].bounds(result.design) if applies else UNBOUNDED
+    if np.isinf(least):
+        return skipped("This is for a fuzzy design whose outcome has bounds, or is never negative.")
+    possible = f"{least:g} to {most:g}" if np.isfinite(most) else f"{least:g} and above"
     found = []
     for arm in compliers.ARMS:
         try:
@@ -35,10 +38,10 @@ def risks_possible(result: Result) -> Verdict:
     if np.isinf(width):
         return skipped("The first stage is too weak to tell.")
     if beyond <= 0:
-        return ok(f"With treatment and without, they may lie within {least:g} to {most:g}.")
+        return ok(f"With treatment and without, they may lie within {possible}.")
     return warn(
         f"Among compliers {which}, the mean of {result.terms.outcome} comes to "
-        f"{digits.number(middle, width)}, clearly outside {least:g} to {most:g}.",
+        f"{digits.number(middle, width)}, clearly outside {possible}.",
         "That contradicts the design: something besides treatment changes at the cutoff, or "
         "crossing it moves some away from treatment. Report the intention to treat alone.",
         beyond=beyond,
