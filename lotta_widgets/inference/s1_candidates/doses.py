@@ -6,7 +6,9 @@ f is a broken line whose slope wanders, as a smoothing spline's does (Wahba 1978
 roughness, both f and δ integrate out, which leaves the evidence for each cutoff c.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -22,7 +24,7 @@ _KNOTS, _ROUGHNESSES = 40, 24
 _LEAST_NEAR = 30
 # No score's variance is under this share of the whole dose's, or of the mean noise.
 _LEAST_NOISE, _POOLED_SHARE = 1e-8, 0.05
-_SCORES_AT_ONCE = 20_000
+_SCORES_AT_ONCE = _FIRST_PLACES = 20_000
 
 
 def draw_cutoffs(design: Design) -> Draws:
@@ -39,13 +41,13 @@ def draw_cutoffs(design: Design) -> Draws:
         np.add.reduceat((dose - means.repeat(rows)) ** 2, starts),
     )
     variance = np.full(score.size, scatter.sum() / dose.size or np.mean(np.diff(means) ** 2) / 2)
-    for _ in range(2):
-        fit = _Fit.of(basis, means, rows / (variance + _LEAST_NOISE))
-        evidence = fit.log_evidence(splits)
-        curve = fit.curve(int(splits[special.logsumexp(evidence, axis=1).argmax()]))
-        variance = _noise(scatter + rows * (means - curve) ** 2, rows)
+    fit = _Fit.of(basis, means, rows / (variance + _LEAST_NOISE))
+    some = splits[:: 1 + splits.size // _FIRST_PLACES]
+    curve = fit.curve(int(some[fit.log_evidence(some).argmax()]))
+    variance = _noise(scatter + rows * (means - curve) ** 2, rows)
+    fit = _Fit.of(basis, means, rows / (variance + _LEAST_NOISE))
 
-    log_mass = candidates.log_prior + special.logsumexp(evidence, axis=1)[split_of]
+    log_mass = candidates.log_prior + fit.log_evidence(splits)[split_of]
     rng = np.random.default_rng([design.settings.seed or 0, *b"dose"])
     shape = closed_form.shape(design)
     chosen = rng.choice(candidates.size, shape[0] * shape[1], p=special.softmax(log_mass))
@@ -126,24 +128,15 @@ class _Fit:
         )
 
     def log_evidence(self, splits: Ints) -> Floats:
-        """(splits, roughnesses) For a step after so many scores, up to a constant.
-
-        Means may scatter more than their rows explain, by a factor s ≥ 1 that is fitted too:
-        −½ [log det + m log s + squares / s].
-        """
-        information, score = self._step(splits)
-        squares = self.precision @ self.means**2 - self.kept @ self.seen**2
-        squares = np.maximum(squares - score**2 / information, 0)
-        count = max(self.means.size - 2, 1)
-        excess = np.maximum(squares / count, 1)
-        volume = np.log(information) - np.log1p(-self.kept[:, :-2]).sum(axis=1)
-        return np.asarray(-0.5 * (volume + count * np.log(excess) + squares / excess))
+        """(splits,) For a step after so many scores, over all roughnesses and up to a constant."""
+        found = (special.logsumexp(self._evidence(*one), axis=1) for one in self._steps(splits))
+        return np.concatenate(list(found))
 
     def curve(self, split: int) -> Floats:
         """(m,) The best fit with a step there."""
-        best = self.log_evidence(np.array([split]))[0].argmax()
-        information, score = (one[0, best] for one in self._step(np.array([split])))
-        step = score / information * (np.arange(self.means.size) < split)
+        [(information, score)] = self._steps(np.array([split]))
+        best = self._evidence(information, score)[0].argmax()
+        step = (score / information)[0, best] * (np.arange(self.means.size) < split)
         rest, batches = self.precision * (self.means - step), self.basis.batches
         sums = np.sum([rest[some] @ self.basis.at(some) for some in batches], axis=0)
         heights = self.turn @ (self.kept[best] * (sums @ self.turn))
@@ -151,21 +144,33 @@ class _Fit:
             np.concatenate([self.basis.at(some) @ heights for some in batches]) + step
         )
 
-    def _step(self, splits: Ints) -> tuple[Floats, Floats]:
-        """For the indicator s of the scores before each split: 1 + sᵀ P s, and sᵀ P y.
+    def _evidence(self, information: Floats, score: Floats) -> Floats:
+        """(splits, roughnesses) −½ [log det + m log s + squares / s].
 
-        P is the precision that is left once the curve is integrated out.
+        The m means may scatter more than their rows explain, by a factor s ≥ 1 that is fitted too.
         """
-        found, before = [], np.zeros(self.seen.size)
+        squares = np.maximum(self._squares - score**2 / information, 0)
+        count = max(self.means.size - 2, 1)
+        excess = np.maximum(squares / count, 1)
+        volume = np.log(information) - np.log1p(-self.kept[:, :-2]).sum(axis=1)
+        return np.asarray(-0.5 * (volume + count * np.log(excess) + squares / excess))
+
+    @cached_property
+    def _squares(self) -> Floats:
+        """(roughnesses,) yᵀ P y, where P is the precision that is left once f is integrated out."""
+        return np.asarray(self.precision @ self.means**2 - self.kept @ self.seen**2)
+
+    def _steps(self, splits: Ints) -> Iterator[tuple[Floats, Floats]]:
+        """In batches, with s marking the scores before each split: 1 + sᵀ P s, and sᵀ P y."""
+        mass, total = (np.cumsum(self.precision * y)[:, None] for y in (1, self.means))
+        before = np.zeros(self.seen.size)
         for some in self.basis.batches:
             running = before + np.cumsum(self.basis.at(some) * self.precision[some, None], axis=0)
-            last = splits[(some.start < splits) & (splits <= some.stop)] - 1 - some.start
-            found.append(running[last] @ self.turn)
-            before = running[-1]
-        shapes = np.vstack(found)
-        mass, total = (np.cumsum(self.precision * y)[splits - 1, None] for y in (1, self.means))
-        information = 1 + np.maximum(mass - shapes**2 @ self.kept.T, 0)
-        return information, total - shapes @ (self.kept * self.seen).T
+            last, before = splits[(some.start < splits) & (splits <= some.stop)] - 1, running[-1]
+            if last.size:
+                shapes = running[last - some.start] @ self.turn
+                information = 1 + np.maximum(mass[last] - shapes**2 @ self.kept.T, 0)
+                yield information, total[last] - shapes @ (self.kept * self.seen).T
 
 
 def _noise(squares: Floats, rows: Ints) -> Floats:
