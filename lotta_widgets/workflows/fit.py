@@ -360,7 +360,11 @@ class Fit:
     awaits_treatment_fit = property(attrgetter("_extended.awaits_treatment_fit"))
     awaits_second_fit = property(attrgetter("_extended.awaits_second_fit"))
     treatment_fit = property(lambda fit: (one := fit._extended.treatment_only) and Fit(one))
-    report_html = _report
+
+    def report_html(
+        self, tables: Mapping[str, pd.DataFrame], varied: Sequence[Variations] = ()
+    ) -> str:
+        return self._report(tables, varied)
 
     def run_second_fit(self, cancel: Event | None = None) -> None:
         self._extend(cancel)

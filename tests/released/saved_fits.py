@@ -120,7 +120,9 @@ def observed(fit):
             "summary": _columns(fit.summary()),
             "effects": _columns(fit.effects()),
         }
-    scores = rows[fit.study.score].sort_values().iloc[[30, 120, 180, -30]].tolist()
+    scores = (
+        rows[fit.study.score].sort_values().iloc[np.mod([30, 120, 180, -30], len(rows))].tolist()
+    )
     categories = [list(one) for one in fit.study.record.facts.categories]
     stored = fit.design.models_outcome and not fit.result.awaits_paper
     return {
