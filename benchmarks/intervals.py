@@ -21,6 +21,7 @@ import lotta_widgets as lw
 import shapes
 import speed
 import strains
+import tables
 from lotta_widgets.model import feasible
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.checks import CHECKS
@@ -232,9 +233,9 @@ def costly_rows() -> Iterator[list[str]]:
 def added(study: lw.Study, keywords: dict) -> str:
     """The second estimate's time over that of the rest."""
     settings = Settings(**keywords, seed=1)
-    bare = replace(sampling.finished(study, settings), flexible=None)
+    fit = sampling.finished(study, settings)
     whole = speed.seconds(lambda _: sampling.finished(study, settings), 15)
-    second = speed.seconds(lambda _: sampling.with_flexible(bare), 15)
+    second = speed.seconds(lambda _: sampling.result_of(study, fit.design, fit.sampled), 15)
     return f"{second / (whole - second):.0%} ({1000 * second:.0f} ms)"
 
 
@@ -260,11 +261,7 @@ def main() -> None:
             return pd.DataFrame(pool.map(partial(quietly, run), range(options.runs), chunksize=5))
 
         for part in options.parts:
-            for place, row in enumerate(PARTS[part](repeat)):
-                print(f"| {' | '.join(row)} |", flush=True)
-                if place == 0:
-                    print("|---" * len(row) + "|")
-            print()
+            tables.show(PARTS[part](repeat))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
     python benchmarks/questions.py [--runs 200] [--only WORD] [--from FILE] [PART ...]
 
-The parts are `coverage`, `alarms` and `speed`: about half an hour on two cores. `--from` takes the
+The parts are `coverage`, `alarms` and `speed`: about a quarter of an hour on two cores. `--from` takes the
 designs from a file whose simulators are named as the questions are.
 """
 
@@ -19,6 +19,7 @@ import pandas as pd
 
 import askable
 import lotta_widgets as lw
+import tables
 from lotta_widgets.workflows import local_linear
 from lotta_widgets.workflows.executors import process_pool
 
@@ -238,11 +239,7 @@ def main() -> None:
             return list(pool.map(trial, seeds, chunksize=5))
 
         for part in options.parts:
-            for place, row in enumerate(PARTS[part](repeat, options)):
-                print(f"| {' | '.join(row)} |", flush=True)
-                if place == 0:
-                    print("|---" * len(row) + "|")
-            print()
+            tables.show(PARTS[part](repeat, options))
 
 
 if __name__ == "__main__":
