@@ -2,7 +2,7 @@
 
     python benchmarks/questions.py [--runs 200] [--only WORD] [--from FILE] [PART ...]
 
-The parts are `coverage`, `alarms` and `speed`: about a quarter of an hour on two cores. `--from` takes the
+The parts are `coverage`, `alarms` and `speed`: about 15 minutes on two cores. `--from` takes the
 designs from a file whose simulators are named as the questions are.
 """
 
