@@ -48,7 +48,7 @@ def risks_possible(result: Result) -> Verdict:
     )
 
 
-@check("1.1", "At a kink, does only the slope change?", first=True)
+@check("3.2", "At a kink, does only the slope change?", first=True)
 def only_a_kink(result: Result) -> Verdict:
     if not result.kind.derivative:
         return skipped("This is for a kink.")
