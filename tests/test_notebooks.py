@@ -47,7 +47,8 @@ live.close()
     "02": """
 fit = live.wait()
 assert fit.checks().query("status != 'ok'")["status"].to_dict() == {
-    "guideline": "warn", "covariates_smooth": "skipped", "enough_clusters": "skipped"
+    "guideline": "warn",
+    **dict.fromkeys(["covariates_smooth", "enough_clusters", "only_a_kink"], "skipped"),
 }
 assert abs(fit.estimates["compliance"].map - 0.35) < 0.02
 live.cutoff = lw.CutoffPrior.spike(300, 399, at=350, mass=0.9)
