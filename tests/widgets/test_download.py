@@ -49,7 +49,7 @@ def server(tmp_path, monkeypatch):
 
 def until_half_way(screen):
     deadline = time.monotonic() + 30
-    while "Downloading ART study: 0.2 of 0.3 MB" not in said(screen):
+    while "Downloading ART study: 0.4 of 0.7 MB" not in said(screen):
         assert time.monotonic() < deadline, said(screen)
         time.sleep(0.01)
 
