@@ -1,15 +1,12 @@
 """Modes, intervals and densities of (count,) draws. Nothing here has an absolute tolerance."""
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
-
-Bounds: TypeAlias = tuple[float, float]
-
-UNBOUNDED: Bounds = (-math.inf, math.inf)
+from lotta_widgets.model.estimands import UNBOUNDED, Bounds
 
 # The shortest interval with this share of a normal distribution is this many sds wide.
 _CORE_SHARE, _CORE_SDS = 0.4, 1.049

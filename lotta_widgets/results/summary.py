@@ -12,7 +12,7 @@ from lotta_widgets.data import ScoreAxis
 from lotta_widgets.inference.core import fieller
 from lotta_widgets.inference.draws import Draws, Mixing
 from lotta_widgets.model.design import Design
-from lotta_widgets.model.estimands import FIRST_STAGE, Estimand
+from lotta_widgets.model.estimands import FIRST_STAGE, Bounds, Estimand
 from lotta_widgets.results import density
 
 #: The columns that are places on the quantity's axis, and so are dates for a cutoff in time.
@@ -57,7 +57,7 @@ def of(design: Design, draws: Draws, estimand: Estimand, prob: float) -> Estimat
 
 
 def ratio(
-    a: Floats, b: Floats, ends: density.Bounds, mixing: Mixing, prob: float, *, steady: bool = False
+    a: Floats, b: Floats, ends: Bounds, mixing: Mixing, prob: float, *, steady: bool = False
 ) -> Estimate:
     """Of a / b, which lies within `ends`, with Fieller's interval. `steady` is `density.mode`'s.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from lotta_widgets.data import Study
 from lotta_widgets.model.estimands import FIRST_STAGE
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.model.terms import Terms, kind_of
+from lotta_widgets.model.terms import Terms
 from lotta_widgets.results import compliers
 from lotta_widgets.results.panels import marks
 from lotta_widgets.results.panels.marks import Mark
@@ -107,7 +107,8 @@ class Panel(NamedTuple):
 
     def labels(self, study: Study, settings: Settings) -> tuple[str, str, str]:
         """The title and the axes, as plain text that holds the user's column names as they are."""
-        kind, outcome = kind_of(study, settings), Terms.of(study, settings).outcome
+        terms = Terms.of(study, settings)
+        kind, outcome = terms.kind, terms.outcome
         share = f"Share given {study.treatment}" if study.treatment else "Share treated"
         names = {
             "score": study.score,
