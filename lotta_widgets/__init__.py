@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lotta_widgets.model.settings import Priors
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
+    from lotta_widgets.workflows.cutoffs import Cutoffs, find_cutoffs
     from lotta_widgets.workflows.fit import Fit, Fits
     from lotta_widgets.workflows.fitting import fit
     from lotta_widgets.workflows.groups import GroupFits, fit_groups
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CutoffPrior",
+    "Cutoffs",
     "Explorer",
     "Fit",
     "Fits",
@@ -37,6 +39,7 @@ __all__ = [
     "Study",
     "compare",
     "datasets",
+    "find_cutoffs",
     "fit",
     "fit_groups",
     "load",
@@ -50,6 +53,7 @@ __all__ = [
 
 _HOMES = {
     "CutoffPrior": "model.cutoff_prior",
+    "Cutoffs": "workflows.cutoffs",
     "Explorer": "widgets",
     "Fit": "workflows.fit",
     "Fits": "workflows.fit",
@@ -57,6 +61,7 @@ _HOMES = {
     "Priors": "model.settings",
     "Study": "data",
     "compare": "workflows.comparison",
+    "find_cutoffs": "workflows.cutoffs",
     "fit": "workflows.fitting",
     "fit_groups": "workflows.groups",
     "load": "workflows.loading",

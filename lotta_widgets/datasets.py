@@ -15,9 +15,9 @@ from lotta_widgets.data import Study
 from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import downloads
-from lotta_widgets.simulated import cohorts, mysteries, patients, scenarios
+from lotta_widgets.simulated import cohorts, hospitals, mysteries, patients, scenarios
 
-__all__ = ["art", "chemo", "clinic", "cohort", "mystery", "scenario"]
+__all__ = ["art", "chemo", "clinic", "cohort", "mystery", "register", "scenario"]
 
 _SOURCE = (
     "https://github.com/rdpackages-replication/CKT_2023_SIM/raw/"
@@ -75,6 +75,33 @@ def cohort() -> Study:
         secondary=("pressure", "fall"),
     )
     return _example(study, "cohort", "a simulated cohort; no real patients")
+
+
+def register(*, n: int = 150, seed: int = 0) -> Study:
+    """A simulated register of hip replacements. It needs no network.
+
+    Six in ten hospitals cement the implant more often from an age limit of their own: 60, 65, 70
+    or 75. Cement raises the hip score by 4. It goes to the frail, so the cemented score worse.
+
+    Args:
+        n: The number of hospitals, each with about 150 patients.
+        seed: One seed gives one register.
+
+    Examples:
+        >>> study = lw.datasets.register()
+        >>> study.score, study.treatment, study.outcome, study.group, len(study.groups)
+        ('age', 'cemented', 'hip_score', 'hospital', 150)
+    """
+    _check_size(n, seed)
+    study = Study(
+        hospitals.draw(n, seed),
+        score="age",
+        treatment="cemented",
+        outcome="hip_score",
+        covariates=("sex",),
+        group="hospital",
+    )
+    return _example(study, "register", "a simulated register; no real patients", n=n, seed=seed)
 
 
 def art() -> Study:
@@ -138,9 +165,7 @@ def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
         (1000, 3)
     """
     name, curves = scenarios.find(name)
-    for option, value, least in (("n", n, 2), ("seed", seed, 0)):
-        if not isinstance(value, Integral) or value < least:
-            raise LottaError(f"{option} must be a whole number of at least {least}, not {value!r}.")
+    _check_size(n, seed)
     table = curves.draw(n, np.random.default_rng(seed))
     if curves.takeup is None:
         study = Study(table, score="x", outcome="y", guideline=0)
@@ -180,6 +205,12 @@ def mystery(name: str, *, seed: int = 0) -> Study:
 def file_of(name: str, progress: downloads.Progress | None = None) -> str:
     """The path of a real study, which is downloaded if need be. Not part of the promised API."""
     return str(downloads.fetch(f"{_SOURCE}/{_FILES[name]}", _CHECKSUMS[name], progress))
+
+
+def _check_size(n: int, seed: int) -> None:
+    for option, value, least in (("n", n, 2), ("seed", seed, 0)):
+        if not isinstance(value, Integral) or value < least:
+            raise LottaError(f"{option} must be a whole number of at least {least}, not {value!r}.")
 
 
 def _example(study: Study, function: str, note: str, **keywords: object) -> Study:

@@ -10,7 +10,7 @@ from lotta_widgets.data import kinds
 from lotta_widgets.data.options import OUTCOME_TYPES, SIDES
 from lotta_widgets.data.roles.extras import Category
 from lotta_widgets.data.roles.groups import Label
-from lotta_widgets.data.sample import ROLES
+from lotta_widgets.data.sample import ROLES, STACKED
 from lotta_widgets.data.score.axis import ScoreAxis
 from lotta_widgets.errors import LottaError
 
@@ -27,6 +27,8 @@ Role: TypeAlias = Literal[
     "adjustment",
     "event",
     "secondary",
+    "site",
+    "above",
 ]
 #: Single precision puts a value such as 0.1 outside its bound, by up to this share of the range.
 BOUNDS_SLACK = 1e-6
@@ -77,6 +79,7 @@ class Facts:
 
     treatment, outcome, group = _only("treatment"), _only("outcome"), _only("group")
     cluster, weights, event = _only("cluster"), _only("weights"), _only("event")
+    site = _only("site")
 
     def __post_init__(self) -> None:
         types = (*OUTCOME_TYPES, None)
@@ -114,7 +117,7 @@ class Facts:
     @property
     def roles(self) -> dict[str, str]:
         """By role, the single columns of a fit."""
-        return {one.role: one.name for one in self.variables if one.role in ROLES}
+        return {one.role: one.name for one in self.variables if one.role in (*ROLES, *STACKED)}
 
     @property
     def required(self) -> list[str]:

@@ -18,7 +18,7 @@ from lotta_widgets.errors import LottaError
 #: A number of equal bins, or their edges.
 Bins: TypeAlias = int | tuple[float, ...] | None
 
-_SPLITTING: tuple[Role, ...] = ("covariate", "adjustment", "group", "cluster")
+_SPLITTING: tuple[Role, ...] = ("covariate", "adjustment", "group", "cluster", "site")
 # A column of numbers that takes more values is an amount, and needs bins.
 _MOST_NUMBERS = 20
 

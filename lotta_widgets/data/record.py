@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from lotta_widgets.data.facts import Facts, Numbers
 from lotta_widgets.data.parts import Part, Subgroup
 from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.data.sample import Sample
+from lotta_widgets.data.sites import Sites
 from lotta_widgets.files.notes import Note
 
 
@@ -37,6 +38,14 @@ class Origin:
     ones: tuple[tuple[str, str], ...] = ()
 
 
+class Stack(NamedTuple):
+    """How a study was made of another's groups. The `trim` is in that study's score."""
+
+    source: "Record"
+    sites: Sites
+    trim: tuple[float, float]
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """A study as a plain value.
@@ -45,6 +54,7 @@ class Record:
         columns: Every row of each column named, as numbers, with NaN where a value lacks.
         parent: If this is a part of another study, that one.
         part: And which part.
+        stack: If its score is the distance to each row's own cutoff, where those came from.
     """
 
     facts: Facts
@@ -52,6 +62,7 @@ class Record:
     origin: Origin
     parent: "Record | None" = None
     part: Part | None = None
+    stack: Stack | None = None
 
     @cached_property
     def rows(self) -> Sample:
@@ -87,6 +98,8 @@ class Record:
     def words(self, column: str) -> dict[float, Label]:
         """What its numbers stand for. Files before format 9 have only groups and categories."""
         whole = self.whole
+        if self.stack and column == whole.facts.site:
+            return self.stack.source.words(column)
         if column == whole.facts.group:
             numbers = np.unique(whole.columns[column]).tolist()
             return dict(zip(numbers, whole.facts.groups, strict=False))
@@ -98,7 +111,7 @@ class Record:
     def narrowed(self, part: Part) -> "Record":
         facts, kept = part.facts(self.facts), part.keeps(self.columns)
         columns = {name: self.columns[name][kept] for name in facts.columns}
-        return Record(facts, columns, self.origin, self, part)
+        return Record(facts, columns, self.origin, self, part, self.stack)
 
     @property
     def whole(self) -> "Record":

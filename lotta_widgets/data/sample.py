@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,8 @@ class Sample:
         place: Each row's position in the user's table.
         cluster: The number of each row's cluster, from 0.
         event: If the outcome is a time, 1 where it ended and 0 where it was censored.
+        site: Where sites are stacked, the number of each row's. Each has a fixed effect.
+        above: If their cutoffs were estimated, the probability that the row lies above its own.
         adjust: A column for each covariate that is adjusted for.
     """
 
@@ -29,6 +31,8 @@ class Sample:
     cluster: Floats | None = None
     weights: Floats | None = None
     event: Floats | None = None
+    site: Floats | None = None
+    above: Floats | None = None
     adjust: Floats | None = None
 
     def __post_init__(self) -> None:
@@ -76,10 +80,10 @@ class Sample:
         return hash(self.key)
 
 
-#: The single columns that a model can use. Each is named by an option of `Study`.
-ROLES = tuple(
-    entry.name for entry in fields(Sample) if entry.name not in ("key", "place", "adjust")
-)
+#: The single columns that a model can use, and that an option of `Study` names.
+ROLES = ("score", "treatment", "outcome", "cluster", "weights", "event")
+#: Those that stacking adds.
+STACKED = ("site", "above")
 #: Those that the paper's model uses.
 MODELLED = ROLES[:3]
 

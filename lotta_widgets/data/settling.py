@@ -15,7 +15,7 @@ from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.roles import adjustment, columns, extras, measured
 from lotta_widgets.data.roles import groups as group_labels
 from lotta_widgets.data.roles.groups import Label
-from lotta_widgets.data.sample import MODELLED, ROLES
+from lotta_widgets.data.sample import MODELLED, ROLES, STACKED
 from lotta_widgets.data.score import direction, precision
 from lotta_widgets.data.score.axis import ScoreAxis
 from lotta_widgets.data.score.grid import find_axis
@@ -175,7 +175,7 @@ def _notes(facts: Facts, complete: Numbers, values: dict[str, Column]) -> Iterat
 def _find(source: Source, options: StudyOptions) -> list[tuple[Role, Any]]:
     """Each role, with the table's key for its column. Only some roles can share a column."""
     found, roles = [], dict[Any, list[Role]]()
-    for role in get_args(Role):
+    for role in (one for one in get_args(Role) if one not in STACKED):
         named = getattr(options, option := _option(role))
         with concerning(option):
             names = [named] if role in (*ROLES, "group") else named

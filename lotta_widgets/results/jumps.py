@@ -76,7 +76,7 @@ def over_cutoffs(
         design,
         variant="sharp",
         kind=SHARP_KINK if design.kind.derivative and not of_level else SHARP,
-        rows=replace(rows, treatment=None, outcome=values, adjust=None),
+        rows=replace(rows, treatment=None, outcome=values, adjust=None, site=None),
         family=FAMILIES["binary" if np.isin(values, (0, 1)).all() else "continuous"],
         scaling=design.scaling._replace(treatment=Scale(0.0, 1.0)),
     )

@@ -1,21 +1,25 @@
 """The function that fits a study."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 from lotta_widgets.common.arrays import Score
 from lotta_widgets.common.options import among
 from lotta_widgets.data import Study
+from lotta_widgets.model import registers
 from lotta_widgets.model.settings import Cutoff, Model, Priors, Settings
 from lotta_widgets.outputs import wording
+from lotta_widgets.results.analysis import is_by_label
 from lotta_widgets.workflows import sampling
+from lotta_widgets.workflows.cutoffs import Cutoffs
 from lotta_widgets.workflows.fit import Fit
 
 
 def fit(
     study: Study,
     *,
-    cutoff: Cutoff = None,
+    cutoff: Cutoff | Cutoffs | Mapping[Any, Score] = None,
     eta: float = 0.2,
     trim: tuple[Score, Score] | None = None,
     model: Model = "joint",
@@ -35,6 +39,9 @@ def fit(
         study: The data.
         cutoff: A known cutoff, a `(low, high)` interval or a `CutoffPrior`. By default the
             whole feasible range or, in a sharp design, the study's guideline.
+            In a study with groups, what `find_cutoffs` found, or a mapping or a series from each
+            group to its known cutoff. The groups are then stacked, and the fit's `study` has the
+            distance to each row's cutoff for its score. Groups without one are left out.
         eta: The smallest jump in take-up that counts as a cutoff. It is a floor under the
             first stage of the parametric curves, but not under that of flexible ones.
         trim: Keep only the rows whose score lies from `low` to `high`.
@@ -66,7 +73,12 @@ def fit(
         >>> fit.summary()["median"].round(2).to_dict()
         {'effect': 0.52, 'cutoff': 355.0, 'compliance': 0.36}
     """
-    settings = Settings.from_keywords(**among(locals(), Settings), **misspelt)
+    keywords = among(locals(), Settings) | misspelt
+    if isinstance(cutoff, Cutoffs) or is_by_label(cutoff):
+        sites = cutoff._sites_for(study) if isinstance(cutoff, Cutoffs) else registers.given(study, cutoff)
+        study, settings = registers.stack(study, sites, Settings.from_keywords(**keywords | {"cutoff": None}))
+    else:
+        settings = Settings.from_keywords(**keywords)
     result = sampling.finished(study, settings, show_progress=True)
     if caution := str(wording.caution(result)):
         warnings.warn(caution, stacklevel=2)

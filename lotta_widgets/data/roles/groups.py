@@ -14,7 +14,7 @@ from lotta_widgets.files.notes import refusal
 from lotta_widgets.files.spelling.text import Column
 
 Label: TypeAlias = str | int | float
-_MOST_GROUPS = 500
+_MOST_GROUPS = 20_000
 #: The most values of a column whose words are kept, and by which a fit can be split.
 MOST_LEVELS = 100
 
@@ -27,8 +27,7 @@ def labels(column: Column, numbers: Floats, name: str) -> tuple[Label, ...]:
         raise refusal(
             "group",
             f"Column {name!r} has {count:,} labels, and a study can have 2 to "
-            f"{_MOST_GROUPS} groups. Each needs rows enough for a fit of its own; for many small "
-            "ones that share a cutoff,",
+            f"{_MOST_GROUPS:,} groups. For many small ones that share a cutoff,",
             "use cluster= in place of group=.",
             "choose the column as the cluster instead.",
         )

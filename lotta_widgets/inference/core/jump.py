@@ -1,6 +1,6 @@
 """One column's jump at the cutoff: a mixture over the roughness of both sides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ class Jump:
         probability: (roughnesses, roughnesses) Of each pair, below by above.
         components: For each pair the jump's normal posterior, before `inflation`.
         coefficients: (n,) ℓ, such that the jump's posterior mean is Σ ℓᵢ vᵢ.
+        residuals: (n,) About the curves.
         influence: (n,) ℓᵢ times the row's residual. Summed by cluster, the influences of any two
             jumps give their covariance.
         inflation: The factor on the noise's variance, for clusters, weights and adjusting.
@@ -44,6 +45,7 @@ class Jump:
     probability: Floats
     components: Posterior
     coefficients: Floats
+    residuals: Floats
     influence: Floats
     inflation: float
     degrees_of_freedom: float
@@ -74,10 +76,11 @@ class Jump:
         for layout, end in zip(sides.layouts, (below, above), strict=True):
             plain[layout.rows] = end.coefficients
             residuals[layout.rows] = values[layout.rows] - end.fitted
-        coefficients, influence = plain, plain * residuals
+        coefficients, influence, restored = plain, plain * residuals, residuals
         if adjustment is not None:
             coefficients = adjustment.balanced(plain)
             influence = coefficients * residuals / np.sqrt(adjustment.kept_by_cluster)
+            restored = residuals / np.sqrt(adjustment.kept_by_cluster)
         effect, among = sandwich.design_effect(sides, plain, coefficients, residuals, influence)
 
         # Heavy rows may lie nearer the cutoff than is usual. If they lie further, the estimate
@@ -93,6 +96,7 @@ class Jump:
             probability=probability,
             components=Posterior._make(np.add.outer(*pair).ravel() for pair in pairs),
             coefficients=coefficients,
+            residuals=restored,
             influence=influence,
             inflation=effect * heavier,
             degrees_of_freedom=float(min(degrees, among)),
@@ -113,6 +117,16 @@ class Jump:
         """Σ p (noise + bias + (mean − its mean)²), without the doubt about the noise's size."""
         mean, _, bias = self.components
         return self.noise + float(self.probability.ravel() @ (bias + (mean - self.mean) ** 2))
+
+    def unexplained(self, values: Floats) -> Floats:
+        """(n,) What these curves leave of another column's bin means, times the rows' precision."""
+        found = np.empty_like(values)
+        for side, (layout, own) in enumerate(zip(self.sides.layouts, self.smoothers, strict=True)):
+            means = layout.means(values[layout.rows])
+            rougher = np.bincount(_ROUGHER, self.probability.sum(axis=1 - side)).astype(float)
+            left = means - replace(own, means=means / own.sd).fitted(rougher)
+            found[layout.rows] = layout.by_row(left / own.sd**2 / layout.mass) * layout.weights
+        return found
 
     def draw(self, uniform: Floats) -> Floats:
         """Draws from (3, count) uniform numbers: for the error, the roughness and the variance."""

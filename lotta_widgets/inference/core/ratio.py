@@ -50,9 +50,13 @@ class Ratio:
         bottom = Jump.of_adjusted(sides, t, Limits.of(denominator), derivative)
         guess, limits = _slope(bottom, columns), Limits.of(numerator)
         rest = Jump.of_adjusted(sides, y - guess * t, limits, derivative)
+        return cls.of_jumps(guess, rest, bottom)
+
+    @classmethod
+    def of_jumps(cls, guess: float, rest: Jump, bottom: Jump) -> "Ratio":
         # Only their noise is shared.
         shares = np.prod([one.noise / one.variance for one in (rest, bottom)])
-        sums = np.array([sides.by_cluster(one.influence) for one in (rest, bottom)])
+        sums = np.array([rest.sides.by_cluster(one.influence) for one in (rest, bottom)])
         correlation = sums[0] @ sums[1] / (np.linalg.norm(sums, axis=1).prod() or 1.0)
         return cls(guess, rest, bottom, float(correlation * np.sqrt(shares)))
 

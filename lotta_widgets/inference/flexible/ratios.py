@@ -7,7 +7,7 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Ints
 from lotta_widgets.inference import closed_form
-from lotta_widgets.inference.core import Ratio
+from lotta_widgets.inference.core import Ratio, blurred
 from lotta_widgets.inference.core.jump import uniforms
 from lotta_widgets.inference.core.ratio import DIMENSIONS
 from lotta_widgets.inference.draws import Draws, Jumps
@@ -52,6 +52,8 @@ def _ratio(design: Design, estimand: Estimand, cutoff: float) -> tuple[Ints, Rat
     kept, both = sides.around(design, cutoff, adjusted=True)
     sign, columns = -1 if design.flipped else 1, estimand.columns(design)
     numerator, denominator = (None if one is None else sign * one[kept] for one in columns)
+    if design.rows.above is not None and denominator is not None:
+        return kept, blurred.ratio(both, numerator, denominator, design.rows.above[kept])
     return kept, Ratio.of(both, numerator, denominator, design.kind.derivative)
 
 

@@ -24,7 +24,7 @@ class Around(NamedTuple):
 
 
 def around(design: Design, cutoff: float, *, adjusted: bool = False) -> Around:
-    """With the design's weights and clusters and, if `adjusted`, its covariates.
+    """With the design's weights and clusters and, if `adjusted`, its covariates and sites.
 
     Raises:
         LottaError: If a side cannot carry a curve.
@@ -36,6 +36,8 @@ def around(design: Design, cutoff: float, *, adjusted: bool = False) -> Around:
         categorical = np.array(list(design.adjust.values()))
         columns = rows.adjust.T if kept.size == design.n_rows else rows.adjust.T[:, kept]
         categories, covariates = list(columns[categorical]), columns[~categorical].T
+    if adjusted and rows.site is not None and np.ptp(rows.site):
+        categories.append(rows.site[kept])
     try:
         sides = Sides.of(
             rows.score[kept] - cutoff,

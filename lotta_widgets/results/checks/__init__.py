@@ -13,6 +13,7 @@ from lotta_widgets.results.checks import (  # noqa: F401
     questions,
     rare,
     shapes,
+    sites,
 )
 from lotta_widgets.results.checks.registry import CHECKS, Check, run, table, worst_first
 

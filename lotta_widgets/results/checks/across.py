@@ -11,6 +11,7 @@ from lotta_widgets.inference.estimators import PARAMETRIC, ROBUST
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import attrition, registry
 from lotta_widgets.results.checks.registry import CHECKS, Check
+from lotta_widgets.results.checks.sites import OF_REGISTER
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
@@ -43,13 +44,17 @@ def run(fits: Collection) -> list[Check]:
         for label, fit in fits.results.items()
     }
     verdicts = {
-        name: _worst({label: each[name] for label, each in own.items()}, fits.noun)
+        name: _worst(some, fits.noun)
         for name in sorted(CHECKS, key=lambda name: CHECKS[name].step)
+        if (some := {label: each[name] for label, each in own.items() if name in each})
     }
     if isinstance(fits, Parts) and not fits.base.design.known:
         verdicts |= {
             one.name: one.verdict for one in registry.run(fits.base) if one.name in _OF_CUTOFF
         }
+    if isinstance(fits, Parts):
+        of_base = registry.run(fits.base) if fits.study.record.stack else []
+        verdicts |= {one.name: one.verdict for one in of_base if one.name in OF_REGISTER}
     found = []
     if isinstance(fits, Groups | Parts):
         found.append(Check.of("groups_fitted", "1.1", _fitted(fits)))

@@ -52,6 +52,7 @@ class Question(NamedTuple):
     judge: Judge
     first: bool
     root_if: str | None
+    only: Callable[[Result], bool] | None
 
 
 CHECKS: dict[str, Question] = {}
@@ -59,16 +60,23 @@ _KNOWN: WeakKeyDictionary[Result, list[Check]] = WeakKeyDictionary()
 
 
 def check(
-    step: str, title: str, *, first: bool = False, root_if: str | None = None
+    step: str,
+    title: str,
+    *,
+    name: str = "",
+    first: bool = False,
+    root_if: str | None = None,
+    only: Callable[[Result], bool] | None = None,
 ) -> Callable[[Judge], Judge]:
     """Register a function under its name, with its step in the paper and what it asks.
 
     A check comes `first` if what it finds can be the cause of other warnings. It comes before
-    even those if its verdict has the number that `root_if` names.
+    even those if its verdict has the number that `root_if` names. One that is `only` for some
+    fits has no row in the others.
     """
 
     def register(judge: Judge) -> Judge:
-        CHECKS[judge.__name__] = Question(step, title, judge, first, root_if)
+        CHECKS[name or judge.__name__] = Question(step, title, judge, first, root_if, only)
         return judge
 
     return register
@@ -82,6 +90,7 @@ def run(result: Result) -> list[Check]:
         found = (
             Check.of(name, one.step, verdicts.get(name) or one.judge(result))
             for name, one in CHECKS.items()
+            if one.only is None or one.only(result)
         )
         _KNOWN[result] = sorted(found, key=lambda one: one.step)
     return list(_KNOWN[result])
