@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from lotta_widgets.common.words import counted, listing
-from lotta_widgets.data.record import Record
+from lotta_widgets.data.record import UNSTACKED, Record
 
 
 def lines(record: Record) -> dict[str, str]:
@@ -30,6 +30,7 @@ def lines(record: Record) -> dict[str, str]:
         "Ties": _ties(record),
         "Group": record.where,
         "Groups": _groups(record),
+        "Sites": _sites(record),
         "Clusters": _clusters(record),
         "Weights": _weights(record),
         "Adjusted": ", ".join(_covariate(record, name) for name in facts.names("adjustment")),
@@ -67,11 +68,11 @@ def as_html(record: Record, *, with_notes: bool = True) -> str:
 
 def _rows(record: Record) -> str:
     dropped = record.columns[record.facts.score].size - record.rows.score.size
-    reasons = ", ".join(
+    lacking = (
         f"{count:,} lack {name}{' or weigh 0' * (name == record.facts.weights)}"
-        for name, count in record.dropped.items()
-        if count
+        for name, count in record.lacking.items()
     )
+    reasons = ", ".join([*[f"{record.unstacked:,} {UNSTACKED}"] * bool(record.unstacked), *lacking])
     kept = f"{record.rows.score.size:,} kept"
     return f"{kept}, {dropped:,} dropped ({reasons})" if dropped else f"{kept}, none dropped"
 
@@ -131,6 +132,12 @@ def _groups(record: Record) -> str | None:
     unlabelled = f"; {lacking:,} observations are in none" * bool(lacking)
     sizes = " to ".join(f"{size:,}" for size in sorted({min(rows), max(rows)}))
     return f"{name}: {listing(labels)}, of {sizes} observations each{unlabelled}"
+
+
+def _sites(record: Record) -> str | None:
+    if (site := record.rows.site) is None:
+        return None
+    return f"{record.facts.site}: {np.unique(site).size:,} are stacked, each with a fixed effect"
 
 
 def _clusters(record: Record) -> str | None:

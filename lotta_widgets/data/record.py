@@ -15,6 +15,9 @@ from lotta_widgets.data.sample import Sample
 from lotta_widgets.data.sites import Sites
 from lotta_widgets.files.notes import Note
 
+#: Why stacking leaves rows out, after their number.
+UNSTACKED = "have no cutoff or are trimmed"
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -72,6 +75,19 @@ class Record:
     @property
     def dropped(self) -> dict[str, int]:
         return {name: int(np.isnan(self.columns[name]).sum()) for name in self.facts.required}
+
+    @property
+    def unstacked(self) -> int:
+        """How many rows stacking left out, for want of a cutoff or by its trim."""
+        return self.dropped[self.facts.score] if self.stack else 0
+
+    @property
+    def lacking(self) -> dict[str, int]:
+        """`dropped`, among the rows that stacking kept, and only where there are any."""
+        score = self.columns[self.facts.score]
+        kept = ~np.isnan(score) if self.stack else slice(None)
+        counts = {name: np.isnan(self.columns[name][kept]).sum() for name in self.facts.required}
+        return {name: int(count) for name, count in counts.items() if count}
 
     @cached_property
     def group_places(self) -> Ints:

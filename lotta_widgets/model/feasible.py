@@ -24,6 +24,11 @@ def trim_ends(axis: ScoreAxis, trim: tuple[Score, Score] | None) -> tuple[float,
     return low, high
 
 
+def as_setting(axis: ScoreAxis, ends: tuple[float, float]) -> tuple[Score, Score] | None:
+    """The way back from `trim_ends`."""
+    return None if math.isinf(ends[0]) else (axis.from_number(ends[0]), axis.from_number(ends[1]))
+
+
 def find_limits(study: Study, trim: tuple[Score, Score] | None, n_min: int) -> Limits:
     """The landmarks of the scores within the trim, unless those are too few."""
     score = study.rows.score[within(study.rows.score, trim_ends(study.axis, trim))]

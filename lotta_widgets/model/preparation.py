@@ -43,7 +43,7 @@ def prepare(study: Study, settings: Settings) -> Design:
             )
         model, curves = "joint" if _is_sharp(study) else "cut", curves or "flexible"
     closed_form = curves not in (None, "paper") and model != "treatment"
-    if closed_form and (prior := _known(study, settings.cutoff)):
+    if closed_form and (prior := known_cutoff(study, settings.cutoff)):
         limits, support = _at_known(study, settings, prior)
     else:
         limits = feasible.find_limits(study, settings.trim, settings.priors.n_min)
@@ -110,7 +110,7 @@ def _checked(study: Study, design: Design) -> Design:
 
 def _kink(study: Study, cutoff: Cutoff) -> Cutoff:
     cutoff = study.guideline if cutoff is None else cutoff
-    if cutoff is None or not _known(study, cutoff):
+    if cutoff is None or not known_cutoff(study, cutoff):
         raise LottaError(
             "A kink is too faint for the data to locate, so it needs a known cutoff. Give the "
             "cutoff as one value."
@@ -139,7 +139,7 @@ def _model(study: Study, settings: Settings) -> Model:
     return settings.model
 
 
-def _known(study: Study, cutoff: Cutoff) -> CutoffPrior | None:
+def known_cutoff(study: Study, cutoff: Cutoff) -> CutoffPrior | None:
     """The cutoff as a prior in numbers, if it is one value."""
     cutoff = study.guideline if cutoff is None and _is_sharp(study) else cutoff
     if cutoff is None:

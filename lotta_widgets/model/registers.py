@@ -1,6 +1,7 @@
 """What a register needs: of its study, of a search, and of a fit of its stacked sites."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model import feasible
 from lotta_widgets.model.cutoff_prior import as_prior
-from lotta_widgets.model.preparation import require_study
+from lotta_widgets.model.preparation import known_cutoff, require_study
 from lotta_widgets.model.settings import Cutoff, Settings
 
 # In a smaller group, the search for its own cutoff biases its effect.
@@ -40,10 +41,29 @@ def has_small_sites(study: Study) -> bool:
     return bool(np.median(np.bincount(places[places >= 0], minlength=len(study.groups))) < _SMALL)
 
 
+def all_known(study: Study, asked: Iterable[Settings]) -> bool:
+    """Whether each of these settings gives its cutoff as one value."""
+    return all(known_cutoff(study, one.cutoff) for one in asked)
+
+
+def opens_on_map(study: Study, settings: Mapping[str, Any]) -> bool:
+    """Whether it is a register, and an explorer's settings ask for no fit of each group."""
+    cutoff = settings.get("cutoff")
+    by_label = (isinstance(settings.get(name), Mapping | pd.Series) for name in ("cutoff", "trim"))
+    if not is_register(study) or any(by_label) or settings.get("curves") == "paper":
+        return False
+    is_shaped = getattr(cutoff, "kind", "uniform") != "uniform"
+    return not (is_shaped or settings.get("kink") or all_known(study, [Settings(cutoff=cutoff)]))
+
+
 def require_groups(study: Study) -> None:
     require_study(study)
     if study.group is None:
         raise LottaError("This study has no groups. Name them with Study(..., group=...).")
+
+
+def require_whole(study: Study) -> None:
+    require_groups(study)
     if study.record.parent is not None:
         raise LottaError(
             "A subgroup or another outcome has its cutoffs from the whole study. Stack the whole, "
@@ -53,7 +73,7 @@ def require_groups(study: Study) -> None:
 
 def interval(study: Study, cutoff: Cutoff) -> tuple[float, float]:
     """Where a search looks, in numbers."""
-    require_groups(study)
+    require_whole(study)
     if not can_search(study):
         raise LottaError(
             "Cutoffs are found from who was treated, so this needs a treatment that is yes or no. "
@@ -76,7 +96,7 @@ def interval(study: Study, cutoff: Cutoff) -> tuple[float, float]:
 
 def given(study: Study, cutoffs: Any) -> Sites:
     """From a mapping or a series. A group that it lacks, or gives no value, is left out."""
-    require_groups(study)
+    require_whole(study)
     places, values = {label: place for place, label in enumerate(study.groups)}, dict[int, float]()
     for label, value in cutoffs.items():
         place = places[label if label in places else groups.find(study.groups, label)]
@@ -123,7 +143,7 @@ def stack(study: Study, sites: Sites, settings: Settings) -> tuple[Study, Settin
     if sites.search is not None and not sites.has_rules:
         raise LottaError(no_rules(study, sites))
     if study.outcome is None or settings.model == "treatment":
-        way = "Leave `model` out" if study.outcome else "Name one with Study(..., outcome=...)"
+        way = "Choose the joint or the cut model" if study.outcome else "Name one, to get an effect"
         raise LottaError(f"Sites are stacked for their effect on an outcome. {way}.")
     if sites.search is not None and settings.kink:
         raise LottaError(
@@ -134,13 +154,19 @@ def stack(study: Study, sites: Sites, settings: Settings) -> tuple[Study, Settin
     return from_record(record), replace(settings, cutoff=0, trim=None)
 
 
+def is_as_stacked(settings: Settings) -> bool:
+    """Whether a stacked study's fit has the cutoff and trim that `stack` gave it."""
+    return settings.cutoff == 0 and settings.trim is None
+
+
 def no_rules(study: Study, sites: Sites) -> str:
     assert sites.search is not None
-    where = feasible.span(study.axis, *sites.search.cutoff)
+    ends = sites.search.cutoff
+    where = f" at {feasible.span(study.axis, *ends)}" if math.isfinite(ends[0]) else ""
     return (
-        f"No {study.group} clearly has a rule{f' at {where}' * math.isfinite(sites.search.cutoff[0])}, "
-        f"so no effect can be estimated: smooth curves explain take-up as well as jumps to more "
-        f"treatment {sites.treated} a cutoff do. Check that side, and any interval or trim."
+        f"No {study.group} clearly has a rule{where}, so no effect can be estimated: smooth curves "
+        f"explain take-up as well as jumps to more treatment {sites.treated} a cutoff do. Check "
+        "that side, and any interval or trim."
     )
 
 

@@ -1,7 +1,7 @@
 """Everything that a fit depends on besides the study."""
 
 from argparse import BooleanOptionalAction
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from difflib import get_close_matches
@@ -58,6 +58,11 @@ class Priors(Options):
 
 
 def _cutoff(value: Any, _: str) -> Cutoff:
+    if hasattr(value, "has_rules") or isinstance(value, Mapping):  # `fit` takes these out first
+        raise LottaError(
+            "A cutoff for each group does not apply here. Stack the groups with fit(study, "
+            "cutoff=...), and then use that fit's `study`, with cutoff=0."
+        )
     interval = arguments.is_sequence(value)
     return arguments.pair(value, "A cutoff interval (low, high)") if interval else value
 

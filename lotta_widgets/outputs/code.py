@@ -1,24 +1,36 @@
 """Python that repeats a fit. The user's text enters it only through `repr`."""
 
+from math import isfinite
 from typing import Any
 
 from lotta_widgets.common.options import changed
-from lotta_widgets.data import Study
+from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.data.parts import Bins, Subgroup
+from lotta_widgets.data.record import Stack
+from lotta_widgets.data.sites import Search
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
+from lotta_widgets.model.feasible import as_setting
+from lotta_widgets.model.registers import is_as_stacked, opens_on_map
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.results.analysis import Analysis, Specification
 from lotta_widgets.results.collection import EVERYTHING, Collection
 from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 
 _ALWAYS_SHOWN = ("cutoff", "eta", "seed")
+_FIXED_IF_STACKED = ("eta", "model", "curves")
 
 
 def script(result: Result) -> str:
     return _script(result.study, _fit("fit", result.study, result.settings))
+
+
+def cutoffs_script(register: Register) -> str:
+    study, sites = register
+    return _script(study, _search(study.axis, sites.search) if sites.search else "")
 
 
 def explorer_script(analysis: Analysis, used: Settings) -> str:
@@ -34,9 +46,11 @@ def explorer_script(analysis: Analysis, used: Settings) -> str:
             later.append(f"explorer.{name} = {_literal(_ByGroup(own))}")
         else:
             keywords[name] = _ByGroup(own)
+    if analysis.register != opens_on_map(analysis.study, keywords):
+        later.append(f"explorer.register = {analysis.register}")
     if analysis.group is not None:
         later.append(f"explorer.group = {analysis.group!r}")
-    elif analysis.study.group is not None and not analysis.by_group:
+    elif analysis.study.group is not None and not (analysis.by_group or analysis.register):
         later.append("explorer.by_group = False")
         mapped = (name for name, value in keywords.items() if isinstance(value, _ByGroup))
         later += [f"explorer.{n} = {_literal(getattr(analysis.settings, n))}" for n in mapped]
@@ -44,7 +58,7 @@ def explorer_script(analysis: Analysis, used: Settings) -> str:
         column, bins = analysis.split
         later.append(f"explorer.by = {column if bins is None else (column, bins)!r}")
     lines = [_call("explorer = lw.Explorer", "study", keywords), *later]
-    if analysis.study.record.parts and not analysis.archive:
+    if (analysis.study.record.parts or analysis.study.record.stack) and not analysis.archive:
         lines.insert(0, f"{_fit('study', analysis.study, analysis.settings)}.study")
     lines += [f"explorer.pin({fit(pin)})" for pin in analysis.pins]
     for over, base in analysis.sweeps:
@@ -52,7 +66,10 @@ def explorer_script(analysis: Analysis, used: Settings) -> str:
         given += [] if analysis.has_single_fit and base == (analysis.group, used) else [fit(base)]
         method = "sensitivity" if over == EVERYTHING else "sweep"
         lines.append(f"explorer.{method}({', '.join(given)})")
-    return _script(analysis.study, "\n".join([*lines, "explorer"]), analysis.archive)
+    opened = analysis.archive and f"lw.load({analysis.archive!r})"
+    if opened and analysis.register:
+        opened = f"lw.Explorer({analysis.archive!r})"
+    return _script(analysis.study, "\n".join([*lines, "explorer"]), opened)
 
 
 def fits_script(fits: Collection) -> str:
@@ -89,7 +106,34 @@ def _fit(name: str, study: Study, settings: Settings) -> str:
         else f".outcomes()[{one.column!r}]"
         for one in study.record.parts
     )
-    return _call(f"{name} = lw.fit", "study", _keywords(settings)) + "".join(steps)
+    source, keywords = "study", _keywords(settings)
+    if stack := study.record.stack:
+        own = {"cutoff": _cutoffs(stack), "trim": as_setting(stack.source.facts.axis, stack.trim)}
+        own = {name: value for name, value in own.items() if value is not None}
+        if is_as_stacked(settings):
+            keywords = {n: v for n, v in (keywords | own).items() if n not in _FIXED_IF_STACKED}
+        else:
+            needed = {"horizon": settings.horizon} if settings.horizon else {}
+            source = f"{_call('lw.fit', 'study', own | needed)}.study"
+    return _call(f"{name} = lw.fit", source, keywords) + "".join(steps)
+
+
+class _Name(str):
+    """A variable of the script's own."""
+
+
+def _cutoffs(stack: Stack) -> Any:
+    if stack.sites.search is not None:
+        return _Name("found")
+    facts, given = stack.source.facts, stack.sites.by_site.cutoff
+    pairs = zip(facts.groups, given, strict=True)
+    return _ByGroup({label: facts.axis.from_number(one) for label, one in pairs if isfinite(one)})
+
+
+def _search(axis: ScoreAxis, search: Search) -> str:
+    keywords = {"cutoff": as_setting(axis, search.cutoff), "trim": as_setting(axis, search.trim)}
+    given = {name: value for name, value in keywords.items() if value is not None}
+    return _call("found = lw.find_cutoffs", "study", given | {"seed": search.seed})
 
 
 def _by(column: str, bins: Bins) -> str:
@@ -105,14 +149,17 @@ def _keywords(*settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in settings[0].keywords().items() if name in shown}
 
 
-def _script(study: Study, call: str, archive: str | None = None) -> str:
-    source = [f"study = lw.load({archive!r}).study"] if archive else _source(study)
+def _script(study: Study, call: str, opened: str | None = None) -> str:
+    source = [f"study = {opened}.study"] if opened else _source(study)
     return "\n".join(["import lotta_widgets as lw", "", *source, call, ""])
 
 
 def _source(study: Study) -> list[str]:
     subgroup = study.record.origin.subgroup
-    return _study(study) + ([f"study = study.subgroup({subgroup[1]!r})"] if subgroup else [])
+    lines = _study(study) + ([f"study = study.subgroup({subgroup[1]!r})"] if subgroup else [])
+    if (stack := study.record.stack) and stack.sites.search:
+        lines.append(_search(stack.source.facts.axis, stack.sites.search))
+    return lines
 
 
 def _study(study: Study) -> list[str]:
@@ -136,6 +183,8 @@ def _call(function: str, first: str, keywords: Any) -> str:
 
 
 def _literal(value: Any) -> str:
+    if isinstance(value, _Name):
+        return value
     if isinstance(value, _ByGroup):
         return f"{{{', '.join(f'{label!r}: {_literal(one)}' for label, one in value.items())}}}"
     if isinstance(value, CutoffPrior):

@@ -28,9 +28,14 @@ _MANY_GROUPS = 10
 _JOINT = ("joint_low", "joint_high")
 
 
-def caution(fits: Collection) -> wording.Caution:
+def caution(fits: Collection, *, on_screen: bool = False) -> wording.Caution:
     doubtful = [label for label, one in fits.results.items() if one.draws.faults()]
     said = "Do not rely on these fits", f"the sampler mixed poorly in {listing(doubtful)}"
+    if isinstance(fits, Groups) and (fair := across.pooling_fair(fits)).is_flagged:
+        flag = "Do not rely on the pooled effect" if fits.pooled else "No pooled effect"
+        words = fair.words.on_screen if on_screen else fair.message
+        why = f"{words[0].lower()}{words[1:]}".rstrip(". ")
+        return wording.Caution(flag, f"{why}. Also, {said[1]}" if doubtful else why)
     return wording.Caution(*said) if doubtful else wording.Caution()
 
 
@@ -56,6 +61,8 @@ def table(fits: Collection, prob: float) -> pd.DataFrame:
     if isinstance(fits, Groups) and fits.pooled:
         note = f"{caution(fits)}{_left_out(fits)}".strip()
         found[ALL, name] = fits.effect(lead.estimator, prob)._asdict() | {"note": note}
+    elif isinstance(fits, Groups) and fits.has_few_survivors:
+        found[ALL, name] = {"note": str(caution(fits))}
     jointly = fits.jointly(prob) if isinstance(fits, Outcomes) else {}
     for label, row in jointly.items():
         found[label, name] |= dict(zip(_JOINT, (row.hdi_low, row.hdi_high), strict=True))
@@ -117,6 +124,8 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
         modes = "Each estimate is a posterior mode, with its 95% credible interval."
         return f"{modes} {_of_parts(fits)}" if isinstance(fits, Parts) else modes
     lead, study = fits.lead, fits.study
+    if not fits.pooled and fits.has_few_survivors:
+        return f"These are the few groups of {study.group} that could be fitted by themselves."
     if not fits.pooled:
         return (
             f"Each {study.group} has its own cutoff and first stage, with 95% credible intervals. "

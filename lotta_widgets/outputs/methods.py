@@ -1,6 +1,6 @@
 """The report's methods, as a paragraph that a user can paste."""
 
-from lotta_widgets.outputs import wording
+from lotta_widgets.outputs import stacking, wording
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
@@ -19,7 +19,12 @@ def of_fit(fit: Result) -> str:
     prior = "given a prior that was " * (not fit.design.known)
     prior += wording.prior(study.axis, fit.settings.cutoff)
     sample = f"{fit.design.n_rows:,} complete observations{kept}. The cutoff was {prior}"
-    return _paragraph(fit, sample, f" from {fit.draws.count:,} draws")
+    if study.record.stack is None:
+        return _paragraph(fit, sample, f" from {fit.draws.count:,} draws")
+    sample = sample.removesuffix(". The cutoff was known to be 0")
+    return (
+        f"{stacking.methods(study)} {_paragraph(fit, sample, f' from {fit.draws.count:,} draws')}"
+    )
 
 
 def of_fits(fits: Collection) -> list[str]:

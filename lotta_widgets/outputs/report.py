@@ -14,15 +14,27 @@ from matplotlib.figure import Figure
 
 from lotta_widgets.common.version import __version__
 from lotta_widgets.data import Study, card
-from lotta_widgets.outputs import code, collection, display, figures, methods, robustness, wording
+from lotta_widgets.outputs import (
+    code,
+    collection,
+    display,
+    figures,
+    methods,
+    robustness,
+    sites,
+    stacking,
+    wording,
+)
 from lotta_widgets.outputs.answers import Answer
 from lotta_widgets.results import checks
 from lotta_widgets.results.checks import Check, across
 from lotta_widgets.results.collection import Collection, Variations
 from lotta_widgets.results.panels import PANELS, available, forest, specifications
+from lotta_widgets.results.panels import sites as site_pictures
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
 
@@ -70,6 +82,7 @@ def render(
             for step, some in groupby(found, lambda check: check.step[0])
         },
         figures={step: _panels(result, step) for step in range(1, 5)},
+        register=(register := Register.behind(result.study)) and _register(register),
         **_validation(checklist, result),
     )
 
@@ -139,6 +152,14 @@ def _page(
         citation=wording.CITATION,
         **parts,
     )
+
+
+def _register(found: Register) -> dict[str, Any]:
+    return {
+        "meaning": stacking.cutoffs(found),
+        "figures": _images([site_pictures.of_all(found)], found.study, ""),
+        "table": Markup(display.html_table(sites.rows(found))),
+    }
 
 
 def _validation(checklist: Checklist, fit: Result) -> dict[str, Any]:

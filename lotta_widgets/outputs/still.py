@@ -9,14 +9,22 @@ from html import escape, unescape
 from typing import NamedTuple, TypeAlias
 
 from lotta_widgets.data import ScoreAxis, Study
-from lotta_widgets.outputs import collection, display, robustness, wording
+from lotta_widgets.outputs import collection, display, robustness, stacking, wording
 from lotta_widgets.outputs.answers import Answer
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import Check, across, run, worst_first
 from lotta_widgets.results.collection import EVERYTHING, Variations
-from lotta_widgets.results.panels import OVERVIEW_ROWS, Scene, available, forest, specifications
+from lotta_widgets.results.panels import (
+    OVERVIEW_ROWS,
+    Scene,
+    available,
+    forest,
+    sites,
+    specifications,
+)
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 
 _CAPTION_LETTERS = 165
@@ -140,7 +148,7 @@ def side_by_side(pictures: Sequence[Picture], axis: ScoreAxis, caption: str) -> 
 
 def of_groups(groups: Groups, *, drawn: bool) -> list[Block]:
     """The pooled effect, and then each group's cutoff and estimates."""
-    study, caution = groups.study, collection.caution(groups)
+    study, caution = groups.study, collection.caution(groups, on_screen=True)
     title = collection.subject(study, groups.lead.settings, of_effect=bool(groups.pooled))
     meaning = f"{caution} {collection.meaning(groups, on_screen=True)}".strip()
     forests = Drawing(
@@ -157,6 +165,18 @@ def of_groups(groups: Groups, *, drawn: bool) -> list[Block]:
         *_concerns(across.run(groups)),
         *[forests] * drawn,
     ]
+
+
+def of_register(register: Register) -> list[Block]:
+    words, study = stacking.cutoffs(register), register.study
+    drawing = Drawing(
+        f"The cutoff of every {study.group}",
+        [register.sites],
+        lambda: [[sites.of_all(register)]],
+        study.axis,
+        words,
+    )
+    return [said(words), drawing]
 
 
 def variations(found: Variations, *, drawn: bool) -> list[Block]:

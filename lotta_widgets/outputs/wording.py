@@ -6,12 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotta_widgets.data import ScoreAxis, Study
+from lotta_widgets.data.record import UNSTACKED
 from lotta_widgets.inference.estimators import ESTIMATORS, PARAMETRIC
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.model.estimands import EFFECT
+from lotta_widgets.model.registers import is_as_stacked
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.terms import Terms
+from lotta_widgets.outputs import stacking
 from lotta_widgets.results import digits, scope
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
@@ -56,11 +60,17 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
             "model leaves the outcome out, so it estimates no effect."
             f"{unweighted(study, on_screen=on_screen)}{pooling(study, on_screen=on_screen)}"
         )
-    who = f"For {result.kind.population} ({study.score} of {cutoff}){result.kind.defined}"
+    stack = study.record.stack
+    where = (
+        f"that of their own {stack.source.facts.group}" if stack else f"{study.score} of {cutoff}"
+    )
+    who = f"For {result.kind.population} ({where}){result.kind.defined}"
     said = [f"{who}, {effect(result, result.effect, on_screen=on_screen, why=_why(result))}."]
     if result.kind.per_unit and result.kind.locates_cutoff:
         said.append(f"Jumps are towards the side {study.treated} the cutoff, taken to have more.")
-    if not no_estimate(result):
+    if stack and not no_estimate(result):
+        said.append(stacking.whose(study))
+    elif not no_estimate(result):
         said += ["It is not the effect in the whole population.", *map(no_estimate, result.others)]
     return " ".join(filter(None, said)) + pooling(study, on_screen=on_screen)
 
@@ -263,9 +273,10 @@ def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
     total = record.columns[study.score].size
     if n_rows - in_donut == total:
         return f"All {total:,} observations are used"
-    lacking = " or ".join(name for name, count in record.dropped.items() if count)
+    lacking = total - complete - record.unstacked
     lost = {
-        f"lack {lacking} ({1 - complete / total:.0%})": total - complete,
+        UNSTACKED: record.unstacked,
+        f"lack {' or '.join(record.lacking)} ({lacking / total:.0%})": lacking,
         "are trimmed": complete - n_rows,
         "lie in the donut": in_donut,
     }
@@ -281,6 +292,10 @@ def settings(result: Result) -> str:
         f"cutoff {prior(axis, used.cutoff)}",
         f"η = {used.eta:g}" * result.design.uses_eta,
         "no trim" if used.trim is None else f"trim {span(axis, used.trim)}",
+    ]
+    if (register := Register.behind(result.study)) and (stack := result.study.record.stack):
+        parts = [stacking.settings(register, stack.trim), *parts[1:] * (not is_as_stacked(used))]
+    parts += [
         result.estimator.label * (not result.estimator.parametric),
         f"donut {used.donut:g}" * bool(used.donut),
         f"horizon {used.horizon or 0:g}" * (result.design.times is not None),

@@ -11,6 +11,7 @@ from lotta_widgets.data import Study
 from lotta_widgets.data.roles import groups
 from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model import registers
 from lotta_widgets.model.preparation import check_scores
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.results.collection import Variations
@@ -20,10 +21,12 @@ from lotta_widgets.results.result import Result
 
 #: The settings of which a group can have its own. The others must agree for effects to be pooled.
 BY_GROUP = ("cutoff", "trim")
+#: In a group's place: all of them, stacked at the cutoffs that a search finds. No label is empty.
+STACKED: Label = ""
 
 
 class Specification(NamedTuple):
-    """What one fit is of: a group, or with None all the rows as one, under some settings."""
+    """What one fit is of: a group, `STACKED`, or with None all the rows as one."""
 
     group: Label | None
     settings: Settings
@@ -47,6 +50,7 @@ class Analysis:
         by_group: Whether each group is fitted by itself, and their effects pooled.
         group: The one on show. None shows them all.
         split: The subgroups that are asked for.
+        register: Whether the groups are searched together, and stacked. If so, not `by_group`.
         archive: The saved file that code must take the study from, if its source will not do.
     """
 
@@ -59,6 +63,7 @@ class Analysis:
     sweeps: tuple[Sweep, ...] = ()
     archive: str | None = None
     split: Split | None = None
+    register: bool = False
 
     @property
     def shows_all_groups(self) -> bool:
@@ -66,7 +71,14 @@ class Analysis:
 
     @cached_property
     def shown(self) -> Specification:
-        return self.of(self.group)
+        return self.of(STACKED if self.register else self.group)
+
+    @property
+    def search(self) -> Settings:
+        """The only settings that a register's cutoffs depend on."""
+        return Settings(
+            cutoff=self.settings.cutoff, trim=self.settings.trim, seed=self.settings.seed
+        )
 
     @property
     def has_single_fit(self) -> bool:
@@ -112,7 +124,7 @@ class Analysis:
         new = self
         for name, value in settings.items():
             if name in BY_GROUP and is_by_label(value):
-                new = new._with_own(name, value)
+                new = (new.showing(None) if new.register else new)._with_own(name, value)
             elif name in BY_GROUP and self.group is not None:
                 new = new._with_own(name, {self.group: value})
             else:
@@ -131,7 +143,11 @@ class Analysis:
         if by_group and self.study.group is None:
             raise LottaError("This study has no groups. Name them with Study(..., group=...).")
         label = None if group is None else groups.find(self.study.groups, group)
-        return replace(self, group=label, by_group=by_group)
+        return replace(self, group=label, by_group=by_group, register=False)
+
+    def as_register(self) -> Self:
+        registers.interval(self.study, None)  # refuses a study that cannot be searched
+        return replace(self, group=None, by_group=False, register=True)
 
     def swept(self, sweep: Sweep) -> Self:
         """It replaces an earlier sweep of that group over the same setting."""

@@ -117,7 +117,7 @@ def _jumps(result: Result) -> dict[Estimand, Floats]:
     found = {one: ratios.jumps(design, cutoffs, one).draws for one in own}
     for name, values in _covariates(result):
         present = np.isfinite(values)
-        rows = replace(design.rows.where(present), adjust=None)
+        rows = replace(design.rows.where(present), adjust=None, site=None)
         with suppress(LottaError):  # too few rows have it
             if present.any() and np.ptp(values[present]) > 0:
                 one = compliers.mean_of(name, values[present], result.steady_cutoff)

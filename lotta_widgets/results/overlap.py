@@ -33,6 +33,7 @@ def of(fits: Sequence[Result], grouped: Record) -> Overlap:
     wholes = [grouped.whole, *(fit.study.record.whole for fit in fits)]
     tables, places = zip(*(_in_table(fit, wholes) for fit in fits), strict=True)
     clustered = [table for table in tables if table.facts.cluster]
+    tables = tuple(one.stack.source if one.stack else one for one in tables)  # whose rows are kept
     if all(_same_rows(tables[0], table) for table in tables[1:]):
         if not clustered:
             return Overlap(list(places))

@@ -23,6 +23,8 @@ from lotta_widgets.results.summary import Estimate
 #: The label of the pooled effect.
 ALL = "all"
 _POOLED_DRAWS = 20_000
+# The k of `search_bias`, for rows whose selection into treatment is strong.
+_SEARCH_BIAS = 0.55
 
 
 class Pooled(NamedTuple):
@@ -72,10 +74,38 @@ class Groups(Collection):
 
     @cached_property
     def pooled(self) -> dict[Estimator, Pooled]:
-        """By each estimator that every group has at hand."""
+        """By each estimator that every group has at hand. A few survivors are not pooled."""
+        if self.has_few_survivors and not self.saved:
+            return {}
         own = [fit.by_estimator for fit in self.results.values()]
         shared = (one for one in own[0] if all(one in each for each in own))
         return {one: self.saved.get(one) or self._pool(one) for one in shared}
+
+    @cached_property
+    def has_few_survivors(self) -> bool:
+        """Whether most groups, with most of the rows, could not be fitted."""
+        kept = sum(one.study.rows.score.size for one in self.results.values())
+        lost = 2 * len(self.refusals) > len(self.asked) and 2 * kept < self.study.rows.score.size
+        return lost and self.lead.design.models_outcome
+
+    @cached_property
+    def search_bias(self) -> float:
+        """How far finding each cutoff in its own rows may move the pooled effect, in its errors.
+
+        A search favours places where chance put treated rows. That moves a group's effect by
+        about k / z of its standard error, with z its first stage over that one's error. Pooling
+        keeps the shift and shrinks the error, which gives k Σ (√n / z) / √(Σ n).
+        """
+        total = 0.0
+        for one in self.results.values():
+            searched = one.kind.has_takeup and one.design.models_outcome and not one.design.known
+            if searched and one.status == "done":
+                stage = one.robust.first_stage if one.robust else None
+                total += math.sqrt(one.design.n_rows) / max(
+                    stage.median / stage.sd if stage else 1, 1
+                )
+        rows = sum(one.design.n_rows for one in self.results.values())
+        return _SEARCH_BIAS * total / math.sqrt(rows) * (len(self.results) > 1)
 
     @cached_property
     def densities(self) -> Floats:

@@ -32,6 +32,7 @@ from lotta_widgets.widgets.view import (
 )
 from lotta_widgets.workflows import analyses
 from lotta_widgets.workflows.analyses import Opened
+from lotta_widgets.workflows.cutoffs import Cutoffs
 from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.shelf import Shelf
@@ -45,8 +46,8 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     `close`. A notebook that shows it keeps its last finished result when saved.
 
     Args:
-        study: A `Study`; or a `Fit`, `GroupFits` or `.lotta` file to show without sampling. Given
-            a table, the path of a data file or nothing, the explorer asks for what is missing.
+        study: A `Study`; or a `Fit`, `GroupFits`, `Cutoffs` or `.lotta` file to show as it is.
+            Given a table, the path of a data file or nothing, the explorer asks for the rest.
         autosave: A `.lotta` file. It is opened if it is there, and each finished change is written
             to it. Of the other arguments, only those that were edited since then take effect.
         **settings: As for `fit`: `cutoff`, `eta`, `trim`, `curves`, `donut`, `seed` and the others.
@@ -58,6 +59,10 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             it. With None all groups show, and `fit` is that of all rows as one. If groups have
             settings of their own there is no such fit, and `wait` returns `fits`.
         by_group: Assign False to ignore the groups, and show the fit of all rows as one.
+        register: Whether the groups are searched together and stacked, as by `find_cutoffs` and
+            `fit`. A study with 20 groups or more opens so, on their map. You can assign it;
+            False, or `by_group = True`, fits each group by itself.
+        cutoffs: In a register, the finished `Cutoffs`, even if there is no effect to estimate.
         by: The column whose subgroups the tab More questions shows, or a pair of it and its
             `bins`, as `Fit.by` takes them. You can assign it, or None.
 
@@ -74,6 +79,8 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     fits = Shown[GroupFits | None](lambda now: now.pooling.fits)
     group = Choice[Any](None)
     by_group = Choice[bool](False)
+    register = Choice[bool](False)
+    cutoffs = Shown[Cutoffs | None](lambda now: now.cutoffs)
     by = Choice[Any](None)
 
     def __init__(
@@ -177,7 +184,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         is_path = isinstance(source, str | os.PathLike)
         is_saved = is_path and os.fspath(source).lower().endswith(".lotta")
         resumes = autosave is not None and autosave.has_file
-        if not isinstance(source, Study | Fit | Fits):
+        if not isinstance(source, Study | Fit | Fits | Cutoffs):
             first = None if is_saved or (is_path and resumes) else source
             self._start = StartScreen(first, self._open_chosen, self._show_analysis)
             self.children = [*self.children[:-1], self._start, self._screen]
@@ -192,7 +199,7 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
             self._store.open(analyses.of_file(source, settings))
         elif isinstance(source, Study):
             self._store.open(analyses.of_study(source, settings))
-        elif isinstance(source, Fit | Fits):
+        elif isinstance(source, Fit | Fits | Cutoffs):
             self._store.open(analyses.of_saved(source, settings))
         else:
             self._keep_for_later(dict(settings))
@@ -243,8 +250,8 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     def _choice(self, name: str, analysis: Analysis | None) -> Any:
         if name == "group":
             return analysis and analysis.group
-        if name == "by_group":
-            return analysis is not None and analysis.by_group
+        if name in ("by_group", "register"):
+            return analysis is not None and getattr(analysis, name)
         if name == "by":
             split = analysis and analysis.split
             return split and (split.column if split.bins is None else tuple(split))
@@ -253,10 +260,14 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
     def _choose(self, name: str, value: Any) -> None:
         if name == "by":
             self._split_by(value)
+        elif name == "register":
+            with self._changed:
+                if bool(value) != (now := self._analysis).register:
+                    self._store.commit(now.as_register() if value else now.showing(None))
         elif name in ("group", "by_group"):
             with self._changed:
                 group, by_group = (value, True) if name == "group" else (None, bool(value))
-                if value != getattr(self, name):
+                if value != getattr(self, name) or (self.register and name == "by_group"):
                     self._store.commit(self._analysis.showing(group, by_group=by_group))
         else:
             super()._choose(name, value)

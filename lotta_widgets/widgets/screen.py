@@ -18,7 +18,7 @@ from lotta_widgets.widgets.controls.horizon import HorizonSlider
 from lotta_widgets.widgets.controls.spans import CutoffSlider, TrimSlider
 from lotta_widgets.widgets.readouts.code_box import CodeBox
 from lotta_widgets.widgets.readouts.header import Estimates
-from lotta_widgets.widgets.readouts.status import StatusLine
+from lotta_widgets.widgets.readouts.status import ChecksTable, StatusLine
 from lotta_widgets.widgets.start.screen import StartScreen
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.state.showing import Showing
@@ -26,6 +26,7 @@ from lotta_widgets.widgets.tabs import layouts
 from lotta_widgets.widgets.tabs.data import DataTab
 from lotta_widgets.widgets.tabs.groups import GroupsTab
 from lotta_widgets.widgets.tabs.questions import QuestionsTab
+from lotta_widgets.widgets.tabs.register import RegisterTab
 from lotta_widgets.widgets.tabs.report import ReportTab
 from lotta_widgets.widgets.view import (
     button,
@@ -43,6 +44,13 @@ _TABS: dict[str, Callable[[LiveFit], Any]] = {
     "1 Data": DataTab,
     "2 Cutoff": layouts.cutoff,
     "3 Sensitivity": layouts.sensitivity,
+    "4 Report": ReportTab,
+    "More questions": QuestionsTab,
+}
+_OF_REGISTER: dict[str, Callable[[LiveFit], Any]] = {
+    "Register": RegisterTab,
+    "1 Data": DataTab,
+    "2 Checks": ChecksTable,
     "4 Report": ReportTab,
     "More questions": QuestionsTab,
 }
@@ -101,26 +109,37 @@ class AnalysisScreen(ipywidgets.VBox):  # type: ignore[misc]
             replace_children(self._chooser, [GroupChooser(live)] if new.study.group else [])
         for chooser in self._chooser.children:
             chooser.show(new)
-        if old is None or other_data or (old.group, old.by_group) != (new.group, new.by_group):
-            self._build(first_tab=other_data or new.shows_all_groups)
+        if (
+            old is None
+            or other_data
+            or (old.shown.group, old.by_group) != (new.shown.group, new.by_group)
+        ):
+            self._build(first_tab=other_data or new.shows_all_groups or new.register)
         elif old.settings.kink != new.settings.kink:  # which has other panels and controls
             self._build(first_tab=False)
 
     def _build(self, *, first_tab: bool) -> None:
         live, tab = self._live, self.tabs.value
-        offered = tuple(_TABS)[not live._analysis.by_group : None if live.study.outcome else -1]
+        analysis = live._analysis
+        needs: dict[Any, Any] = {GroupsTab: analysis.by_group, QuestionsTab: live.study.outcome}
+        offered = tuple(name for name, kind in self._tabs.items() if needs.get(kind, True))
         self._building, self.pages = True, {}
         self.tabs.options = offered
         self.tabs.value = offered[0] if first_tab or tab not in offered else tab
         self._building = False
         replace_children(self._page, [])
         self._turn()  # before the header, so that each update redraws the panels first
-        sliders = [CutoffSlider(live), EtaSlider(live), TrimSlider(live), DonutSlider(live)]
+        eta = [] if analysis.register else [EtaSlider(live)]
+        sliders = [CutoffSlider(live), *eta, TrimSlider(live), DonutSlider(live)]
         sliders += [HorizonSlider(live)] if live.study.event else []
         header = Estimates(live), StatusLine(live), *self._notes()
         replace_children(self._top, [*header, row(*sliders, classes="lotta-sliders")])
-        replace_children(self._curves, [CurvesPicker(live)])
+        replace_children(self._curves, [] if analysis.register else [CurvesPicker(live)])
         self._show_code()
+
+    @property
+    def _tabs(self) -> dict[str, Callable[[LiveFit], Any]]:
+        return _OF_REGISTER if self._live._analysis.register else _TABS
 
     def _turn(self) -> None:
         """A tab is built when it is first opened, and rests whenever it is hidden."""
@@ -130,7 +149,7 @@ class AnalysisScreen(ipywidgets.VBox):  # type: ignore[misc]
         with live._changed:
             if name not in self.pages:
                 of_one = live._analysis.shows_all_groups and _TABS[name] is not GroupsTab
-                self.pages[name] = GroupPrompt(live) if of_one else _TABS[name](live)
+                self.pages[name] = GroupPrompt(live) if of_one else self._tabs[name](live)
                 self._page.children = list(self.pages.values())
             for title, page in self.pages.items():
                 reveal_if(page, title == name)

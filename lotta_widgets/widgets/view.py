@@ -13,7 +13,8 @@ from lotta_widgets.widgets.state.live import LiveFit
 SETTINGS, RESULT, PINS, NOTICE = "_settings_version", "_result_version", "pins", "_notice"
 CURVES, VARIED, JOBS, ANALYSIS = "_curves_version", "_varied", "_jobs", "_analysis_version"
 
-_SHEETS = (resources.files(__package__) / room / "style.css" for room in (".", "panels", "start"))
+_ROOMS = ".", "panels", "start", "tabs"
+_SHEETS = (resources.files(__package__) / room / "style.css" for room in _ROOMS)
 _STYLE = f"<style>{''.join(sheet.read_text('utf-8') for sheet in _SHEETS)}</style>"
 
 

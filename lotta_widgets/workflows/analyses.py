@@ -15,13 +15,16 @@ from lotta_widgets.common.words import counted, listing
 from lotta_widgets.data import Study
 from lotta_widgets.data.parts import splitting_columns
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model import feasible, registers
 from lotta_widgets.model.preparation import prepare, require_study
 from lotta_widgets.model.questions import usual_horizon
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs.destination import same_file
 from lotta_widgets.outputs.robustness import NAMES
 from lotta_widgets.results.analysis import BY_GROUP, Analysis, Findings, Specification, is_by_label
-from lotta_widgets.workflows import groups, loading, variations
+from lotta_widgets.results.register import Register
+from lotta_widgets.workflows import groups, loading, searching, variations
+from lotta_widgets.workflows.cutoffs import Cutoffs
 from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.shelf import Shelf
@@ -45,8 +48,28 @@ def of_study(study: Study, settings: Mapping[str, Any], *, by_group: bool = True
         by_group: Whether any groups that the study has are fitted one by one.
     """
     require_study(study)
+    if by_group and isinstance(found := settings.get("cutoff"), Cutoffs):
+        others = {name: value for name, value in settings.items() if name != "cutoff"}
+        return of_cutoffs(Register(study, found._sites_for(study)), others)
     blank = Analysis(study, Settings(), by_group=by_group and study.group is not None)
+    if by_group and registers.opens_on_map(study, settings):
+        blank = blank.as_register()
     return Opened(adjusted(blank, {"seed": None, **settings}), Shelf(study))
+
+
+def of_cutoffs(register: Register, settings: Mapping[str, Any], fit: Fit | None = None) -> Opened:
+    study, sites = register
+    if sites.search is None:
+        raise LottaError("These cutoffs were given, so there is no search to show. Open their fit.")
+    cutoff, trim = (feasible.as_setting(study.axis, ends) for ends in sites.search[:2])
+    own = replace(
+        fit.settings if fit else Settings(seed=sites.search.seed), cutoff=cutoff, trim=trim
+    )
+    analysis, shelf = adjusted(Analysis(study, own, register=True), {}), Shelf(study)
+    shelf.sites[analysis.search] = sites
+    if fit is not None:
+        shelf.file_stacked(analysis, fit)
+    return Opened(adjusted(analysis, settings), shelf)
 
 
 def of_fit(fit: Fit, settings: Mapping[str, Any]) -> Opened:
@@ -68,7 +91,7 @@ def of_groups(fits: GroupFits, settings: Mapping[str, Any]) -> Opened:
     return Opened(adjusted(analysis, settings) if settings else analysis, shelf)
 
 
-def of_saved(saved: Findings | Fit | Fits, settings: Mapping[str, Any]) -> Opened:
+def of_saved(saved: Findings | Fit | Fits | Cutoffs, settings: Mapping[str, Any]) -> Opened:
     if isinstance(saved, Findings):
         (shelf := Shelf(saved.analysis.study)).take_in(saved)
         return Opened(adjusted(saved.analysis, settings) if settings else saved.analysis, shelf)
@@ -76,6 +99,12 @@ def of_saved(saved: Findings | Fit | Fits, settings: Mapping[str, Any]) -> Opene
         return of_groups(saved, settings)
     if isinstance(saved, Fits):
         raise LottaError(f"The explorer opens one fit. Choose among {listing(saved, 'or')}.")
+    if isinstance(saved, Cutoffs):
+        return of_cutoffs(saved._register, settings)
+    stack, is_whole = saved.study.record.stack, saved.study.record.parent is None
+    has_map = stack and stack.sites.search and np.isinf(stack.trim[0]) and is_whole
+    if saved.cutoffs and has_map and registers.is_as_stacked(saved.settings):
+        return of_cutoffs(saved.cutoffs._register, settings, saved)
     return of_fit(saved, settings)
 
 
@@ -97,7 +126,9 @@ def adjusted(analysis: Analysis, settings: Mapping[str, Any]) -> Analysis:
             new = new.changed(**{name: value})
     if study.event is not None and new.settings.horizon is None:  # a slider must stand somewhere
         new = new.changed(horizon=usual_horizon(study))
-    if new.has_single_fit:
+    if new.register:
+        searching.asked(study, new.settings)
+    elif new.has_single_fit:
         prepare(study, new.settings)
     model = "treatment" if study.outcome is None else new.settings.model
     return replace(new.changed(model=model), group=analysis.group)
@@ -164,6 +195,9 @@ def carried_over(old: Analysis, study: Study) -> Analysis:
         wanted.pop("cutoff", None)
     new = Analysis(study, Settings(seed=wanted.pop("seed")), by_group=study.group is not None)
     same_groups = same_score and before.group == study.group
+    stays = old.register and registers.can_search(study)
+    if stays if same_groups else registers.opens_on_map(study, wanted):
+        new = new.as_register()
     if same_groups and old.own:
         kept = {n: {k: v for k, v in o.items() if k in study.groups} for n, o in old.own.items()}
         shared = {name: wanted.pop(name, None) for name in kept}
@@ -173,7 +207,7 @@ def carried_over(old: Analysis, study: Study) -> Analysis:
         with suppress(LottaError):
             new = adjusted(new, {name: value})
     new = adjusted(new, {})
-    if same_groups and old.group in (None, *study.groups):
+    if same_groups and not old.register and old.group in (None, *study.groups):
         new = replace(new, by_group=old.by_group, group=old.group)
 
     def refitted(one: Specification) -> list[Specification]:

@@ -26,6 +26,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_NEXT = (
+    "For the effect, use fit(study, cutoff=found). Do not stack the groups at the cutoffs in this "
+    "table: those come from the same observations, which biases the effect."
+)
+
 
 class Cutoffs:
     """Each group's cutoff, or that it has none. `find_cutoffs` returns one, and `fit` takes it.
@@ -76,7 +81,8 @@ class Cutoffs:
 
         if group is None:
             return figures.draw(pictures.of_all(self._register), self.study.axis, ax)
-        picture = pictures.of_one(self._register, groups.find(self.study.groups, group))
+        label = groups.find(self.study.groups, group)
+        picture = pictures.of_one(self._register, label).stamped(f"{self.study.group}: {label}")
         return figures.draw(picture, self.study.axis, ax)
 
     def code(self) -> str:
@@ -88,18 +94,29 @@ class Cutoffs:
         with destination.writing(path, self.study, saved_fit=True) as file:
             file.write(container.content(self._register))
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Cutoffs) and self._register.sites is other._register.sites
+
+    def __hash__(self) -> int:
+        return hash(self._register.sites)
+
     def __repr__(self) -> str:
-        return shown.page(self._register).as_text()
+        return shown.page(self._register, _NEXT).as_text()
 
     def _repr_html_(self) -> str:
-        return shown.page(self._register).as_html()
+        return shown.page(self._register, _NEXT).as_html()
 
     def _sites_for(self, study: Study) -> Sites:
         """They serve any study of the same rows, whatever its outcome and covariates."""
-        registers.require_groups(study)
-        (own, other), fixed = (one.record for one in (self.study, study)), ("axis", "ties", "groups")
+        registers.require_whole(study)
+        (own, other), fixed = (
+            (one.record for one in (self.study, study)),
+            ("axis", "ties", "groups"),
+        )
         names = ((one.facts.score, one.facts.treatment, one.facts.group) for one in (own, other))
-        same = all(getattr(own.facts, name) == getattr(other.facts, name) for name in fixed) and all(
+        same = all(
+            getattr(own.facts, name) == getattr(other.facts, name) for name in fixed
+        ) and all(
             np.array_equal(own.columns.get(a, []), other.columns.get(b, []), equal_nan=True)
             for a, b in zip(*names, strict=True)
         )

@@ -40,10 +40,12 @@ from lotta_widgets.results import checks, compliers, contrasts, curves, summary
 from lotta_widgets.results.checks import Check, across
 from lotta_widgets.results.collection import Collection, Variations
 from lotta_widgets.results.parts import Split, Subgroups
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.validation.checklist import Checklist
 from lotta_widgets.workflows import checklist, parts, progress, questions, sampling
+from lotta_widgets.workflows.cutoffs import Cutoffs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -103,6 +105,12 @@ class Fit:
     def modal_cutoff(self) -> float:
         """The most probable cutoff, or the known one, as a number."""
         return self._result.modal_cutoff
+
+    @property
+    def cutoffs(self) -> Cutoffs | None:
+        """In a fit of stacked groups, the cutoff of each: as it was found, or given."""
+        register = Register.behind(self.study)
+        return register and Cutoffs(register)
 
     @cached_property
     def idata(self) -> Any:

@@ -75,8 +75,14 @@ def fit(
     """
     keywords = among(locals(), Settings) | misspelt
     if isinstance(cutoff, Cutoffs) or is_by_label(cutoff):
-        sites = cutoff._sites_for(study) if isinstance(cutoff, Cutoffs) else registers.given(study, cutoff)
-        study, settings = registers.stack(study, sites, Settings.from_keywords(**keywords | {"cutoff": None}))
+        sites = (
+            cutoff._sites_for(study)
+            if isinstance(cutoff, Cutoffs)
+            else registers.given(study, cutoff)
+        )
+        study, settings = registers.stack(
+            study, sites, Settings.from_keywords(**keywords | {"cutoff": None})
+        )
     else:
         settings = Settings.from_keywords(**keywords)
     result = sampling.finished(study, settings, show_progress=True)

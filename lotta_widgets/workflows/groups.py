@@ -14,7 +14,8 @@ from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.data.roles import groups
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.preparation import check_scores, require_study
+from lotta_widgets.model import registers
+from lotta_widgets.model.preparation import check_scores
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import collection
 from lotta_widgets.results.analysis import BY_GROUP, is_by_label
@@ -24,12 +25,18 @@ from lotta_widgets.workflows import progress
 from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.fits import answers
 
+_MOST_GROUPS = 500
+_TOO_SMALL = (
+    "These groups are many and small. Unless each has a very clear jump, their pooled effect will "
+    "be biased: use find_cutoffs, and then fit(study, cutoff=found)."
+)
+
 
 class GroupFits(Fits):
     """The `Fits` of a study's groups, by their labels. `fit_groups` returns one.
 
     Its tables have the level `group`, in which `"all"` is the effect pooled over every group's
-    compliers. Its checks start with `groups_fitted` and `groups_agree`.
+    compliers. Its checks start with `groups_fitted`, `groups_agree` and `pooling_fair`.
 
     Examples:
         >>> rows = lw.datasets.clinic().data
@@ -67,7 +74,8 @@ def fit_groups(
     """Find each group's own cutoff and effect, and pool the effects.
 
     All groups share one seed, so the result does not depend on the executor. One that cannot be
-    fitted is listed with the reason, and the rest go on.
+    fitted is listed with the reason, and the rest go on. Each group must be large enough to show
+    its own cutoff, or the pooled effect is biased: that warns, and `find_cutoffs` is the way out.
 
     Args:
         study: Data whose `group` is named.
@@ -88,6 +96,8 @@ def fit_groups(
         0.54
     """
     planned, found = plan(study, settings | {"cutoff": cutoff}), dict[Any, Fit | str]()
+    if registers.has_small_sites(study) and not registers.all_known(study, planned.asked.values()):
+        warnings.warn(_TOO_SMALL, stacklevel=2)  # now, since the fits will take minutes
     with (
         progress.bar("Fitting", "groups", len(planned.asked)) as bar,
         closing(answers(planned, executor)) as arrivals,
@@ -105,9 +115,7 @@ def fit_groups(
 
 def plan(study: Study, keywords: Mapping[str, Any]) -> Groups:
     """Each group's settings. What could suit none of them is refused at once."""
-    require_study(study)
-    if study.group is None:
-        raise LottaError("This study has no groups. Name them with Study(..., group=...).")
+    registers.require_groups(study)
     common, own = dict(keywords), {label: dict[str, Any]() for label in study.groups}
     if common.get("seed") is None:
         common["seed"] = secrets.randbelow(2**31)
@@ -121,6 +129,11 @@ def plan(study: Study, keywords: Mapping[str, Any]) -> Groups:
 
 
 def checked(study: Study, asked: Mapping[Any, Settings]) -> Groups:
+    if len(study.groups) > _MOST_GROUPS:
+        raise LottaError(
+            f"The {len(study.groups):,} groups of {study.group} are too many to fit one by one. "
+            "Take them as a register, with find_cutoffs."
+        )
     if ALL in study.groups:
         raise LottaError(f"A group is called {ALL!r}, as the pooled effect is. Rename that group.")
     for one in asked.values():

@@ -9,16 +9,20 @@ import pandas as pd
 
 from lotta_widgets.common.muting import muted
 from lotta_widgets.errors import LottaError, reason
-from lotta_widgets.outputs import collection, wording
+from lotta_widgets.outputs import collection, stacking, wording
 from lotta_widgets.results.parts import Subgroups
-from lotta_widgets.results.pooling import ALL
+from lotta_widgets.results.pooling import ALL, Groups
+from lotta_widgets.workflows.cutoffs import Cutoffs
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.questions import COMPLIERS, Question
 
 
-def as_json(fit: Fit | GroupFits, asked: Sequence[Question] = ()) -> str:
-    record = _one(fit) if isinstance(fit, Fit) else _groups(fit)
+def as_json(fit: Fit | GroupFits | Cutoffs, asked: Sequence[Question] = ()) -> str:
+    if isinstance(fit, Cutoffs):
+        record = {"statement": stacking.cutoffs(fit._register)} | _sites(fit)
+    else:
+        record = _one(fit) if isinstance(fit, Fit) else _groups(fit)
     for one in asked:
         assert isinstance(fit, Fit)
         try:
@@ -41,7 +45,12 @@ def _one(fit: Fit) -> dict[str, Any]:
         "summary": _rows(fit.summary()),
         "effects": {curves: _rows(table.droplevel(0)) for curves, table in effects},
         "checks": fit.checks().to_dict("index"),
-    }
+    } | (_sites(fit.cutoffs) if fit.cutoffs else {})
+
+
+def _sites(found: Cutoffs) -> dict[str, Any]:
+    table = found.summary().drop(columns="note").rename(index=str)
+    return {"sites": _rows(table), "failures": {str(k): why for k, why in found.failures.items()}}
 
 
 def _answer(fit: Fit, question: Question) -> dict[str, Any]:
@@ -62,8 +71,10 @@ def _answer(fit: Fit, question: Question) -> dict[str, Any]:
 
 
 def _groups(fits: GroupFits) -> dict[str, Any]:
-    first = fits._collection.lead
-    pooled = fits.effects().loc[[ALL]].droplevel(0) if first.design.models_outcome else None
+    groups = fits._collection
+    assert isinstance(groups, Groups)
+    first = groups.lead
+    pooled = fits.effects().loc[[ALL]].droplevel(0) if groups.pooled else None
     return {
         "seed": first.settings.seed,
         "curves": first.estimator.name,
@@ -85,4 +96,4 @@ def _rows(table: pd.DataFrame) -> dict[Any, Any]:
 def _strict(value: Any) -> Any:
     if isinstance(value, float | int):
         return value if math.isfinite(value) else None
-    return value.isoformat()
+    return None if pd.isna(value) else value.isoformat()

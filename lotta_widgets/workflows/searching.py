@@ -1,7 +1,7 @@
 """Search every group of a study for a cutoff, in rounds that any executor can share out."""
 
 import secrets
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -46,7 +46,7 @@ def stream(study: Study, search: Search, executor: Any = None) -> Generator[Site
     steps, done = (rounds.ROUNDS + 1) * len(batches), 0
     for work in *[rounds.learn] * rounds.ROUNDS, rounds.conclude:
         answers: list[Any] = [None] * len(batches)
-        task = partial(work, plan.scope, prior)
+        task: Callable[[Start], Any] = partial(work, plan.scope, prior)
         with closing(executors.results(task, starts, executor)) as arrivals:
             for place, answer in arrivals:
                 answers[place], table = answer, plan.filled(table, batches[place], answer.findings)
@@ -146,7 +146,7 @@ class _Plan:
 def _refusal(score: Any, treatment: Any) -> str:
     if score.size < _LEAST_ROWS:
         return f"It has {counted(score.size, 'observation')}, and needs {_LEAST_ROWS}."
-    if (distinct := np.count_nonzero(np.diff(score)) + 1) < _LEAST_SCORES:
+    if (distinct := int(np.count_nonzero(np.diff(score))) + 1) < _LEAST_SCORES:
         return f"It has {counted(distinct, 'distinct score')}, and needs {_LEAST_SCORES}."
     if np.ptp(treatment) == 0:
         return f"{'Everybody' if treatment[0] else 'Nobody'} in it was treated, so it has no rule."

@@ -3,30 +3,36 @@
 A result can only be looked up by its own choices, so none can show under others.
 """
 
+import time
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
+from itertools import takewhile
 from threading import Event
 from typing import Any, TypeAlias
 
 from lotta_widgets.data import Study
 from lotta_widgets.data.roles.groups import Label
+from lotta_widgets.data.sites import Sites
 from lotta_widgets.errors import LottaError, reason
+from lotta_widgets.model import registers
+from lotta_widgets.model.settings import Settings
 from lotta_widgets.results import checks
 from lotta_widgets.results.analysis import Analysis, Findings, Specification, Sweep
 from lotta_widgets.results.checks import across
 from lotta_widgets.results.collection import Variations
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
-from lotta_widgets.workflows import groups, sampling, variations
+from lotta_widgets.workflows import groups, sampling, searching, variations
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
 
-#: An unfinished fit, or the groups' pooled sketches.
-Preview: TypeAlias = Fit | Groups | None
+#: An unfinished fit, the groups' pooled sketches, or a register's sites so far.
+Preview: TypeAlias = Fit | Groups | Sites | None
 # More would hold up the fits themselves for longer than a preview is worth.
 _MOST_SKETCHES = 12
+_SECONDS_BETWEEN_MAPS = 0.3
 
 
 class Shelf:
@@ -39,6 +45,7 @@ class Shelf:
         self.fits: dict[Specification, Fit | str] = {}
         self.groups: dict[tuple[Specification, ...], GroupFits | str] = {}
         self.sweeps: dict[Sweep, Variations | str] = {}
+        self.sites: dict[Settings, Sites] = {}
         self._studies: dict[Label | None, Study] = {None: study}
         self._sketches: dict[Label | None, deque[Any]] = defaultdict(lambda: deque(maxlen=1))
 
@@ -52,6 +59,7 @@ class Shelf:
         """For an equal study that has another origin."""
         other = Shelf(study)
         other.fits, other.groups, other.sweeps = self.fits, self.groups, self.sweeps
+        other.sites = self.sites
         return other
 
     def identify(self, fit: Any, action: str) -> Specification:
@@ -59,6 +67,11 @@ class Shelf:
         if not isinstance(fit, Fit) or fit.status != "done":
             raise LottaError(f"Only a finished fit can be {action}. Wait for it first.")
         record, whole = fit.study.record, self.study(None)
+        if record.stack and not whole.record.stack:
+            raise LottaError(
+                f"A register's fit cannot be {action} here. To vary it by the distance to the "
+                "cutoff, open its study: Explorer(fit.study, cutoff=0)."
+            )
         named = record.origin.subgroup
         group = named[1] if named and named[1] in whole.groups else None
         if not record.fits_as(self.study(group).record):
@@ -68,6 +81,10 @@ class Shelf:
     def file(self, fit: Any, action: str) -> Specification:
         self.fits[found := self.identify(fit, action)] = fit
         return found
+
+    def file_stacked(self, analysis: Analysis, fit: Fit) -> None:
+        assert fit.study.record.stack is not None
+        self.fits[analysis.shown], self.sites[analysis.search] = fit, fit.study.record.stack.sites
 
     def file_groups(self, fits: GroupFits) -> None:
         members = tuple(Specification(*pair) for pair in fits._collection.asked.items())
@@ -81,6 +98,8 @@ class Shelf:
             self.file_groups(GroupFits(saved.groups))
         if isinstance(shown := self.fits.get(saved.analysis.shown), Fit):
             shown._answers.update(saved.answers)
+            if saved.analysis.register:
+                self.file_stacked(saved.analysis, shown)
 
     def findings(self, analysis: Analysis) -> Findings | None:
         """Of an analysis that lacks nothing. None if it was refused."""
@@ -134,7 +153,11 @@ class Shelf:
 
     def fill(self, analysis: Analysis, cancel: Event) -> Iterator[Preview]:
         """Run all that it lacks. Yield the latest preview of what is on show, at each change."""
-        single = self._stream(analysis.shown, cancel) if analysis.has_single_fit else ()
+        single: Iterable[Preview] = ()
+        if analysis.register:
+            single = self._stack(analysis, cancel)
+        elif analysis.has_single_fit:
+            single = self._stream(analysis.shown, cancel)
         pooled = self._pool(analysis, cancel) if analysis.by_group else ()
         first = (pooled, single) if analysis.shows_all_groups else (single, pooled)
         for step in *first, self._run(analysis.fits, cancel), self._vary(analysis.sweeps, cancel):
@@ -156,6 +179,7 @@ class Shelf:
         wanted: list[tuple[dict[Any, Any], set[Any]]] = [
             (self.fits, {one for each in analyses for one in each.fits}),
             (self.groups, {each.members for each in analyses}),
+            (self.sites, {each.search for each in analyses}),
             (self.sweeps, {one for each in analyses for one in each.sweeps}),
         ]
         for filed, kept in wanted:
@@ -177,6 +201,39 @@ class Shelf:
         except LottaError as refusal:
             self.fits[wanted] = reason(refusal)
         yield None
+
+    def _stack(self, analysis: Analysis, cancel: Event) -> Iterator[Sites | None]:
+        if analysis.shown in self.fits:
+            return
+        study, search = self.study(None), analysis.search
+        try:
+            yield from self._search(search, cancel)
+            if cancel.is_set():
+                return
+            stacked = registers.stack(
+                study, self.sites[search], replace(analysis.settings, trim=None)
+            )
+            checks.run(result := sampling.finished(*stacked))
+            self.fits.setdefault(analysis.shown, Fit(result))
+        except LottaError as refusal:
+            self.fits[analysis.shown] = reason(refusal)
+        yield None
+
+    def _search(self, wanted: Settings, cancel: Event) -> Iterator[Sites | None]:
+        if wanted in self.sites:
+            return
+        study, due = self.study(None), 0.0
+        with closing(searching.stream(study, searching.asked(study, wanted))) as previews:
+            for sites in takewhile(lambda _: not cancel.is_set(), previews):
+                if sites.is_finished:
+                    self.sites[wanted] = sites
+                    yield None
+                elif (start := time.monotonic()) >= due:
+                    yield sites
+                    # Drawing a long list must not take more time than the search does.
+                    due = time.monotonic() + max(
+                        _SECONDS_BETWEEN_MAPS, 3 * (time.monotonic() - start)
+                    )
 
     def _run(self, wanted: Iterable[Specification], cancel: Event) -> Iterator[None]:
         for one in wanted:

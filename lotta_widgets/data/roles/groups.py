@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.common.words import fold, listing
@@ -31,8 +32,7 @@ def labels(column: Column, numbers: Floats, name: str) -> tuple[Label, ...]:
             "use cluster= in place of group=.",
             "choose the column as the cluster instead.",
         )
-    spellings = column[present].astype(object).groupby(numbers[present])
-    return tuple(_plain(some.value_counts().index[0]) for _, some in spellings)
+    return tuple(_commonest(column[present], numbers[present]).values())
 
 
 def levels(spelt: Column, numbers: Floats, order: Sequence[Any]) -> tuple[tuple[float, Label], ...]:
@@ -40,8 +40,7 @@ def levels(spelt: Column, numbers: Floats, order: Sequence[Any]) -> tuple[tuple[
     present = ~np.isnan(numbers) & spelt.notna().to_numpy()
     if np.unique(numbers[present]).size > MOST_LEVELS:
         return ()
-    spellings = spelt[present].astype(object).groupby(numbers[present])
-    found = ((float(number), _plain(some.value_counts().index[0])) for number, some in spellings)  # type: ignore[arg-type]
+    found = _commonest(spelt[present], numbers[present]).items()
     # A text file's True is the same as a frame's.
     truths = {"true": True, "false": False}
     rank = {fold(word): place for place, word in enumerate(order)}
@@ -56,6 +55,18 @@ def find(known: Sequence[Label], wanted: Any) -> Label:
     if found := [label for label in known if fold(label) == fold(plain)]:
         return found[0]
     raise LottaError(f"There is no group {wanted!r}. The study has {listing(known)}.")
+
+
+def _commonest(spelt: Column, numbers: Floats) -> dict[float, Label]:
+    """By number, in order. Of two spellings that tie, the first in the table."""
+    codes, spellings = pd.factorize(spelt.astype(object))
+    distinct, member = np.unique(numbers, return_inverse=True)
+    _, first, rows = np.unique(
+        member * len(spellings) + codes, return_index=True, return_counts=True
+    )
+    best = first[np.lexsort([first, -rows, member[first]])]
+    best = best[np.diff(member[best], prepend=-1) > 0]
+    return dict(zip(distinct.tolist(), map(_plain, spellings[codes[best]]), strict=True))
 
 
 def _plain(value: Any) -> Label:

@@ -17,6 +17,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.inference.sites.bins import Bins
@@ -28,8 +29,8 @@ _LEAST_HAZARD = -float(np.log1p(-LEAST_SHARE))
 # No curve is exactly right, so a bin counts for this many rows at the most.
 _MOST_ROWS = 300
 _MOST_STEPS, _LONGEST_STEP = 30, 2.0
-# What may be left to gain in log evidence. It is more for a hypothesis that lags behind.
-_NEAR_ENOUGH = 0.3
+# What may be left to gain in log evidence, on average over a site's likely hypotheses.
+_NEAR_ENOUGH = 0.15
 
 
 class Normal(NamedTuple):
@@ -92,7 +93,9 @@ class _Model:
 
     def log_likelihood(self, curves: "_Curves") -> Floats:
         """(S, H)"""
-        treated, untreated = (one.transpose(0, 2, 1) for one in (self.treated, self.rows - self.treated))
+        treated, untreated = (
+            one.transpose(0, 2, 1) for one in (self.treated, self.rows - self.treated)
+        )
         return np.asarray(treated @ np.log(curves.takeup) - untreated @ curves.hazard)[:, 0]
 
     def along(self, curves: "_Curves", values: Floats) -> Floats:
@@ -164,7 +167,7 @@ class Evidence:
             step, best = np.where(better, full, step / 2), np.where(better, modes, best)
             modes, highest = best + step, np.maximum(height, highest)
             log = highest + (np.linalg.slogdet(precision)[1] - log_det) / 2
-            if (gain < _NEAR_ENOUGH + (log.max(axis=1, keepdims=True) - log) / 4).all():
+            if ((special.softmax(log + gain, axis=1) * gain).sum(axis=1) < _NEAR_ENOUGH).all():
                 break
         return cls(modes, covariances, (log + gain).astype(float))
 
@@ -196,7 +199,7 @@ def worth(bins: Bins) -> Floats:
 
 
 def _single(values: Any) -> Floats:
-    return np.asarray(values, np.float32)  # type: ignore[return-value]
+    return np.asarray(values, np.float32)
 
 
 def _basis(z: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lotta_widgets.common.arrays import Floats
+from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data.sample import within
 from lotta_widgets.inference.sites.bins import Bins, Scope, Site, on_grid
 from lotta_widgets.inference.sites.evidence import Evidence, Hypotheses
@@ -24,7 +24,7 @@ from lotta_widgets.inference.sites.prior import (
 )
 
 # A rise is a logistic ramp of this scale, in spreads: from 10% to 90% within half of one.
-_RISE_SCALE, _RISES = 0.12, 12
+_RISE_SCALE, _RISES, _RISE_SPREAD = 0.17, 14, 1.1
 # An edge that holds this share of the steps' posterior hides where in its bins the cutoff lies.
 _CROWDED, _LARGE = 0.4, 2000
 # A cutoff that is off by this many spreads keeps 1 / e of its use to the stacked fit.
@@ -118,7 +118,9 @@ class Posterior:
             source[place, : site.edges.size] = old = np.searchsorted(edges[place], site.edges)
             kept[place, : site.edges.size] = edges[place, old] == site.edges
         row = np.arange(len(sites))[:, None]
-        return Start(sites, self.evidence.modes[:, row, source], kept * self.probability[row, source])
+        return Start(
+            sites, self.evidence.modes[:, row, source], kept * self.probability[row, source]
+        )
 
     def by_kind(self) -> Floats:
         """(S, kinds) The likelihood of each. One that has no place in a site is like no rule."""
@@ -152,7 +154,9 @@ class Posterior:
         below = bins.rows.cumsum(axis=1)[:, :-1, None] / bins.rows.sum(axis=1)[:, None, None]
         shares = (np.arange(_SECOND_PLACES) + 0.5) / _SECOND_PLACES
         others = np.abs(below - shares).argmin(axis=1)
-        first, second = (self.hypotheses.exposure[row, :, one].transpose(0, 2, 1) for one in (best, others))
+        first, second = (
+            self.hypotheses.exposure[row, :, one].transpose(0, 2, 1) for one in (best, others)
+        )
         centre, z = self.layout.centre[row, best], self.layout.centre[row, others]
         exposure = np.dstack([first + second, (first - second).clip(0)])
         hypotheses = Hypotheses(exposure, centre + np.zeros(exposure.shape[2]))
@@ -161,7 +165,9 @@ class Posterior:
         apart = np.abs(z - centre) > _LEAST_GAP
         log[~np.hstack([apart, apart & (second <= first).all(axis=1)])] = -1e9
         odds = special.logsumexp(log, axis=1) + np.log(_SECOND_ODDS / _SECOND_PLACES)
-        place = self.bins.edges[some, others[np.arange(some.size), log.argmax(axis=1) % _SECOND_PLACES]]
+        place = self.bins.edges[
+            some, others[np.arange(some.size), log.argmax(axis=1) % _SECOND_PLACES]
+        ]
         found[:, some] = place, special.expit(odds - self.evidence.log[some].max(axis=1))
         return found
 
@@ -186,7 +192,7 @@ class Posterior:
         """(2, S) The cutoff and its certainty by all the rows, for one of unknown treatment."""
         return np.array(self._placed(self.evidence.log[:, None])[:2])[..., 0]
 
-    def _without_fold(self, fold: int, members: list[Floats]) -> Floats:
+    def _without_fold(self, fold: int, members: list[Ints]) -> Floats:
         rows, treated = np.empty((2, *self.bins.rows.shape))
         for place, (site, member) in enumerate(zip(self.sites, members, strict=True)):
             kept = site.fold != fold
@@ -195,20 +201,22 @@ class Posterior:
         bins = self.bins._replace(rows=rows, treated=treated)
         return Evidence.of(bins, self.hypotheses, self.prior.coefficients, self.evidence.modes).log
 
-    def _among(self, chosen: Floats) -> Floats:
+    def _among(self, chosen: Bools) -> Floats:
         """(S, H) The posterior, given that one of these hypotheses holds."""
         log = np.where(chosen, self.evidence.log + self._log_chances, -np.inf)
         return np.asarray(special.softmax(log, axis=1))
 
     @cached_property
     def _log_chances(self) -> Floats:
-        return np.log(self.chances, out=np.full(self.chances.shape, -np.inf), where=self.chances > 0)
+        return np.log(
+            self.chances, out=np.full(self.chances.shape, -np.inf), where=self.chances > 0
+        )
 
     @cached_property
-    def _best(self) -> Floats:
+    def _best(self) -> Ints:
         """(S,) The edge that is expected to be nearest the cutoff."""
         given = self._among(self.layout.kind == RULE)[:, None, : self.bins.edges.shape[1]]
-        return (given @ self._nearness)[:, 0].argmax(axis=1)
+        return np.asarray((given @ self._nearness)[:, 0].argmax(axis=1))
 
     def _placed(self, log_evidence: Floats) -> tuple[Floats, Floats, Floats]:
         """From (S, cases, H): (S, cases) a cutoff and its certainty, and (S, cases, B) π.
@@ -240,7 +248,8 @@ class Posterior:
 
 def _hypotheses(bins: Bins, scope: Scope) -> tuple[Layout, Hypotheses]:
     (count, size), z = bins.edges.shape, bins.edge_z
-    rises = np.linspace(z[:, 0], z[:, -1], _RISES, axis=1)
+    ranks = (np.arange(_RISES) + 0.5) / _RISES
+    rises = np.tile(_RISE_SPREAD * special.ndtri(ranks), (count, 1))
     exposure = np.zeros((count, size + 1, size + _RISES + 1), np.float32)
     exposure[..., :size] = np.tri(size + 1, size, -1)
     exposure[..., size:-1] = special.expit((bins.z[..., None] - rises[:, None]) / _RISE_SCALE)
@@ -254,6 +263,6 @@ def _hypotheses(bins: Bins, scope: Scope) -> tuple[Layout, Hypotheses]:
         kind=kind,
         place=np.hstack([bins.edges, np.nan * others]),
         centre=np.hstack([z, rises, np.zeros((count, 1))]),
-        width=np.hstack([bins.widths, others]),
+        width=np.hstack([bins.widths, np.gradient(rises, axis=1), others[:, :1]]),
     )
     return layout, Hypotheses(exposure, layout.centre)

@@ -21,7 +21,7 @@ _FOR_KINDS, _FOR_PLACES, _FOR_COVARIANCE = np.array([1.0, 0.2, 0.1, 1.0]), 3.0, 
 # And in θ's mean. More for a rule's own part, or rules would fade until all sites had one.
 _FOR_MEAN = np.array([*[0.5] * (VAGUE.mean.size - 2), 5, 100])
 _VAGUE_SPREAD, _MOST_SHARED, _LEAST_INFORMED = 1.2, 0.95, 0.15
-_ITERATIONS = 12
+_ITERATIONS, _SHARES = 12, 24
 
 
 class Layout(NamedTuple):
@@ -61,7 +61,9 @@ class Lesson(NamedTuple):
     def of_all(cls, lessons: Sequence["Lesson"]) -> "Lesson":
         layouts, *parts, within = zip(*lessons, strict=True)
         before = np.cumsum([0, *(one.site[-1] + 1 for one in layouts)])
-        renumbered = (one._replace(site=one.site + n) for one, n in zip(layouts, before, strict=False))
+        renumbered = (
+            one._replace(site=one.site + n) for one, n in zip(layouts, before, strict=False)
+        )
         layout = Layout._make(map(np.concatenate, zip(*renumbered, strict=True)))
         return cls._make([layout, *(np.hstack(part) for part in parts), np.sum(within, axis=0)])
 
@@ -83,7 +85,9 @@ class Places(NamedTuple):
         `own` is what each hypothesis gave to these counts: a site is no evidence for itself.
         """
         found, is_rule = np.searchsorted(self.place, layout.place), layout.kind == RULE
-        at = np.append(self.sites, 0)[found] * (np.append(self.place, np.nan)[found] == layout.place)
+        at = np.append(self.sites, 0)[found] * (
+            np.append(self.place, np.nan)[found] == layout.place
+        )
         others = self.sites.sum() - np.bincount(layout.site, own * is_rule)[layout.site]
         total = others.clip(0) + _FOR_PLACES
         return (at - own).clip(0) * is_rule / total, _FOR_PLACES / total
@@ -113,14 +117,15 @@ class Prior:
 
     def taught(self, lesson: Lesson) -> "Prior":
         """After one more round: first all that needs no new evidence, and then θ."""
-        layout, site, is_rule = lesson.layout, lesson.layout.site, lesson.layout.kind == RULE
+        layout, site = lesson.layout, lesson.layout.site
+        is_placed = np.isin(layout.kind, [RISE, RULE])
         new = replace(self, places=Places.of(layout, lesson.probability))
         popularity = new.places.popularity(layout, lesson.probability)
         for _ in range(_ITERATIONS):  # of expectation and maximisation
             parts = np.array(new._parts(layout, *popularity)) * lesson.likelihood
             shared, alone = parts / np.bincount(site, parts.sum(axis=0))[site]
             kinds = np.bincount(layout.kind, shared + alone, len(KINDS)) + _FOR_KINDS
-            weight = alone * is_rule
+            weight = alone * is_placed
             centre = weight @ layout.centre / (total := weight.sum() + _FOR_PLACES)
             squares = weight @ (layout.centre - centre) ** 2 + _FOR_PLACES * _VAGUE_SPREAD**2
             new = replace(
@@ -137,7 +142,9 @@ class Prior:
         is_rule = layout.kind == RULE
         vague = np.exp(-0.5 * (layout.centre / _VAGUE_SPREAD) ** 2) / _VAGUE_SPREAD + 0.02
         learnt = np.exp(-0.5 * ((layout.centre - self.centre) / self.spread) ** 2) / self.spread
-        density = layout.width * np.where(is_rule, 0.95 * learnt + 0.05 * vague, vague)
+        density = layout.width * np.where(
+            layout.kind == BEYOND, vague, 0.95 * learnt + 0.05 * vague
+        )
         group = len(KINDS) * layout.site + layout.kind
         density /= np.bincount(group, density)[group]
         alone = np.where(is_rule, 1 - self.shared * (1 - unused), 1) * density
@@ -170,12 +177,17 @@ def _coefficients(old: Normal, lesson: Lesson, probability: Floats) -> Normal:
 def log_odds_of_rules(by_kind: Floats) -> float:
     """That any site has a rule, from (sites, kinds) the likelihood of each kind of hypothesis.
 
-    The share of sites with one is averaged over, evenly on a log scale. The other kinds are in
-    the mix that suits the sites best without any rule.
+    The share of sites with one is averaged over, evenly on a log scale. So is the share of the
+    rest that have a rise, and that with a step beyond the interval, each of which may also be 0.
     """
-    others, mix = by_kind[:, :RULE].clip(1e-200), np.full(RULE, 1 / RULE)
-    for _ in range(10 * _ITERATIONS):
-        mix = (mix * np.mean(others / (others @ mix)[:, None], axis=0)).clip(1e-9)
-    shares = np.geomspace(0.5 / len(by_kind), 0.99, 200)[:, None]
-    gains = np.log1p(shares * (by_kind[:, RULE] / (others @ mix) - 1)).sum(axis=1)
-    return float(special.logsumexp(gains) - np.log(gains.size))
+    shares = np.geomspace(0.5 / len(by_kind), 0.99, _SHARES)
+    none, rise, beyond, rule = by_kind.clip(1e-200).T
+    levels = np.append(0, shares[1::2])
+    weights = np.append(0.5, np.full(levels.size - 1, 0.5 / (levels.size - 1)))
+    logs = np.empty((1 + _SHARES, levels.size, levels.size))
+    others = none + levels[:, None] * (rise - none)
+    others = others + levels[:, None, None] * (beyond - others)
+    for place, share in enumerate([0, *shares]):
+        logs[place] = np.log((1 - share) * others + share * rule).sum(axis=2)
+    marginal = special.logsumexp(logs, axis=(1, 2), b=np.outer(weights, weights))
+    return float(special.logsumexp(marginal[1:]) - np.log(_SHARES) - marginal[0])

@@ -15,7 +15,7 @@ ROUNDS = 5
 # A batch's arrays should stay within the processor's cache.
 _BATCH, _MOST_SPLITS = 16, 8
 # The other side must show rules this much more clearly, in log odds, among so many sites.
-_CLEARER, _TRIED = 3.0, 32
+_CLEARER, _TRIED = 2.0, 24
 
 
 class Learnt(NamedTuple):
@@ -57,8 +57,10 @@ def conclude(scope: Scope, prior: Prior, start: Start) -> Concluded:
 def is_reversed(sites: Sequence[Site], scope: Scope) -> bool:
     """Whether take-up steps the other way. All sites together may show only its trend."""
     largest = Start(sorted(sites, key=lambda site: -site.score.size)[:_TRIED])
-    own, other = (
-        log_odds_of_rules(Posterior.of(largest, one, Prior()).by_kind())
-        for one in (scope, scope._replace(treated_below=not scope.treated_below))
-    )
-    return other > max(own, 0) + _CLEARER
+
+    def odds(treated_below: bool) -> float:
+        found = Posterior.of(largest, scope._replace(treated_below=treated_below), Prior())
+        return log_odds_of_rules(found.by_kind())
+
+    other = odds(not scope.treated_below)
+    return other > _CLEARER and other > odds(scope.treated_below) + _CLEARER

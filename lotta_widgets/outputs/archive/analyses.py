@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data import Study
 from lotta_widgets.data.parts import splitting_columns
 from lotta_widgets.inference.estimators import ESTIMATORS
 from lotta_widgets.model.settings import Settings
@@ -13,7 +14,14 @@ from lotta_widgets.outputs.archive.answers import ANSWER
 from lotta_widgets.outputs.archive.migrations import Index
 from lotta_widgets.outputs.archive.schema import require
 from lotta_widgets.outputs.robustness import NAMES
-from lotta_widgets.results.analysis import BY_GROUP, Analysis, Findings, Specification, Sweep
+from lotta_widgets.results.analysis import (
+    BY_GROUP,
+    STACKED,
+    Analysis,
+    Findings,
+    Specification,
+    Sweep,
+)
 from lotta_widgets.results.collection import (
     EVERYTHING,
     Collection,
@@ -23,6 +31,7 @@ from lotta_widgets.results.collection import (
     Variations,
 )
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 
 
@@ -42,6 +51,7 @@ def written(saved: Findings, arrays: dict[str, Floats]) -> Index:
         "own": [[k, schema.written({name: v})] for name, each in own for k, v in each.items()],
         "by_group": analysis.by_group,
         "group": analysis.group,
+        "register": analysis.register,
         "given": dict(saved.given),
         "split": schema.written(analysis.split),
         "answers": schema.written(list(saved.answers.items())),
@@ -55,15 +65,20 @@ def written(saved: Findings, arrays: dict[str, Floats]) -> Index:
     }
 
 
-def read(about: Index, main: Result | Collection, arrays: reading.Arrays) -> Findings:
+def read(about: Index, main: Result | Collection | Register, arrays: reading.Arrays) -> Findings:
     assert isinstance(main, Result | Groups)
     study, groups = main.study, main if isinstance(main, Groups) else None
-    stored = list(zip(groups.results if groups else [None], _results(main), strict=True))
+    labels: list[Any] = list(groups.results) if groups else [None]
+    if about["register"]:
+        register = Register.behind(study)
+        assert register is not None
+        study, labels = register.study, [STACKED]
+    stored = list(zip(labels, _results(main), strict=True))
     for place, entry in enumerate(about["others"]):
         own = study if entry["group"] is None else study.subgroup(entry["group"])
         inside = reading.inside_folder(arrays, f"analysis/{place}")
         stored.append((entry["group"], reading.result(own, entry["fits"], inside)))
-    analysis, fits = _choices(about, main), dict[Specification, Result]()
+    analysis, fits = _choices(about, study), dict[Specification, Result]()
 
     def filed(place: int) -> Specification:
         group, result = stored[place]
@@ -96,13 +111,15 @@ def _results(main: Result | Groups) -> list[Result]:
     return list(main.results.values()) if isinstance(main, Groups) else [main]
 
 
-def _choices(about: Index, main: Result | Groups) -> Analysis:
-    study, own = main.study, dict[str, dict[Any, Any]]()
+def _choices(about: Index, study: Study) -> Analysis:
+    own = dict[str, dict[Any, Any]]()
     for label, setting in about["own"]:
         ((name, value),) = schema.changes(setting).items()
         require(name in BY_GROUP and label in study.groups, "a setting of no group")
         own.setdefault(name, {})[label] = value
     analysis = Analysis(study, schema.SETTINGS(about["settings"]), own)
+    if about["register"]:
+        return analysis.as_register()
     return analysis.showing(about["group"], by_group=bool(about["by_group"]))
 
 

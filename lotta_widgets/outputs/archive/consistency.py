@@ -8,8 +8,10 @@ from typing import get_args
 import numpy as np
 
 from lotta_widgets.data.facts import BOUNDS_SLACK, Role
+from lotta_widgets.data.options import SIDES
 from lotta_widgets.data.record import Record
 from lotta_widgets.data.score.axis import GRID_TOLERANCE
+from lotta_widgets.data.sites import Sites
 from lotta_widgets.inference.draws import Draws
 from lotta_widgets.inference.estimators import ESTIMATORS
 from lotta_widgets.model.design import Design
@@ -52,6 +54,15 @@ def check_study(record: Record) -> None:
     for name in "ties", "treated", "outcome_type", "treatment_type":
         stated = asked.get(name, defaults.get(name, "auto"))
         require(stated in ("auto", getattr(facts, name)), f"{name} other than was asked for")
+
+
+def check_sites(record: Record, sites: Sites) -> None:
+    sizes = [{one.size for one in table} for table in (sites.by_site, sites.by_row)]
+    require(sizes == [{len(record.facts.groups)}, {record.places.size}], "sites of other rows")
+    shares = sites.by_site.probability, sites.by_row.certainty, sites.by_row.above
+    require(not any((abs(one - 0.5) > 0.501).any() for one in shares), "broken probabilities")
+    known = sites.treated in SIDES and sites.refusals.keys() <= set(record.facts.groups)
+    require(known, "an unknown side or site")
 
 
 def check_draws(design: Design, draws: Draws) -> None:

@@ -17,6 +17,7 @@ from lotta_widgets.outputs.archive.migrations import FORMAT_VERSION
 from lotta_widgets.outputs.archive.schema import require
 from lotta_widgets.results.analysis import Findings
 from lotta_widgets.results.collection import Collection
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 
 _INDEX = "lotta.json"
@@ -24,7 +25,7 @@ _MOST_INDEX_BYTES = 200_000_000
 _NUMBER = np.dtype("<f8")
 
 
-def content(saved: Result | Collection | Findings) -> bytes:
+def content(saved: Result | Collection | Register | Findings) -> bytes:
     about, arrays = writing.take_apart(saved.main if isinstance(saved, Findings) else saved)
     about["analysis"] = analyses.written(saved, arrays) if isinstance(saved, Findings) else None
     index = {"format": "lotta", "format_version": FORMAT_VERSION, "written_by": __version__}
@@ -38,7 +39,7 @@ def content(saved: Result | Collection | Findings) -> bytes:
     return file.getvalue()
 
 
-def read(path: str | os.PathLike[str]) -> Result | Collection | Findings:
+def read(path: str | os.PathLike[str]) -> Result | Collection | Register | Findings:
     if not isinstance(path, str | os.PathLike) or not os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113
         raise LottaError(f"There is no file {str(path)!r}. Check its name and folder.")
     file = Path(path).expanduser()

@@ -89,6 +89,14 @@ def _add_questions(index: Index) -> None:
         analysis["settings"] |= {"kink": False, "horizon": None}
 
 
+def _add_registers(index: Index) -> None:
+    members = index.get("members", ())
+    for study in filter(None, [index["study"], *(one.get("study") for one in members)]):
+        study["stack"] = None
+    if analysis := index["analysis"]:
+        analysis["register"] = False
+
+
 #: From format 1 to 2, from 2 to 3, and so on.
 STEPS: tuple[Callable[[Index], None], ...] = (
     _add_flexible_curves,
@@ -99,5 +107,6 @@ STEPS: tuple[Callable[[Index], None], ...] = (
     _name_variables_and_estimators,
     _add_analysis,
     _add_questions,
+    _add_registers,
 )
 FORMAT_VERSION = len(STEPS) + 1

@@ -14,9 +14,10 @@ import numpy as np
 
 from lotta_widgets.common.arrays import Floats
 from lotta_widgets.data import ScoreAxis, Study
-from lotta_widgets.data.record import Record
+from lotta_widgets.data.record import Record, Stack
 from lotta_widgets.data.sample import within
 from lotta_widgets.data.score.axis import MILLISECONDS_PER_DAY
+from lotta_widgets.data.sites import ByRow, BySite, Sites
 from lotta_widgets.data.study import from_record
 from lotta_widgets.inference.closed_form import foundation
 from lotta_widgets.inference.draws import Draws, Jumps
@@ -33,15 +34,18 @@ from lotta_widgets.outputs.archive.schema import require
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.parts import Outcomes, Parts, Subgroups
 from lotta_widgets.results.pooling import Groups, Pooled
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 
 #: Gives the array of this name and number of dimensions.
 Arrays: TypeAlias = Callable[[str, int], Floats]
 
 
-def put_together(index: Index, arrays: Arrays) -> Result | Collection:
+def put_together(index: Index, arrays: Arrays) -> Result | Collection | Register:
     """From an index in today's format."""
     study = _study(index["study"], arrays)
+    if "sites" in index:
+        return Register(study, _sites(study, index["sites"], arrays))
     if "fits" in index:
         main = result(study, index["fits"], arrays)
         return _parts(main, index, arrays) if "parts" in index else main
@@ -106,13 +110,36 @@ def _finite(values: Floats) -> Floats:
 def _study(about: Index, arrays: Arrays) -> Study:
     names, origin = about.pop("columns"), schema.ORIGIN(about.pop("origin"))
     parts = list(map(schema.part, about.pop("parts")))
-    columns = {name: arrays(f"study/{place}", 1) for place, name in enumerate(names)}
+    stack = (stored := about.pop("stack")) and _stack(stored, inside_folder(arrays, "stack"))
+    shared = stack.source.columns if stack else {}
+    columns = {
+        name: shared[name] if name in shared else arrays(f"study/{place}", 1)
+        for place, name in enumerate(names)
+    }
     facts = schema.FACTS(about)
     require(names == facts.columns, "columns that do not match")
     require(len({values.size for values in columns.values()}) == 1, "columns of unequal length")
-    record = Record(facts, columns, origin)
+    record = Record(facts, columns, origin, stack=stack)
     consistency.check_study(record)
     return from_record(reduce(Record.narrowed, parts, record))
+
+
+def _stack(about: Index, arrays: Arrays) -> Stack:
+    source = _study(about["study"], arrays)
+    return Stack(source.record, _sites(source, about["sites"], arrays), schema.ends(about["trim"]))
+
+
+def _sites(study: Study, about: Index, arrays: Arrays) -> Sites:
+    sites = Sites(
+        BySite._make(arrays(f"by_site/{name}", 1) for name in BySite._fields),
+        ByRow._make(arrays(f"by_row/{name}", 1) for name in ByRow._fields),
+        {schema.label(label): str(why) for label, why in about["refusals"]},
+        str(about["treated"]),
+        about["search"] and schema.SEARCH(about["search"]),
+        float(about["log_odds"]),
+    )
+    consistency.check_sites(study.record, sites)
+    return sites
 
 
 def result(

@@ -15,6 +15,7 @@ from lotta_widgets.data.options import StudyOptions
 from lotta_widgets.data.parts import Outcome, Subgroup, checked_bins
 from lotta_widgets.data.record import Origin
 from lotta_widgets.data.roles.extras import Category
+from lotta_widgets.data.sites import Search
 from lotta_widgets.files.notes import Note
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.inference.draws import Health, Mixing
@@ -82,6 +83,11 @@ def label(stored: Any) -> Any:
     return stored
 
 
+def ends(stored: list[Any]) -> tuple[float, float]:
+    low, high = map(float, stored)
+    return low, high
+
+
 def part(stored: dict[str, Any]) -> Any:
     return (SUBGROUP if "label" in stored else OUTCOME)(stored)
 
@@ -137,6 +143,7 @@ FACTS = Table(
         Category(str(column), float(number), str(words)) for column, number, words in every
     ),
 )
+SEARCH = Table(Search, cutoff=ends, trim=ends, seed=int)
 NOTE = Table(Note, text=str)
 ORIGIN = Table(
     Origin,

@@ -11,12 +11,15 @@ from lotta_widgets.results import checks, curves
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 
 
-def take_apart(saved: Result | Collection) -> tuple[Index, dict[str, Floats]]:
+def take_apart(saved: Result | Collection | Register) -> tuple[Index, dict[str, Floats]]:
     arrays: dict[str, Floats] = {}
     index: Index = {"study": _study(saved.study, "", arrays)}
+    if isinstance(saved, Register):
+        return index | {"sites": _sites(saved, "", arrays)}, arrays
     if isinstance(saved, Result):
         return index | {"fits": fits_of(saved, "", arrays)}, arrays
     if isinstance(saved, Parts):
@@ -52,12 +55,35 @@ def _parts_of(saved: Parts, arrays: dict[str, Floats]) -> Index:
 
 
 def _study(study: Study, folder: str, arrays: dict[str, Floats]) -> Any:
-    record = study.record.whole
-    arrays |= {f"{folder}study/{n}": values for n, values in enumerate(record.columns.values())}
+    """A stacked study has its source beneath it, and stores only the columns that it adds."""
+    record, stack = study.record.whole, None
+    shared = record.stack.source.columns if record.stack else {}
+    own = ((n, v) for n, (name, v) in enumerate(record.columns.items()) if name not in shared)
+    arrays |= {f"{folder}study/{n}": values for n, values in own}
+    if record.stack and (register := Register.behind(study)):
+        stack = {
+            "study": _study(register.study, f"{folder}stack/", arrays),
+            "sites": _sites(register, f"{folder}stack/", arrays),
+            "trim": written(record.stack.trim),
+        }
     return written(record.facts) | {
+        "stack": stack,
         "columns": list(record.columns),
         "origin": written(record.origin),
         "parts": written(study.record.parts),
+    }
+
+
+def _sites(register: Register, folder: str, arrays: dict[str, Floats]) -> Index:
+    sites = register.sites
+    for table in "by_site", "by_row":
+        columns = getattr(sites, table)._asdict().items()
+        arrays |= {f"{folder}{table}/{name}": values for name, values in columns}
+    return {
+        "refusals": written(list(sites.refusals.items())),
+        "treated": sites.treated,
+        "search": written(sites.search),
+        "log_odds": written(sites.log_odds),
     }
 
 

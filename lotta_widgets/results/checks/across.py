@@ -8,6 +8,7 @@ from scipy import special
 
 from lotta_widgets.common.words import counted, listing
 from lotta_widgets.inference.estimators import PARAMETRIC, ROBUST
+from lotta_widgets.model.registers import can_search
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import attrition, registry
 from lotta_widgets.results.checks.registry import CHECKS, Check
@@ -16,11 +17,12 @@ from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.parts import Parts, Subgroups
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.summary import SDS_PER_INTERVAL
-from lotta_widgets.results.verdict import Phrase, Verdict, ok, skipped, warn
+from lotta_widgets.results.verdict import Phrase, Verdict, Words, ok, skipped, warn
 
 TITLES = {
     "groups_fitted": "Could every group be fitted?",
     "groups_agree": "Do the groups share a cutoff, and an effect?",
+    "pooling_fair": "Are the groups large enough to be pooled?",
 }
 # For the cutoffs and for the effects, each.
 _FALSE_ALARMS = 0.02
@@ -62,6 +64,7 @@ def run(fits: Collection) -> list[Check]:
         found.append(Check.of("groups_agree", "2.3", subgroups_agree(fits)))
     if isinstance(fits, Groups):
         found.append(Check.of("groups_agree", "2.3", _agree(fits)))
+        found.append(Check.of("pooling_fair", "2.3", pooling_fair(fits)))
         if verdicts["curves_agree"].status == "ok":
             verdicts["curves_agree"] = _shared_bias(fits) or verdicts["curves_agree"]
     if isinstance(fits, Groups | Subgroups) and verdicts["rows_dropped"].status != "warn":
@@ -88,6 +91,37 @@ def subgroups_agree(fits: Subgroups) -> Verdict:
         return warn(f"The effect differs {by}, by more than chance explains ({test}).", way, p=p)
     caveat = "That does not show that they are equal: see the intervals of their differences."
     return ok(f"The effects {by} differ no more than chance allows ({test}).", caveat, p=p)
+
+
+def pooling_fair(groups: Groups) -> Verdict:
+    fit = groups.lead
+    if not (fit.design.models_outcome and can_search(groups.study)) or fit.design.known:
+        way: Words = Phrase(
+            "At known cutoffs, fit(study, cutoff={group: value}) uses them all.", ""
+        )
+    else:
+        way = Phrase(
+            "Use find_cutoffs, and then fit(study, cutoff=found): that is made for small groups.",
+            "Choose “All groups, as a register”: that is made for small groups.",
+        )
+    if groups.has_few_survivors:
+        count = f"{len(groups.results):,} of the {len(groups.asked):,} groups could be fitted"
+        return warn(
+            f"Only {count}, and pooling those would give a biased effect, not the study's.", way
+        )
+    if not (errors := groups.search_bias):
+        return skipped("No two groups' cutoffs were found from the rows that give their effects.")
+    if errors > _HARMFUL_BIAS:
+        return warn(
+            "The groups are too small, or their jumps too weak, for cutoffs of their own. Each was "
+            "found where chance helped, which biases the pooled effect.",
+            way,
+            errors=errors,
+        )
+    return ok(
+        "Each group's jump is clear enough that finding it hardly biases the pooled effect.",
+        errors=errors,
+    )
 
 
 def _fitted(groups: Collection) -> Verdict:

@@ -10,7 +10,6 @@ from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.verdict import Verdict, ok, skipped, warn
 
-KNOWN = skipped("The cutoff was given, not estimated.")
 AWAITS_TAKEUP = skipped(remedies.needs("the treatment alone"))
 _LEAST_VALUES = 4
 _OUTWARDS = {"lower": -1, "upper": 1}
@@ -24,6 +23,12 @@ _DOUBTFUL_SHARE, _DOUBTFUL_ROWS = 0.025, 25
 _AGREEMENT_TAIL, _AGREEMENT_SDS = 0.005, 1.0
 
 
+def known(result: Result) -> Verdict:
+    if result.design.rows.above is not None:
+        return skipped("Each site has a cutoff of its own, which other checks look at.")
+    return skipped("The cutoff was given, not estimated.")
+
+
 def splits(result: Result) -> Ints:
     """For each draw, how many rows lie to the left of its cutoff."""
     return result.design.count_left(result.design.rows.score, result.draws.cutoff.ravel())
@@ -33,7 +38,7 @@ def splits(result: Result) -> Ints:
 def cutoff_at_edge(result: Result) -> Verdict:
     support = result.design.support
     if result.design.known:
-        return KNOWN
+        return known(result)
     if support.slab is None and support.points.size < _LEAST_VALUES:
         return skipped(f"The prior allows only {support.points.size} cutoffs, so it has no middle.")
     row, draws = result.cutoff, result.draws.cutoff
@@ -63,7 +68,7 @@ def cutoff_at_edge(result: Result) -> Verdict:
 @check("2.3", "Is there one clear cutoff?")
 def cutoff_concentrated(result: Result) -> Verdict:
     if result.design.known:
-        return KNOWN
+        return known(result)
     row, design = result.cutoff, result.design
     first, last = design.count_left(design.rows.score, np.array([row.hdi_low, row.hdi_high]))
     rows, (_, interval) = int(last - first), digits.in_full(row, result.study.axis)
@@ -85,7 +90,7 @@ def cutoff_concentrated(result: Result) -> Verdict:
 @check("2.3", "Does take-up alone tell the same story?")
 def models_agree(result: Result) -> Verdict:
     if result.design.known:
-        return KNOWN
+        return known(result)
     if result.design.whole is not None:
         return skipped("The cutoff is that of the whole study's fit: see its checks.")
     if result.design.variant != "joint":

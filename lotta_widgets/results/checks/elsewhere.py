@@ -9,6 +9,9 @@ from lotta_widgets.results.result import Result
 from lotta_widgets.results.verdict import Phrase, Verdict, Words, ok, skipped, warn
 
 _TOO_FEW = skipped("There are too few observations, or distinct scores, to look for other jumps.")
+_OF_SITES = (
+    "Some sites may have another cutoff, or a second one: look at the largest by themselves."
+)
 
 
 @check("1.1", "Does take-up jump anywhere else?", first=True)
@@ -24,7 +27,7 @@ def one_jump(result: Result) -> Verdict:
         return ok(f"{what} shows no jump away from the cutoff.")
     if not found:
         return ok(f"{what} shows no other jump of over {jumps.SLIGHT:.0%} of that at the cutoff.")
-    if result.study.group is None and (beyond := jumps.left_out(result)):
+    if not (result.study.group or result.study.record.stack) and (beyond := jumps.left_out(result)):
         margin = _range(result) / 20
         return warn(
             f"{what} also jumps {_places(result, found)}, where these settings allow no cutoff, "
@@ -65,6 +68,7 @@ def _beside_known(result: Result, role: str) -> Verdict | None:
     if (
         not design.known
         or design.kind.derivative
+        or design.rows.above is not None
         or not (found := misplaced.find(design, cutoff, role))
     ):
         return None
@@ -82,10 +86,15 @@ def _beside_known(result: Result, role: str) -> Verdict | None:
             way + " If it is right as it is, look for a heap there.",
             rows=found.rows,
         )
+    said = (
+        f"{what.capitalize()} jumps near {place}, not at the given {given}, which leaves "
+        f"{found.rows:,} observations on the wrong side, so the estimates may be far off."
+    )
+    if result.study.record.stack:
+        return warn(said, _OF_SITES, rows=found.rows)
     margin = max(2 * fine, _range(result) / 20)
     return warn(
-        f"{what.capitalize()} jumps near {place}, not at the given {given}, which leaves "
-        f"{found.rows:,} observations on the wrong side, so the estimates may be far off.",
+        said,
         remedies.by_group(result)
         + "Give an interval around both, and let the data place the cutoff.",
         *remedies.wider(result, cutoff - margin, cutoff + margin),
@@ -106,6 +115,8 @@ def _places(result: Result, found: list[jumps.Found]) -> str:
 
 
 def _by_group_or_trim(result: Result) -> Words:
+    if result.study.record.stack:
+        return _OF_SITES
     trim = remedies.trim(result)
     if grouped := remedies.by_group(result):
         then = "refit with " + remedies.spelt(trim) if trim else "it has another cause"

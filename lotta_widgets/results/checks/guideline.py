@@ -5,7 +5,7 @@ import numpy as np
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import remedies
-from lotta_widgets.results.checks.cutoff import AWAITS_TAKEUP, KNOWN, splits
+from lotta_widgets.results.checks.cutoff import AWAITS_TAKEUP, known, splits
 from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.verdict import Verdict, ok, skipped, warn
@@ -22,7 +22,7 @@ def guideline(result: Result) -> Verdict:
     if (stated := study.record.facts.guideline) is None:
         return skipped("The study states no guideline.")
     if design.known:
-        return KNOWN
+        return known(result)
     name, found = study.axis.format(stated), digits.cutoff(result)
     drawn, own = splits(result), int(design.count_left(design.rows.score, stated))
     favour = _spike_at(result, own)

@@ -53,7 +53,8 @@ def eta(value: float) -> Remedies:
 
 
 def trim(result: Result) -> Remedies:
-    settings = trims.settings(result)
+    """Stacked sites get none, since their trim is given in the original score."""
+    settings = None if result.study.record.stack else trims.settings(result)
     return (Remedy("Keep scores {} to {}".format(*settings["trim"]), settings),) if settings else ()
 
 

@@ -59,13 +59,16 @@ def enough_rules(register: Register) -> Verdict:
     if sites.search is None:
         return _GIVEN
     rows = sites.by_site.rows[sites.likely]
-    found = f"{rows.size:,} of the {total:,} sites probably {'has' if rows.size == 1 else 'have'} a rule"
+    verb = "has" if rows.size == 1 else "have"
+    found = f"{rows.size:,} of the {total:,} sites probably {verb} a rule"
     if not sites.has_rules:
         return warn("No site clearly has a rule.", "There is no effect to estimate.", sites=0)
     if rows.size >= _LEAST_SITES:
         return ok(f"{found}.", sites=rows.size)
     if 2 * rows.size >= total and np.median(rows) >= _LARGE:
-        return ok(f"{found}.", "They are few but large, and the effect is theirs alone.", sites=rows.size)
+        return ok(
+            f"{found}.", "They are few but large, and the effect is theirs alone.", sites=rows.size
+        )
     return warn(
         f"Only {found}.",
         "The effect is that of those few, which may be unlike the rest, and its interval may be "
@@ -98,8 +101,12 @@ def no_site_dominates(result: Result) -> Verdict:
     """By each site's share in the variance: as its rows give it, or as its sum does."""
     groups, site = _register(result).study.groups, _sites(result)
     if (count := np.unique(site).size) < 2:
-        return skipped("This fit is of one site.") if result.study.record.parent else warn(
-            f"The estimate is that of {listing([groups[site[0]]])} alone.", "Say so.", share=1
+        return (
+            skipped("This fit is of one site.")
+            if result.study.record.parent
+            else warn(
+                f"The estimate is that of {listing([groups[site[0]]])} alone.", "Say so.", share=1
+            )
         )
     of_a, of_b = result.draws.ratios[EFFECT.name].influence
     influence = of_a - result.effect.median * of_b
@@ -127,7 +134,9 @@ def effect_same_by_cutoff(result: Result) -> Verdict:
     below = np.bincount(member, rows.weights).cumsum()
     edge = int(np.abs(below[:-1] - below[-1] / 2).argmin())
     try:
-        (low, one), (high, other) = (_effect(result, own) for own in (member <= edge, member > edge))
+        (low, one), (high, other) = (
+            _effect(result, own) for own in (member <= edge, member > edge)
+        )
     except LottaError as refusal:
         return skipped(f"Half of the sites are too few to tell. {reason(refusal)}")
     p = float(2 * special.ndtr(-abs(one.size - other.size) / np.hypot(one.error, other.error)))

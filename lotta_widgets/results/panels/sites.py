@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from lotta_widgets.common.words import counted
+from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.data.sample import within
+from lotta_widgets.errors import LottaError
 from lotta_widgets.results.panels import marks, pictures
 from lotta_widgets.results.panels.bins import LEAST_ROWS
 from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.panels.registry import Plot
 from lotta_widgets.results.register import Register
 
-_SURE, _MOST_NAMED, _MOST_BINS = 0.9, 24, 15
+_SURE, _MOST_NAMED, _MOST_BINS = 0.9, 24, 30
 
 
 def of_all(register: Register) -> Picture:
@@ -33,33 +34,52 @@ def of_all(register: Register) -> Picture:
     plot = Plot(found, x, height, "no site is likely to have a rule" * (not found))
     names = [str(study.groups[one]) for one in order] if is_few else []
     count = f"{study.group}, in order: {order.size:,} of {likely.size:,}" * (not is_few)
-    return Picture("Cutoffs, with 95% intervals", f"Cutoff in {study.score}", count, plot, True, names)
+    return Picture(
+        "Cutoffs, with 95% intervals", f"Cutoff in {study.score}", count, plot, True, names
+    )
 
 
 def of_one(register: Register, label: Label) -> Picture:
-    """Bins of like size, of which none straddles the cutoff or is small enough to show a row."""
     study, sites = register
-    table, record, site = sites.by_site, study.record, study.groups.index(label)
-    score, treatment = record.columns[study.score], record.columns[str(study.treatment)]
-    kept = (record.group_places == site) & ~np.isnan(score + treatment)
+    table, site = sites.by_site, study.groups.index(label)
+    score, treatment = _rows(register, site)
+    split = np.sum(
+        score <= table.cutoff[site] if study.ties == "below" else score < table.cutoff[site]
+    )
+    starts = _bins(score, int(split) if sites.likely[site] else 0)
+    rows = np.diff(starts, append=score.size)
+    x, share = (
+        (np.add.reduceat(one, starts) / rows)[rows >= LEAST_ROWS] for one in (score, treatment)
+    )
+    found = {"bins": marks.points("data", x, share, f"bins, {score.size:,} observations in all")}
+    if sites.likely[site]:
+        found["cutoff"] = marks.rule("fit", table.cutoff[site], "cutoff")
+        if (low := table.hdi_low[site]) < (high := table.hdi_high[site]):
+            found["interval"] = marks.shade("band", [(low, high)], "95% interval")
+    found = {name: one for name, one in found.items() if one.x.size}
+    span = pictures.around(*(one.x for one in found.values())) if found else None
+    note = sites.refusals.get(label, "" if x.size else "too few observations to show")
+    plot = Plot(found, span, (-0.03, 1.03), note)
+    return Picture("Take-up in one site", study.score, f"Share given {study.treatment}", plot, True)
+
+
+def _rows(register: Register, site: int) -> tuple[Floats, Floats]:
+    """Its scores in order, and their treatments."""
+    study, sites = register
+    if study.treatment is None:
+        raise LottaError(
+            "In a sharp design the cutoff alone decides treatment, so there is no take-up."
+        )
+    score, treatment = (study.record.columns[name] for name in (study.score, study.treatment))
+    kept = (study.record.group_places == site) & ~np.isnan(score + treatment)
     kept &= within(score, sites.search.trim) if sites.search else True
     order = np.flatnonzero(kept)[np.argsort(score[kept])]
-    score, treatment, has_rule = score[order], treatment[order], sites.likely[site]
-    side = "right" if study.ties == "below" else "left"
-    split = np.searchsorted(score, table.cutoff[site], side) if has_rule else 0
-    size = max(2 * LEAST_ROWS, int(np.sqrt(score.size)), score.size // (2 * _MOST_BINS))
-    steps = np.concatenate([np.arange(split, size // 2, -size), np.arange(split, score.size - size // 2, size)])
-    starts = np.union1d(np.searchsorted(score, score[steps[steps < score.size]]), [0][: score.size])
-    rows = np.diff(starts, append=score.size)
-    shown = rows >= LEAST_ROWS
-    x, share = ((np.add.reduceat(one, starts.astype(int)) / rows)[shown] for one in (score, treatment))
-    found = {"bins": marks.points("data", x, share, f"bins of about {size:,}")}
-    if has_rule:
-        ends = table.hdi_low[site], table.hdi_high[site]
-        found["cutoff"] = marks.rule("fit", table.cutoff[site], "cutoff")
-        if ends[0] < ends[1]:
-            found["interval"] = marks.shade("band", [ends], "95% interval")
-    span = pictures.around(x, *(one.x for one in found.values())) if x.size else None
-    plot = Plot({n: one for n, one in found.items() if one.x.size}, span, (-0.03, 1.03), "too few to show" * (not x.size))
-    where = f"{study.score}\n({study.group}: {label}, {counted(score.size, 'observation')})"
-    return Picture("Take-up in one site", where, f"Share given {study.treatment}", plot, True)
+    return score[order], treatment[order]
+
+
+def _bins(score: Floats, split: int) -> Ints:
+    """The first rows of bins of like size. One starts at `split`, and none within a tie."""
+    size = max(2 * LEAST_ROWS, int(np.sqrt(score.size)), score.size // _MOST_BINS)
+    inner = np.arange(split % size, score.size, size)
+    inner = inner[(inner == split) | ((size // 2 < inner) & (inner < score.size - size // 2))]
+    return np.union1d(np.searchsorted(score, score[inner]), np.arange(min(score.size, 1)))

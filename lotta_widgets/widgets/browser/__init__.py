@@ -92,6 +92,26 @@ class Chips(_Part):
         super().__init__(hear, listens=approached is not None, **traits)
 
 
+class SiteMap(anywidget.AnyWidget):  # type: ignore[misc]
+    """A list of a register's sites. Places along the score run from 0 to 1.
+
+    Attributes:
+        heading: What a site is called.
+        sites: For each, its `cells` as `outputs.sites` has them, and its `numbers`: the rows, the
+            probability of a rule, and the places of the cutoff and of its interval's ends.
+        order: The sites' positions, by their cutoffs.
+        ticks: Places and their words.
+        chosen: The position of the site on show.
+    """
+
+    _esm = _script("sites")
+    heading = traitlets.Unicode().tag(sync=True)
+    sites = traitlets.List[Any]().tag(sync=True)
+    order = traitlets.List[int]().tag(sync=True)
+    ticks = traitlets.List[Any]().tag(sync=True)
+    chosen = traitlets.Int(0).tag(sync=True)
+
+
 class Uploader(_Part):
     """A button that sends a file. Passes `hear` each message, with its piece of the file.
 

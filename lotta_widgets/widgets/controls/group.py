@@ -9,8 +9,9 @@ import ipywidgets
 
 from lotta_widgets.common.words import listing
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model import registers
 from lotta_widgets.outputs import display
-from lotta_widgets.results.analysis import BY_GROUP, Analysis
+from lotta_widgets.results.analysis import BY_GROUP, STACKED, Analysis
 from lotta_widgets.widgets import hosts
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import button, display_if, row, text
@@ -18,6 +19,7 @@ from lotta_widgets.widgets.view import button, display_if, row, text
 _AS_ONE = (
     "This fits everyone as if the groups shared one cutoff. If they do not, it can be far off."
 )
+_AS_REGISTER = "Each has a cutoff of its own, or none. They inform each other, and give one effect."
 _MOST_BUTTONS = 12
 
 
@@ -29,6 +31,10 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
         # Each entry is a group, and whether the fits are by group.
         self._entries = [(None, True), *((label, True) for label in study.groups), (None, False)]
         names = ["All groups, pooled", *map(str, study.groups), "All rows, ignoring the groups"]
+        if registers.can_search(study):
+            place = 0 if registers.is_register(study) else len(names)
+            self._entries.insert(place, (STACKED, False))
+            names.insert(place, "All groups, as a register")
         self._list = ipywidgets.Dropdown(
             options=list(zip(names, range(len(names)), strict=True)),
             description="Group",
@@ -44,7 +50,7 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
         super().__init__(parts, _dom_classes=["lotta-row", "lotta-chooser"])
 
     def show(self, analysis: Analysis) -> None:
-        self._list.value = self._entries.index((analysis.group, analysis.by_group))
+        self._list.value = self._entries.index((analysis.shown.group, analysis.by_group))
         self._note.value = f'<span class="{display.VERBATIM}">{escape(_note(analysis))}</span>'
         for name in BY_GROUP:
             own, shared = analysis.own.get(name, ()), analysis.followers(name)
@@ -57,7 +63,12 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
             display_if(self._rejoin[name], analysis.group in own and shared)
 
     def _choose(self, group: Any, by_group: bool) -> None:
-        _take(self._live, lambda now: now.showing(group, by_group=by_group))
+        _take(
+            self._live,
+            Analysis.as_register
+            if group == STACKED
+            else partial(Analysis.showing, group=group, by_group=by_group),
+        )
         self.show(self._live._analysis)  # a choice that was refused springs back
 
     def _give_all(self, name: str) -> None:
@@ -105,7 +116,7 @@ def _take(live: LiveFit, step: Callable[[Analysis], Analysis]) -> None:
 
 def _note(analysis: Analysis) -> str:
     if not analysis.by_group:
-        return _AS_ONE
+        return _AS_REGISTER if analysis.register else _AS_ONE
     if analysis.group is not None:
         own = [name for name, each in analysis.own.items() if analysis.group in each]
         has = f"has its own {' and '.join(own)}" if own else "has the shared settings"

@@ -6,6 +6,7 @@ from lotta_widgets.outputs import still
 from lotta_widgets.outputs.still import Block
 from lotta_widgets.results.collection import PINS
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.register import Register
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.panels.posteriors import Panel
 from lotta_widgets.widgets.panels.sweep import SweepPanel
@@ -35,7 +36,9 @@ def blocks(live: LiveFit, views: Sequence[View] | None) -> list[Block]:
         found.append(still.subject(result))
         found += [still.estimates(result)] * has(Estimates)
         found += still.warnings(result) * has(StatusLine)
-        found += [still.overview(result)] if views is None else []
+        if views is None:
+            register = Register.behind(result.study)
+            found += [*(still.of_register(register) if register else ()), still.overview(result)]
     # A panel of another group than the one on show has stopped following.
     if charts := [v._chart for v in views or () if isinstance(v, Panel) and v._study is live.study]:
         found.append(still.panels([chart.picture for chart in charts], live.study, result))

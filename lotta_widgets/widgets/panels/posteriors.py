@@ -40,7 +40,11 @@ class Panel(View):
 
     def _scene(self) -> Scene:
         pins = tuple(pin._extended for pin in self.live.pins)
-        return Scene(self._study, self.live._result, pins, **self._choices)
+        # A register's fit is along the distance to the cutoff, and not along this study's score.
+        result = (
+            None if self.live._analysis.register and self._panel.on_score else self.live._result
+        )
+        return Scene(self._study, result, pins, **self._choices)
 
     def _refresh(self) -> None:
         chart, scene = self._chart, self._scene()

@@ -4,7 +4,7 @@ from html import escape
 
 from lotta_widgets.data.sample import within
 from lotta_widgets.model import feasible
-from lotta_widgets.outputs import collection, display, wording
+from lotta_widgets.outputs import collection, display, stacking, wording
 from lotta_widgets.results import digits
 from lotta_widgets.results.pooling import Groups
 from lotta_widgets.results.result import Result
@@ -45,7 +45,8 @@ class Estimates(View):
     def _refresh(self) -> None:
         analysis = self.live._analysis
         self._pooled.value = self._of_groups() if analysis.by_group else ""
-        self._text.value = "" if analysis.shows_all_groups else self._of_fit()
+        own = self._of_register if analysis.register else self._of_fit
+        self._text.value = "" if analysis.shows_all_groups else own()
         display_if(self._pooled, self._pooled.value)
         display_if(self._text, self._text.value)
         (self.add_class if analysis.by_group else self.remove_class)("lotta-grouped")
@@ -92,6 +93,25 @@ class Estimates(View):
         state = " lotta-stale" * live.stale + " lotta-coarse" * bool(self._wanted_draws())
         subject = wording.subject(study, (result or live).settings, of_effect=of_effect)
         return _block(subject, used, tables, state, self._progress(), _choice(result))
+
+    def _of_register(self) -> str:
+        live, sites = self.live, self.live._store.showing.sites
+        # With no rules, an earlier estimate would speak of an effect that there is not.
+        result = None if sites and live.state == "error" else live._result
+        subject = stacking.subject(live.study, live.settings)
+        used = result and wording.rows_used(
+            result.study, result.design.n_rows, result.rows_in_donut
+        )
+        progress = "" if live.state == "error" and not result else self._progress()
+        if live.state == "sketch":
+            share = sites.progress if sites else 0
+            doing = "stacking" if share == 1 else "searching the sites"
+            progress = f"{_bar(int(100 * share), 100)} {doing}"
+        tables, hint = (
+            (estimates.of_fit(result), stacking.whose(result.study)) if result else ("", "")
+        )
+        state = " lotta-stale" * live.stale + " lotta-coarse" * bool(self._wanted_draws())
+        return _block(subject, used or "", tables, state, progress, hint)
 
     def _progress(self) -> str:
         fit = self.live._result

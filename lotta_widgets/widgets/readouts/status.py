@@ -116,6 +116,8 @@ class StatusLine(_Adviser):
     def _message(self) -> tuple[str, str]:
         live = self.live
         if live.state == "error":
+            if live._store.showing.sites:  # the map stands, and no fit is on show
+                return "warn", live.error
             return "fail", live.error + (" The fit on show is out of date." if live.fit else "")
         if live.state == "done":
             pending = " One more needs a second fit." * live.fit._extended.awaits_second_fit
@@ -128,6 +130,8 @@ class StatusLine(_Adviser):
                 said = f"The checks of {group} found nothing amiss, but those of other groups did."
                 return "warn", f"{said} See the tab Groups."
             return "ok", _all_clear(found, pending, f"of {group}")
+        if live._analysis.register:
+            return "", "Searching the sites. Any effect on show belongs to the earlier settings."
         if live.fit is None:
             return (
                 "",
@@ -161,10 +165,11 @@ def _all_clear(found: list[Check], pending: str, which: str = "that were run") -
 
 
 def _worst_first(found: list[Check]) -> list[Check]:
-    """Groups that were left out come before all else, and whether groups agree comes last."""
+    """What spoils the pooled effect comes before all else, and whether groups agree comes last."""
     flagged = {one.name: [one] for one in found if one.verdict.is_flagged}
     own = checks.worst_first([one for one in found if one.name in checks.CHECKS])
-    return [*flagged.get("groups_fitted", ()), *own, *flagged.get("groups_agree", ())]
+    first = (one for name in ("pooling_fair", "groups_fitted") for one in flagged.get(name, ()))
+    return [*first, *own, *flagged.get("groups_agree", ())]
 
 
 def _concerns(concerns: list[Check]) -> str:

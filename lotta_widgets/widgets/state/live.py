@@ -266,7 +266,9 @@ class LiveFit(traitlets.HasTraits):
         if now.failure not in ("", before.failure, now.single.error):
             self._notice = now.failure
         redrawn = before.single != now.single
-        if redrawn or (before.pooling, before.settled) != (now.pooling, now.settled):
+        if redrawn or any(
+            getattr(before, n) != getattr(now, n) for n in ("pooling", "settled", "sites")
+        ):
             self._result_version += 1
         if redrawn and (now.single.stale or now.single.state != "sketch"):
             self._paint()

@@ -10,8 +10,10 @@ from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError, reason
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.results.analysis import Findings, is_by_label
+from lotta_widgets.results.register import Register
 from lotta_widgets.workflows import analyses, loading
 from lotta_widgets.workflows.analyses import Opened
+from lotta_widgets.workflows.cutoffs import Cutoffs
 from lotta_widgets.workflows.fit import Fit, Fits
 from lotta_widgets.workflows.shelf import Shelf
 
@@ -47,7 +49,7 @@ def resume(path: str | os.PathLike[str], source: Any, settings: Mapping[str, Any
         ) from refusal
     now, then = as_text(source, settings), found.given if isinstance(found, Findings) else {}
     edited = {n: value for n, value in settings.items() if now[n] != then.get(n)}
-    given = source.study if isinstance(source, Fit | Fits) else source
+    given = source.study if isinstance(source, Fit | Fits | Cutoffs) else source
     study, alert = given if isinstance(given, Study) else _read_again(analysis.study), ""
     if study is not None and analyses.is_same_study(study, analysis.study):
         analysis = replace(analysis, study=study)
@@ -79,6 +81,9 @@ def _read_again(study: Study) -> Study | None:
     origin = study.record.origin
     if origin.example is not None:
         return study
+    if register := Register.behind(study):
+        source = _read_again(register.study)
+        return study if source and analyses.is_same_study(source, register.study) else None
     try:
         whole = origin.path and Study(origin.path, **origin.options)
         return (whole.subgroup(origin.subgroup[1]) if origin.subgroup else whole) if whole else None

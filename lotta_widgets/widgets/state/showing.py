@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from lotta_widgets.data import Study
+from lotta_widgets.data.sites import Sites
 from lotta_widgets.results.analysis import Analysis
 from lotta_widgets.results.collection import Collection, Variations
 from lotta_widgets.results.pooling import Groups
+from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 from lotta_widgets.workflows import variations
+from lotta_widgets.workflows.cutoffs import Cutoffs
 from lotta_widgets.workflows.fit import Fit
 from lotta_widgets.workflows.groups import GroupFits
 from lotta_widgets.workflows.shelf import Preview, Shelf
@@ -57,6 +61,7 @@ class Showing:
         study: The whole one, or the group on show.
         pins: Those of that study, as are the `sweeps`.
         settled: Whether nothing more is on its way, but for the checks' second fits.
+        sites: A register's cutoffs under the present settings, as far as they are known.
         failure: Why work on it stopped, if that was no refusal.
     """
 
@@ -68,14 +73,19 @@ class Showing:
     sweeps: Mapping[str, Variations] = field(default_factory=dict)
     settled: bool = True
     failure: str = ""
+    sites: Sites | None = None
 
     def then(self, analysis: Analysis, shelf: Shelf, preview: Preview, failure: str) -> "Showing":
         """The next. `preview` is of that analysis, and `failure` why work on it has stopped."""
         study = shelf.study(analysis.group)
-        sketch, preview = (preview, None) if isinstance(preview, Groups) else (None, preview)
+        sketch = preview if isinstance(preview, Groups) else None
+        sites = shelf.sites.get(analysis.search) if analysis.register else None
+        sites = sites or (preview if isinstance(preview, Sites) else None)
+        preview = preview if isinstance(preview, Fit) else None
         pooling = _pooling(analysis, shelf, sketch, failure)
-        earlier = self.single.fit if study is self.study else None
-        pins, sweeps = shelf.kept_with(analysis, analysis.group)
+        is_alike = self.analysis is not None and self.analysis.register == analysis.register
+        earlier = self.single.fit if study is self.study and is_alike else None
+        pins, sweeps = shelf.kept_with(analysis, analysis.shown.group)
         if analysis.has_single_fit:
             single = _single(shelf.fits.get(analysis.shown) or failure or preview, earlier)
         else:
@@ -83,7 +93,13 @@ class Showing:
             single = Single(state, error=pooling.error)
         settled = bool(failure) or not shelf.lacks(analysis)
         by_name = {one.over: one for one in sweeps}
-        return Showing(analysis, study, single, pooling, pins, by_name, settled, failure)
+        return Showing(analysis, study, single, pooling, pins, by_name, settled, failure, sites)
+
+    @cached_property
+    def cutoffs(self) -> Cutoffs | None:
+        if self.sites is None or self.study is None or not self.sites.is_finished:
+            return None
+        return Cutoffs(Register(self.study, self.sites))
 
     def finished(self) -> Finished | None:
         if self.analysis is None or not self.settled:

@@ -54,7 +54,7 @@ class GroupsTab(JobView):
             (part.remove_class if result else part.add_class)("lotta-stale")
 
     def _draw(self, result: Collection) -> None:
-        self._drawn, caution = result, collection.caution(result)
+        self._drawn, caution = result, collection.caution(result, on_screen=True)
         plots = forest.plots(result).values()
         self._charts = [Chart.of(one, result.study.axis, caution=caution.flag) for one in plots]
         replace_children(self._forests, [chart.boxed("lotta-picture") for chart in self._charts])

@@ -40,9 +40,8 @@ class ReportTab(JobView):
         self._estimates = text(classes="lotta-grow")
         self._extra, self._tests = text(classes="lotta-scroll"), text(classes="lotta-scroll")
         self._pictures = row(classes="lotta-top")
-        boxes = (
-            EffectByCutoffPanel(live) if self._kind.locates_cutoff and live.study.outcome else None
-        )
+        has_one = self._kind.locates_cutoff and not live._analysis.register
+        boxes = EffectByCutoffPanel(live) if has_one and live.study.outcome else None
         more = (
             self._starter("Compare estimators", self._compare),
             self._starter("Run validation tests", self._validate),
