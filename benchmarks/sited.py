@@ -56,6 +56,12 @@ def lenders(rng):
     return register(rng, site, x, cutoff, usual, share, curve, below=True)
 
 
+def incomes(rng):
+    """A score with a long tail, in whose logarithm all is smooth."""
+    table, truth = plain(rng)
+    return table.assign(x=30_000 * np.exp(table.x)), 30_000 * np.exp(truth)
+
+
 def reforms(rng):
     """Regions adopt a policy on days of their own, and take-up fades afterwards."""
     site = rows_of(rng.integers(150, 500, 50))
@@ -139,7 +145,7 @@ def only_trends(rng):
 DESIGNS = {
     one.__name__: one
     for one in (
-        *(plain, giants, lenders, reforms, families, survey, own_slopes),
+        *(plain, giants, lenders, incomes, reforms, families, survey, own_slopes),
         *(few, tiny, rare_rules, bent_outcome, ramps),
     )
 }

@@ -308,7 +308,7 @@ def _unsuited(study: Study) -> tuple[str, ...]:
     columns = [name for name in ("cluster", "weights", "adjust", "event") if getattr(study, name)]
     others = {"dose": study.treatment_type == "dose", "part": study.record.parent}
     if study.record.stack:  # whose clusters and weights need not be the user's
-        return ("stack",)
+        return ("stacked sites",)
     return *columns, *filter(others.get, others)
 
 

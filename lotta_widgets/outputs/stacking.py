@@ -31,7 +31,7 @@ def cutoffs(register: Register) -> str:
     mostly = f", mostly {usual}" * bool(values.size > 1 and 2 * sharing[common].sum() > places.size)
     return (
         f"Of the {len(study.groups):,} groups of {study.group}, {places.size:,} {what}, with "
-        f"treatment {sites.treated} it. The cutoffs in {study.score} are {ends}{mostly}."
+        f"treatment {sites.treated} {'a cutoff' if sites.search else 'it'}. The cutoffs lie at {study.score} {ends}{mostly}."
     )
 
 
@@ -43,7 +43,7 @@ def subject(study: Study, used: Settings) -> str:
     return f"{EFFECT.describe(terms)}, for {terms.kind.population} of their own {study.group}"
 
 
-def whose(stacked: Study) -> str:
+def whose(stacked: Study, *, briefly: bool = False) -> str:
     """Which sites the one effect speaks for, and how much each counts."""
     register = Register.behind(stacked)
     assert register is not None
@@ -54,10 +54,12 @@ def whose(stacked: Study) -> str:
             f"It averages the groups of {study.group} whose cutoff was given ({count}), each by "
             "how many such people it has."
         )
+    said = f"It averages the groups of {study.group} that have a rule (probably {count}), "
+    if briefly:
+        return f"{said}with more weight on large jumps."
     return (
-        f"It averages the groups of {study.group} that have a rule (probably {count}), and says "
-        "nothing of the others. Each counts by how many such people it has and by how sure its "
-        "cutoff is, which favours large jumps."
+        f"{said}and says nothing of the others. Each counts by how many such people it has and by "
+        "how sure its cutoff is, which favours large jumps."
     )
 
 

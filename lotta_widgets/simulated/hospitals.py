@@ -12,7 +12,7 @@ def draw(hospitals: int, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([_SEED, seed])
     limit = np.where(rng.random(hospitals) < _WITH_RULE, rng.choice(_LIMITS, hospitals), np.nan)
     level, slope = rng.normal(-1.3, 0.6, hospitals), rng.uniform(0.02, 0.07, hospitals)
-    share, quality = rng.uniform(0.2, 0.7, hospitals), rng.normal(0, 1.5, hospitals)
+    share, quality = rng.uniform(0.25, 0.75, hospitals), rng.normal(0, 1.5, hospitals)
     own = np.repeat(np.arange(hospitals), 25 + rng.lognormal(4.7, 0.6, hospitals).astype(int))
     age = np.rint(rng.normal(68, 9, own.size)).clip(35, 99)
     usual = special.expit(level[own] + slope[own] * (age - 68))

@@ -19,7 +19,7 @@ from lotta_widgets.data.sites import ByRow, BySite, Search, Sites
 from lotta_widgets.data.stacking import inner_clusters
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.sites import rounds
-from lotta_widgets.inference.sites.bins import Scope, Site, spread
+from lotta_widgets.inference.sites.bins import Scope, Site, Warp, spread
 from lotta_widgets.inference.sites.posterior import Findings, Start
 from lotta_widgets.inference.sites.prior import Lesson, Prior, log_odds_of_rules
 from lotta_widgets.model import feasible, registers
@@ -86,9 +86,10 @@ class _Plan:
         counts = np.bincount(group[kept], minlength=len(study.groups))
         members = dict(enumerate(np.split(kept, counts.cumsum()[:-1])))
         why = {place: _refusal(score[rows], treatment[rows]) for place, rows in members.items()}
-        spreads = [spread(score[rows]) for place, rows in members.items() if not why[place]]
-        typical, below = float(np.median(spreads or 1)), study.treated == "below"
-        scope = Scope(study.axis, study.ties == "below", below, search.cutoff, typical)
+        usable = [score[rows] for place, rows in members.items() if not why[place]]
+        warp, below = Warp.of(usable) if usable else Warp(), study.treated == "below"
+        typical = float(np.median([spread(warp(one)) for one in usable] or 1))
+        scope = Scope(study.axis, study.ties == "below", below, search.cutoff, warp, typical)
 
         clusters, rng = inner_clusters(record), np.random.default_rng(search.seed)
         sites = {}
@@ -110,6 +111,10 @@ class _Plan:
         if "treated" not in record.origin.options and rounds.is_reversed([*sites.values()], scope):
             scope = scope._replace(treated_below=not below)
         by_site = BySite.blank(counts.size)._replace(rows=counts.astype(float))
+        uniform = [
+            rows.size >= _LEAST_ROWS and np.ptp(treatment[rows]) == 0 for rows in members.values()
+        ]
+        by_site.probability[uniform] = 0
         own = [*sites.values()], np.array([*sites]), [members[place] for place in sites]
         return cls(study, search, scope, *own, refusals, by_site)
 

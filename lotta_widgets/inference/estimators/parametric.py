@@ -18,7 +18,6 @@ _IN_WORDS = {
     "event": "censored times",
     "dose": "a dose",
     "part": "another fit's cutoff",
-    "stack": "stacked sites",
     "donut": "a donut",
     "kink": "a kink",
 }

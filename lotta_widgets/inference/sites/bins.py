@@ -19,6 +19,36 @@ _SPACING, _CORE = 0.14, 2.5
 # A cutoff leaves this many rows on each side.
 LEAST_BEYOND = 4
 _LEAST_TO_SPLIT, _MANY_ROWS = 6, 25
+# The skewness of the deciles 1, 5 and 9 from which a score is warped. An exponential has 0.46.
+_SKEWED = 0.33
+
+
+class Warp(NamedTuple):
+    """A scale on which a skewed score is about even: asinh((x − bound) / unit), or x itself.
+
+    Take-up tends to be smooth in the logarithm of such a score, and so steep where its rows crowd.
+    """
+
+    bound: float = 0.0
+    unit: float | None = None
+
+    @classmethod
+    def of(cls, scores: Sequence[Floats]) -> "Warp":
+        """From each site's sorted scores."""
+        low, middle, high = np.transpose([_landmarks(one) for one in scores])
+        skew = np.median((high + low - 2 * middle) / np.maximum(high - low, 1e-300))
+        if abs(skew) < _SKEWED:
+            return cls()
+        bound, crowded = np.quantile(
+            np.concatenate(scores), [0.002, 0.1] if skew > 0 else [0.998, 0.9]
+        )
+        return cls(float(bound), float(abs(crowded - bound) or np.median(high - low) / 10))
+
+    def __call__(self, scores: Any) -> Any:
+        return scores if self.unit is None else np.arcsinh((scores - self.bound) / self.unit)
+
+    def back(self, values: Floats) -> Floats:
+        return values if self.unit is None else self.bound + self.unit * np.sinh(values)
 
 
 class Scope(NamedTuple):
@@ -26,13 +56,14 @@ class Scope(NamedTuple):
 
     Attributes:
         interval: Where a cutoff may lie.
-        spread: That of the scores in a typical site.
+        spread: That of the warped scores in a typical site.
     """
 
     axis: ScoreAxis
     ties_below: bool
     treated_below: bool
     interval: tuple[float, float]
+    warp: Warp
     spread: float
 
 
@@ -41,7 +72,7 @@ class Site:
     """A site's (n,) rows, in the order of their scores, and its E edges.
 
     Attributes:
-        middle: With `unit`, what makes a score a *position*: so many spreads from the middle.
+        middle: With `unit`, what makes a warped score a *position*: so many spreads from the middle.
         fold: Rows of one fold are left out together. Without folds, each is left out alone.
     """
 
@@ -55,19 +86,23 @@ class Site:
     @classmethod
     def of(cls, score: Floats, treatment: Floats, fold: Ints | None, scope: Scope) -> "Site":
         """Edges are even, and ever sparser in long tails. Each leaves enough rows on both sides."""
-        middle, unit = float(score[score.size // 2]), spread(score)
+        warped, axis = scope.warp(score), scope.axis
+        middle, unit = float(warped[score.size // 2]), spread(warped)
         # Sites of much the same spread share one spacing.
-        step = _round_step(_SPACING * (scope.spread if 0.6 < unit / scope.spread < 1.6 else unit))
-        low, high = _squashed((score[[LEAST_BEYOND - 1, -LEAST_BEYOND]] - middle) / unit)
-        places = middle + unit * _unsquashed(np.arange(low, high + step / unit, step / unit))
+        step = _SPACING * (scope.spread if 0.6 < unit / scope.spread < 1.6 else unit)
+        if scope.warp.unit is None:
+            step = axis.step if axis.step and step < 2 * axis.step else float(_round_steps(step))
+        low, high = _squashed((warped[[LEAST_BEYOND - 1, -LEAST_BEYOND]] - middle) / unit)
+        even = np.arange(low - step / unit, high + 2 * step / unit, step / unit)
+        places = scope.warp.back(middle + unit * _unsquashed(even))
         stated = [end for end in scope.interval if math.isfinite(end)]
-        edges = np.union1d(_rounded(places, step, scope.axis), stated)
+        edges = np.union1d(_rounded(places, 1.001 * np.gradient(places), axis), stated)
         below = np.searchsorted(score, edges, "right" if scope.ties_below else "left")
         roomy = (below >= LEAST_BEYOND) & (below <= score.size - LEAST_BEYOND)
         return cls(score, treatment, fold, middle, unit, edges[roomy])
 
-    def position(self, scores: Floats) -> Floats:
-        return _squashed((scores - self.middle) / self.unit)
+    def position(self, scores: Floats, scope: Scope) -> Floats:
+        return _squashed((scope.warp(scores) - self.middle) / self.unit)
 
     def members(self, scope: Scope) -> Ints:
         """(n,) Each row's bin."""
@@ -78,8 +113,8 @@ class Site:
         edges, near = self.edges, self.edges[max(edge - 1, 0) : edge + 2]
         for low, high in pairwise(near):
             if (rows := np.ptp(np.searchsorted(self.score, [low, high]))) >= _LEAST_TO_SPLIT:
-                step = _round_step(1.01 * (high - low) / (2 if rows < _MANY_ROWS else 5))
-                inner = _rounded(np.arange(low, high, step), step, scope.axis)
+                most = 1.01 * (high - low) / (2 if rows < _MANY_ROWS else 5)
+                inner = _rounded(np.arange(low, high, _round_steps(most)), most, scope.axis)
                 edges = np.union1d(edges, inner[(low < inner) & (inner < high)])
         return self if edges.size == self.edges.size else replace(self, edges=edges)
 
@@ -110,8 +145,11 @@ class Bins(NamedTuple):
         rows, total, treated = np.empty((3, len(sites), size + 1))
         for place, site in enumerate(sites):
             edges[place, : site.edges.size] = site.edges
-            edge_z[place, : site.edges.size] = site.position(site.edges)
-            member, parts = site.members(scope), (None, site.position(site.score), site.treatment)
+            edge_z[place, : site.edges.size] = site.position(site.edges, scope)
+            member, parts = (
+                site.members(scope),
+                (None, site.position(site.score, scope), site.treatment),
+            )
             rows[place], total[place], treated[place] = (
                 np.bincount(member, one, size + 1) for one in parts
             )
@@ -126,20 +164,26 @@ class Bins(NamedTuple):
 
 def spread(score: Floats) -> float:
     """Of sorted scores: their sd if they are normal, but deaf to outliers."""
-    low, high = score[[score.size // 10, -1 - score.size // 10]]
+    low, _, high = _landmarks(score)
     return float((high - low) / 2.56 or score.std())
 
 
-def _round_step(most: float) -> float:
+def _landmarks(score: Floats) -> Floats:
+    return score[[score.size // 10, score.size // 2, -1 - score.size // 10]]
+
+
+def _round_steps(most: Any) -> Any:
     """The largest of 1, 2 or 5 times a power of ten that is no more."""
-    power = 10.0 ** math.floor(math.log10(most))
-    return float(power * max(one for one in (0.5, 1, 2, 5) if one * power <= most))
+    power = 10.0 ** np.floor(np.log10(most))
+    return power * np.select([most >= 5 * power, most >= 2 * power], [5, 2], 1)
 
 
-def _rounded(places: Floats, step: float, axis: ScoreAxis) -> Floats:
-    """To multiples of the step, and then onto the score's grid."""
-    places = (np.floor(places / step + 0.5) * step).round(1 - math.floor(math.log10(step)))
-    return on_grid(places + 0.0, axis)
+def _rounded(places: Floats, spacing: Any, axis: ScoreAxis) -> Floats:
+    """To the roundest numbers that keep them apart, and then onto the score's grid."""
+    step = _round_steps(spacing)
+    decimals = 1 - math.floor(math.log10(np.min(step)))
+    rounded = (np.floor(places / step + 0.5) * step).round(decimals) + 0.0
+    return on_grid(np.where(spacing < 2 * (axis.step or 0), places, rounded), axis)
 
 
 def on_grid(places: Floats, axis: ScoreAxis) -> Floats:

@@ -18,6 +18,8 @@ _OF_SITES = (
 def one_jump(result: Result) -> Verdict:
     if not result.kind.has_first_stage:
         return skipped("A sharp design has no take-up to check.")
+    if result.design.rows.above is not None:  # the stacked jump has shoulders
+        return skipped("Each site is looked at by itself" + remedies.see("one_rule_each"))
     if beside := _beside_known(result, "treatment"):
         return beside
     if (found := jumps.elsewhere(result, "treatment")) is None:
@@ -68,7 +70,6 @@ def _beside_known(result: Result, role: str) -> Verdict | None:
     if (
         not design.known
         or design.kind.derivative
-        or design.rows.above is not None
         or not (found := misplaced.find(design, cutoff, role))
     ):
         return None

@@ -51,7 +51,7 @@ def of_one(register: Register, label: Label) -> Picture:
     x, share = (
         (np.add.reduceat(one, starts) / rows)[rows >= LEAST_ROWS] for one in (score, treatment)
     )
-    found = {"bins": marks.points("data", x, share, f"bins, {score.size:,} observations in all")}
+    found = {"bins": marks.points("data", x, share, "bins")}
     if sites.likely[site]:
         found["cutoff"] = marks.rule("fit", table.cutoff[site], "cutoff")
         if (low := table.hdi_low[site]) < (high := table.hdi_high[site]):
@@ -60,7 +60,7 @@ def of_one(register: Register, label: Label) -> Picture:
     span = pictures.around(*(one.x for one in found.values())) if found else None
     note = sites.refusals.get(label, "" if x.size else "too few observations to show")
     plot = Plot(found, span, (-0.03, 1.03), note)
-    return Picture("Take-up in one site", study.score, f"Share given {study.treatment}", plot, True)
+    return Picture("Take-up", study.score, f"Share given {study.treatment}", plot, True)
 
 
 def _rows(register: Register, site: int) -> tuple[Floats, Floats]:

@@ -87,6 +87,7 @@ function render({ model, el }) {
   function draw() {
     const first = Math.max(Math.floor(list.scrollTop / ROW_PIXELS) - SPARE_ROWS, 0);
     const room = Math.ceil((list.clientHeight || 500) / ROW_PIXELS) + 2 * SPARE_ROWS;
+    head.style.paddingRight = `${list.offsetWidth - list.clientWidth}px`; // the scroll bar
     sheet.replaceChildren();
     shown.slice(first, first + room).forEach((site, place) => drawRow(site, first + place));
     list.setAttribute("aria-activedescendant", `${prefix}-${model.get("chosen")}`);
@@ -156,10 +157,13 @@ function render({ model, el }) {
   search.onkeydown = (event) => {
     if (event.key === "Enter") choose(shown[0]);
   };
+  const resized = new ResizeObserver(draw);
+  resized.observe(list);
   model.on("change:sites", arrange);
   model.on("change:order", arrange);
   model.on("change:chosen", draw);
   arrange();
+  return () => resized.disconnect();
 }
 
 export default { render };

@@ -107,9 +107,9 @@ class Estimates(View):
             share = sites.progress if sites else 0
             doing = "stacking" if share == 1 else "searching the sites"
             progress = f"{_bar(int(100 * share), 100)} {doing}"
-        tables, hint = (
-            (estimates.of_fit(result), stacking.whose(result.study)) if result else ("", "")
-        )
+        tables, hint = '<span class="lotta-muted">No estimate</span>' * (live.state == "error"), ""
+        if result:
+            tables, hint = estimates.of_fit(result), stacking.whose(result.study, briefly=True)
         state = " lotta-stale" * live.stale + " lotta-coarse" * bool(self._wanted_draws())
         return _block(subject, used or "", tables, state, progress, hint)
 

@@ -32,7 +32,7 @@ class RegisterTab(View):
         study = live.study
         self._map, self._said = SiteMap(heading=str(study.group)), text(classes="lotta-hint")
         self._map.observe(self._on_choice, "chosen")
-        self._site = Chart("Take-up in one site", study.score, "", study.axis, _TICKS)
+        self._site = Chart("Take-up", study.score, "", study.axis, _TICKS)
         self._charts = {
             name: Chart(title, "", "", None, _TICKS)
             for name, title in _STACKED.items()
@@ -101,7 +101,7 @@ class RegisterTab(View):
         if self._sites is not None and self._map.chosen in range(len(self._study.groups)):
             label = self._study.groups[self._map.chosen]
             picture = site_pictures.of_one(Register(self._study, self._sites), label)
-            self._site.tag = f"{self._study.group}: {label}"
+            self._site.tag = str(label)
             self._site.relabel(picture.title, picture.x, picture.y)
             self._site.draw(picture.plot, self._remark())
 
