@@ -50,6 +50,7 @@ nav:
       - known.md
       - clusters.md
       - groups.md
+      - registers.md
       - dates.md
       - outcomes.md
       - heaps.md
@@ -68,8 +69,9 @@ nav:
       - course/07-your-own-data.md
       - course/08-coverage.md
       - course/09-mystery-clinic.md
+      - course/10-a-register.md
   - Evidence: [replications.md, art.md, coverage.md, rates.md, simulations.md, performance.md]
   - Reference:
       - Using it: [api.md, data.md, files.md, checks.md, validation.md, dashboards.md, cli.md]
-      - How it works: [model.md, flexible.md, pooling.md, sampler.md, file-format.md]
+      - How it works: [model.md, flexible.md, pooling.md, sites.md, sampler.md, file-format.md]
       - contributing.md

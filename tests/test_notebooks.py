@@ -103,6 +103,15 @@ assert demo.table["effect"].notna().all()
 assert list(clinic.answers()["effect"].isna()).count(True) == 2
 assert clinic.explorer.wait().status == "done"
 """,
+    "10": """
+assert patients.groupby("cemented")["hip_score"].mean().diff().iloc[1] < 0
+wrong, right = (one.estimates["effect"] for one in (obvious, explorer.wait()))
+assert wrong.hdi_high < 4 and right.hdi_low < 4 < right.hdi_high and wrong.sd < right.sd
+explorer.cutoff = (81, 85)
+explorer._store.settle(None)
+assert explorer.state == "error" and not explorer.cutoffs.has_rules
+explorer.close()
+""",
 }
 
 

@@ -20,6 +20,7 @@ cohort = lw.Explorer(lw.datasets.cohort(), cutoff=140, horizon=5, seed=1)
 cohort.by = "sex"
 cohort
 """
+REGISTER = "register = lw.Explorer(lw.datasets.register(), cutoff=(55, 80), seed=1); register"
 # Not the course's seed, whose answers the manual must not give away.
 CLINIC = "clinic = lw.widgets.MysteryClinic(seed=100); clinic.case = 'C'; clinic"
 # Which visible handle, and by how many pixels: the trim's ends, η, and the cutoff interval's end.
@@ -104,6 +105,9 @@ def cells(tab: Tab) -> None:
     with tab.scratch_cell(hospitals) as output:
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-groups.png")
+    with tab.scratch_cell(REGISTER) as output:
+        settle(tab)
+        photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-register.png")
     with tab.scratch_cell(examples.code(examples.DOCS / "dashboards.md")) as output:
         settle(tab)
         photograph(output.locator(".jp-OutputArea-output").last, IMAGES / "dashboard.png")

@@ -31,7 +31,8 @@ def cutoffs(register: Register) -> str:
     mostly = f", mostly {usual}" * bool(values.size > 1 and 2 * sharing[common].sum() > places.size)
     return (
         f"Of the {len(study.groups):,} groups of {study.group}, {places.size:,} {what}, with "
-        f"treatment {sites.treated} {'a cutoff' if sites.search else 'it'}. The cutoffs lie at {study.score} {ends}{mostly}."
+        f"treatment {sites.treated} {'a cutoff' if sites.search else 'it'}. "
+        f"The cutoffs lie at {study.score} {ends}{mostly}."
     )
 
 

@@ -10,7 +10,7 @@ from lotta_widgets.data.sites import Sites
 from lotta_widgets.data.study import from_record
 
 # The odds of a second step that count: at least the first, and more among many sites.
-_LEAST_ODDS, _ODDS_PER_SITE = 9, 0.1
+_LEAST_ODDS, _ODDS_PER_SITE = 1, 0.02
 
 
 class Register(NamedTuple):
@@ -34,7 +34,7 @@ class Register(NamedTuple):
     @property
     def with_two_rules(self) -> Bools:
         odds = max(_LEAST_ODDS, _ODDS_PER_SITE * len(self.study.groups))
-        return self.sites.likely & (self.sites.by_site.second_probability > odds / (1 + odds))
+        return self.sites.by_site.second_probability > odds / (1 + odds)
 
     def place(self, score: float, site: int | None = None) -> str:
         """A cutoff in words, with the digits that its site's interval supports, or most do."""

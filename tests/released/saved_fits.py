@@ -59,6 +59,9 @@ def cases():
     few.loc[:9, "region"] = "Ost"
     timed = few.assign(y=few["y"].abs(), died=grid.index % 4 > 0)
     dosed = smooth.assign(t=3 * smooth["t"] + grid.index % 3 - smooth["x"] / 50)
+    both = grouped()
+    both["x"] = pd.Timestamp("2021-01-01") + pd.to_timedelta(both["x"], unit="D")
+    register = study(pd.concat([both, both[:3].assign(site="few")]), group="site")
     return {
         "continuous": (study(smooth), {"priors": priors}),
         "binary": (study(table(ROWS, binary=True), guideline=50), {"cutoff": (40, 60)}),
@@ -106,6 +109,9 @@ def cases():
         "kink": (study(smooth, treatment=None), {"cutoff": 50, "kink": True}),
         "analysis-of-questions": (study(timed, event="died", covariates="sex"), {"cutoff": 50}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
+        "register": (register, {}),
+        "stacked": (register, {"cutoff": {"a": "2021-02-20", "b": "2021-02-26"}}),
+        "analysis-of-register": (register, {"cutoff": ("2021-02-10", "2021-03-10")}),
     }
 
 
@@ -130,6 +136,7 @@ def observed(fit):
         "dropped": fit.study.dropped,
         **({"notes": list(fit.study.notes)} if fit.study.notes else {}),
         **({"categories": categories} if categories else {}),
+        **({"cutoffs": _columns(fit.cutoffs.summary())} if fit.cutoffs else {}),
         "n_rows": fit.n_rows,
         "settings": {name: repr(getattr(fit.settings, name)) for name in SETTINGS},
         "code": fit.code(),
@@ -142,6 +149,9 @@ def observed(fit):
 def explored(study, **settings):
     """An explorer with a choice of every kind."""
     explorer = lw.Explorer(study, **settings)
+    if study.axis.is_date and study.group:
+        explorer.register = True
+        return explorer
     if study.group:
         explorer.group = "b"
         explorer.cutoff = lw.CutoffPrior.beta(50, 62, 2, 2)
@@ -183,6 +193,8 @@ def write():
                 continue
             is_analysis = name.startswith("analysis")
             make = explored if is_analysis else lw.fit_groups if found.group else lw.fit
+            if name in ("register", "stacked"):
+                make, settings = lw.fit, settings or {"cutoff": lw.find_cutoffs(found, seed=1)}
             fit = make(found, draws=400, chains=2, seed=1, **settings)
             if name == "covariates":
                 fit.checks()  # the file then holds the treatment-only fit too
@@ -195,6 +207,8 @@ def write():
             (folder := home / f"format-{version}").mkdir(exist_ok=True)
             with (folder / saved).open("xb") as file:  # a released fixture is never rewritten
                 file.write(saved.read_bytes())
+            if name == "register":
+                fit.cutoffs.save(folder / "register.cutoffs")
             if is_analysis:
                 (folder / f"{name}.explorer.json").write_text(json.dumps(reopened(saved)) + "\n")
                 fit = lw.load(saved)

@@ -100,3 +100,10 @@ print({"pymc", "nutpie", "numba"} & sys.modules.keys())
 """
     path = Path(__file__).parent / "format-1/first.lotta"
     assert subprocess.check_output([sys.executable, "-c", script, path], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("format-*/*.cutoffs")))
+def test_cutoffs_that_were_saved_alone_are_those_of_their_fit(path):
+    found, fit = lw.load(path), lw.load(path.with_suffix(".lotta"))
+    assert found.summary().equals(fit.cutoffs.summary())
+    assert lw.fit(found.study, cutoff=found).study.rows == fit.study.rows

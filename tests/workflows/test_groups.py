@@ -131,7 +131,7 @@ def test_settings_that_suit_no_group_are_refused(fits, keywords, words):
     [
         (None, "has no groups"),
         ("a", "has 1 labels"),
-        (range(600), "use cluster="),
+        (range(600), "too many to fit one by one"),
         (["all", "b"] * 300, "Rename that group"),
     ],
 )

@@ -72,7 +72,7 @@ class Site:
     """A site's (n,) rows, in the order of their scores, and its E edges.
 
     Attributes:
-        middle: With `unit`, what makes a warped score a *position*: so many spreads from the middle.
+        middle: With `unit`, what makes a warped score a *position*, in spreads from the middle.
         fold: Rows of one fold are left out together. Without folds, each is left out alone.
     """
 

@@ -48,10 +48,10 @@ VAGUE = Normal(
 
 
 class Hypotheses(NamedTuple):
-    """(S, B, H) Each bin's exposure, and (S, H) the position of the cutoff."""
+    """(S, B, H) Each bin's exposure, and its distance from the cutoff, along which s drifts."""
 
     exposure: Floats
-    centre: Floats
+    distance: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +60,7 @@ class _Model:
 
     Attributes:
         basis: (S, B, C − 2) That of u.
-        exposure: (S, B, H) As in `Hypotheses`.
-        distance: (S, B, H) Of each bin from the cutoff.
+        exposure: As in `Hypotheses`, as is `distance`.
         rows: (S, B, 1) What each bin counts for, as do its `treated`.
     """
 
@@ -73,9 +72,8 @@ class _Model:
 
     @classmethod
     def of(cls, bins: Bins, hypotheses: Hypotheses) -> "_Model":
-        distance = np.abs(_single(bins.z)[..., None] - _single(hypotheses.centre)[:, None])
         counts = (_single(worth(bins) * one)[..., None] for one in (bins.rows, bins.treated))
-        return cls(_single(_basis(bins.z)), _single(hypotheses.exposure), distance, *counts)
+        return cls(_single(_basis(bins.z)), *map(_single, hypotheses), *counts)
 
     @cached_property
     def pairs(self) -> Floats:

@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data.sample import within
 from lotta_widgets.inference.sites.bins import Bins, Scope, Site, on_grid
-from lotta_widgets.inference.sites.evidence import Evidence, Hypotheses
+from lotta_widgets.inference.sites.evidence import Evidence, Hypotheses, Normal
 from lotta_widgets.inference.sites.prior import (
     BEYOND,
     KINDS,
@@ -23,14 +23,18 @@ from lotta_widgets.inference.sites.prior import (
     Prior,
 )
 
-# A rise is a logistic ramp of this scale, in spreads: from 10% to 90% within half of one.
+# A rise is a logistic ramp of this scale, in spreads: from 10% to 90% within 0.75 of one.
 _RISE_SCALE, _RISES, _RISE_SPREAD = 0.17, 14, 1.1
 # An edge that holds this share of the steps' posterior hides where in its bins the cutoff lies.
 _CROWDED, _LARGE = 0.4, 2000
 # A cutoff that is off by this many spreads keeps 1 / e of its use to the stacked fit.
 _TOLERANCE = 0.25
 # The prior odds of a second step against none, and how many spreads it lies from the first.
-_SECOND_ODDS, _LEAST_GAP, _SECOND_PLACES = 0.02, 0.25, 16
+_SECOND_ODDS, _LEAST_GAP = 0.1, 0.25
+# Fewer rows could not show one.
+_LEAST_FOR_SECOND = 150
+# The sds of the share before the second step and of its change, on the scale of log odds.
+_SECOND_SDS = (1.5, 3.0)
 
 
 class Findings(NamedTuple):
@@ -145,30 +149,23 @@ class Posterior:
         return Findings(probability, edges[row, self._best], low, high, jump)
 
     def second_steps(self) -> Floats:
-        """(2, S) The place and probability of another rule as strong, or of this one's end."""
+        """(2, S) The place and probability of a second step, in which the share treated changes.
+
+        That takes in another rule, and the end of this one. It has the place of the drift in θ.
+        """
         found = np.array([np.full(len(self.sites), np.nan), np.zeros(len(self.sites))])
-        if not (some := np.flatnonzero(self.probability[:, -1] < 0.1)).size:
+        if not (some := np.flatnonzero(self.bins.rows.sum(axis=1) >= _LEAST_FOR_SECOND)).size:
             return found
         bins, best, row = self.bins.of_some(some), self._best[some, None], some[:, None]
-        # Evenly among the rows, since a step shows only where those are.
-        below = bins.rows.cumsum(axis=1)[:, :-1, None] / bins.rows.sum(axis=1)[:, None, None]
-        shares = (np.arange(_SECOND_PLACES) + 0.5) / _SECOND_PLACES
-        others = np.abs(below - shares).argmin(axis=1)
-        first, second = (
-            self.hypotheses.exposure[row, :, one].transpose(0, 2, 1) for one in (best, others)
-        )
-        centre, z = self.layout.centre[row, best], self.layout.centre[row, others]
-        exposure = np.dstack([first + second, (first - second).clip(0)])
-        hypotheses = Hypotheses(exposure, centre + np.zeros(exposure.shape[2]))
-        start = self.evidence.modes[:, row, best].repeat(exposure.shape[2], axis=2)
-        log = Evidence.of(bins, hypotheses, self.prior.coefficients, start).log
-        apart = np.abs(z - centre) > _LEAST_GAP
-        log[~np.hstack([apart, apart & (second <= first).all(axis=1)])] = -1e9
-        odds = special.logsumexp(log, axis=1) + np.log(_SECOND_ODDS / _SECOND_PLACES)
-        place = self.bins.edges[
-            some, others[np.arange(some.size), log.argmax(axis=1) % _SECOND_PLACES]
-        ]
-        found[:, some] = place, special.expit(odds - self.evidence.log[some].max(axis=1))
+        steps = self.hypotheses.exposure[some, :, : bins.edges.shape[1]]
+        first = np.take_along_axis(steps, best[:, None], 2)
+        hypotheses = Hypotheses(np.maximum(first, steps), np.minimum(first, steps))
+        start = self.evidence.modes[:, row, best].repeat(steps.shape[2], axis=2)
+        log = Evidence.of(bins, hypotheses, _with_second(self.prior.coefficients), start).log
+        apart = bins.widths * (np.abs(bins.edge_z - self.layout.centre[row, best]) > _LEAST_GAP)
+        log += np.log(_SECOND_ODDS * apart / bins.widths.sum(axis=1, keepdims=True) + 1e-99)
+        odds = special.logsumexp(log, axis=1) - self.evidence.log[some].max(axis=1)
+        found[:, some] = bins.edges[np.arange(some.size), log.argmax(axis=1)], special.expit(odds)
         return found
 
     def held_out(self) -> list[Floats]:
@@ -246,6 +243,11 @@ class Posterior:
         return np.asarray(near * (allowed[..., None] & allowed[:, None]))
 
 
+def _with_second(prior: Normal) -> Normal:
+    usual = linalg.block_diag(prior.covariance[:-2, :-2], np.diag(np.square(_SECOND_SDS)))
+    return Normal(np.append(prior.mean[:-1], 0), usual)
+
+
 def _hypotheses(bins: Bins, scope: Scope) -> tuple[Layout, Hypotheses]:
     (count, size), z = bins.edges.shape, bins.edge_z
     ranks = (np.arange(_RISES) + 0.5) / _RISES
@@ -265,4 +267,7 @@ def _hypotheses(bins: Bins, scope: Scope) -> tuple[Layout, Hypotheses]:
         centre=np.hstack([z, rises, np.zeros((count, 1))]),
         width=np.hstack([bins.widths, np.gradient(rises, axis=1), others[:, :1]]),
     )
-    return layout, Hypotheses(exposure, layout.centre)
+    distance = np.abs(
+        bins.z[..., None].astype(np.float32) - layout.centre[:, None].astype(np.float32)
+    )
+    return layout, Hypotheses(exposure, distance)

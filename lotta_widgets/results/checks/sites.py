@@ -23,6 +23,8 @@ _LEAST_SITES, _LARGE = 10, 1000
 # The share of the rows that may be lost without a warning, and that of the variance for one site.
 _MOST_LOST, _MOST_OF_ONE = 0.1, 0.5
 _FALSE_ALARMS = 0.02
+# In standard errors, how far a site must lie from the common effect to be an outlier.
+_OUTLYING = 3.5
 _GIVEN = skipped("The cutoffs were given, not estimated.")
 
 #: By name, those that need no fit.
@@ -98,21 +100,17 @@ def one_rule_each(register: Register) -> Verdict:
 
 @_of_stack("3.2", "Does the estimate rest on more than one site?")
 def no_site_dominates(result: Result) -> Verdict:
-    """By each site's share in the variance: as its rows give it, or as its sum does."""
+    """By each site's share in the variance: that of its rows or, in an outlier, of its sum."""
     groups, site = _register(result).study.groups, _sites(result)
-    if (count := np.unique(site).size) < 2:
-        return (
-            skipped("This fit is of one site.")
-            if result.study.record.parent
-            else warn(
-                f"The estimate is that of {listing([groups[site[0]]])} alone.", "Say so.", share=1
-            )
-        )
+    if (count := np.unique(site).size) < 2 and result.study.record.parent:
+        return skipped("This fit is of one site.")
+    if count < 2:
+        return warn(f"The estimate is that of {listing([groups[site[0]]])} alone.", "Say so.")
     of_a, of_b = result.draws.ratios[EFFECT.name].influence
     influence = of_a - result.effect.median * of_b
-    parts = [np.bincount(site, influence**2)]
-    parts += [np.bincount(site, influence) ** 2] * (count >= 3 * _LEAST_SITES)
-    shares = np.max([one / (one.sum() or 1) for one in parts], axis=0)
+    of_rows, of_sum = np.bincount(site, influence**2), np.bincount(site, influence) ** 2
+    stands_out = (of_sum > _OUTLYING**2 * of_rows) & (count >= _LEAST_SITES)
+    shares = np.maximum(of_rows / of_rows.sum(), stands_out * of_sum / of_sum.sum())
     top, share = int(shares.argmax()), float(shares.max())
     found = f"The site with most say, {listing([groups[top]])}, has {share:.0%} of it"
     if share < np.clip(2.4 / count, _MOST_OF_ONE, 0.9):
