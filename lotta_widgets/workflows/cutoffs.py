@@ -47,6 +47,8 @@ class Cutoffs:
         >>> "lw.find_cutoffs(" in found.code()
         True
         >>> found.save("cutoffs.lotta")
+        >>> isinstance(lw.load("cutoffs.lotta"), lw.Cutoffs)
+        True
     """
 
     def __init__(self, register: Register) -> None:

@@ -21,7 +21,7 @@ from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import View, row, text
 
 _STACKED = {EFFECT.name: "Effect", "takeup": "Stacked take-up", "outcome": "Stacked outcome"}
-_TICKS = 4
+_TICKS = 5
 
 
 class RegisterTab(View):
