@@ -6,10 +6,7 @@ The parts are `coverage`, `alarms` and `speed`: about 15 minutes on two cores. `
 designs from a file whose simulators are named as the questions are.
 """
 
-import argparse
-import os
 import runpy
-import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -19,9 +16,8 @@ import pandas as pd
 
 import askable
 import lotta_widgets as lw
-import tables
+import trials
 from lotta_widgets.workflows import local_linear
-from lotta_widgets.workflows.executors import process_pool
 
 ROLES = {"t": "treatment", "school": "cluster", "town": "cluster", "w": "weights", "died": "event"}
 NONE = (np.nan,) * 3
@@ -210,37 +206,14 @@ def speed_rows(*_) -> Iterator[list[str]]:
             lambda f=fit: f.by("k").summary(),
             lambda f=fit: f.outcomes().summary(),
         )
-        call, by, several = np.median([[seconds(task) for task in tasks] for _ in range(7)], axis=0)
+        call, by, several = np.median(
+            [[trials.seconds(task) for task in tasks] for _ in range(7)], axis=0
+        )
         yield [f"{rows:,}", f"{by / 4 / call:.2f} calls", f"{several / 5 / call:.2f} calls"]
-
-
-def seconds(task):
-    start = time.perf_counter()
-    task()
-    return time.perf_counter() - start
 
 
 PARTS = {"coverage": coverage_rows, "alarms": alarm_rows, "speed": speed_rows}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200)
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--only", default="", metavar="WORD", help="in the designs' names")
-    parser.add_argument("--from", dest="source", metavar="FILE")
-    parser.add_argument("parts", nargs="*", metavar="PART", default=list(PARTS))
-    options = parser.parse_args()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
-    seeds = range(options.first_seed, options.first_seed + options.runs)
-    with process_pool(os.cpu_count()) as pool:
-
-        def repeat(trial) -> list:
-            return list(pool.map(trial, seeds, chunksize=5))
-
-        for part in options.parts:
-            tables.show(PARTS[part](repeat, options))
-
-
 if __name__ == "__main__":
-    main()
+    trials.main(__doc__, PARTS)

@@ -6,11 +6,8 @@ The parts are `coverage`, `alarms`, `speed` and `scale`: about an hour on two co
 the designs from a file that has `DESIGNS`, and `no_rules`.
 """
 
-import argparse
-import os
 import resource
 import runpy
-import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -19,7 +16,7 @@ import pandas as pd
 
 import lotta_widgets as lw
 import sited
-import tables
+import trials
 from lotta_widgets.workflows import local_linear
 from lotta_widgets.workflows.executors import process_pool
 
@@ -74,7 +71,7 @@ def coverage_rows(repeat, options) -> Iterator[list[str]]:
         (middle, low, high), (sure, right, held, real) = effects.T, counts.sum(axis=0)
         length, bounded = np.median(high - low, axis=1), np.isfinite(high[0])
         yield [
-            name + f" ({np.mean(~bounded):.0%} without an interval)" * (not bounded.all()),
+            name + f" ({np.sum(~bounded)} without an interval)" * (not bounded.all()),
             f"{np.nanmedian(middle[0]):.2f}",
             f"{np.mean(((low[0] < 1) & (high[0] > 1))[bounded]):.3f}",
             f"{length[0] / length[1]:.2f}",
@@ -121,12 +118,6 @@ def alarm_rows(repeat, options) -> Iterator[list[str]]:
         yield [design.__name__, *(f"{rates[name]:.2f}" for name in CHECKS), ", ".join(others)]
 
 
-def seconds(task):
-    start = time.perf_counter()
-    task()
-    return time.perf_counter() - start
-
-
 def whole(table):
     study = study_of(table)
     return lw.fit(study, cutoff=lw.find_cutoffs(study), seed=1).summary()
@@ -141,14 +132,16 @@ def speed_rows(_, options) -> Iterator[list[str]]:
         if options.only in name and table.x.dtype.kind == "f":
             peer = partial(rdrobust, table.y, table.x, c=table.x.median(), fuzzy=table.t)
             with local_linear.quiet():
-                times = [[seconds(peer), seconds(partial(whole, table))] for _ in range(7)]
+                times = [
+                    [trials.seconds(peer), trials.seconds(partial(whole, table))] for _ in range(7)
+                ]
             call, ours = np.median(times, axis=0)
             yield [name, f"{len(table):,}", f"{ours / call:.0f}"]
 
 
 def at_scale(sites):
     table = sited.plain(np.random.default_rng(1), sites, rows=500)[0]
-    took = seconds(partial(whole, table))
+    took = trials.seconds(partial(whole, table))
     return took / len(table), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
@@ -166,24 +159,5 @@ def scale_rows(*_) -> Iterator[list[str]]:
 PARTS = {"coverage": coverage_rows, "alarms": alarm_rows, "speed": speed_rows, "scale": scale_rows}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200)
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--only", default="", metavar="WORD", help="in the designs' names")
-    parser.add_argument("--from", dest="source", metavar="FILE")
-    parser.add_argument("parts", nargs="*", metavar="PART", default=list(PARTS))
-    options = parser.parse_args()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers
-    seeds = range(options.first_seed, options.first_seed + options.runs)
-    with process_pool(os.cpu_count()) as pool:
-
-        def repeat(trial) -> list:
-            return list(pool.map(trial, seeds, chunksize=5))
-
-        for part in options.parts:
-            tables.show(PARTS[part](repeat, options))
-
-
 if __name__ == "__main__":
-    main()
+    trials.main(__doc__, PARTS)

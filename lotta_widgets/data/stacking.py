@@ -79,7 +79,7 @@ def _clusters(source: Record, columns: Numbers, weights: Floats) -> list[Variabl
     if large[totals > 0].all():
         return own
     inner = np.arange(site.size) if name is None else _numbered(columns[name])
-    mixed = f"{group}, but {name or 'observation'} in the {np.count_nonzero(large)} largest"
+    mixed = f"{group} (but the {large.sum()} largest by {name or 'observation'})"
     columns[mixed] = np.where(large[site + 1], totals.size + inner, site).astype(float)
     return [Variable(mixed, "cluster", "categorical")]
 
