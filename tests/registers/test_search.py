@@ -55,7 +55,7 @@ def test_sites_of_20_rows_stand_beside_those_of_20000():
     assert list(table["probability"][:3].round(1)) == [1, 1, 0]
     assert np.abs(table["cutoff"] - truth)[:2].max() < 0.01
     assert holds(fit := lw.fit(found.study, cutoff=found, seed=1))
-    assert "observation in the 2 largest" in fit.study.cluster
+    assert "the 2 largest by observation" in fit.study.cluster
     alone = lw.fit(study(rows[rows["site"] < 2]), cutoff=truth[:2], seed=1)
     assert effect(fit).sd < 1.1 * effect(alone).sd, "two clusters would leave it all but unbounded"
 

@@ -63,10 +63,10 @@ def test_a_drag_is_one_step_to_undo(explorer, fit):
 
 
 def test_the_checks_show_no_name_from_the_code(explorer, fit):
-    fit.checks()
+    asked = fit.checks().index
     explorer._turn_to("2 Cutoff")
     shown = words(explorer)
-    assert all(question.title in shown for question in CHECKS.values())
+    assert all(CHECKS[name].title in shown for name in asked)
     assert [name for name in (*CHECKS, "2.3") if not name.isalpha() and name in shown] == []
 
 
