@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from lotta_widgets.workflows.scoring import simulation_summary
     from lotta_widgets.workflows.simulation import simulate
     from lotta_widgets.workflows.sweeps import sweep
+    from lotta_widgets.workflows.tables import Table, describe, table
     from lotta_widgets.workflows.validation import validate
 
 __all__ = [
@@ -37,8 +38,10 @@ __all__ = [
     "LottaError",
     "Priors",
     "Study",
+    "Table",
     "compare",
     "datasets",
+    "describe",
     "find_cutoffs",
     "fit",
     "fit_groups",
@@ -48,6 +51,7 @@ __all__ = [
     "simulate",
     "simulation_summary",
     "sweep",
+    "table",
     "validate",
 ]
 
@@ -60,7 +64,9 @@ _HOMES = {
     "GroupFits": "workflows.groups",
     "Priors": "model.settings",
     "Study": "data",
+    "Table": "workflows.tables",
     "compare": "workflows.comparison",
+    "describe": "workflows.tables",
     "find_cutoffs": "workflows.cutoffs",
     "fit": "workflows.fitting",
     "fit_groups": "workflows.groups",
@@ -70,6 +76,7 @@ _HOMES = {
     "simulate": "workflows.simulation",
     "simulation_summary": "workflows.scoring",
     "sweep": "workflows.sweeps",
+    "table": "workflows.tables",
     "validate": "workflows.validation",
 }
 

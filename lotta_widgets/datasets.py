@@ -116,6 +116,7 @@ def art() -> Study:
         >>> fit.n_rows, fit.modal_cutoff
         (6819, 355.0)
     """
+    tests = "test_0_6", "test_6_12", "test_12_18", "test_18_24", "test_6_18"
     study = Study(
         file_of("art"),
         score="cd4",
@@ -123,7 +124,16 @@ def art() -> Study:
         outcome="visit_test_6_18",
         guideline=350,
         covariates=("female", "clinic_a", "clinic_b", "clinic_c", "agecat", "qtr_test"),
-        secondary=("test_0_6", "test_6_12", "test_12_18", "test_18_24", "test_6_18"),
+        secondary=tests,
+        labels={
+            "cd4": "CD4 count",
+            "art_6m": "ART within 6 months",
+            "visit_test_6_18": "retention in care",
+            "agecat": "age group",
+            "qtr_test": "quarter of the first test",
+            **{name: "tested in months {1} to {2}".format(*name.split("_")) for name in tests},
+            **{f"clinic_{letter}": f"clinic {letter.upper()}" for letter in "abc"},
+        },
     )
     owners = "Hlabisa HIV Treatment and Care Programme (Bor et al. 2017)"
     return _example(study, "art", f"{owners}, via Cattaneo, Keele and Titiunik (2023)")

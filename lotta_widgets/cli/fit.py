@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import lotta_widgets as lw
+from lotta_widgets.cli import files
 from lotta_widgets.cli.output import write
 from lotta_widgets.common.muting import muted
 from lotta_widgets.common.options import Option, declared
@@ -18,7 +19,7 @@ from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.model import registers
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.outputs import destination, sites
+from lotta_widgets.outputs import collection, display, sites
 from lotta_widgets.results import compliers
 from lotta_widgets.results.analysis import BY_GROUP
 from lotta_widgets.results.parts import Split
@@ -56,8 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print strict JSON")
-    add("--report", metavar="PATH", help="write an HTML report")
-    add("--save", metavar="PATH", help="write a .lotta file")
+    files.add_arguments(add)
 
 
 def as_flags(advice: str) -> str:
@@ -74,7 +74,7 @@ def as_flags(advice: str) -> str:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    _check_outputs(options)
+    files.check(options)
     columns, reading, settings = (_given(options, group) for group in _option_groups().values())
     study, split = _study(options, columns, reading)
     fit = _fit_any(
@@ -93,10 +93,8 @@ def _fit(options: argparse.Namespace) -> None:
         if options.compliers and (why := compliers.refusal(fit._result)):
             raise LottaError(f"{why} Leave out --compliers.")
     # First, so that no closed pipe or full terminal log can cost the fit.
-    if options.save:
-        fit.save(options.save)
-    if options.report:
-        fit.report(options.report)
+    with muted(UserWarning):  # the tables say the same
+        files.write(options, fit, split)
     if options.json:
         write(records.as_json(fit, asked))
         return
@@ -107,7 +105,16 @@ def _fit(options: argparse.Namespace) -> None:
     more = (f"\n{printable(one.as_text())}" for one in answers if one)
     register = Register.behind(fit.study)
     found = register and f"\n{sites.page(register)._replace(checks=[], footer='').as_text()}"
-    write("\n".join(filter(None, [repr(study), flags, found, f"\n{fit!r}", *more])))
+    write("\n".join(filter(None, [repr(study), flags, found, f"\n{_page(fit)}", *more])))
+
+
+def _page(fit: lw.Fit | lw.GroupFits) -> str:
+    """With every check, since a command line has no way to ask for them later."""
+    if isinstance(fit, lw.GroupFits):
+        page = collection.page(fit._collection, fit._extended)
+    else:
+        page = display.Page.of(fit._result, fit._extended)
+    return page._replace(remarks=[*page.remarks, *page.folded], lists_all=True).as_text()
 
 
 def _without_effect(options: argparse.Namespace, found: lw.Cutoffs) -> None:
@@ -116,8 +123,8 @@ def _without_effect(options: argparse.Namespace, found: lw.Cutoffs) -> None:
         found.save(options.save)
     page = sites.page(found._register).as_text()
     write(records.as_json(found) if options.json else f"{found.study!r}\n\n{page}")
-    if options.report:
-        raise LottaError("There is no effect, and so no report. Leave out --report.")
+    if asked := [f"--{flag}" for flag in files.OF_A_FIT if getattr(options, flag)]:
+        raise LottaError(f"There is no effect, and so no report. Leave out {' and '.join(asked)}.")
 
 
 def _study(
@@ -176,14 +183,6 @@ def _fit_groups(study: lw.Study, settings: dict[str, Any]) -> lw.GroupFits:
     if fits.checks().loc["pooling_fair", "status"] == "warn":
         print("The pooled effect is not reliable. Try --register.", file=sys.stderr)
     return fits
-
-
-def _check_outputs(options: argparse.Namespace) -> None:
-    """Refuse now what would fail, or destroy the data, after the wait."""
-    report = options.report and destination.check(options.report, options.file)
-    saved = options.save and destination.check(options.save, options.file, saved_fit=True)
-    if report and saved and destination.same_file(report, saved):
-        raise LottaError("--report and --save name one file. Give each a name of its own.")
 
 
 def _option_groups() -> dict[str, dict[str, Option]]:

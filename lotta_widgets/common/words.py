@@ -46,6 +46,21 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def capitalised(words: str) -> str:
+    """To start a line. A word with a capital or a digit of its own, as eGFR has, stays as it is."""
+    first = words.partition(" ")[0]
+    return (
+        words[0].upper() + words[1:]
+        if first.isascii() and first.isalpha() and first.islower()
+        else words
+    )
+
+
+def first_sentence(words: str) -> str:
+    """Of a refusal or a note, the cause without the way out."""
+    return re.split(r"(?<=\.) (?=[A-Z])", words, maxsplit=1)[0]
+
+
 def is_yes_or_no(values: Iterable[Any]) -> bool:
     """Whether every value says for itself if it counts as 1 or as 0."""
     keys = set(map(fold, values))

@@ -39,8 +39,9 @@ class Variable:
     """A column in one role. Some roles can share a column.
 
     Attributes:
-        kind: How its numbers are taken: as one of `OUTCOME_TYPES`, `"dose"` or `"categorical"`.
-        label: What its file calls it, if anything.
+        kind: How its numbers are taken: as one of `OUTCOME_TYPES`, `"dose"`, `"categorical"` or,
+            for a covariate, `"date"`.
+        label: What the user or its file calls it, if anything.
         levels: The numbers that stand for words, each with its word.
     """
 

@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from lotta_widgets.common.options import Options, option
 from lotta_widgets.common.words import number_or_text
 from lotta_widgets.data.cleaning import missing
@@ -28,6 +30,22 @@ def _ones(value: Any, name: str) -> dict[Any, Any]:
     if not isinstance(value, Mapping):
         raise LottaError(f"Write {name}={{column: the value that counts as 1}}, not {value!r}.")
     return dict(value)
+
+
+def _labels(value: Any, name: str) -> dict[str, str]:
+    if not isinstance(value, Mapping | pd.Series):
+        raise LottaError(f"Write {name}={{column: its name in words}}, not {value!r}.")
+    for column, words in value.items():
+        if not isinstance(words, str):
+            raise LottaError(f"The label of {column!r} must be text, not {words!r}.")
+    return {str(column): " ".join(words.split()) for column, words in value.items()}
+
+
+def typed_labels(typed: list[str]) -> dict[str, str]:
+    """The words may hold an equals sign of their own."""
+    if wrong := [pair for pair in typed if "=" not in pair]:
+        raise LottaError(f"Write a label as column=words, not as {wrong[0]!r}.")
+    return {name.strip(): words for name, words in (pair.split("=", 1) for pair in typed)}
 
 
 def _pairs(typed: list[str]) -> dict[str, str]:
@@ -85,6 +103,14 @@ class StudyOptions(Options):
     )
     event: Hashable = option(None, "1 if the outcome's time ended, 0 if censored", **_COLUMN)
     secondary: tuple[Hashable, ...] = option((), "more outcomes", _columns, **_SEVERAL, **_COLUMN)
+    labels: dict[str, str] | None = option(
+        None,
+        "what tables and figures call a column",
+        _labels,
+        gather=typed_labels,
+        metavar="COLUMN=WORDS",
+        **_SEVERAL,
+    )
 
     @property
     def names(self) -> list[Any]:

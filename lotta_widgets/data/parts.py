@@ -13,6 +13,7 @@ from lotta_widgets.common.arrays import Bools, Floats
 from lotta_widgets.common.words import fold, listing
 from lotta_widgets.data.facts import Facts, Numbers, Role
 from lotta_widgets.data.roles.groups import MOST_LEVELS, Label
+from lotta_widgets.data.score.axis import DAYS, ScoreAxis
 from lotta_widgets.errors import LottaError
 
 #: A number of equal bins, or their edges.
@@ -129,12 +130,13 @@ def subgroups(
         if _is_nominal(facts, column):
             raise LottaError(f"{column!r} holds categories, so it has no bins. Leave `bins` out.")
         edges = _equal(values, bins) if isinstance(bins, int) else _inner(values, bins)
+        axis = DAYS if facts.variable(column).kind == "date" else None
         if not edges:
             raise LottaError(
                 f"{column!r} runs from {values[0]:g} to {values[-1]:g}, and these bins would not "
                 "divide it. Give edges within that range."
             )
-        return _binned(column, edges)
+        return _binned(column, edges, axis)
     if needs_bins(facts, column, values):
         raise LottaError(
             f"{column!r} takes {distinct.size:,} values. Cut it into groups, with bins=3 for "
@@ -183,10 +185,11 @@ def _inner(ordered: Floats, edges: Sequence[float]) -> list[float]:
     return [one for one in edges[: -1 if spanning else None] if ordered[0] < one <= ordered[-1]]
 
 
-def _binned(column: str, edges: list[float]) -> list[Subgroup]:
-    found = []
+def _binned(column: str, edges: list[float], dates: ScoreAxis | None) -> list[Subgroup]:
+    found, spelt = [], {edge: dates.format(edge) if dates else fold(edge) for edge in edges}
+    under, over = ("before", "and later") if dates else ("under", "and over")
     for low, high in zip([-math.inf, *edges], [*edges, math.inf], strict=True):
-        label = f"{fold(low)} to under {fold(high)}" if high < math.inf else f"{fold(low)} and over"
-        label = label.removeprefix("-inf to ")
+        label = f"{under} {spelt[high]}" if high in spelt else f"{spelt[low]} {over}"
+        label = f"{spelt[low]} to {label}" if {low, high} <= spelt.keys() else label
         found.append(Subgroup(column, label, low, math.nextafter(high, low), tuple(edges)))
     return found

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Ints
+from lotta_widgets.common.words import capitalised
 from lotta_widgets.data.facts import Facts, Numbers
 from lotta_widgets.data.parts import Part, Subgroup
 from lotta_widgets.data.roles.groups import Label
@@ -47,6 +48,19 @@ class Stack(NamedTuple):
     source: "Record"
     sites: Sites
     trim: tuple[float, float]
+
+
+class Called(NamedTuple):
+    """What readers are to call the column in each role. Empty where there is none."""
+
+    score: str
+    treatment: str
+    outcome: str
+    cluster: str
+    weights: str
+    event: str
+    group: str
+    adjustment: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +138,23 @@ class Record:
         }
         return self.facts.variable(column).labels or {**tested}
 
+    def label(self, column: str | None) -> str:
+        """What readers are to call a column: by its label, or else by its name."""
+        own = (one.label for one in self.facts.variables if one.name == column and one.label)
+        # A part, a group or a stack has lost the columns that made it.
+        wider = self.parent or (self.stack.source if self.stack else None)
+        given = self.origin.options.get("labels", {}).get(column)
+        return next(own, "") or (wider.label(column) if wider else given or str(column))
+
+    def title(self, column: str | None) -> str:
+        """The same, to start a line. A bare name keeps its spelling."""
+        return str(column) if (label := self.label(column)) == column else capitalised(label)
+
+    @cached_property
+    def called(self) -> Called:
+        roles: Any = Called._fields
+        return Called._make(", ".join(map(self.label, self.facts.names(role))) for role in roles)
+
     def narrowed(self, part: Part) -> "Record":
         facts, kept = part.facts(self.facts), part.keeps(self.columns)
         columns = {name: self.columns[name][kept] for name in facts.columns}
@@ -149,7 +180,7 @@ class Record:
     @property
     def where(self) -> str:
         """Which of the table's rows these are, as in "sex is woman". Empty for all of them."""
-        return " and ".join(f"{column} is {label}" for column, label in self.conditions)
+        return " and ".join(f"{self.label(column)} is {label}" for column, label in self.conditions)
 
     @property
     def conditions(self) -> list[tuple[str, Label]]:

@@ -98,6 +98,8 @@ def settle(source: Source, options: StudyOptions) -> tuple[Facts, Numbers]:
                     source.note_zeros(key)
             kinds[role, key] = kind
             if role in ("covariate", "adjustment"):
+                if kind == "continuous" and column.dtype.kind == "M":
+                    kinds[role, key] = "date"
                 spelt[role, key] = source.spellings(key, column)
             if kind == "binary":
                 source.note_ones(key, column[numbers[name] == 1])

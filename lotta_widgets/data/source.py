@@ -1,6 +1,6 @@
 """Takes a study's columns from its table, and keeps the notes on them."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from difflib import get_close_matches
 from functools import cache
 from typing import Any
@@ -32,6 +32,8 @@ class Source:
         self._common, pairs = missing.split(options.missing)
         with concerning("missing"):
             self._codes = [(find(table, name, "option `missing`"), codes) for name, codes in pairs]
+        with concerning("labels"):
+            self._titles = {**table.titles, **_given_titles(table, options.labels or {})}
         self._used: set[str | None] = {None}
         self._notes: list[Note] = []
         #: By column, what counts as 1 in it.
@@ -206,7 +208,7 @@ class Source:
         return self._table.labels.get(str(label), {})
 
     def title(self, label: Hashable) -> str:
-        return " ".join(str(self._table.titles.get(str(label)) or "").split())
+        return " ".join(str(self._titles.get(str(label)) or "").split())
 
     def _missing(self, label: Hashable) -> list[Any]:
         own = (code for other, codes in self._codes if other == label for code in codes)
@@ -228,6 +230,17 @@ def _holds_text(column: Column) -> bool:
     return column.dtype.kind == "O" and any(
         isinstance(one, str) for one in column.dropna().unique()
     )
+
+
+def _given_titles(table: Table, given: Mapping[str, str]) -> dict[str, str]:
+    """They may be of columns that the study does not use, so that one set serves a whole paper."""
+    spelt = {fold(str(name)): str(name) for name in table.names}
+    exact = set(map(str, table.names))
+
+    def column(name: str) -> str:
+        return spelt.get(fold(name)) or str(find(table, name, "option `labels`"))
+
+    return {name if name in exact else column(name): words for name, words in given.items()}
 
 
 def find(table: Table, name: Hashable, role: str) -> Hashable:

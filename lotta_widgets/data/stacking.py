@@ -25,11 +25,15 @@ def stacked(source: Record, sites: Sites, trim: tuple[float, float]) -> Record:
     used = (certainty >= _LEAST_CERTAINTY) & within(score, trim)
     if np.unique(score[used]).size < 2:
         raise LottaError("The trim leaves no observations in the sites that have a cutoff.")
-    name = f"distance to the cutoff ({facts.score}{', in days' * facts.axis.is_date})"
+    spelt = f"distance to the cutoff ({{}}{', in days' * facts.axis.is_date})".format
+    name = spelt(facts.score)
     distance = np.where(used, score - cutoff, np.nan)
     axis = find_axis(distance[used], "auto", is_date=False, name=name)
     columns = source.columns | {name: axis.snap(distance)}
-    own = [Variable(name, "score"), replace(facts.variable(group), role="site")]
+    own = [
+        Variable(name, "score", label=spelt(source.label(facts.score))),
+        replace(facts.variable(group), role="site"),
+    ]
 
     weights = np.ones(score.size) if facts.weights is None else columns[facts.weights]
     if sites.search is not None:

@@ -13,7 +13,7 @@ from lotta_widgets.common.options import among, changed, declared
 from lotta_widgets.common.printing import printable
 from lotta_widgets.data import card
 from lotta_widgets.data.options import StudyOptions
-from lotta_widgets.data.record import Origin, Record
+from lotta_widgets.data.record import Called, Origin, Record
 from lotta_widgets.data.roles import groups
 from lotta_widgets.data.sample import Sample
 from lotta_widgets.data.score.axis import ScoreAxis
@@ -65,6 +65,8 @@ class Study:
         event: If the outcome is a time, the column that says whether it ended (1) or was
             censored (0). `fit` then needs a `horizon`.
         secondary: More outcomes, for `Fit.outcomes`. Each has its own type and missing rows.
+        labels: `{column: words}`, for every table, figure and sentence. A file of Stata, SPSS or
+            SAS brings its own, and `""` sets one of those aside.
         **read_options: As for `read_table`.
 
     Raises:
@@ -103,6 +105,7 @@ class Study:
         treatment_type: str = "auto",
         event: Hashable | None = None,
         secondary: Iterable[Hashable] = (),
+        labels: Mapping[Any, str] | None = None,
         **read_options: Any,
     ) -> None:
         _check_keywords(read_options)
@@ -258,6 +261,10 @@ class Study:
     @property
     def rows(self) -> Sample:
         return self.record.rows
+
+    @property
+    def called(self) -> Called:
+        return self.record.called
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("A Study never changes. Make a new one with the options you want.")

@@ -288,8 +288,8 @@ class Design:
         split = int(self.count_left(score, cutoff))
         if not (radius := self.settings.donut):
             return split, split
-        # A row on the rim stays, however the subtraction rounds.
-        radius -= min(16 * np.spacing(abs(cutoff) + radius), radius / 2)
+        # A row on the rim stays, however the subtraction rounds, or a twelfth is written.
+        radius -= min(16 * np.spacing(abs(cutoff) + radius) + _INSET * radius, radius / 2)
         left = np.searchsorted(score, cutoff - radius, "right")
         return min(int(left), split), max(int(np.searchsorted(score, cutoff + radius)), split)
 

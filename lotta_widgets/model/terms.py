@@ -1,4 +1,4 @@
-"""What a fit is of, in the study's own names. It follows from the choices alone."""
+"""What a fit is of, in the study's own words. It follows from the choices alone."""
 
 from typing import NamedTuple
 
@@ -17,11 +17,12 @@ class Terms(NamedTuple):
 
     @classmethod
     def of(cls, study: Study, settings: Settings) -> "Terms":
-        kind, outcome = kind_of(study, settings), str(study.outcome)
+        kind, label = kind_of(study, settings), study.record.label
+        outcome = label(study.outcome)
         if study.event is not None and settings.horizon is not None:
             outcome = f"survival past {outcome} = {settings.horizon:.12g}"
-        treatment = kind.treatment.format(treatment=study.treatment, side=study.treated)
-        return cls(kind, study.score, treatment, outcome)
+        treatment = kind.treatment.format(treatment=label(study.treatment), side=study.treated)
+        return cls(kind, label(study.score), treatment, outcome)
 
 
 def kind_of(study: Study, settings: Settings) -> Kind:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
+from lotta_widgets.data.score.axis import DAYS
 from lotta_widgets.inference.estimators import ROBUST
 from lotta_widgets.model.compliers import RATIO
 from lotta_widgets.model.estimands import EFFECT, Estimand
@@ -64,12 +65,15 @@ def of_compliers(result: Result, *, on_screen: bool = False) -> Answer:
     found, fuzzy = compliers.estimates(result), result.kind.has_first_stage
     rows: list[Sequence[str]] = [("", "Mode", "95% credible interval")]
     spell = digits.in_words if on_screen else digits.in_full
+    traits = {one: trait for trait, (one, _) in compliers.traits(result).items()}
     for one, row in found.items():
-        mode, interval = spell(row)
+        trait = traits.get(one)
+        is_date = trait and result.study.record.facts.variable(trait.column).kind == "date"
+        mode, interval = spell(row, DAYS if is_date else None)
         if one is RATIO and row.unbounded and row.hdi_low > 0:
             least = digits.number(row.hdi_low, row.hdi_low)
             interval = f"at least {least}" if least else "no estimate"
-        rows.append((_heading(result, one), mode, interval))
+        rows.append((_of_trait(result, trait) if trait else _heading(result, one), mode, interval))
     meaning = (
         f"For {result.kind.population}{result.kind.defined}, by {ROBUST.label}. Each line is "
         "estimated by itself, so the first two give the others only roughly."
@@ -103,10 +107,14 @@ def _heading(result: Result, estimand: Estimand) -> str:
         return f"{what}, {estimand.label.lower()}"
     if estimand is EFFECT:
         return f"Effect ({result.design.measure})"
-    if estimand is RATIO:
-        return "Risk ratio" if is_risk else "Ratio, with treatment over without"
-    is_column = estimand.label.removesuffix(" (covariate)") in study.record.columns
-    return f"{'Mean' if is_column else 'Share with'} {estimand.label}"
+    return "Risk ratio" if is_risk else "Ratio, with treatment over without"
+
+
+def _of_trait(result: Result, trait: compliers.Trait) -> str:
+    record = result.study.record
+    if trait.number is None:
+        return f"Mean {record.label(trait.column)}"
+    return f"Share with {record.label(trait.column)}: {record.words(trait.column)[trait.number]}"
 
 
 def _said(verdict: Verdict, on_screen: bool) -> tuple[str, str]:

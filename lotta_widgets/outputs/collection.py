@@ -11,7 +11,7 @@ from lotta_widgets.inference.estimators import Estimator
 from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.terms import Terms
-from lotta_widgets.outputs import display, wording
+from lotta_widgets.outputs import display, stacking, wording
 from lotta_widgets.results import contrasts, digits, summary
 from lotta_widgets.results.analysis import BY_GROUP
 from lotta_widgets.results.checks import across
@@ -96,10 +96,11 @@ def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
         }
         return lead.headline.label + (f", {by.label}" if by else ""), cells
 
+    name = fits.called if isinstance(fits, Outcomes) else str
     # What comes after the effects may scroll out of sight on a narrow page.
     later = [one for one in fits.details if one is INTENTION_TO_TREAT or isinstance(fits, Parts)]
     columns: list[_Column] = [
-        (fits.heading, {label: str(label) for label in labels}),
+        (fits.heading, {label: name(label) for label in labels}),
         (
             "Observations",
             {k: f"{count:,}" if count else "not fitted" for k, count in totals.items()},
@@ -125,18 +126,20 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
         return f"{modes} {_of_parts(fits)}" if isinstance(fits, Parts) else modes
     lead, study = fits.lead, fits.study
     if not fits.pooled and fits.has_few_survivors:
-        return f"These are the few groups of {study.group} that could be fitted by themselves."
+        return (
+            f"These are the few groups of {study.called.group} that could be fitted by themselves."
+        )
     if not fits.pooled:
         return (
-            f"Each {study.group} has its own cutoff and first stage, with 95% credible intervals. "
-            f"No effect is estimated.{wording.unweighted(study)}"
+            f"Each {study.called.group} has its own cutoff and first stage, with 95% credible "
+            f"intervals. No effect is estimated.{wording.unweighted(study)}"
         )
     found = wording.effect(lead, fits.effect(lead.estimator), on_screen=on_screen)
     others = (one for one in lead.others if one.estimator in fits.pooled)
     within = "of" if lead.kind.has_compliers else "in"
     doubted = {one.estimator for one in fits.entries() if one.label == ALL and one.doubt}
     said = [
-        f"For {lead.kind.population} {within} their own {study.group}, {found}.",
+        f"For {lead.kind.population} {within} their own {study.called.group}, {found}.",
         *(
             _also(one, fits.effect(one.estimator), one.estimator in doubted, on_screen)
             for one in others
@@ -150,9 +153,9 @@ def meaning(fits: Collection, *, on_screen: bool = False) -> str:
 
 def subject(study: Study, used: Settings, *, of_effect: bool) -> str:
     """What is estimated in a study's groups, as a heading."""
-    count = f"the {len(study.groups):,} groups of {study.group}"
+    count = f"the {len(study.groups):,} groups of {study.called.group}"
     if not of_effect:
-        return f"Where take-up of {study.treatment} jumps along {study.score}, in {count}"
+        return f"{stacking.where_takeup_jumps(study)}, in {count}"
     return f"{EFFECT.describe(Terms.of(study, used))}, pooled over {count}"
 
 
@@ -181,7 +184,7 @@ def _of_parts(fits: Parts) -> str:
         said += f" The first is of {base.terms.outcome}." * bool(base.study.event)
         return (
             f"{said} Each has all the observations that have it. The joint intervals hold all at "
-            "once: use them to say which outcomes were affected."
+            "once, and so say which outcomes were affected."
         )
     lacking = f" {fits.unlabelled:,} observations lack {name}, and are in none." * bool(
         fits.unlabelled

@@ -11,9 +11,10 @@ from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import formats
 
-# How our table of estimates, our report and a saved fit begin.
+# How our summary, our report, a saved fit and a journal's table begin.
 _OURS = re.compile(
-    rb"(\xef\xbb\xbf)?(group,|label,)?quantity,map,hdi_low,|<!DOCTYPE html>|PK.{28}lotta\.json",
+    rb"(\xef\xbb\xbf)?(group,|label,)?quantity,map,hdi_low,|<!DOCTYPE html>|PK.{28}lotta\.json"
+    rb"|\xef\xbb\xbf,[^\n]*\r\n(Effect|First stage[^,]*|Observations),",
     re.DOTALL,
 )
 # A text of fewer lines holds no study.

@@ -3,20 +3,22 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from lotta_widgets.common.printing import printable
+from lotta_widgets.common.words import counted
 from lotta_widgets.data import Study
-from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
+from lotta_widgets.model.estimands import EFFECT, Estimand
 from lotta_widgets.outputs import palette, wording
-from lotta_widgets.results import checks, digits, scope, sides
-from lotta_widgets.results.checks import CHECKS, Check, across
+from lotta_widgets.results import checks, digits
+from lotta_widgets.results.checks import CHECKS, Check, across, remedies
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
+from lotta_widgets.results.validation.findings import Finding
 
 #: These classes keep MathJax from reading a user's $x$ as a formula.
 VERBATIM = "tex2jax_ignore mathjax_ignore"
@@ -24,15 +26,17 @@ _CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 4px"
 _INTERVAL = re.compile(r"\([^\s<]+ to [^\s<]+\)")
 #: What each check asks.
 TITLES = {name: question.title for name, question in CHECKS.items()} | across.TITLES
-_HEADINGS = ("", "Mode", "95% credible interval", "Median", "Effective draws", "R-hat")
+_HEADINGS = ("", "Mode", "95% credible interval", "SD")
 _TEST_HEADINGS = ("", "Test", "Of", "Estimate [95% interval]", "", "Reading")
-_TEST_LEGEND = (
+TEST_LEGEND = (
     "Density, balance, attrition and placebos give a jump from lower scores to higher, whichever "
     "side is treated; that of the density is in the logarithm of the count. Heaping gives a count "
     "over its neighbours', and a donut the median effect. At a kink, balance and placebos give "
     "the change of slope."
 )
-_REMARKS = wording.earlier_method, wording.choice, wording.meaning, wording.simulation_error
+_HEAPED_AT = re.compile(" at (the cutoff|round values)$")
+_REMARKS = wording.earlier_method, wording.counts, wording.briefly
+_FOLDED = wording.meaning, wording.choice, wording.simulation_error
 
 
 def listed(result: Result) -> list[tuple[str, Result, Estimand]]:
@@ -47,38 +51,11 @@ def listed(result: Result) -> list[tuple[str, Result, Estimand]]:
 
 def estimate_rows(result: Result) -> list[Sequence[str]]:
     """The headings, and then the estimates, rounded."""
-    return [_HEADINGS, *(_estimate_row(*entry) for entry in listed(result))]
-
-
-def intention_rows(result: Result) -> list[Sequence[str]]:
-    """The same for the intention to treat."""
     rows = (
-        _estimate_row(
-            f"{INTENTION_TO_TREAT.label}, {wording.curves_label(fit)}", fit, INTENTION_TO_TREAT
-        )
-        for fit in result.by_estimator.values()
+        (title, *digits.estimate(fit, one), "" if one.on_score else digits.sd(fit.estimate(one)))
+        for title, fit, one in listed(result)
     )
-    return [row[:4] for row in (_HEADINGS, *rows)]
-
-
-def _estimate_row(title: str, fit: Result, estimand: Estimand) -> Sequence[str]:
-    row = fit.estimate(estimand)
-    median = digits.cutoff(fit, row.median) if estimand.on_score else digits.value(row, row.median)
-    ess = f"{row.ess:,.0f}" if math.isfinite(row.ess) else ""
-    return title, *digits.estimate(fit, estimand), median, ess, digits.number(row.r_hat, 0.01)
-
-
-def side_rows(result: Result) -> list[Sequence[str]]:
-    """The headings, and then what the rows on each side of the cutoff are like."""
-    both = sides.describe(result)
-    rows: dict[str, list[Any]] = {
-        "Observations": [f"{side.rows:,}" for side in both],
-        "Clusters": [side.clusters and f"{side.clusters:,}" for side in both],
-        **{f"Mean {name}": [side.means[name] for side in both] for name in both[0].means},
-        f"Fitted {result.terms.outcome} at the cutoff": [side.outcome_at_cutoff for side in both],
-    }
-    filled = ((name, *map(_cell, cells)) for name, cells in rows.items() if cells != [None, None])
-    return [("", "Below the cutoff", "Above it"), *filled]
+    return [_HEADINGS, *rows]
 
 
 def frame_rows(table: pd.DataFrame) -> list[Sequence[str]]:
@@ -103,15 +80,21 @@ def html_estimates(rows: Sequence[Sequence[str]]) -> str:
 
 
 def html_frame(table: pd.DataFrame) -> str:
-    """Any data frame, made narrow: an interval takes one column, and notes go beneath."""
+    rows, notes = narrow(table)
+    return (
+        f'{html_table(rows)}<p class="lotta-notes {VERBATIM}">{"<br>".join(map(escape, notes))}</p>'
+    )
+
+
+def narrow(table: pd.DataFrame) -> tuple[list[Sequence[str]], list[str]]:
+    """Any data frame's rows and notes. An interval takes one column, and notes go beneath."""
     legend, table, notes = table.attrs.get("legend", ""), _with_intervals(table), []
     if "note" in table:
         said = [_cell(note) for note in table["note"]]
         notes = list(dict.fromkeys(filter(None, said)))
         table = table.assign(note=[f"({notes.index(n) + 1})" if n else "" for n in said])
     numbered = [f"({place}) {note}" for place, note in enumerate(notes, 1)]
-    beneath = "<br>".join(map(escape, filter(None, [*numbered, str(legend)])))
-    return f'{html_table(frame_rows(table))}<p class="lotta-notes {VERBATIM}">{beneath}</p>'
+    return frame_rows(table), list(filter(None, [*numbered, str(legend)]))
 
 
 def html_mark(status: str) -> str:
@@ -119,24 +102,34 @@ def html_mark(status: str) -> str:
     return f'<b style="color:{colour}" title="{status}">{mark}</b>'
 
 
-def html_checklist(checklist: Checklist) -> str:
-    """A line for each test, and then how many flags chance would give."""
+def finding_cells(
+    checklist: Checklist, one: Finding, label: Callable[[str], str] = str
+) -> tuple[str, str, str]:
+    """What a test is of, its estimate and its p-value. `label` words a column's name."""
+    name, place = one.variable, ""
+    if one.test == "heaping" and (where := _HEAPED_AT.search(name)):
+        name, place = name[: where.start()], where[0]
+    what = {
+        "placebo": f"{label(name)} at {checklist.axis.format(one.cutoff, checklist.fine)}",
+        "donut": f"radius {one.donut:.4g}",
+    }.get(one.test, label(name) + place)
+    found = "" if math.isnan(one.jump) else digits.number(one.jump, abs(one.jump))
+    found += "×" * bool(found and one.test == "heaping")
+    if math.isfinite(one.low):
+        found = digits.interval(one.low, one.jump, one.high)
+    return what, found, "" if math.isnan(one.p_value) else digits.p_value(one.p_value)
+
+
+def html_checklist(checklist: Checklist, label: Callable[[str], str] = str) -> str:
+    """A line for each test, and how many flags chance would give."""
     cell = f'<td style="{_CELL}">'
     lines = ["".join(f'<th style="{_CELL}">{heading}</th>' for heading in _TEST_HEADINGS)]
-    for one in checklist.findings:
-        what = {
-            "placebo": f"{one.variable} at {checklist.axis.format(one.cutoff, checklist.fine)}",
-            "donut": f"radius {one.donut:g}",
-        }.get(one.test, one.variable)
-        found = "" if math.isnan(one.jump) else digits.number(one.jump, one.jump)
-        found += "×" * bool(found and one.test == "heaping")
-        if math.isfinite(one.low):
-            found = digits.interval(one.low, one.jump, one.high)
-        p = "" if math.isnan(one.p_value) else digits.p_value(one.p_value)
-        words = [one.test.title(), what, *(t.replace(" ", "\u00a0") for t in (found, p)), one.note]
+    for one in checklist.ordered:
+        what, *numbers = finding_cells(checklist, one, label)
+        words = [one.test.title(), what, *(t.replace(" ", "\u00a0") for t in numbers), one.message]
         cells = [f"{html_mark(one.status)}&nbsp;{one.status}", *map(escape, words)]
         lines.append("".join(f"{cell}{text}</td>" for text in cells))
-    return f'{_table(lines)}<p>{checklist.chance}</p><p class="lotta-notes">{_TEST_LEGEND}</p>'
+    return f'<p>{checklist.chance}</p>{_table(lines)}<p class="lotta-notes">{TEST_LEGEND}</p>'
 
 
 def html_checks(checks: Iterable[Check]) -> str:
@@ -166,7 +159,12 @@ def html_notes(study: Study) -> str:
 
 
 class Page(NamedTuple):
-    """What a fit, or several, show of themselves: in a notebook, or printed."""
+    """What a fit, or several, show of themselves: in a notebook, or printed.
+
+    Attributes:
+        folded: More remarks, which only a notebook has room for.
+        lists_all: Whether print has the checks that pass too, and not only their number.
+    """
 
     study: Study
     caution: wording.Caution
@@ -175,40 +173,71 @@ class Page(NamedTuple):
     checks: list[Check]
     footer: str = ""
     heading: str = ""
+    folded: Sequence[str] = ()
+    lists_all: bool = False
 
     @classmethod
     def of(cls, result: Result, checked: Result) -> "Page":
         """`checked` is the result with any second fits, whose warnings must not be hidden."""
-        remarks = [say(result) for say in _REMARKS]
-        found = checks.run(checked) if result.status == "done" else []
-        rows, footer = estimate_rows(result), wording.description(result)
         study, caution = result.study, wording.caution(result)
         subject = wording.subject(study, result.settings, of_effect=result.design.models_outcome)
-        return cls(study, caution, rows, remarks, found, footer, subject * bool(scope.tag(study)))
+        return cls(
+            study,
+            caution,
+            estimate_rows(result),
+            [" ".join(filter(None, (say(result) for say in _REMARKS)))],
+            checks.run(checked) if result.status == "done" else [],
+            wording.description(result),
+            subject,
+            [say(result) for say in _FOLDED],
+        )
 
     def as_html(self) -> str:
+        first, later, count = self._verdicts()
+        passed = html_checks_run(one for one in self.checks if not one.verdict.is_flagged)
+        folded = "".join(f"<p>{escape(remark)}</p>" for remark in self.folded if remark)
         parts = [
             f"<p>{html_mark('fail')} <b>{escape(str(self.caution))}</b></p>" * any(self.caution),
+            html_checks(first) * bool(first),
             f"<p><b>{escape(self.heading)}</b></p>" * bool(self.heading),
             html_table(self.rows),
             html_notes(self.study),
             *(f"<p>{escape(remark)}</p>" for remark in self.remarks if remark),
-            html_checks(self.checks),
+            html_checks(later) * bool(later),
+            f"<details><summary>In words</summary>{folded}</details>" * bool(folded),
+            f"<details><summary>{count}</summary>{passed}</details>" * bool(self.checks),
             f"<p><small>{escape(self.footer)}</small></p>",
         ]
         return f'<div class="lotta-fit {VERBATIM}">{"".join(parts)}</div>'
 
     def as_text(self) -> str:
+        first, later, count = self._verdicts()
+        rest = f"{count} checks() lists them all." * bool(self.checks)
+        if self.lists_all:
+            rest = text_checks(one for one in self.checks if one.status == "ok")
         parts = [
             wrapped(str(self.caution)),
-            wrapped(self.heading),
-            text_table(self.rows),
+            text_checks(first),
+            "\n".join(filter(None, [wrapped(self.heading), text_table(self.rows)])),
             "\n".join(wrapped(f"Note on the data: {note}") for note in self.study.notes),
             *(wrapped(remark) for remark in self.remarks),
-            text_checks(self.checks),
+            "\n".join(filter(None, [text_checks(later), rest])),
             wrapped(self.footer),
         ]
         return printable("\n\n".join(filter(None, parts)))
+
+    def _verdicts(self) -> tuple[list[Check], list[Check], str]:
+        """The flags that lead the page, the other flags, and a count of the rest."""
+        flagged = checks.worst_first(self.checks)
+        passed = counted(sum(one.status == "ok" for one in self.checks), "check")
+        if waiting := sum(remedies.is_awaited(one.verdict) for one in self.checks):
+            passed += (
+                f" passed, and {waiting} more {'needs' if waiting == 1 else 'need'} a second fit."
+            )
+        else:
+            passed += " passed."
+        first = [one for one in flagged if one.leads]
+        return first, [one for one in flagged if not one.leads], passed
 
 
 def wrapped(words: str) -> str:
@@ -230,18 +259,18 @@ def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
     """Join `x_low` and `x_high` to the column `x`, if there is one."""
     for name in table.columns:
         if set(ends := [f"{name}_low", f"{name}_high"]) <= set(table.columns):
-            joined = [
-                _cell(value) + _interval(low, high)
-                for value, low, high in table[[name, *ends]].to_numpy(object)
-            ]
+            joined = [_interval(*cells) for cells in table[[name, *ends]].to_numpy(object)]
             table = table.drop(columns=ends).assign(**{name: joined})
     return table
 
 
-def _interval(low: Any, high: Any) -> str:
+def _interval(value: Any, low: Any, high: Any) -> str:
     if pd.isna(low):
-        return ""
-    return f" [{digits.UNBOUNDED}]" if low == -math.inf else f" [{_cell(low)}, {_cell(high)}]"
+        return _cell(value)
+    if all(isinstance(one, float) and math.isfinite(one) for one in (value, low, high)):
+        return digits.interval(low, value, high)
+    ends = digits.UNBOUNDED if low == -math.inf else f"{_cell(low)}, {_cell(high)}"
+    return f"{_cell(value)} [{ends}]"
 
 
 def _table(rows: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 """The estimates and figures as files for a paper."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -9,35 +9,25 @@ import pandas as pd
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.outputs import collection, wording
-from lotta_widgets.results import digits, scope, summary
+from lotta_widgets.outputs.tables import estimates, formats, latex
+from lotta_widgets.results import scope, summary
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.pooling import ALL, Groups
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 
-_IMAGES = ("png", "svg", "pdf")
-_LATEX = {
-    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "η": r"$\eta$",
-    "\n": " ",
-    "\r": " ",
-}
+IMAGES = ("png", "svg", "pdf")
 
 
-def content(shown: Result | Collection, suffix: str, panel: str = "overview") -> bytes:
-    """The table as `csv` or `tex`, or a panel as `png`, `svg` or `pdf`."""
-    if (kind := suffix.lower().lstrip(".")) in _IMAGES:
+def content(
+    shown: Result | Collection, name: PurePath, panel: str = "overview", **options: Any
+) -> bytes:
+    """What a file of this name is to hold. `options` are those of `Fit.plot`."""
+    if (kind := name.suffix.lower().lstrip(".")) in IMAGES:
         from lotta_widgets.outputs import figures  # matplotlib is slow to import
 
         return figures.image(
-            figures.plot(shown, panel)
+            figures.plot(shown, panel, **options)
             if isinstance(shown, Result)
             else figures.forests(shown, panel),
             kind,
@@ -46,10 +36,13 @@ def content(shown: Result | Collection, suffix: str, panel: str = "overview") ->
         table = _table(shown) if isinstance(shown, Result) else _labelled(shown)
         # Without the mark, Excel garbles accents.
         return table.to_csv(lineterminator="\r\n").encode("utf-8-sig")
-    if kind == "tex":
-        return _latex(shown).encode()
+    if kind == "tex":  # the documents that take this file need not load booktabs
+        return latex.of(estimates.of(shown), name.stem, latex.PLAIN_RULES).encode()
+    if kind in formats.WRITERS:
+        return formats.content(estimates.of(shown), kind)
     raise LottaError(
-        "End the file's name in .csv or .tex for the table, or in .png, .svg or .pdf for a figure."
+        "End the file's name in .csv or .tex, .docx, .html or .md for the table, or in .png, .svg "
+        "or .pdf for a figure."
     )
 
 
@@ -130,49 +123,3 @@ def _labelled(fits: Collection) -> pd.DataFrame:
         one for one in fits.asked if isinstance(one, str) and one.lstrip()[:1] in tuple("=+-@")
     )
     return table.rename(index={one: f"'{one}" for one in risky}, level=0)
-
-
-def _latex(shown: Result | Collection) -> str:
-    if isinstance(shown, Result):
-        kind = "highest-density" if not shown.closed_forms else "credible"
-        rows: list[Sequence[str]] = [
-            (scope.tag(shown.study), "Posterior mode", f"95% {kind} interval")
-        ]
-        rows += [(_title(fit, one), *digits.estimate(fit, one)) for one, fit in shown.shown.items()]
-        rows[2:2] = [
-            (f"The same by {wording.curves_label(one)}", *digits.in_full(one.effect))
-            for one in shown.others
-        ]
-        said = [wording.caution(shown), wording.earlier_method(shown)]
-        said += [
-            *map(wording.no_estimate, shown.by_estimator.values()),
-            f"LoTTA, {wording.description(shown)}.",
-        ]
-    else:
-        rows, said = collection.rows(shown), [collection.caution(shown), collection.meaning(shown)]
-        said += [f"{label}: {words}." for label, words in _scopes(shown).items() if words]
-    lines = [" & ".join([_text(title), *map(_number, cells)]) + r" \\" for title, *cells in rows]
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\begin{{tabular}}{{l{'r' * (len(rows[0]) - 1)}}}",
-        r"\hline",
-        lines[0],
-        r"\hline",
-        *lines[1:],
-        r"\hline",
-        r"\end{tabular}",
-        rf"\caption{{{_text(' '.join(filter(None, map(str, said))))}}}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _text(words: str) -> str:
-    """A line that starts with a bracket or a star would be read as part of the break before it."""
-    return "{}" * words.startswith(("[", "*")) + words.translate(str.maketrans(_LATEX))
-
-
-def _number(cell: str) -> str:
-    """With minus signs, which the hyphens of a date or a word are not."""
-    return re.sub(r"(?<!\w)-|(?<=\de)-", "$-$", cell.translate(str.maketrans(_LATEX)))

@@ -1,14 +1,14 @@
 """The panels in matplotlib, for print."""
 
 import io
-import math
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubplotParams
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from lotta_widgets.common.words import listing
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs import collection, fonts, palette, ticks, wording
+from lotta_widgets.outputs import binned, collection, fonts, legends, palette, ticks, wording
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.panels import OVERVIEW_ROWS, available, forest
 from lotta_widgets.results.panels.marks import FILLED, FULL_HEIGHT, KINDS, Mark
@@ -24,30 +24,46 @@ from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
 
 OVERVIEW = "overview"
-_PANEL_INCHES, _ROW_INCHES, _SHEET_INCHES = (5.0, 3.3), 0.36, 11.0
-_PRINT_DPI, _SCREEN_DPI, _SHEET_DPI = 300, 110, 90
-_POINTS_PER_PIXEL = 0.75
+# One column of a journal, and two. Figures are drawn at the size at which they are printed.
+_COLUMN_INCHES, _PAGE_INCHES, _PANEL_HEIGHT, _FONT_POINTS = 3.4, 7.0, 2.9, 8
+_ROW_INCHES, _SHEET_INCHES = 0.28, 11.0
+_PRINT_DPI, _SCREEN_DPI, _SHEET_DPI = 300, 150, 90
+_POINTS_PER_PIXEL = 0.6
 _MARKERS = {"circle": "o", "cross": "P", "diamond": "D"}
+_ROW_LETTERS = 24
 
 
 class _Figure(Figure):
     """Shows in a notebook even though pyplot, with its global state, never hears of it."""
 
+    @classmethod
+    def laid_out(cls, width: float, height: float) -> Figure:
+        """Its axes start about where the layout will put them, since texts are fitted to those."""
+        start = SubplotParams(left=0.5 / width, right=1 - 0.05 / width, wspace=0.25)
+        return cls((width, height), layout="constrained", subplotpars=start)
+
     def _repr_png_(self) -> bytes:
         return image(self, "png", _SCREEN_DPI)
 
 
-def plot(result: Result, name: str, ax: Any = None) -> Figure:
+def plot(
+    result: Result, name: str, ax: Any = None, bins: Any = None, adjusted: bool = False
+) -> Figure:
     """Draw one panel, or the overview."""
-    offered = available(result)
+    offered, axis, caution = available(result), result.study.axis, wording.caution(result).flag
     if name == OVERVIEW and ax is None:
-        return _overview(result)
+        rows = [[one for one in names if one in offered] for names in OVERVIEW_ROWS]
+        if sum(map(len, rows)) <= 2:
+            rows = [[one for row in rows for one in row]]
+        pictures = [[Picture.of_panel(result, n, bins, adjusted) for n in row] for row in rows]
+        return grid(pictures, axis, caution)
     if name not in offered:
         raise LottaError(
             f"This fit has no panel {name!r}{' for one Axes' * (name == OVERVIEW)}. "
             f"Choose from {listing([*offered, OVERVIEW], 'or')}."
         )
-    return _panel(result, name, ax)
+    binned.check_options(name, bins, adjusted)
+    return draw(Picture.of_panel(result, name, bins, adjusted), axis, ax, caution)
 
 
 def image(figure: Figure, kind: str, dpi: int = _PRINT_DPI) -> bytes:
@@ -57,52 +73,48 @@ def image(figure: Figure, kind: str, dpi: int = _PRINT_DPI) -> bytes:
     return buffer.getvalue()
 
 
-def _overview(result: Result) -> Figure:
-    figure = _Figure((10, 6.2), layout="constrained")
-    for names, part in zip(OVERVIEW_ROWS, figure.subfigures(2, squeeze=False)[:, 0], strict=True):
-        row = [name for name in names if name in available(result)]
-        for name, ax in zip(row, part.subplots(1, len(row), squeeze=False)[0], strict=True):
-            _panel(result, name, ax)
+def grid(rows: Sequence[Sequence[Picture]], axis: ScoreAxis, caution: str = "") -> Figure:
+    """Rows of pictures: one column wide if each row has one, and else two."""
+    heights = [max(map(_height, row)) for row in rows]
+    width = _PAGE_INCHES if max(map(len, rows)) > 1 else _COLUMN_INCHES
+    figure = _Figure.laid_out(width, sum(heights))
+    parts = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
+    for row, part in zip(rows, parts, strict=True):
+        for picture, ax in zip(row, part.subplots(1, len(row), squeeze=False)[0], strict=True):
+            draw(picture, axis, _for_print(ax), caution)
     return figure
-
-
-def _panel(result: Result, name: str, ax: Any) -> Figure:
-    return draw(Picture.of_panel(result, name), result.study.axis, ax, wording.caution(result).flag)
 
 
 def draw(picture: Picture, axis: ScoreAxis, ax: Any = None, caution: str = "") -> Figure:
     """Draw any picture, on `ax` or on a new figure. `caution` goes in its corner."""
     if ax is None:
-        width, height = _PANEL_INCHES
-        height = max(height, 1.2 + _ROW_INCHES * len(picture.rows))
-        ax = _Figure((width, height), layout="constrained").add_subplot()
+        ax = _for_print(_Figure.laid_out(_COLUMN_INCHES, _height(picture)).add_subplot())
     found = picture.plot
     earlier = [ax.axis()[:2], ax.axis()[2:]] if ax.has_data() else [(), ()]
     for mark_name, mark in found.marks.items():
         _add(mark, ax, gid=mark_name, label=mark.label, zorder=1 + KINDS.index(mark.kind) / 4)
-    # A screen keeps its axes still, even if that clips a mark. Print clips only the bars of
-    # bins, since one sparse bin would flatten the rest.
-    drawn = [m for m in found.marks.values() if m.kind not in FULL_HEIGHT and m.role != "error"]
+    # A screen keeps its axes still, even if that clips a mark. Print clips none.
+    drawn = [mark for mark in found.marks.values() if mark.kind not in FULL_HEIGHT]
     ax.set_xlim(_extent(earlier[0], found.x or (), *(mark.x for mark in drawn)))
     ax.set_ylim(_extent(earlier[1], found.y or (), *(mark.y for mark in drawn)))
     if picture.on_score and axis.is_date:
         low, high = ax.get_xlim()
-        places = ticks.score_ticks(axis, low, high, 5)
+        places = ticks.score_ticks(axis, low, high, max(int(legends.letters_across(ax) / 13), 2))
         ax.set_xticks(list(places), list(places.values()))
-    elif picture.on_score:
-        whole = axis.step is not None and float(axis.step).is_integer()
-        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
-    if math.isfinite(found.floor):
-        ax.set_yticks(list(ticks.round_ticks(found.floor, ax.get_ylim()[1], 6)))
-    _add_names(picture, ax)
-    ax.set_title(picture.title, loc="left", fontsize=11, fontweight="bold")
+    else:
+        whole = picture.on_score and axis.step is not None and float(axis.step).is_integer()
+        ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
+    taken = _add_names(picture, ax)
+    ax.set_title(picture.title, size=1.1 * ax.xaxis.label.get_size(), weight="bold")
     ax.spines[["top", "right"]].set_visible(False)
-    if any(mark.label for mark in found.marks.values()):
-        ax.legend(fontsize=8, edgecolor="none", framealpha=0.85)  # rules and bands pass behind
+    top = _extent(earlier[1], *(mark.y for mark in drawn))[1]
+    legends.add(ax, top, floor=found.floor, has_rows=bool(picture.rows), letters_taken=taken)
     if found.note and not found.marks:
-        ax.text(0.5, 0.5, found.note.capitalize(), ha="center", transform=ax.transAxes)
-    if caution:
-        ax.set_title(caution, loc="right", color=palette.STATUS_COLOURS["fail"])
+        note = textwrap.fill(found.note.capitalize(), int(legends.letters_across(ax)))
+        ax.text(0.5, 0.5, note, ha="center", size=ax.xaxis.label.get_size(), transform=ax.transAxes)
+    if caution:  # a line above the title
+        colour, size = palette.STATUS_COLOURS["fail"], ax.xaxis.label.get_size()
+        ax.set_title(f"{caution}\n", loc="right", color=colour, size=size, linespacing=1.8)
     return ax.figure  # type: ignore[no-any-return]
 
 
@@ -110,11 +122,7 @@ def forests(fits: Collection, name: str | None, ax: Any = None) -> Figure:
     """Draw one forest plot of several fits, or all side by side."""
     plots, axis, caution = forest.plots(fits), fits.study.axis, collection.caution(fits).flag
     if name in (None, OVERVIEW) and ax is None:
-        height = max(2.6, 1.2 + _ROW_INCHES * len(next(iter(plots.values())).rows))
-        figure = _Figure((_PANEL_INCHES[0] * len(plots), height), layout="constrained")
-        for place, picture in enumerate(plots.values(), 1):
-            draw(picture, axis, figure.add_subplot(1, len(plots), place), caution)
-        return figure
+        return grid([list(plots.values())], axis, caution)
     if (name := name or next(iter(plots))) not in plots:
         raise LottaError(f"There is no plot {name!r}. Choose from {listing(plots, 'or')}.")
     return draw(plots[name], axis, ax, caution)
@@ -122,12 +130,25 @@ def forests(fits: Collection, name: str | None, ax: Any = None) -> Figure:
 
 def stacked(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> Figure:
     """Pictures that have the same horizontal axis, one above the other."""
-    heights = [1.0 + 0.7 * _ROW_INCHES * (len(one.rows) or 7) for one in pictures]
-    figure = _Figure((1.6 * _PANEL_INCHES[0], sum(heights)), layout="constrained")
-    grid = figure.subplots(len(pictures), squeeze=False, sharex=True, height_ratios=heights)
-    for picture, ax in zip(pictures, grid[:, 0], strict=True):
-        draw(picture, axis, ax, caution)
+    heights = [0.9 + 0.8 * _ROW_INCHES * (len(one.rows) or 7) for one in pictures]
+    figure = _Figure.laid_out(_PAGE_INCHES, sum(heights))
+    axes = figure.subplots(len(pictures), squeeze=False, sharex=True, height_ratios=heights)
+    for picture, ax in zip(pictures, axes[:, 0], strict=True):
+        draw(picture, axis, _for_print(ax), caution)
     return figure
+
+
+def _height(picture: Picture) -> float:
+    return max(2.0, 1.1 + _ROW_INCHES * len(picture.rows)) if picture.rows else _PANEL_HEIGHT
+
+
+def _for_print(ax: Axes) -> Axes:
+    """A user's own axes keep the sizes of their style."""
+    ax.tick_params(labelsize=_FONT_POINTS)
+    for one in ax.xaxis, ax.yaxis:
+        one.label.set_fontsize(_FONT_POINTS)
+        one.get_offset_text().set_fontsize(_FONT_POINTS)
+    return ax
 
 
 def sheet(
@@ -171,15 +192,25 @@ def _verbatim(lettering: fonts.Lettering) -> dict[str, Any]:
     return {"family": lettering.families, "parse_math": False, "usetex": False}
 
 
-def _add_names(picture: Picture, ax: Axes) -> None:
-    """The texts that hold the user's words."""
-    rows = picture.row_ticks
-    lettering = fonts.lettering(picture.x, picture.y, *rows.values())
+def _add_names(picture: Picture, ax: Axes) -> int:
+    """The texts that hold the user's words. Returns the letters of the longest row's name."""
+    lettering = fonts.lettering(picture.x, picture.y, *picture.rows)
     verbatim = _verbatim(lettering)
-    if rows:
-        ax.set_yticks(list(rows), list(map(lettering.drawable, rows.values())), **verbatim)
-    ax.set_xlabel(lettering.drawable(picture.x), **verbatim)
-    ax.set_ylabel(lettering.drawable(picture.y), **verbatim)
+
+    def fitted(words: str, letters: float, most_lines: int) -> str:
+        fill = partial(textwrap.fill, width=max(int(letters), 12), max_lines=most_lines)
+        return "\n".join(
+            fill(one, placeholder="…") for one in lettering.drawable(words).split("\n")
+        )
+
+    names = [fitted(" ".join(name.split()), _ROW_LETTERS, 2) for name in picture.rows]
+    taken = max((len(line) for name in names for line in name.split("\n")), default=0)
+    if names:
+        ax.set_yticks(-np.arange(len(names)), names, **verbatim)
+    across, up = legends.letters_across(ax), legends.letters_up(ax)
+    ax.set_xlabel(fitted(picture.x, across - max(taken - 6, 0), 4), **verbatim)
+    ax.set_ylabel(fitted(picture.y, up, 3), **verbatim)
+    return taken
 
 
 def _extent(*values: Any) -> tuple[float, float]:
@@ -189,16 +220,18 @@ def _extent(*values: Any) -> tuple[float, float]:
 
 def _add(mark: Mark, ax: Axes, **options: Any) -> None:
     style = palette.STYLES[mark.role]
-    options["color"] = style.colour
+    options["color"] = (
+        palette.INKS.get(mark.role, style.colour) if mark.kind not in FILLED else style.colour
+    )
     if mark.kind in FULL_HEIGHT:
         options["transform"] = ax.get_xaxis_transform()
     if mark.kind == "points":
-        ax.plot(mark.x, mark.y, _MARKERS[style.marker], ms=4, mew=0, **options)
+        ax.plot(mark.x, mark.y, _MARKERS[style.marker], ms=3.5, mew=0, **options)
     elif mark.kind in FILLED:
         # One path for all pieces, so that no seam shows between neighbours.
         outline = Path(np.column_stack([mark.x, mark.y])).cleaned(remove_nans=True)
         ax.add_patch(PathPatch(outline, alpha=style.opacity, lw=0, **options))
     else:
         dashes = [length / style.width for length in palette.DASHES[style.dashes]]
-        width = style.width * _POINTS_PER_PIXEL
+        width = max(style.width * _POINTS_PER_PIXEL, 0.3)
         ax.plot(mark.x, mark.y, lw=width, dashes=dashes, solid_capstyle="butt", **options)

@@ -37,7 +37,7 @@ STYLES = {
     "whisker": Style(_BLUE, width=1),
     "interval": Style(_BLUE, width=2.5),
     "take-up alone": Style(_ORANGE, width=1.6),  # orange is a second opinion
-    "other curves": Style(_ORANGE, "dashed", 1.8),
+    "other curves": Style(_ORANGE, "dash_dotted", 1.8),
     "other band": Style(_ORANGE, opacity=0.2),
     "other interval": Style(_ORANGE, width=2.5, marker="diamond"),
     "second": Style(_ORANGE, marker="diamond"),
@@ -49,6 +49,14 @@ STYLES = {
     "guideline": Style(_RED, "dotted", 1.5),
     "miss": Style(_RED, width=3, marker="cross"),
     **{f"pin {n + 1}": Style(hue, [*DASHES][1 + n % 3], 2) for n, hue in enumerate(_PINS)},
+}
+
+#: On white paper, lines and points can be darker, so that they stand out from bands in grey too.
+INKS = {
+    "data": "#30353A",
+    "error": "#8A9096",
+    **dict.fromkeys(["fit", "interval", "whisker"], "#0B5A94"),
+    **dict.fromkeys(["take-up alone", "other curves", "other interval", "second"], "#C77F00"),
 }
 
 #: A check's status. The mark carries the meaning; the colour only repeats it.

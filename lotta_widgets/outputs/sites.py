@@ -25,7 +25,7 @@ def table(register: Register) -> pd.DataFrame:
 
 def rows(register: Register, most: int | None = None) -> list[Sequence[str]]:
     """The headings, and then each site in the map's order, rounded."""
-    group, estimated = str(register.study.group), register.sites.search is not None
+    group, estimated = register.study.called.group, register.sites.search is not None
     headings = (
         group,
         "Observations",
@@ -64,7 +64,13 @@ def page(register: Register, advice: str = "") -> display.Page:
     checks = [one for one in found if one.status != "skipped"]
     listed = rows(register, _MOST_PRINTED)
     return display.Page(
-        register.study, wording.Caution(), listed, remarks, checks, stacking.settings(register)
+        register.study,
+        wording.Caution(),
+        listed,
+        remarks,
+        checks,
+        stacking.settings(register),
+        lists_all=True,
     )
 
 

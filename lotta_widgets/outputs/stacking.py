@@ -20,7 +20,7 @@ def cutoffs(register: Register) -> str:
     if not sites.has_rules:
         return registers.no_rules(study, sites)
     if not (places := sites.by_site.cutoff[sites.likely]).size:
-        return f"Some groups of {study.group} have a rule, but the data cannot tell which."
+        return f"Some groups of {study.called.group} have a rule, but the data cannot tell which."
     verb = "has" if places.size == 1 else "have"
     what = f"probably {verb} a rule" if sites.search else f"{verb} a known cutoff"
     ends = " to ".join(dict.fromkeys(register.place(end) for end in (places.min(), places.max())))
@@ -30,18 +30,24 @@ def cutoffs(register: Register) -> str:
     usual = ", ".join(f"{register.place(values[one])} ({sharing[one]:,})" for one in common)
     mostly = f", mostly {usual}" * bool(values.size > 1 and 2 * sharing[common].sum() > places.size)
     return (
-        f"Of the {len(study.groups):,} groups of {study.group}, {places.size:,} {what}, with "
-        f"treatment {sites.treated} {'a cutoff' if sites.search else 'it'}. "
-        f"The cutoffs lie at {study.score} {ends}{mostly}."
+        f"Of the {len(study.groups):,} groups of {study.called.group}, {places.size:,} {what}, "
+        f"with treatment {sites.treated} {'a cutoff' if sites.search else 'it'}. "
+        f"The cutoffs lie at {study.called.score} {ends}{mostly}."
     )
 
 
 def subject(study: Study, used: Settings) -> str:
     """What a register is asked, as a heading."""
     if study.outcome is None:
-        return f"Where take-up of {study.treatment} jumps along {study.score}, by {study.group}"
+        return f"{where_takeup_jumps(study)}, by {study.called.group}"
     terms = Terms.of(study, used)
-    return f"{EFFECT.describe(terms)}, for {terms.kind.population} of their own {study.group}"
+    return (
+        f"{EFFECT.describe(terms)}, for {terms.kind.population} of their own {study.called.group}"
+    )
+
+
+def where_takeup_jumps(study: Study) -> str:
+    return f"Where take-up of {study.called.treatment} jumps along {study.called.score}"
 
 
 def whose(stacked: Study, *, briefly: bool = False) -> str:
@@ -52,10 +58,10 @@ def whose(stacked: Study, *, briefly: bool = False) -> str:
     count = f"{np.count_nonzero(sites.likely):,} of {len(study.groups):,}"
     if sites.search is None:
         return (
-            f"It averages the groups of {study.group} whose cutoff was given ({count}), each by "
-            "how many such people it has."
+            f"It averages the groups of {study.called.group} whose cutoff was given ({count}), "
+            "each by how many such people it has."
         )
-    said = f"It averages the groups of {study.group} that have a rule (probably {count}), "
+    said = f"It averages the groups of {study.called.group} that have a rule (probably {count}), "
     if briefly:
         return f"{said}with more weight on large jumps."
     return (
@@ -68,10 +74,10 @@ def settings(register: Register, trim: tuple[float, float] | None = None) -> str
     """What was asked, in a line. `trim` is a fit's, which comes on top of the search's."""
     study, sites = register
     if sites.search is None:
-        said = f"known cutoffs by {study.group}"
+        said = f"known cutoffs by {study.called.group}"
     else:
         where = _span(study, sites.search.cutoff)
-        said = f"cutoffs by {study.group}, sought {f'at {where}' if where else 'anywhere'}"
+        said = f"cutoffs by {study.called.group}, sought {f'at {where}' if where else 'anywhere'}"
     lows, highs = zip(
         trim or (-np.inf, np.inf), *[sites.search.trim] if sites.search else [], strict=True
     )
@@ -88,7 +94,8 @@ def methods(stacked: Study) -> str:
     searched = sites.search is not None
     left_out = "own" if inner_clusters(study.record) is None else "cluster's"
     sentences = {
-        f"The sites are the groups of {study.group} ({settings(register, stack.trim)}).": True,
+        f"The sites are the groups of {study.called.group} "
+        f"({settings(register, stack.trim)}).": True,
         "Each site's take-up was modelled as a smooth curve and, with some probability, a steep "
         "rise or a rule, which treats a share of the rest past a cutoff. The priors on the curve, "
         "on having a rule, on its share and on its place were estimated from all sites (empirical "

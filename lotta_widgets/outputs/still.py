@@ -152,7 +152,7 @@ def of_groups(groups: Groups, *, drawn: bool) -> list[Block]:
     title = collection.subject(study, groups.lead.settings, of_effect=bool(groups.pooled))
     meaning = f"{caution} {collection.meaning(groups, on_screen=True)}".strip()
     forests = Drawing(
-        f"The estimates of every {study.group}",
+        f"The estimates of every {study.called.group}",
         [one.draws for one in groups.results.values()],
         lambda: [list(forest.plots(groups).values())],
         study.axis,
@@ -170,7 +170,7 @@ def of_groups(groups: Groups, *, drawn: bool) -> list[Block]:
 def of_register(register: Register) -> list[Block]:
     words, study = stacking.cutoffs(register), register.study
     drawing = Drawing(
-        f"The cutoff of every {study.group}",
+        f"The cutoff of every {study.called.group}",
         [register.sites],
         lambda: [[sites.of_all(register)]],
         study.axis,

@@ -14,15 +14,10 @@ from lotta_widgets.model.registers import is_as_stacked
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.terms import Terms
 from lotta_widgets.outputs import stacking
-from lotta_widgets.results import digits, scope
+from lotta_widgets.results import digits, population, scope
 from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
-
-CITATION = (
-    "Kowalska, van de Wiel and van der Pas. Bayesian regression discontinuity design with "
-    "unknown cutoff. arXiv:2406.11585."
-)
 
 # An interval of the first stage that starts this near η was held up by it.
 _NEAR_ETA = 0.05
@@ -55,14 +50,16 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
     study, cutoff = result.study, digits.cutoff(result)
     if not result.design.models_outcome:
         return (
-            f"Where {study.score} is {cutoff}, the share with {study.treatment} jumps by "
-            f"{_with_interval(result.first_stage, on_screen)}: the first stage (compliance). This "
-            "model leaves the outcome out, so it estimates no effect."
+            f"Where {study.called.score} is {cutoff}, the share with {study.called.treatment} "
+            f"jumps by {_with_interval(result.first_stage, on_screen)}: the first stage "
+            "(compliance). This model leaves the outcome out, so it estimates no effect."
             f"{unweighted(study, on_screen=on_screen)}{pooling(study, on_screen=on_screen)}"
         )
     stack = study.record.stack
     where = (
-        f"that of their own {stack.source.facts.group}" if stack else f"{study.score} of {cutoff}"
+        f"that of their own {stack.source.called.group}"
+        if stack
+        else f"{study.called.score} of {cutoff}"
     )
     who = f"For {result.kind.population} ({where}){result.kind.defined}"
     said = [f"{who}, {effect(result, result.effect, on_screen=on_screen, why=_why(result))}."]
@@ -73,6 +70,35 @@ def meaning(result: Result, *, on_screen: bool = False) -> str:
     elif not no_estimate(result):
         said += ["It is not the effect in the whole population.", *map(no_estimate, result.others)]
     return " ".join(filter(None, said)) + pooling(study, on_screen=on_screen)
+
+
+def briefly(result: Result) -> str:
+    """What a printed table of estimates leaves unsaid."""
+    study = result.study
+    if not result.design.models_outcome:
+        said = "This model leaves the outcome out, so it estimates no effect."
+        return said + unweighted(study) + pooling(study)
+    lacking = list(filter(None, map(no_estimate, result.by_estimator.values())))
+    each = lacking or [f"The effect is a {result.design.measure}."]
+    if study.record.stack and not lacking:
+        each.append(stacking.whose(study, briefly=True))
+    if result.parametric and result.robust and not lacking:
+        each.append(
+            "If the two estimates differ, or you have thousands of observations, report the "
+            "flexible one."
+        )
+    elif result.refusals or (result.parametric and result.robust):
+        each.append(choice(result))
+    return " ".join(each) + pooling(study) * (not study.record.where)
+
+
+def counts(result: Result) -> str:
+    """The observations that were used, by side, and what became of the others."""
+    below, above = (side.size for side in population.sides(result))
+    used, colon, lost = rows_used(
+        result.study, result.design.n_rows, result.rows_in_donut
+    ).partition(":")
+    return f"{used} ({below:,} below the cutoff, {above:,} above){colon}{lost}."
 
 
 def effect(result: Result, row: Estimate, *, on_screen: bool = False, why: str = "") -> str:
@@ -122,7 +148,9 @@ def unweighted(study: Study, *, on_screen: bool = False) -> str:
     if study.weights is None:
         return ""
     check = "the check of the first stage" if on_screen else "the check first_stage"
-    return f" It does not use the weights in {study.weights}; {check} gives the weighted jump."
+    return (
+        f" It does not use the weights in {study.called.weights}; {check} gives the weighted jump."
+    )
 
 
 def earlier_method(result: Result) -> str:
@@ -154,8 +182,8 @@ def pooling(study: Study, *, on_screen: bool = False) -> str:
         return ""
     way = "fitting them one by one" if on_screen else "fit_groups"
     return (
-        f" This fit pools the {len(study.groups):,} groups of {study.group}, as if they shared one "
-        f"cutoff; {way} gives each its own."
+        f" This fit pools the {len(study.groups):,} groups of {study.called.group}, as if they "
+        f"shared one cutoff; {way} gives each its own."
     )
 
 
@@ -198,6 +226,13 @@ def span(axis: ScoreAxis, ends: tuple[object, object]) -> str:
     """A pair of scores, as a setting holds them."""
     low, high = (axis.to_number(end, "score") for end in ends)
     return " to ".join(axis.format(end, (high - low) / 100) for end in (low, high))
+
+
+def trim(result: Result) -> str:
+    """A sentence, if there is one."""
+    if (ends := result.settings.trim) is None:
+        return ""
+    return f"Only {result.terms.score} from {span(result.study.axis, ends)} is used."
 
 
 def prior(axis: ScoreAxis, cutoff: object) -> str:
@@ -260,7 +295,7 @@ def simulation_error(result: Result, *, on_screen: bool = False) -> str:
 def subject(study: Study, used: Settings, *, of_effect: bool) -> str:
     """What is estimated, as a heading."""
     if not of_effect:
-        what = f"Where take-up of {study.treatment} jumps along {study.score}"
+        what = stacking.where_takeup_jumps(study)
     else:
         terms = Terms.of(study, used)
         what = f"{EFFECT.describe(terms)}, for {terms.kind.population}"
@@ -276,7 +311,7 @@ def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
     lacking = total - complete - record.unstacked
     lost = {
         UNSTACKED: record.unstacked,
-        f"lack {' or '.join(record.lacking)} ({lacking / total:.0%})": lacking,
+        f"lack {' or '.join(map(record.label, record.lacking))} ({lacking / total:.0%})": lacking,
         "are trimmed": complete - n_rows,
         "lie in the donut": in_donut,
     }
@@ -308,9 +343,9 @@ def description(result: Result) -> str:
     study, used = result.study, settings(result)
     if result.design.models_outcome:
         columns = {
-            "clustered by": study.cluster,
-            "weighted by": study.weights,
-            "adjusted for": ", ".join(study.adjust),
+            "clustered by": study.called.cluster,
+            "weighted by": study.called.weights,
+            "adjusted for": study.called.adjustment,
         }
         used += "".join(f"; {how} {names}" for how, names in columns.items() if names)
     hole = f", {result.rows_in_donut:,} of them in the donut" * bool(result.rows_in_donut)

@@ -92,6 +92,10 @@ class Collection:
         """Over the labels, in a table."""
         return self.noun.title()
 
+    def called(self, label: Any) -> str:
+        """A label for readers, where no heading says what it is."""
+        return str(label)
+
     @property
     def lead(self) -> Result:
         """The fit whose headline and estimator the whole follows."""

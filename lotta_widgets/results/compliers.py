@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from lotta_widgets.common.arrays import Floats
+from lotta_widgets.data import Study
+from lotta_widgets.data.record import Record
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.draws import Draws, Jumps, Mixing
 from lotta_widgets.inference.flexible import ratios
@@ -21,7 +25,7 @@ from lotta_widgets.results.summary import Estimate
 ARMS = UNTREATED, TREATED
 _OWN_NAMES = {one.name for one in (*ARMS, EFFECT, RATIO)}
 # More columns than this in `adjust` are controls, and no description of anyone.
-_MOST_ADJUSTED, _MOST_CATEGORIES = 20, 30
+_MOST_ADJUSTED, MOST_CATEGORIES = 20, 30
 _TIMES = 10
 
 
@@ -42,6 +46,13 @@ def refusal(result: Result) -> str:
     )
 
 
+class Trait(NamedTuple):
+    """A covariate's mean or, with a `number`, the share of the category that has that code."""
+
+    column: str
+    number: float | None = None
+
+
 def estimates(result: Result, prob: float = 0.95) -> dict[Estimand, Estimate]:
     """By flexible curves, over the fit's draws of the cutoff.
 
@@ -51,18 +62,34 @@ def estimates(result: Result, prob: float = 0.95) -> dict[Estimand, Estimate]:
     if why := refusal(result):
         raise LottaError(why)
     assert result.robust is not None
-    found, draws = {}, result.robust.draws
-    for one, (a, b) in _jumps(result).items():
-        ends = one.bounds(result.design)
-        diagnose = draws.mixing_of if draws.rests_on else Mixing.of_independent
-        found[one] = summary.ratio(a, b, ends, diagnose((a / b).clip(*ends)), prob)
-        if one is RATIO and not result.robust.estimate(EFFECT, prob).unbounded:
-            means = np.array([a, b]) * np.sign(np.median(draws.first_stage))
-            if np.mean(means[1] <= 0) >= (1 - prob) / 2:
-                found[one] = _open_ended(found[one], means, prob)
-        if one is TREATED:
-            found[EFFECT] = result.robust.estimate(EFFECT, prob)
-    return found
+    found = {one: estimate(result, one, prob) for one in ARMS}
+    found[EFFECT] = result.robust.estimate(EFFECT, prob)
+    if RATIO.applies(result.design):
+        found[RATIO] = estimate(result, RATIO, prob)
+        means = _jumps(result, RATIO) * np.sign(np.median(result.robust.draws.first_stage))
+        if not found[EFFECT].unbounded and np.mean(means[1] <= 0) >= (1 - prob) / 2:
+            found[RATIO] = _open_ended(found[RATIO], means, prob)
+    return found | dict(traits(result, prob).values())
+
+
+def estimate(result: Result, estimand: Estimand, prob: float = 0.95) -> Estimate:
+    """Of an arm, in a fit that has compliers."""
+    return _summarised(result, estimand, _jumps(result, estimand), prob)
+
+
+def traits(result: Result, prob: float = 0.95) -> dict[Trait, tuple[Estimand, Estimate]]:
+    """Likewise of each covariate that enough rows have."""
+    return {
+        trait: (one, _summarised(result, one, jumps, prob))
+        for trait, (one, jumps) in _of_traits(result).items()
+    }
+
+
+def _summarised(result: Result, estimand: Estimand, jumps: Floats, prob: float) -> Estimate:
+    assert result.robust is not None
+    (a, b), ends, draws = jumps, estimand.bounds(result.design), result.robust.draws
+    diagnose = draws.mixing_of if draws.rests_on else Mixing.of_independent
+    return summary.ratio(a, b, ends, diagnose((a / b).clip(*ends)), prob)
 
 
 def _open_ended(row: Estimate, means: Floats, prob: float) -> Estimate:
@@ -99,7 +126,7 @@ def survival(result: Result) -> tuple[Floats, dict[Estimand, Floats]]:
     for arm in ARMS:
         drawn = (at_cutoff(result, arm, one).draws for one in later)
         rows = [summary.ratio(a, b, (0, 1), Mixing(), 0.95) for a, b in drawn]
-        rows[own] = estimates(result)[arm]
+        rows[own] = estimate(result, arm)
         ends = np.array([(row.hdi_low, row.map, row.hdi_high) for row in rows]).T
         # Each time is estimated by itself, but survival cannot rise.
         ends[:, own:] = np.minimum.accumulate(ends[:, own:], axis=1)
@@ -111,32 +138,53 @@ def survival(result: Result) -> tuple[Floats, dict[Estimand, Floats]]:
 
 
 @once_per_fit
-def _jumps(result: Result) -> dict[Estimand, Floats]:
-    design, cutoffs = result.design, result.sampled
-    own = (one for one in (*ARMS, RATIO) if one.applies(design))
-    found = {one: ratios.jumps(design, cutoffs, one).draws for one in own}
-    for name, values in _covariates(result):
+def _jumps(result: Result, estimand: Estimand) -> Floats:
+    return ratios.jumps(result.design, result.sampled, estimand).draws
+
+
+@once_per_fit
+def _of_traits(result: Result) -> dict[Trait, tuple[Estimand, Floats]]:
+    design, found = result.design, {}
+    for trait, name in _covariates(result):
+        values = result.study.record.columns[trait.column][design.rows.place]
         present = np.isfinite(values)
+        values = (
+            values[present] if trait.number is None else 1.0 * (values[present] == trait.number)
+        )
         rows = replace(design.rows.where(present), adjust=None, site=None)
         with suppress(LottaError):  # too few rows have it
-            if present.any() and np.ptp(values[present]) > 0:
-                one = compliers.mean_of(name, values[present], result.steady_cutoff)
-                found[one] = ratios.jumps(replace(design, rows=rows), cutoffs, one).draws
+            if values.size and np.ptp(values) > 0:
+                one = compliers.mean_of(name, values, result.steady_cutoff)
+                found[trait] = (
+                    one,
+                    ratios.jumps(replace(design, rows=rows), result.sampled, one).draws,
+                )
     return found
 
 
-def _covariates(result: Result) -> Iterator[tuple[str, Floats]]:
-    """Each with its values in the fit's rows. Words come as the share of each, or of one of two."""
-    study, facts = result.study, result.study.record.facts
+def described(study: Study) -> list[str]:
+    """The covariates that say who someone is."""
+    record = study.record
     adjusted = study.adjust if len(study.adjust) <= _MOST_ADJUSTED else ()
-    for name in dict.fromkeys([*study.covariates, *adjusted]):
-        values = study.record.columns[name][result.design.rows.place]
-        words = study.record.words(name)
-        if name not in facts.nominal and words.get(1, True) is True and len(words) in (0, 2):
-            yield name + " (covariate)" * (name in _OWN_NAMES), values
-        elif len(words) <= _MOST_CATEGORIES or name in study.covariates:
-            for number in list(words)[len(words) == 2 :][:_MOST_CATEGORIES]:
-                yield (
-                    f"{name}: {words[number]}",
-                    np.where(np.isnan(values), np.nan, values == number),
-                )
+    few = (name for name in adjusted if len(categories(record, name)) <= MOST_CATEGORIES)
+    return list(dict.fromkeys([*study.covariates, *few]))
+
+
+def categories(record: Record, name: str) -> dict[float, Label]:
+    """By their codes. Empty for an amount, and for a plain yes or no."""
+    words = record.words(name)
+    if name in record.facts.nominal:
+        return words
+    is_plain = words.get(1, True) is True and len(words) in (0, 2)
+    return {} if is_plain or record.facts.variable(name).kind == "date" else words
+
+
+def _covariates(result: Result) -> Iterator[tuple[Trait, str]]:
+    """Each with its name. Words come as the share of each, or of one of two."""
+    record = result.study.record
+    for name in described(result.study):
+        words = categories(record, name)
+        if not words and name not in record.facts.nominal:
+            yield Trait(name), name + " (covariate)" * (name in _OWN_NAMES)
+        for number in list(words)[len(words) == 2 :][:MOST_CATEGORIES]:
+            yield Trait(name, number), f"{name}: {words[number]}"

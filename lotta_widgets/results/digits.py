@@ -19,6 +19,8 @@ _UNFINISHED_DRAWS = 2500
 _NEGLIGIBLE = 0.001
 # A mode keeps a lone digit only if the interval is at least this many steps of it long.
 _LEAST_STEPS = 30
+# Only an interval this long is given in whole numbers.
+_WHOLE_FROM = 100
 _SPARE, _MOST_DRAWS = 1.4, 50_000
 #: Stands in for an interval that has no ends, or is the outcome's whole range.
 UNBOUNDED = "unbounded"
@@ -49,20 +51,24 @@ def ends(low: float, high: float, precision: float | None = None) -> tuple[str, 
 
 
 def precision_of(row: Estimate, axis: ScoreAxis | None = None) -> float:
-    """What gets two digits. Where the interval is no guide, what leaves the estimate one."""
+    """What gets two digits. Where the interval is no guide, what leaves the estimate one or two."""
     if row.unbounded:
-        return 10 * abs(row.map)
+        return abs(row.map) * (1 if row.hdi_low > 0 else 10)
     if axis is None:
         return _precision(row.hdi_low, row.map, row.hdi_high)
     return _apart(row.hdi_low, row.map, row.hdi_high, row.hdi_high - row.hdi_low, axis.format)
 
 
 def _precision(low: float, middle: float, high: float) -> float:
-    """The interval's length, or a tenth of it where that would leave one coarse digit."""
+    """The interval's length, or less where that would leave one coarse digit, or no decimal."""
     if not 0 < (width := high - low) < math.inf:
         return width
     coarse = abs(middle) < 9.5 * _step(width) and width < _LEAST_STEPS * _step(width)
-    return _apart(low, middle, high, width / 10 if coarse else width, number)
+    precision = width / 10 if coarse else width
+    # Nobody writes 14 for 13.6. One far end, as a ratio has, does not coarsen the rest.
+    if 2 * min(middle - low, high - middle) < _WHOLE_FROM and max(-low, high) < 10 * _WHOLE_FROM:
+        precision = min(precision, 1.0)
+    return _apart(low, middle, high, precision, number)
 
 
 def _apart(
@@ -89,8 +95,17 @@ def _three(low: float, middle: float, high: float) -> tuple[str, str, str]:
     return as_end.get(own := number(middle, precision), own), *shown
 
 
-def printed(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str, str]:
-    """The mode and the interval's ends. A cutoff comes with its `axis`."""
+def fixed(value: float, decimals: int) -> str:
+    """With as many decimals as the user asked for."""
+    return f"{round(value, decimals) + 0.0:.{decimals}f}" if math.isfinite(value) else ""
+
+
+def printed(
+    row: Estimate, axis: ScoreAxis | None = None, decimals: int | None = None
+) -> tuple[str, str, str]:
+    """The mode and the interval's ends. A cutoff has its `axis`, whose dates and steps stay."""
+    if decimals is not None and not (axis and (axis.is_date or axis.step)):
+        return fixed(row.map, decimals), fixed(row.hdi_low, decimals), fixed(row.hdi_high, decimals)
     if axis is None and not row.unbounded:
         return _three(row.hdi_low, row.map, row.hdi_high)
     spell, precision = axis.format if axis else number, precision_of(row, axis)
@@ -100,6 +115,11 @@ def printed(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str, str
 def value(row: Estimate, place: float) -> str:
     """Any value of a quantity, to the digits of its mode."""
     return number(place, precision_of(row))
+
+
+def sd(row: Estimate) -> str:
+    """To the digits of the mode, and to two of its own."""
+    return number(row.sd, min(precision_of(row), row.sd))
 
 
 def cutoff(result: Result, place: float | None = None) -> str:
@@ -123,9 +143,11 @@ def bracketed(row: Estimate, axis: ScoreAxis | None = None, *, on_screen: bool) 
     return "{} ({})".format(*in_words(row, axis)) if on_screen else " ".join(in_full(row, axis))
 
 
-def in_full(row: Estimate, axis: ScoreAxis | None = None) -> tuple[str, str]:
+def in_full(
+    row: Estimate, axis: ScoreAxis | None = None, decimals: int | None = None
+) -> tuple[str, str]:
     """The mode, and the interval in brackets."""
-    mode, low, high = printed(row, axis)
+    mode, low, high = printed(row, axis, decimals)
     return mode, f"[{UNBOUNDED}]" if row.unbounded else f"[{low}, {high}]"
 
 
@@ -162,6 +184,11 @@ def draws_for_last_digit(result: Result) -> int | None:
     factor = (_ERRORS_PER_UNIT * simulation_error(row) / step) ** 3
     needed = 1000 * math.ceil(_SPARE * factor * result.draws.count / settings.chains / 1000)
     return needed if factor > 1 and needed <= _MOST_DRAWS else None
+
+
+def exact_p_value(p: float) -> str:
+    """For one so small that its size is the point."""
+    return f"p = {p:.0e}" if p > 1e-99 else "p < 1e-99"
 
 
 def p_value(p: float) -> str:

@@ -14,6 +14,7 @@ from lotta_widgets.data.parts import Bins, Part, Subgroup
 from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
 from lotta_widgets.model.estimands import CUTOFF, EFFECT, Estimand
+from lotta_widgets.results import scope
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.joint import Joint
 from lotta_widgets.results.result import Result
@@ -56,7 +57,12 @@ class Subgroups(Parts):
 
     @property
     def heading(self) -> str:
-        return self.split.column
+        return self.study.record.label(self.split.column)
+
+    def called(self, label: Any) -> str:
+        part = self.parts[label]
+        is_bin = isinstance(part, Subgroup) and part.edges
+        return f"{self.heading} {label}" if is_bin else scope.value(self.heading, label)
 
     def find(self, wanted: Any) -> Any:
         """A label that stands for a code answers to that too."""
@@ -88,6 +94,9 @@ class Outcomes(Parts):
     """The value behind `Fit.outcomes`."""
 
     noun = "outcome"
+
+    def called(self, label: Any) -> str:
+        return self.study.record.title(label)
 
     def jointly(self, prob: float = 0.95) -> dict[Any, Estimate]:
         """The effects, with intervals that all hold at once with this probability."""

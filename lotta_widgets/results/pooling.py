@@ -14,7 +14,7 @@ from lotta_widgets.inference.draws import Mixing
 from lotta_widgets.inference.estimators import Estimator
 from lotta_widgets.inference.flexible import ratios
 from lotta_widgets.model.estimands import CUTOFF, EFFECT, Estimand
-from lotta_widgets.results import summary
+from lotta_widgets.results import scope, summary
 from lotta_widgets.results.collection import Collection, Entry
 from lotta_widgets.results.matrices import power
 from lotta_widgets.results.result import Result
@@ -51,7 +51,10 @@ class Groups(Collection):
 
     @property
     def heading(self) -> str:
-        return str(self.study.group)
+        return self.study.called.group
+
+    def called(self, label: Any) -> str:
+        return scope.value(self.heading, label)
 
     @property
     def details(self) -> list[Estimand]:

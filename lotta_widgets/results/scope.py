@@ -1,20 +1,29 @@
 """Which of a study's groups or subgroups a fit is of. Both spellings are empty if it has none."""
 
+from typing import Any
+
 from lotta_widgets.data import Study
 
 
 def tag(study: Study) -> str:
     """Short enough for a title."""
     if conditions := study.record.conditions:
-        return ", ".join(f"{column}: {label}" for column, label in conditions)
-    return "" if study.group is None else f"{study.group}: all as one"
+        return ", ".join(f"{study.record.label(column)}: {label}" for column, label in conditions)
+    return "" if study.group is None else f"{study.called.group}: all as one"
+
+
+def value(column: str, label: Any) -> str:
+    """A word speaks for itself. A number or a truth value needs its column."""
+    if isinstance(label, str):
+        return label
+    return f"{column}: {('no', 'yes')[label] if isinstance(label, bool) else label}"
 
 
 def clause(study: Study) -> str:
     """It starts with our own words, so no spreadsheet takes a name for a formula."""
     if where := study.record.where:
         return f"only where {where}"
-    return "" if study.group is None else f"with all groups of {study.group} as one"
+    return "" if study.group is None else f"with all groups of {study.called.group} as one"
 
 
 def appended(words: str, study: Study) -> str:

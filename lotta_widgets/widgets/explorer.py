@@ -135,9 +135,9 @@ class Explorer(LiveFit, ipywidgets.VBox):  # type: ignore[misc]
         assert shown is not None
         with destination.writing(path, shown.study) as file:
             if isinstance(shown, Fit):
-                file.write(shown._report({}, found.varied, split).encode())
+                file.write(shown._report(Path(path).suffix, {}, found.varied, split))
             else:
-                file.write(shown._report({}, beside).encode())
+                file.write(shown._report(Path(path).suffix, {}, beside))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole analysis, once it has finished, with each group's pins and sweeps.

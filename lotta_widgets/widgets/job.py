@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from html import escape
+from pathlib import PurePath
 from threading import Event
 from typing import Any
 
@@ -80,16 +81,18 @@ class JobView(View):
 
     def _download(self, name: str, shown: Fit | Fits, *for_report: Any) -> None:
         """The name's ending says what to write."""
+        file = PurePath(name)
         writers: dict[str, Callable[[], bytes]] = {
-            "html": lambda: shown._report(*for_report).encode(),
-            "py": lambda: shown.code().encode(),
+            **dict.fromkeys((".html", ".docx"), partial(shown._report, file.suffix, *for_report)),
+            ".py": lambda: shown.code().encode(),
         }
-        kind = name.rpartition(".")[2]
-        if kind == "lotta":
+        if file.suffix == ".lotta":
             if (saved := self.live._store.findings()) is None:
                 raise LottaError("Wait for all the fits to finish first.")
-            writers[kind] = partial(container.content, saved)
-        content = writers.get(kind, lambda: exports.content(shown._extended, kind))
+            writers[".lotta"] = partial(container.content, saved)
+        self._offer(name, writers.get(file.suffix, lambda: exports.content(shown._extended, file)))
+
+    def _offer(self, name: str, content: Callable[[], bytes]) -> None:
         self._run(f"Writing {name}…", lambda _: [content()], partial(self._saver.offer, name))
 
     def _halt(self, message: str) -> None:

@@ -28,6 +28,11 @@ _LEGEND = (
     "Local linear rows are rdrobust's bias-corrected estimates with its robust intervals, at its "
     "default bandwidth and triangular kernel."
 )
+_LOCAL = "Local linear"
+_LOCAL_METHOD = (
+    "Local linear regression by rdrobust, with its default bandwidth and a triangular kernel: "
+    "bias-corrected estimates, with robust 95% confidence intervals."
+)
 _OWN_BANDWIDTH = (
     " Their intention to treat has its own bandwidth, so it is not effect times first stage."
 )
@@ -90,6 +95,7 @@ def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
         table.attrs["legend"] = _LEGEND + _OWN_BANDWIDTH * fit._result.kind.has_first_stage
         table.attrs["legend"] += _TWO_CONSTANTS * _has_other_cutoffs(fit._result.design)
         table.attrs["legend"] += _CENSORED * (fit._result.design.times is not None)
+        table.attrs["methods"] = {_LOCAL: _LOCAL_METHOD}  # for a journal's table
         yield table
 
 
@@ -146,9 +152,7 @@ def _estimators(fit: Fit, cancel: Event) -> dict[str, Callable[[], Row]]:
     if _has_other_cutoffs(design):
         places["two-constants cutoff"] = (lambda: plug_in.two_constants(design), _PLUG_IN)
         places["treatment model's cutoff"] = (treatment_mode, _PLUG_IN)
-    return estimators | {
-        f"Local linear at the {n}": partial(local_at, *at) for n, at in places.items()
-    }
+    return estimators | {f"{_LOCAL} at the {n}": partial(local_at, *at) for n, at in places.items()}
 
 
 def _has_other_cutoffs(design: Design) -> bool:

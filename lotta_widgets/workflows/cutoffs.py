@@ -84,7 +84,9 @@ class Cutoffs:
         if group is None:
             return figures.draw(pictures.of_all(self._register), self.study.axis, ax)
         label = groups.find(self.study.groups, group)
-        picture = pictures.of_one(self._register, label).stamped(f"{self.study.group}: {label}")
+        picture = pictures.of_one(self._register, label).stamped(
+            f"{self.study.called.group}: {label}"
+        )
         return figures.draw(picture, self.study.axis, ax)
 
     def code(self) -> str:

@@ -47,7 +47,7 @@ def examine(mystery: Mystery) -> Diagnosis:
         Sign(name, display.TITLES[name], one.is_flagged, Phrase.of(one.finding).on_screen)
         for name, one in ((check.name, check.verdict) for check in checks.run(found))
     ] + [
-        Sign(one.test, f"{one.test.title()} of {one.variable}", one.status == "warn", one.note)
+        Sign(one.test, f"{one.test.title()} of {one.variable}", one.status == "warn", one.message)
         for one in checklist.run(found).findings
     ]
     flagged = [one for one in signs if one.flagged]

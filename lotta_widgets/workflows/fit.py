@@ -25,6 +25,7 @@ from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.outputs import (
     answers,
+    binned,
     code,
     collection,
     destination,
@@ -258,14 +259,25 @@ class Fit:
         """
         return printable_table(checks.table(checks.run(self._extend())))
 
-    def plot(self, name: str, ax: "Axes | None" = None) -> "Figure":
+    def plot(
+        self,
+        name: str,
+        ax: "Axes | None" = None,
+        *,
+        bins: int | tuple[int, int] | None = None,
+        adjusted: bool = False,
+    ) -> "Figure":
         """Draw a panel with matplotlib, on `ax` or on a new figure, and return the figure.
+
+        A new figure is as wide as a journal's column, and the overview as its page.
 
         Args:
             name: `"takeup"`, `"outcome"`, `"score"`, `"cutoff"`, `"compliance"`, `"effect"`,
                 `"effect_by_cutoff"`, the compliers' `"survival"` if times are censored, or
                 `"overview"` for the explorer's first screen.
             ax: Where to draw.
+            bins: How many bins each side of the cutoff has, or a pair for below and above.
+            adjusted: Whether to show the outcome net of the covariates that the fit adjusts for.
 
         Examples:
             >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
@@ -273,7 +285,25 @@ class Fit:
         """
         from lotta_widgets.outputs import figures  # matplotlib is slow to import
 
-        return figures.plot(self._result, name, ax)
+        return figures.plot(self._result, name, ax, bins, adjusted)
+
+    def bins(
+        self, name: str, bins: int | tuple[int, int] | None = None, *, adjusted: bool = False
+    ) -> pd.DataFrame:
+        """The points that `plot` draws for `"takeup"` or `"outcome"`, with the same options.
+
+        Returns:
+            A row per bin: its `side`, its `low`, `high` and mean `score`, its `rows`, and their
+            weighted `mean` with its standard `error`, which allows for clusters. A bin of fewer
+            than five observations is joined to its neighbour.
+
+        Examples:
+            >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
+            >>> fit.bins("takeup", 2)["side"].tolist()
+            ['below', 'below', 'above', 'above']
+        """
+        table = binned.table(self._result, name, bins, adjusted)
+        return marked(table, wording.caution(self._result))
 
     def code(self) -> str:
         """Python that repeats this fit, from the study's file or else a frame called `data`.
@@ -287,7 +317,9 @@ class Fit:
         return printable_code(code.script(self._result))
 
     def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
-        """Write the estimates to `.csv` or `.tex`, or a panel to `.png`, `.svg` or `.pdf`.
+        """Write the summary to `.csv`, or a panel to `.png`, `.svg` or `.pdf`.
+
+        To `.tex`, `.docx`, `.html` or `.md` it writes what `table` gives.
 
         Examples:
             >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
@@ -296,15 +328,16 @@ class Fit:
         """
         self._require_finished("exported")
         with destination.writing(path, self.study) as file:
-            file.write(exports.content(self._result, Path(path).suffix, panel))
+            file.write(exports.content(self._result, Path(path), panel))
 
     def report(
         self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
     ) -> None:
-        """Write one offline HTML file with the figures, estimates, checks, validation and methods.
+        """Write a report for a reader: who was studied, the results, tests, limits and methods.
 
         Args:
-            path: Where to write it. It holds no rows of the data.
+            path: A `.docx` file for Word, or else one offline HTML page, which also has notes for
+                the author. Neither holds rows of the data.
             tables: More tables by title, such as those of `sweep` and `compare`.
 
         Examples:
@@ -312,7 +345,7 @@ class Fit:
             >>> fit.report("report.html")
         """
         with destination.writing(path, self.study) as file:
-            file.write(self._report(tables or {}).encode())
+            file.write(self._report(Path(path).suffix, tables or {}))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the study's columns, the settings and the draws to a file that `load` opens.
@@ -343,17 +376,20 @@ class Fit:
 
     def _report(
         self,
+        suffix: str,
         tables: Mapping[str, pd.DataFrame],
         varied: Sequence[Variations] = (),
         split: Split | None = None,
-    ) -> str:
+    ) -> bytes:
         self._require_finished("reported")
-        from lotta_widgets.outputs import report  # matplotlib is slow to import
+        from lotta_widgets.outputs.report import advice, contents, files  # slow to import
 
         varied = varied or self._saved_beside
         result, asked = self._extend(), questions.of(self._result, split or self._saved_split)
         more = list(filter(None, (questions.answer(self._result, one) for one in asked)))
-        return report.render(result, checklist.run(result), tables, varied, more)
+        tests = checklist.run(result)
+        document = contents.of_fit(result, tests, tables, varied, more)
+        return files.content(document, advice.of_fit(result, tests), suffix)
 
     def _require_finished(self, action: str) -> None:
         if self.status != "done":
@@ -372,7 +408,7 @@ class Fit:
     def report_html(
         self, tables: Mapping[str, pd.DataFrame], varied: Sequence[Variations] = ()
     ) -> str:
-        return self._report(tables, varied)
+        return self._report(".html", tables, varied).decode()
 
     def run_second_fit(self, cancel: Event | None = None) -> None:
         self._extend(cancel)
@@ -463,6 +499,14 @@ class Fits(Mapping[Any, Fit]):
         others = self._collection.lead.estimator is not found.fits[0].estimator
         said = ["by flexible curves"] * others + ["taken as independent"] * found.assumed
         caution = max(map(wording.caution, found.fits))
+        first, second = (self._collection.called(self._collection.find(one)) for one in (a, b))
+        shared = "taken as independent" if found.assumed else "allowing for what they share"
+        table.attrs = {  # for a journal's table
+            "heading": f"{first} − {second}",
+            "legend": f"“{first}” less “{second}”, both by flexible curves, {shared}.",
+            "caution": str(caution),
+            "has_first_stage": found.fits[0].kind.has_first_stage,
+        }
         return marked(table, caution if caution.flag else wording.Caution(", ".join(said)))
 
     def checks(self) -> pd.DataFrame:
@@ -480,16 +524,16 @@ class Fits(Mapping[Any, Fit]):
         return printable_code(code.fits_script(self._collection))
 
     def export(self, path: str | os.PathLike[str], panel: str = "overview") -> None:
-        """Write the estimates to `.csv` or `.tex`, or a plot to `.png`, `.svg` or `.pdf`."""
+        """Write the estimates or a forest plot, in the formats of `Fit.export`."""
         with destination.writing(path, *self._studies) as file:
-            file.write(exports.content(self._collection, Path(path).suffix, panel))
+            file.write(exports.content(self._collection, Path(path), panel))
 
     def report(
         self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
     ) -> None:
-        """Write one offline HTML file: the forest plots, the checks, each fit, and methods."""
+        """Write a report, as `Fit.report` does: of all together, and then of each fit."""
         with destination.writing(path, *self._studies) as file:
-            file.write(self._report(tables or {}).encode())
+            file.write(self._report(Path(path).suffix, tables or {}))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the studies' columns and every fit to a file that `load` opens."""
@@ -538,15 +582,17 @@ class Fits(Mapping[Any, Fit]):
 
     def _report(
         self,
+        suffix: str,
         tables: Mapping[str, pd.DataFrame],
         varied: Mapping[Any, Sequence[Variations]] | None = None,
-    ) -> str:
-        from lotta_widgets.outputs import report  # matplotlib is slow to import
+    ) -> bytes:
+        from lotta_widgets.outputs.report import advice, contents, files  # slow to import
 
         fits = self._extend()
         checklists = {label: checklist.run(one) for label, one in fits.results.items()}
         varied = varied or {label: fit._saved_beside for label, fit in self.items()}
-        return report.render_fits(fits, checklists, tables, varied)
+        document = contents.of_fits(fits, checklists, tables, varied)
+        return files.content(document, advice.of_fits(fits, checklists), suffix)
 
 
 def marked(table: pd.DataFrame, *cautions: wording.Caution) -> pd.DataFrame:

@@ -59,7 +59,9 @@ class GroupFits(Fits):
 
     # The manual never listed these, but programs may use them.
     result = property(attrgetter("_collection"))
-    report_html = Fits._report
+
+    def report_html(self, tables: Mapping[str, Any], varied: Any = None) -> str:
+        return self._report(".html", tables, varied).decode()
 
     def run_second_fits(self, cancel: Event | None = None) -> None:
         self._extend(cancel)

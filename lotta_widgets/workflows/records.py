@@ -67,7 +67,11 @@ def _answer(fit: Fit, question: Question) -> dict[str, Any]:
         return record
     first = split.reference
     differences = {str(one): _rows(fits.contrast(one, first)) for one in fits if one != first}
-    return record | {"column": split.heading, "reference": str(first), "contrasts": differences}
+    return record | {
+        "column": split.split.column,
+        "reference": str(first),
+        "contrasts": differences,
+    }
 
 
 def _groups(fits: GroupFits) -> dict[str, Any]:

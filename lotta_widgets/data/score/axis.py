@@ -85,7 +85,22 @@ class ScoreAxis:
             return str(moment).removesuffix(" 00:00:00")
         if precision and self.step is None:
             number = round(number, 1 - math.floor(math.log10(precision))) + 0.0
+        elif self.step is not None and math.isfinite(number):
+            number = self._shortened(number, roughly=bool(precision))
         return f"{number:.12g}"
+
+    def _shortened(self, number: float, *, roughly: bool) -> float:
+        """A grid's value in the fewest digits that give it, or `roughly` tell it from others."""
+        assert self.step is not None
+        if number != self.grid_value(round((number - self.origin) / self.step)):
+            return number
+        first = -math.floor(math.log10(self.step))
+        for decimals in range(first, first + 12):
+            short = round(number, decimals) + 0.0
+            has_no_end = roughly and decimals > first and round(self.step, first + 3) != self.step
+            if has_no_end or self.snap(short) == number:
+                return short
+        return number
 
     @staticmethod
     def _plain(value: Any, name: str) -> float:
@@ -106,6 +121,10 @@ class ScoreAxis:
             f"The score holds dates, so the {name} must be a date such as '2021-03-04', "
             f"not {value!r}."
         )
+
+
+#: For a covariate that holds dates, whose means are given to the day.
+DAYS = ScoreAxis(is_date=True)
 
 
 def days(dates: "pd.Series[Any]") -> Any:

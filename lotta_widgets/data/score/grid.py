@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
@@ -19,6 +20,8 @@ _LEAST_CLUSTERS = 8
 _EXACT_IN_ANY_FILE = 2**24
 # A run of scores has no gap of more steps than the first, and shows the step if it is so long.
 _WIDEST_GAP, _SHORTEST_RUN = 3, 5
+# A step may be a day of a year. Its multiples keep so many digits beyond its first.
+_FINEST_FRACTION, _FRACTIONS_DIGITS = 366, 10
 
 
 def find_axis(scores: Floats, grid: Any, *, is_date: bool, name: str) -> ScoreAxis:
@@ -97,6 +100,13 @@ def _axis(distinct: Floats, step: float, is_date: bool) -> ScoreAxis | None:
     for decimals in range(coarsest - 1, min(coarsest + 4, 20)):
         short = {"step": round(step, decimals), "origin": round(plain.origin, decimals)}
         axis = replace(plain, decimals=decimals, **short)  # type: ignore[arg-type]
+        if error(axis) <= min(noise, GRID_TOLERANCE * step):
+            return _with_rounding(axis, distinct, index)
+    # Or simple fractions, so that an age in months can be 50, and not 50.0000017.
+    fraction = Fraction(step).limit_denominator(_FINEST_FRACTION)
+    if 0 < fraction < 1 and not is_date:
+        origin = float(round(Fraction(plain.origin) / fraction) * fraction)
+        axis = ScoreAxis(is_date, float(fraction), origin, coarsest + _FRACTIONS_DIGITS)
         if error(axis) <= min(noise, GRID_TOLERANCE * step):
             return _with_rounding(axis, distinct, index)
     return _with_rounding(plain, distinct, index)

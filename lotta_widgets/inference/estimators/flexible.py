@@ -47,21 +47,22 @@ class Flexible(Estimator):
             "as a quadratic plus a Gaussian process whose roughness is averaged over, with noise "
             "estimated locally, so that doubt about the curves' shape enters the interval.": True,
             "Their intervals come from a closed form, and have equal tails.": draws.ratios,
-            "They put no floor under the first stage, and the effect's interval is Fieller's: it "
-            "has no ends if the first stage may be zero.": fuzzy and draws.ratios,
+            "They put no floor under the first stage, and the effect's interval is Fieller's "
+            "(Fieller 1954): it has no ends if the first stage may be zero.": fuzzy
+            and draws.ratios,
             "Their highest-density intervals come from a closed form.": not draws.ratios,
             f"Their first stage is cut to at least {settings.eta}.": fuzzy and not draws.ratios,
             f"They were averaged over {whose} posterior of the cutoff"
             f"{ignored * bool(study.cluster or study.weights)}.": not design.known,
-            f"Times were censored where {study.event} is 0. Survival was estimated by augmented "
-            "inverse probability of censoring weighting, with Kaplan-Meier curves for each side"
-            f"{' and treatment' * fuzzy} near the cutoff, which assumes that censoring is "
-            "independent of survival within those.": study.event,
-            f"Observations were weighted by {study.weights}.": study.weights,
-            f"Errors were clustered by {study.cluster}, with Student's t for the number of "
+            f"Times were censored where {study.called.event} is 0. Survival was estimated by "
+            "augmented inverse probability of censoring weighting, with Kaplan-Meier curves for "
+            f"each side{' and treatment' * fuzzy} near the cutoff, which assumes that "
+            "censoring is independent of survival within those.": study.event,
+            f"Observations were weighted by {study.called.weights}.": study.weights,
+            f"Errors were clustered by {study.called.cluster}, with Student's t for the number of "
             "clusters.": study.cluster,
-            f"The outcome was adjusted linearly for {', '.join(study.adjust)}, with slopes{fixed} "
-            "fitted near the cutoff and common to both sides.": study.adjust,
+            f"The outcome was adjusted linearly for {study.called.adjustment}, with slopes{fixed} "
+            "fitted near the cutoff and common to both sides (Calonico et al. 2019).": study.adjust,
             f"Observations less than {settings.donut:g}{' days' * study.axis.is_date} from the "
             "cutoff were left out of these curves.": settings.donut,
         }

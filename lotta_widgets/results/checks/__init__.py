@@ -8,6 +8,7 @@ from lotta_widgets.results.checks import (  # noqa: F401
     elsewhere,
     flexible,
     guideline,
+    manipulation,
     mixing,
     noise,
     questions,

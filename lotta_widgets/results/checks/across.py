@@ -75,7 +75,8 @@ def run(fits: Collection) -> list[Check]:
 def unlabelled(fits: Groups | Subgroups, otherwise: Verdict) -> Verdict:
     """On the rows that are in no group, if there are any."""
     at = [fits.base] if isinstance(fits, Subgroups) else fits.results.values()
-    return attrition.unlabelled(fits.study.record, fits.heading, at, otherwise)
+    column = fits.split.column if isinstance(fits, Subgroups) else str(fits.study.group)
+    return attrition.unlabelled(fits.study.record, column, at, otherwise)
 
 
 def subgroups_agree(fits: Subgroups) -> Verdict:

@@ -28,7 +28,7 @@ def rows_dropped(result: Result) -> Verdict:
         return skipped(reason(refusal))
     found = (
         f"{dropped.any.sum():,} of {dropped.any.size:,} observations were dropped for lack of "
-        f"{listing(dropped.by_column, 'or')}"
+        f"{listing(map(result.study.record.label, dropped.by_column), 'or')}"
     )
     size = digits.interval(low, middle, high)
     if p >= _SIGNIFICANCE:
@@ -56,7 +56,7 @@ def unlabelled(
     if not found:
         return within_groups
     p, count, cutoff = min(found)
-    said = f"{count:,} observations were dropped for lack of {name!r}"
+    said = f"{count:,} observations were dropped for lack of {record.label(name)!r}"
     if p >= _SIGNIFICANCE:
         others = within_groups.words if within_groups.status == "ok" else ""
         return ok(f"{said}, with no clear jump in their share ({digits.p_value(p)}).", others, p=p)

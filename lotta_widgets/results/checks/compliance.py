@@ -133,7 +133,9 @@ def _of_amount(result: Result) -> Verdict:
     _, size, error = jumps.of_draws(drawn, result.modal_cutoff)
     low, _, high, _ = jumps.tested(drawn)
     errors = abs(size) / error if error else math.inf
-    found = f"{kind.change} in {result.study.treatment} is {digits.interval(low, size, high)}"
+    found = (
+        f"{kind.change} in {result.study.called.treatment} is {digits.interval(low, size, high)}"
+    )
     found += f", or {errors:.1f} standard errors" if errors < 100 else ""
     # A search finds some step even in noise.
     if errors > (jumps.LEAST_FIRST_STAGE if result.design.known else jumps.CLEAR_IF_KNOWN):

@@ -112,7 +112,8 @@ def covariates_smooth(result: Result) -> Verdict:
             f"No covariate varies here, or has a category of {_LEAST_ROWS} observations."
         )
     errors, name, middle, width = max(tests)
-    what = f"share of a category of {name}" if design.adjust[name] else f"mean of {name}"
+    what = "share of a category" if design.adjust[name] else "mean"
+    what += f" of {result.study.record.label(name)}"
     found = f"by {digits.number(middle, width)}, or {errors:.1f} standard errors"
     if errors > -special.ndtri(_FALSE_ALARMS / 2 / len(tests)):
         return warn(

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from lotta_widgets.common.words import counted
 from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import digits
 from lotta_widgets.results.checks import remedies
-from lotta_widgets.results.checks.cutoff import AWAITS_TAKEUP, known, splits
+from lotta_widgets.results.checks.cutoff import AWAITS_TAKEUP, splits
 from lotta_widgets.results.checks.registry import check
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.verdict import Verdict, ok, skipped, warn
@@ -22,7 +23,7 @@ def guideline(result: Result) -> Verdict:
     if (stated := study.record.facts.guideline) is None:
         return skipped("The study states no guideline.")
     if design.known:
-        return known(result)
+        return _given(result, stated)
     name, found = study.axis.format(stated), digits.cutoff(result)
     drawn, own = splits(result), int(design.count_left(design.rows.score, stated))
     favour = _spike_at(result, own)
@@ -77,6 +78,24 @@ def guideline(result: Result) -> Verdict:
         "those who applied the rule why it shifted, and go on only if most used one cutoff. Then "
         "report these estimates; do not plug the new cutoff into another method.",
         tail=tail,
+    )
+
+
+def _given(result: Result, stated: float) -> Verdict:
+    design, axis = result.design, result.study.axis
+    if result.modal_cutoff == stated:
+        return skipped("The cutoff was given, as the guideline has it.")
+    places = np.array([result.modal_cutoff, stated])
+    rows = int(np.ptp(design.count_left(design.rows.score, places)))
+    said = f"The cutoff was given as {digits.cutoff(result)}, "
+    said += f"and the guideline is {axis.format(stated)}"
+    if not rows:
+        return ok(f"{said}, but no observation lies between them.", rows=rows)
+    way = "Say where that cutoff came from."
+    if result.kind.locates_cutoff:
+        way += " If from these data, the intervals are too narrow: give an interval around both."
+    return warn(
+        f"{said}, which would put {counted(rows, 'observation')} on the other side.", way, rows=rows
     )
 
 

@@ -53,11 +53,13 @@ def rows_independent(result: Result) -> Verdict:
         return skipped("This model leaves the outcome out.")
     study, found = result.study, dependence.of(result)
     ratio, correlation = found.ratio, found.correlation
-    units = f"values of {study.score}" if study.cluster is None else "observations or clusters"
+    units = (
+        f"values of {study.called.score}" if study.cluster is None else "observations or clusters"
+    )
     serial = correlation is not None and (
         f"the errors at neighbouring {units} have a serial correlation of {correlation:.2f}"
     )
-    tied = ratio is not None and f"the mean outcome at each {study.score} scatters " + (
+    tied = ratio is not None and f"the mean outcome at each {study.called.score} scatters " + (
         f"{ratio:.1f} times as much as its observations explain"
         if ratio < 1e3
         else "though its observations hardly differ"

@@ -23,9 +23,8 @@ def outcome_common(result: Result) -> Verdict:
                 # Two more keep a few rows without an event from passing for a rare one.
                 found.append(((count + 2) / some.size, count / some.size, where, value))
     cautious, share, where, value = min(found)
-    said = (
-        f"In {share:.2%} of the observations {where} the cutoff, {result.study.outcome} is {value}"
-    )
+    said = f"In {share:.2%} of the observations {where} the cutoff, "
+    said += f"{result.study.called.outcome} is {value}"
     if cautious >= LINE_MARGIN:
         return ok(f"{said}, which is not too rare for LoTTA's prior.", share=share)
     floor = f"LoTTA's prior has a floor of {LINE_MARGIN:.0%}, which biases the parametric curves. "

@@ -38,6 +38,11 @@ class Check(_Row):
         return self.is_root or (self.name in CHECKS and CHECKS[self.name].first)
 
     @property
+    def leads(self) -> bool:
+        """Whether its warning is to be read before the estimates."""
+        return self.name in CHECKS and CHECKS[self.name].leads
+
+    @property
     def is_root(self) -> bool:
         """Whether it can be the cause even of what the checks that come `first` find."""
         return self.name in CHECKS and CHECKS[self.name].root_if in self.verdict.numbers
@@ -53,6 +58,7 @@ class Question(NamedTuple):
     first: bool
     root_if: str | None
     only: Callable[[Result], bool] | None
+    leads: bool
 
 
 CHECKS: dict[str, Question] = {}
@@ -67,16 +73,17 @@ def check(
     first: bool = False,
     root_if: str | None = None,
     only: Callable[[Result], bool] | None = None,
+    leads: bool = False,
 ) -> Callable[[Judge], Judge]:
     """Register a function under its name, with its step in the paper and what it asks.
 
     A check comes `first` if what it finds can be the cause of other warnings. It comes before
     even those if its verdict has the number that `root_if` names. One that is `only` for some
-    fits has no row in the others.
+    fits has no row in the others. One that `leads` is printed above the estimates.
     """
 
     def register(judge: Judge) -> Judge:
-        CHECKS[name or judge.__name__] = Question(step, title, judge, first, root_if, only)
+        CHECKS[name or judge.__name__] = Question(step, title, judge, first, root_if, only, leads)
         return judge
 
     return register
@@ -107,6 +114,7 @@ def worst_first(checks: list[Check]) -> list[Check]:
         found,
         key=lambda one: (
             one.status != "fail",
+            not one.leads,
             not one.is_root,
             not one.is_cause,
             one.step[0] != "2",

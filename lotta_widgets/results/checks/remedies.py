@@ -11,7 +11,9 @@ from lotta_widgets.model.cutoff_prior import CutoffPrior
 from lotta_widgets.results import trims
 from lotta_widgets.results.checks.registry import CHECKS
 from lotta_widgets.results.result import Result
-from lotta_widgets.results.verdict import Phrase, Remedy, Words
+from lotta_widgets.results.verdict import Phrase, Remedy, Verdict, Words
+
+_NEEDS = "This needs a fit of"
 
 Remedies: TypeAlias = tuple[Remedy, ...]
 
@@ -45,7 +47,12 @@ def see(name: str) -> Phrase:
 
 
 def needs(fit: str) -> Phrase:
-    return f"This needs a fit of {fit}" + Phrase(", which checks() runs.", ".")
+    return f"{_NEEDS} {fit}" + Phrase(", which checks() runs.", ".")
+
+
+def is_awaited(verdict: Verdict) -> bool:
+    """Whether it was skipped only for want of a second fit. A saved one has only its words."""
+    return verdict.status == "skipped" and _NEEDS in verdict.message
 
 
 def eta(value: float) -> Remedies:

@@ -44,13 +44,13 @@ def _of_register(title: str) -> Callable[[Callable[[Register], Verdict]], None]:
 def sites_used(register: Register) -> Verdict:
     study, sites = register
     if not sites.refusals:
-        return ok(f"All {len(study.groups):,} groups of {study.group} could be used.")
+        return ok(f"All {len(study.groups):,} groups of {study.called.group} could be used.")
     table, (label, why) = sites.by_site, next(iter(sites.refusals.items()))
     # A site that the user gave no cutoff is left out on purpose.
     lost = np.isnan(table.probability) & (np.isfinite(table.cutoff) | bool(sites.search))
     share = table.rows[lost].sum() / table.rows.sum()
-    said = f"{len(sites.refusals):,} of the {len(study.groups):,} groups of {study.group} are left "
-    said += f"out: {listing(sites.refusals)}."
+    said = f"{len(sites.refusals):,} of the {len(study.groups):,} groups of {study.called.group} "
+    said += f"are left out: {listing(sites.refusals)}."
     way = f"In {listing([label])}: {why} " + Phrase("`failures` has each reason.", "")
     return (warn if share > _MOST_LOST else ok)(said, way, share=share)
 

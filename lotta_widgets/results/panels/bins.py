@@ -10,6 +10,10 @@ from lotta_widgets.data import ScoreAxis
 from lotta_widgets.results.panels.registry import Scene
 
 LEAST_ROWS = 5
+# In print, a side's outermost bin takes in a tail that is this thin and would stretch it so far.
+_TAIL, _STRETCH = 0.03, 1.3
+# Unless its bins were asked for, it has from so few to so many, and none far under their mean size.
+_FEWEST_BINS, _MOST_BINS, _LEAST_OF_MEAN = 6, 20, 0.25
 
 
 class Bins(NamedTuple):
@@ -40,8 +44,8 @@ def along_score(axis: ScoreAxis, low: float, high: float, n_bins: int) -> Floats
 def binned(scene: Scene, values: Floats) -> Bins:
     """A column in bins of the scene's span. Sparse bins are joined, or else left out.
 
-    No bin straddles the modal cutoff or an end of the trim or donut. Only the nearest edge moves
-    to each, so the other bins hold still while a slider moves.
+    No bin straddles the modal cutoff or an end of the trim or donut. On a screen only the nearest
+    edge moves to each, so the other bins hold still while a slider moves.
     """
     score, breaks = scene.study.rows.score, list[tuple[float, int]]()
     if scene.trim:
@@ -53,9 +57,12 @@ def binned(scene: Scene, values: Floats) -> Bins:
             rims = cutoff - radius, cutoff + radius
             breaks += zip(rims, design.outside_donut(score, cutoff), strict=True)
     first, last = _rows_within(score, scene.span)
-    places = along_score(scene.study.axis, *scene.span, scene.n_bins)
-    moved = [int(np.abs(places - place).argmin()) for place, _ in breaks]
-    regular = np.searchsorted(score, np.delete(places, [0, places.size - 1, *moved]))
+    if scene.in_print:
+        regular = _from_cutoff(scene, first, last)
+    else:
+        places = along_score(scene.study.axis, *scene.span, scene.n_bins)
+        moved = [int(np.abs(places - place).argmin()) for place, _ in breaks]
+        regular = np.searchsorted(score, np.delete(places, [0, places.size - 1, *moved]))
 
     cuts = [first]
     for wall in np.unique(np.clip([last, *(row for _, row in breaks)], first, last)):
@@ -73,6 +80,36 @@ def binned(scene: Scene, values: Floats) -> Bins:
     low, high = score[starts], score[starts + rows - 1]
     every = low, high, place.clip(low, high), rows, mean, error
     return Bins._make(column[rows >= LEAST_ROWS] for column in every)
+
+
+def _from_cutoff(scene: Scene, first: int, last: int) -> Ints:
+    """The first rows of bins that are of one width on each side, as rdplot's are."""
+    assert scene.result is not None
+    score, cutoff = scene.study.rows.score, scene.result.modal_cutoff
+    left, right = scene.result.design.outside_donut(score, cutoff)
+    sides = score[first:left][::-1], score[right:last]
+    below, above = (
+        _outwards(np.abs(side - side[0]), asked, scene.study.axis.step) if side.size else []
+        for side, asked in zip(sides, scene.per_side or (None, None), strict=True)
+    )
+    return np.array([*(left - n for n in reversed(below)), *(right + n for n in above)], dtype=int)
+
+
+def _outwards(distance: Floats, asked: int | None, step: float | None) -> list[int]:
+    """How many of a side's rows, by their sorted distance, lie before each inner edge."""
+    count = asked or int(np.clip(1.2 * distance.size ** (1 / 3), _FEWEST_BINS, _MOST_BINS))
+    least = max(LEAST_ROWS, 0 if asked else _LEAST_OF_MEAN * distance.size / count)
+    bulk = distance[int((1 - _TAIL) * (distance.size - 1))]
+    reach = bulk if distance[-1] > _STRETCH * bulk > 0 else distance[-1]
+    edges = np.linspace(0, reach, count + 1)[1:-1]
+    if step is not None:  # between the grid's values and, unless asked, with as many in each bin
+        values = round(reach / step) + 1
+        per_bin = values / count if asked else math.ceil(values / count)
+        edges = step * (np.rint(np.arange(per_bin, values - 0.5, per_bin)) - 0.5)
+    found = [0]
+    for rows in np.searchsorted(distance, edges).tolist():
+        found += [rows] * (found[-1] + least <= rows <= distance.size - least)
+    return found[1:]
 
 
 def _errors(influence: Floats, rows: Ints, cluster: Floats | None) -> Floats:

@@ -9,41 +9,72 @@ from lotta_widgets.data.sample import within
 from lotta_widgets.model.censoring import FollowUp
 from lotta_widgets.model.estimands import UNBOUNDED
 from lotta_widgets.model.families import family_of
-from lotta_widgets.results import curves, digits
+from lotta_widgets.results import curves, digits, net
 from lotta_widgets.results.panels import marks
-from lotta_widgets.results.panels.bins import LEAST_ROWS, along_score, binned
+from lotta_widgets.results.panels.bins import LEAST_ROWS, Bins, along_score, binned
 from lotta_widgets.results.panels.marks import Mark
+from lotta_widgets.results.panels.pictures import around
 from lotta_widgets.results.panels.registry import Plot, Range, Scene, panel
 from lotta_widgets.results.result import Result, once_per_fit
 
 _ERRORS = 1.96
 _PREVIEW_DRAWS = 400
+_SHARES, _SHARES_AXIS = (0.0, 1.0), (-0.03, 1.03)
+
+
+#: The panels that have bins, each with the role of its column.
+BINNED = {"takeup": "treatment", "outcome": "outcome"}
 
 
 @panel("{who}", 3, "{score}", "{treated}", "treatment")
 def takeup(scene: Scene) -> Plot:
-    values = scene.study.rows.treatment
-    assert values is not None
-    if scene.study.treatment_type == "dose":
-        return _along_score(
-            scene, _curve(scene, "treatment", values, UNBOUNDED), _room(scene, values)
-        )
-    return _along_score(scene, _curve(scene, "treatment", values, (0, 1)), (-0.03, 1.03))
+    return _binned_plot(scene, "treatment")
 
 
 @panel("Outcome", 3, "{score}", "{mean}", "outcome")
 def outcome(scene: Scene) -> Plot:
+    return _binned_plot(scene, "outcome")
+
+
+def column(scene: Scene, role: str) -> tuple[Floats | None, Range]:
+    """What is binned, for each of the study's rows, and the bounds of its mean."""
     study, result = scene.study, scene.result
-    assert study.rows.outcome is not None
+    values = getattr(study.rows, role)
+    if role == "treatment":
+        return values, UNBOUNDED if study.treatment_type == "dose" else _SHARES
+    if result and scene.adjusted:
+        values = np.full(values.size, np.nan)
+        values[within(study.rows.score, result.design.trim)] = net.of(result).design.rows.outcome
+        return values, UNBOUNDED
     if study.event is None:
-        bounds = family_of(study.outcome_type, study.bounds).bounds
-        found = _curve(scene, "outcome", study.rows.outcome, bounds)
-        return _along_score(scene, found, _room(scene, study.rows.outcome))
+        return values, family_of(study.outcome_type, study.bounds).bounds
     if result is None or (horizon := result.settings.horizon) is None:
-        return _along_score(scene, {}, (-0.03, 1.03))  # the mean of censored times would mislead
+        return None, _SHARES  # the mean of censored times would mislead
     split = int(result.design.count_left(study.rows.score, result.modal_cutoff))
-    lasting = FollowUp.of(study.rows, study.rows.outcome, split).lasting(horizon)
-    return _along_score(scene, _curve(scene, "outcome", lasting, (0, 1)), (-0.03, 1.03))
+    return FollowUp.of(study.rows, values, split).lasting(horizon), _SHARES
+
+
+def _binned_plot(scene: Scene, role: str) -> Plot:
+    values, bounds = column(scene, role)
+    if scene.result and scene.adjusted and role == "outcome":
+        scene = replace(scene, result=net.of(scene.result))
+    if values is None:
+        return _along_score(scene, {}, _SHARES_AXIS)
+    bins = binned(scene, values)
+    if scene.in_print and bins.score.size:
+        scene = replace(scene, span=_around_bins(scene, bins))
+    found = _curve(scene, role, bins, bounds)
+    if scene.in_print and found:
+        return _along_score(scene, found, around(*(one.y for one in found.values())))
+    is_share = bounds == _SHARES and (role == "treatment" or scene.study.event)
+    return _along_score(scene, found, _SHARES_AXIS if is_share else _room(scene, values))
+
+
+def _around_bins(scene: Scene, bins: Bins) -> Range:
+    """Beyond the outermost bins lies at most a thin tail, whose band would dwarf the jump."""
+    assert scene.result is not None
+    low, high = around(bins.score, scene.result.modal_cutoff, room=0.04)
+    return max(low, scene.span[0]), min(high, scene.span[1])
 
 
 @panel("Running variable (score)", 1, "{score}", "Observations")
@@ -66,9 +97,11 @@ def score(scene: Scene) -> Plot:
 
 
 def _split_at_rule(scene: Scene, edges: Floats) -> Floats:
-    """Shift the edges onto a known cutoff or the guideline. A bar across it would hide a step."""
+    """Shift the edges onto the cutoff or the guideline. A bar across it would hide a step."""
     study, width = scene.study, edges[1] - edges[0]
     rule = scene.cutoff[0] if scene.cutoff[0] == scene.cutoff[1] else study.record.facts.guideline
+    if scene.in_print and scene.result:
+        rule = scene.result.modal_cutoff
     if rule is None or not edges[0] < rule < edges[-1]:
         return edges
     if (step := study.axis.step) is not None:
@@ -98,8 +131,12 @@ def _along_score(scene: Scene, found: dict[str, Mark], y: Range | None) -> Plot:
     low, high = low - 0.01 * (high - low), high + 0.01 * (high - low)
     if cutoff[0] == cutoff[1]:
         found["cutoff"] = marks.rule("prior", cutoff[0], "cutoff")
+    elif scene.in_print and scene.result:
+        row = scene.result.cutoff
+        found["cutoff"] = marks.rule("prior", row.map, "cutoff, 95% interval")
+        found["interval"] = marks.shade("prior", [(row.hdi_low, row.hdi_high)])
     else:
-        found["interval"] = marks.shade("prior", [cutoff], "cutoff interval")
+        found["interval"] = marks.shade("prior", [cutoff], "prior's range")
     if trim := scene.trim:
         found["trimmed"] = marks.shade("trimmed", [(low, trim[0]), (trim[1], high)], "trimmed")
     if hole := scene.hole:
@@ -114,8 +151,7 @@ def _room(scene: Scene, values: Floats) -> Range | None:
     return means.min() - 0.2 * np.ptp(means), means.max() + 0.2 * np.ptp(means)
 
 
-def _curve(scene: Scene, role: str, values: Floats, bounds: Range) -> dict[str, Mark]:
-    bins = binned(scene, values)
+def _curve(scene: Scene, role: str, bins: Bins, bounds: Range) -> dict[str, Mark]:
     notes = [
         (
             place,
@@ -133,16 +169,25 @@ def _curve(scene: Scene, role: str, values: Floats, bounds: Range) -> dict[str, 
     fits = {"fit": scene.result, **dict(scene.pinned())} if scene.fitted else {}
     for name, result in fits.items():
         if result is not None and (role == "treatment" or result.design.models_outcome):
-            x, low, median, high = _band(result, role)
+            x, low, median, high = _shown(scene, _band(result, role))
             label = f"{result.estimator.short}, 95% band" if name == "fit" else name
             found[name] = marks.segments(name, [*x.T], [*median.T], label)
             if name == "fit":
                 found["band"] = marks.band("band", x, low, high)
     for other in scene.result.others if role == "outcome" and fits and scene.result else ():
-        (x, _, median, _), name = _band(other, role), other.estimator.short
+        (x, _, median, _), name = _shown(scene, _band(other, role)), other.estimator.short
         found[name] = marks.segments("other curves", [*x.T], [*median.T], name)
     # An estimator need not offer curves.
     return {name: one for name, one in found.items() if np.isfinite(one.y).any()}
+
+
+def _shown(scene: Scene, band: Floats) -> Floats:
+    """In print, only as far as the axis goes."""
+    if not scene.in_print:
+        return band
+    x = band[0].clip(*scene.span)
+    rest = [[np.interp(x[n], band[0, n], curve[n]) for n in range(2)] for curve in band[1:]]
+    return np.array([x, *rest])
 
 
 @once_per_fit

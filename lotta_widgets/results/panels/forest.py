@@ -19,7 +19,7 @@ def plots(fits: Collection) -> dict[str, Picture]:
         return {fits.lead.headline.name: _of_outcomes(fits)}
     name, study, entries = fits.lead.headline.name, fits.study, list(fits.entries())
     labels = list(dict.fromkeys([*fits.asked, *(one.label for one in entries)]))
-    rows, series = list(map(str, labels)), dict[tuple[str, str], Any]()
+    rows, series = list(map(fits.called, labels)), dict[tuple[str, str], Any]()
     for one in sorted(entries, key=lambda one: look(fits, one)[0] != "fit"):
         if one.estimate:
             ends = series.setdefault(look(fits, one), np.full((3, len(rows)), np.nan))
@@ -41,7 +41,7 @@ def plots(fits: Collection) -> dict[str, Picture]:
         if (stated := study.record.facts.guideline) is not None:
             plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
             plot = plot._replace(x=pictures.around(cutoffs, stated))
-        x = tagged(f"Cutoff in {study.score}", fits)
+        x = tagged(f"Cutoff in {study.called.score}", fits)
         found[CUTOFF.name] = Picture(CUTOFF.label, x, "", plot, True, rows)
     return found
 
@@ -57,7 +57,7 @@ def _of_outcomes(fits: Outcomes) -> Picture:
     series = {("fit", "95%, singly"): singly, ("second", "95%, jointly"): jointly}
     plot = pictures.forest(series, also=[] if np.isfinite(singly).any() else [-1, 1])
     x = tagged("Effect, in each outcome's own SD", fits)
-    return Picture(fits.lead.headline.label, x, "", plot, rows=list(map(str, fits.asked)))
+    return Picture(fits.lead.headline.label, x, "", plot, rows=list(map(fits.called, fits.asked)))
 
 
 def axis_label(fits: Collection) -> str:

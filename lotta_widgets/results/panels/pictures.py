@@ -33,15 +33,18 @@ class Picture(NamedTuple):
     rows: Sequence[str] = ()
 
     @classmethod
-    def of_panel(cls, result: Result, name: str) -> "Picture":
+    def of_panel(
+        cls, result: Result, name: str, bins: Any = None, adjusted: bool = False
+    ) -> "Picture":
         """For print, where nothing around a figure says which group it is of."""
-        return cls.of_scene(Scene.of(result), name).stamped(scope.tag(result.study))
+        return cls.of_scene(Scene.of(result, bins, adjusted), name).stamped(scope.tag(result.study))
 
     @classmethod
     def of_scene(cls, scene: Scene, name: str) -> "Picture":
         panel = PANELS[name]
         settings = scene.result.settings if scene.result else Settings()
-        return cls(*panel.labels(scene.study, settings), panel.plot(scene), panel.on_score)
+        labels = panel.labels(scene.study, settings, scene.adjusted)
+        return cls(*labels, panel.plot(scene), panel.on_score)
 
     def stamped(self, tag: str) -> "Picture":
         """With a `scope.tag` beneath the horizontal axis, where a long one has room."""
@@ -74,7 +77,7 @@ def intervals(series: Mapping[str, tuple[str, Any, Floats]]) -> Plot:
     for role, (label, places, (least, middle, most)) in series.items():
         found[f"{role} bars"] = marks.segments(role, [places, places], [least, most])
         found[role] = marks.points(role, places, middle, label)
-    return Plot(found, x, (low, high + 0.15 * (high - low)))
+    return Plot(found, x, (low, high))
 
 
 def ends_of_row(row: Estimate) -> tuple[float, float, float]:
@@ -99,4 +102,4 @@ def forest(series: Mapping[tuple[str, str], Floats], zero: bool = True, also: An
         across += y[np.isinf(ends[0])].tolist()
     if across:
         found["unbounded"] = marks.segments("unbounded", x, [across] * 2, UNBOUNDED)
-    return Plot(found, x, (0.4 - shown.size, 1.2))
+    return Plot(found, x, (0.4 - shown.size, 0.6))

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from lotta_widgets.common import arguments
 from lotta_widgets.data import Study
+from lotta_widgets.errors import LottaError
 from lotta_widgets.model.estimands import FIRST_STAGE
 from lotta_widgets.model.settings import Settings
 from lotta_widgets.model.terms import Terms
@@ -18,6 +20,7 @@ Range: TypeAlias = tuple[float, float]
 
 # An axis stays put until what it shows fills less than this share of it.
 _LEAST_FILL = 0.35
+_BOTH = "cutoff = guideline"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Scene:
         donut: Likewise, its radius.
         fitted: Whether the curves go over the binned data.
         both_models: Whether to overlay the fit of take-up alone.
+        in_print: Whether it is a figure of the result, with no slider to keep its axes still for.
+        per_side: In print, the bins that were asked for below the cutoff and above it.
+        adjusted: In print, whether the outcome is net of its covariates.
         x: The range that the horizontal axis has now, if it is on a screen.
         y: That of the vertical one.
     """
@@ -45,16 +51,39 @@ class Scene:
     n_bins: int = 50
     fitted: bool = True
     both_models: bool = False
+    in_print: bool = False
+    per_side: tuple[int, int] | None = None
+    adjusted: bool = False
     x: Range | None = field(default=None, compare=False)
     y: Range | None = field(default=None, compare=False)
 
     @classmethod
-    def of(cls, result: Result) -> "Scene":
-        """A result by itself, over the rows that it was fitted to."""
-        limits, support = result.design.limits, result.design.support
-        span, cutoff = (limits.lowest, limits.highest), (support.low, support.high)
-        donut, both = result.settings.donut, bool(result.treatment_only)
-        return cls(result.study, result, (), span, cutoff, donut=donut, both_models=both)
+    def of(cls, result: Result, bins: Any = None, adjusted: bool = False) -> "Scene":
+        """A result for print, over the rows that it was fitted to. See `Fit.plot`."""
+        design, per_side = result.design, None
+        if bins is not None:
+            pair = arguments.pair(bins, "bins") if arguments.is_sequence(bins) else (bins, bins)
+            below, above = (min(arguments.whole(n, "bins", 1), design.n_rows) for n in pair)
+            per_side = below, above
+        if adjusted and not (
+            design.models_outcome and (design.adjust or design.rows.site is not None)
+        ):
+            raise LottaError(
+                "This fit adjusts for nothing, so it has no adjusted outcome. Name the covariates "
+                "in Study(..., adjust=[...])."
+            )
+        return cls(
+            result.study,
+            result,
+            span=(design.limits.lowest, design.limits.highest),
+            cutoff=(design.support.low, design.support.high),
+            donut=result.settings.donut,
+            n_bins=sum(per_side) if per_side else cls.n_bins,
+            both_models=bool(result.treatment_only),
+            in_print=True,
+            per_side=per_side,
+            adjusted=bool(adjusted),
+        )
 
     @property
     def hole(self) -> Range | None:
@@ -105,29 +134,47 @@ class Panel(NamedTuple):
     def on_score(self) -> bool:
         return "{score}" in self.x
 
-    def labels(self, study: Study, settings: Settings) -> tuple[str, str, str]:
-        """The title and the axes, as plain text that holds the user's column names as they are."""
+    def labels(
+        self, study: Study, settings: Settings, adjusted: bool = False
+    ) -> tuple[str, str, str]:
+        """The title and the axes, as plain text that holds the user's words as they are."""
         terms = Terms.of(study, settings)
-        kind, outcome = terms.kind, terms.outcome
-        share = f"Share given {study.treatment}" if study.treatment else "Share treated"
+        kind, outcome, called = terms.kind, terms.outcome, study.called
+
+        def summarised(column: str | None, before: str, after: str) -> str:
+            """A label is a phrase of its own, with a capital, so it leads."""
+            title = study.record.title(column)
+            return f"{before} {column}" if title == column else f"{title} ({after})"
+
+        share = "Share treated"
+        if study.treatment_type == "dose":
+            share = summarised(study.treatment, "Mean", "mean")
+        elif study.treatment:
+            share = summarised(study.treatment, "Share given", "share")
+        mean = summarised(study.outcome, "Mean", "mean")
+        mean = ("Share lasting past the horizon" if study.event else mean) + ", adjusted" * adjusted
         names = {
-            "score": study.score,
-            "time": study.outcome,
+            "score": called.score,
+            "time": called.outcome,
             "outcome": outcome if study.outcome else "outcome",
-            "mean": "Share lasting past the horizon" if study.event else f"Mean {study.outcome}",
+            "mean": mean,
             "who": "Dose" if study.treatment_type == "dose" else "Take-up: who is treated",
-            "treated": f"Mean {study.treatment}" if study.treatment_type == "dose" else share,
+            "treated": share,
             "first_stage": FIRST_STAGE.label_in(kind),
             "change": "Jump in take-up, as a share of people"
             if kind.has_compliers
-            else f"{kind.change.capitalize()} in {study.treatment}",
+            else f"{kind.change.capitalize()} in {called.treatment}",
         }
         return self.title.format(**names), self.x.format(**names), self.y.format(**names)
 
     def plot(self, scene: Scene) -> Plot:
         plot, stated = self.plotter(scene), scene.study.record.facts.guideline
         if self.on_score and stated is not None and plot.x and plot.x[0] <= stated <= plot.x[1]:
-            plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
+            cutoff = plot.marks.get("cutoff")
+            if cutoff is not None and cutoff.x[0] == stated:  # one line, and so one name
+                plot.marks["cutoff"] = cutoff._replace(label=cutoff.label.replace("cutoff", _BOTH))
+            else:
+                plot.marks["guideline"] = marks.rule("guideline", stated, "guideline")
         return plot._replace(marks={name: one for name, one in plot.marks.items() if one.x.size})
 
 

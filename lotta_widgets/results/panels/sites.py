@@ -30,12 +30,17 @@ def of_all(register: Register) -> Picture:
         found[role] = marks.points(role, table.cutoff[order][own], y[own], label)
     found = {name: one for name, one in found.items() if one.x.size}
     x = pictures.around(*([one.x for one in found.values()] or [study.rows.score[[0, -1]]]))
-    height = (0.4 - order.size, 1.2) if is_few else (0, 1.03 * order.size + 1)
+    height = (0.4 - order.size, 0.6) if is_few else (0, 1.03 * order.size + 1)
     plot = Plot(found, x, height, "no site is likely to have a rule" * (not found))
     names = [str(study.groups[one]) for one in order] if is_few else []
-    count = f"{study.group}, in order: {order.size:,} of {likely.size:,}" * (not is_few)
+    count = f"{study.called.group}, in order: {order.size:,} of {likely.size:,}" * (not is_few)
     return Picture(
-        "Cutoffs, with 95% intervals", f"Cutoff in {study.score}", count, plot, True, names
+        "Cutoffs, with 95% intervals",
+        f"Cutoff in {study.called.score}",
+        count,
+        plot,
+        True,
+        names,
     )
 
 
@@ -60,7 +65,13 @@ def of_one(register: Register, label: Label) -> Picture:
     span = pictures.around(*(one.x for one in found.values())) if found else None
     note = sites.refusals.get(label, "" if x.size else "too few observations to show")
     plot = Plot(found, span, (-0.03, 1.03), note)
-    return Picture("Take-up", study.score, f"Share given {study.treatment}", plot, True)
+    return Picture(
+        "Take-up",
+        study.called.score,
+        f"Share given {study.called.treatment}",
+        plot,
+        True,
+    )
 
 
 def _rows(register: Register, site: int) -> tuple[Floats, Floats]:

@@ -106,4 +106,4 @@ def picture(result: Result, title: str, bins: Counts) -> Picture | None:
     plot = Plot(
         {n: m for n, m in drawn.items() if m.x.size}, pictures.around(left, right), (0, top)
     )
-    return Picture(title, result.study.score, _counted(result)[1], plot, on_score=True)
+    return Picture(title, result.terms.score, _counted(result)[1], plot, on_score=True)

@@ -18,24 +18,29 @@ from lotta_widgets.results.validation.findings import Finding, Part, Z
 #: Gives the p-value of a jump in the density of sorted, continuous scores.
 ContinuousTest: TypeAlias = Callable[[Floats], float]
 
+JUMPS = f"The density jumps: {MANIPULATED}."
 _BINS_PER_SIDE = 40
 # A heap on the cutoff is no step, so this share of the false alarms goes to a test for it.
 _FOR_HEAP = 0.2
 
 
-def test(result: Result, continuous: ContinuousTest) -> Part:
+def test(result: Result, continuous: ContinuousTest | None) -> Part:
+    """Without a test for continuous scores, those are binned, and tested as a grid's counts are."""
     score, cutoff = counts.scores(result), result.modal_cutoff
     blank, levels = Finding("density", result.study.score, cutoff), counts.levels(result, score)
     bins = counts.equal_bins(result, score) if levels is None else _joined(levels)
 
     def run(blank: Finding) -> Finding:
         found, fine = blank._replace(rows=score.size), "No sign of a jump in the density."
-        trouble = f"The density jumps: {MANIPULATED}."
-        if levels is None:
+        trouble = JUMPS
+        if levels is None and continuous is not None:
             return found.judged(continuous(score), trouble, fine)
-        found, heap = _step(found, bins), blank.tried(partial(heaping.at_cutoff, result, levels))
+        found = _step(found, bins)
+        if levels is None:
+            return found.judged(found.p_value, trouble, fine)
+        heap = blank.tried(partial(heaping.at_cutoff, result, levels))
         if heap.p_value / _FOR_HEAP < found.p_value / (1 - _FOR_HEAP):
-            return found.judged(min(heap.p_value / _FOR_HEAP, 1), heap.note, fine)
+            return found.judged(min(heap.p_value / _FOR_HEAP, 1), heap.note, fine, heap.advice)
         return found.judged(min(found.p_value / (1 - _FOR_HEAP), 1), trouble, fine)
 
     return Part([blank.tried(run)], counts.picture(result, "Density", bins))

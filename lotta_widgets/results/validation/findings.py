@@ -16,7 +16,7 @@ Z = -special.ndtri(LEVEL / 2)
 
 
 class Finding(NamedTuple):
-    """A row of `validate`. Its cutoff is a number."""
+    """A row of `validate`. Its cutoff is a number, and its `advice` ends the row's note."""
 
     test: str
     variable: str
@@ -29,10 +29,15 @@ class Finding(NamedTuple):
     status: str = "skipped"
     note: str = ""
     donut: float = math.nan
+    advice: str = ""
 
-    def judged(self, p: float, trouble: str, fine: str) -> "Finding":
-        status, note = ("warn", trouble) if p < LEVEL else ("ok", fine)
-        return self._replace(p_value=float(p), status=status, note=note)
+    def judged(self, p: float, trouble: str, fine: str, advice: str = "") -> "Finding":
+        status, note, advice = ("warn", trouble, advice) if p < LEVEL else ("ok", fine, "")
+        return self._replace(p_value=float(p), status=status, note=note, advice=advice)
+
+    @property
+    def message(self) -> str:
+        return f"{self.note} {self.advice}".strip()
 
     def with_draws(self, draws: Floats, rows: int) -> "Finding":
         """Their median and 95% interval, and a p-value that is under 0.05 if that misses 0."""

@@ -53,13 +53,14 @@ def at_cutoff(result: Result, levels: Counts, blank: Finding) -> Finding:
     radius = abs(near.place[top] - blank.cutoff) + step
     trouble = (
         f"{times:.1f} times as many observations lie at {axis.format(place)} as next to it: "
-        f"scores were rounded to it, or {MANIPULATED}. "
+        f"scores were rounded to it, or {MANIPULATED}."
     )
     left_out = radius <= result.settings.donut * (1 + 1e-9)
-    trouble += "The donut leaves them out." if left_out else f"Refit with donut={radius:.10g}."
+    trouble += " The donut leaves them out." * bool(left_out)
+    advice = f"Refit with donut={radius:.10g}." * (not left_out)
     found = blank._replace(variable=f"{blank.variable} at the cutoff", jump=times)
     return found.judged(
-        p if times > _LEAST_EXCESS else max(p, 0.5), trouble, "No heap at the cutoff."
+        p if times > _LEAST_EXCESS else max(p, 0.5), trouble, "No heap at the cutoff.", advice
     )
 
 
@@ -94,10 +95,12 @@ def _at_round(result: Result, levels: Counts, blank: Finding) -> Finding:
     times, p = _times_neighbours(levels, chosen), min(len(tests) * special.ndtr(-z), 1)
     trouble = (
         f"{times:.1f} times as many observations lie at {name} as next to them, so some scores "
-        "were rounded. If those differ from the rest, they bias the effect: refit without them."
+        "were rounded. If those differ from the rest, they bias the effect."
     )
     p = p if times > _LEAST_EXCESS else max(p, 0.5)
-    return blank._replace(jump=times).judged(p, trouble, "No heaps at round values.")
+    return blank._replace(jump=times).judged(
+        p, trouble, "No heaps at round values.", "Refit without them."
+    )
 
 
 def _ties(result: Result, score: Floats, blank: Finding) -> Finding:
@@ -112,9 +115,9 @@ def _ties(result: Result, score: Floats, blank: Finding) -> Finding:
     note = (
         f"{rows[heaps].sum():,} observations heap on {heaps.sum():,} of the scores, of which "
         f"{result.study.axis.format(nearest)} is nearest the cutoff. If those differ from the "
-        "rest, they bias the effect: refit with a donut, or without them."
+        "rest, they bias the effect."
     )
-    return blank._replace(status="warn", note=note)
+    return blank._replace(status="warn", note=note, advice="Refit with a donut, or without them.")
 
 
 def _standing_out(levels: Counts) -> Floats:

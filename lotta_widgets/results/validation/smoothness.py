@@ -58,7 +58,7 @@ def balance(result: Result) -> Part:
         return Part(found)
     ends = np.array([(one.low, one.jump, one.high) for one in done]).T / spreads
     plot = pictures.forest({("fit", f"{result.kind.change}, 95% interval"): ends})
-    names = [one.variable for one in done]
+    names = [result.study.record.label(one.variable) for one in done]
     return Part(
         found,
         Picture(
@@ -128,7 +128,9 @@ def attrition(result: Result) -> Part:
         "at": marks.rule("prior", cutoff, "cutoff"),
     }
     plot = Plot(drawn, pictures.around(x, cutoff), (0, 1.3 * max(y) or 1))
-    return Part(found, Picture("Attrition", study.score, "Share dropped", plot, on_score=True))
+    return Part(
+        found, Picture("Attrition", result.terms.score, "Share dropped", plot, on_score=True)
+    )
 
 
 def placebo(result: Result) -> Part:
@@ -162,5 +164,5 @@ def placebo(result: Result) -> Part:
         real = over_cutoffs(result, design.rows, getattr(design.rows, role))
         series["fit"] = "the cutoff", [result.modal_cutoff], pictures.ends_of(real)[:, None]
     plot = pictures.intervals(series)
-    label = f"{name}: above − below"
-    return Part(found, Picture("Placebo cutoffs", study.score, label, plot, True))
+    label = f"{study.record.label(name)}: above − below"
+    return Part(found, Picture("Placebo cutoffs", result.terms.score, label, plot, True))

@@ -12,7 +12,8 @@ from lotta_widgets.model.estimands import EFFECT
 from lotta_widgets.results import digits, summary
 from lotta_widgets.results.panels import Plot, marks, pictures
 from lotta_widgets.results.panels.pictures import Picture
-from lotta_widgets.results.result import Result
+from lotta_widgets.results.result import Result, once_per_fit
+from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.validation.findings import LEVEL, Finding, Part, Z
 
 _DONUT_SHARES = (0.01, 0.02, 0.05)
@@ -41,11 +42,11 @@ def donut(result: Result) -> Part:
             return one._replace(note="With this donut, the data cannot bound the effect.")
         shift = max(one.error**2 - own.error**2, (_LEAST_SHIFT * one.error) ** 2) ** 0.5
         trouble = (
-            "The effect moves by more than chance without the observations nearest the cutoff. "
-            "Look for a heap there, and report both."
+            "The effect moves by more than chance without the observations nearest the cutoff."
         )
+        fine = "With this donut, the effect moves no more than by chance."
         p = 2 * special.ndtr(-abs(one.jump - own.jump) / shift)
-        return one.judged(p, trouble, "With this donut, the effect moves no more than by chance.")
+        return one.judged(p, trouble, fine, "Look for a heap there, and report both.")
 
     blank = Finding("donut", own.variable, own.cutoff)
     wider = (float(f"{own.donut + radius:.12g}") for radius in dict.fromkeys(radii(result)))
@@ -53,8 +54,10 @@ def donut(result: Result) -> Part:
     done = [one for one in found if one.status != "skipped"]
     ends = np.array([(one.low, one.jump, one.high) for one in done]).T
     plot = pictures.intervals({"fit": ("flexible, 95% interval", [f.donut for f in done], ends)})
-    unit = "days" if result.study.axis.is_date else result.study.score
-    return Part(found, Picture("Donuts", f"Radius in {unit}", f"Effect on {own.variable}", plot))
+    unit = "days" if result.study.axis.is_date else result.terms.score
+    return Part(
+        found, Picture("Donuts", f"Radius in {unit}", f"Effect on {result.terms.outcome}", plot)
+    )
 
 
 def power(result: Result) -> Part:
@@ -74,7 +77,7 @@ def power(result: Result) -> Part:
         "least": marks.line("reference", [0, least, least], [_POWER, _POWER, 0], f"{_POWER:.0%}"),
     }
     plot = Plot(drawn, (0, sizes[-1]), (0, 1.03))
-    picture = Picture("Power", f"True effect on {own.variable}", "Power", plot)
+    picture = Picture("Power", f"True effect on {result.terms.outcome}", "Power", plot)
     return Part([own._replace(jump=least, low=np.nan, high=np.nan, note=note)], picture)
 
 
@@ -91,18 +94,21 @@ def _own(result: Result, test: str) -> Finding:
     return Finding(test, variable, result.modal_cutoff, donut=result.settings.donut).tried(run)
 
 
-def _effect(result: Result, blank: Finding) -> Finding:
-    design = replace(result.design, settings=replace(result.settings, donut=blank.donut))
-    own = result.robust if blank.donut == result.settings.donut else None
+@once_per_fit
+def with_donut(result: Result, radius: float) -> tuple[int, Estimate]:
+    """The rows that are left, and their flexible effect."""
+    design = replace(result.design, settings=replace(result.settings, donut=radius))
+    own = result.robust if radius == result.settings.donut else None
     draws = own.draws if own else ratios.estimate(design, result.sampled)
-    left, right = design.outside_donut(design.rows.score, blank.cutoff)
-    found = blank._replace(rows=design.n_rows - right + left)
-    if not draws.ratios:
-        low, middle, high = map(float, pictures.ends_of(draws.effect))
-        return found._replace(jump=middle, low=low, high=high)
+    left, right = design.outside_donut(design.rows.score, result.modal_cutoff)
     row = summary.of(design, draws, EFFECT, 1 - LEVEL)
-    return (
-        found
-        if row.unbounded
-        else found._replace(jump=row.median, low=row.hdi_low, high=row.hdi_high)
-    )
+    if not draws.ratios:  # whose interval is the shortest, and so could not be held against others
+        low, _, high = map(float, pictures.ends_of(draws.effect))
+        row = row._replace(hdi_low=low, hdi_high=high)
+    return design.n_rows - right + left, row
+
+
+def _effect(result: Result, blank: Finding) -> Finding:
+    rows, row = with_donut(result, blank.donut)
+    ends = {} if row.unbounded else {"jump": row.median, "low": row.hdi_low, "high": row.hdi_high}
+    return blank._replace(rows=rows, **ends)  # type: ignore[arg-type]

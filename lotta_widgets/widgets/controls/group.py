@@ -38,7 +38,7 @@ class GroupChooser(ipywidgets.Box):  # type: ignore[misc]
         self._list = ipywidgets.Dropdown(
             options=list(zip(names, range(len(names)), strict=True)),
             description="Group",
-            **hosts.tooltip(f"The {study.group} that the sliders and panels are of"),
+            **hosts.tooltip(f"The {study.called.group} that the sliders and panels are of"),
         )
         self._list.observe(lambda change: self._choose(*self._entries[change.new]), "value")
         self._note = text(classes="lotta-muted lotta-grow")

@@ -45,5 +45,5 @@ class HorizonSlider(SliderControl):
         horizon = self.live.horizon or 0.0
         with self._echo():
             self._slider.value, self._box.value = round(horizon / self._step), horizon
-        hint = f"lasting past this, in {escape(str(self._study.outcome))}"
+        hint = f"lasting past this, in {escape(self._study.called.outcome)}"
         self._describe(_NAME, hint, (_NAME, f"{horizon:g}"))

@@ -7,6 +7,7 @@ from typing import Any
 
 from lotta_widgets.common.words import fold, listing, number_or_text
 from lotta_widgets.data.cleaning import missing
+from lotta_widgets.data.options import typed_labels
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files.notes import Note
 
@@ -44,6 +45,15 @@ def spell_codes(value: Any) -> str:
     common, pairs = missing.split(missing.joined(value))
     entries = [*common, *(f"{column}={code}" for column, codes in pairs for code in codes)]
     return ", ".join(map(_quoted, entries))
+
+
+def read_labels(typed: str) -> dict[str, str]:
+    """A semicolon parts them, since a label often holds a comma."""
+    return {name: words.strip() for name, words in typed_labels(_entries(typed, ";")).items()}
+
+
+def spell_labels(value: Any) -> str:
+    return "; ".join(_quoted(f"{name}={words}", ";") for name, words in value.items())
 
 
 def read_row(typed: str) -> int | None:
@@ -99,10 +109,11 @@ def _whole(typed: str, wanted: str) -> int:
     return int(typed)
 
 
-def _entries(typed: str) -> list[str]:
-    return [one for one in next(csv.reader([typed], skipinitialspace=True)) if one.strip()]
+def _entries(typed: str, mark: str = ",") -> list[str]:
+    found = next(csv.reader([typed], delimiter=mark, skipinitialspace=True))
+    return [one for one in found if one.strip()]
 
 
-def _quoted(entry: Any) -> str:
-    csv.writer(line := io.StringIO(), lineterminator="").writerow([entry])
+def _quoted(entry: Any, mark: str = ",") -> str:
+    csv.writer(line := io.StringIO(), delimiter=mark, lineterminator="").writerow([entry])
     return line.getvalue()

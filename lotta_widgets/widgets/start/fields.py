@@ -251,6 +251,13 @@ DESIGN: tuple[Field, ...] = (
 )
 EXTRAS: tuple[Field, ...] = (
     *(Column(role, role.title()) for role in ("cluster", "weights", "group")),
+    Entry(
+        "labels",
+        "Labels",
+        hint="age=Age in years; y=…",
+        read=entries.read_labels,
+        spell=entries.spell_labels,
+    ),
     Several("covariates", "Balance of", hint="Covariates to test for a jump, or to split by"),
     Several("adjust", "Adjust for", hint="Covariates to take out of the outcome"),
     Several("secondary", "Secondary", hint="More outcomes, to estimate at the same cutoff"),

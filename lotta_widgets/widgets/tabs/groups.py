@@ -2,9 +2,10 @@
 
 from functools import partial
 from html import escape
+from pathlib import PurePath
 
 from lotta_widgets.errors import LottaError
-from lotta_widgets.outputs import collection, display
+from lotta_widgets.outputs import collection, display, exports
 from lotta_widgets.results.checks import across
 from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.panels import forest
@@ -14,10 +15,13 @@ from lotta_widgets.widgets.readouts.status import html_check
 from lotta_widgets.widgets.state.live import LiveFit
 from lotta_widgets.widgets.view import replace_children, row, text
 
+_WORD_TABLE = "lotta-groups-table.docx"
 _FILES = {
     "Report": "lotta-groups.html",
+    "Report in Word": "lotta-groups.docx",
     "CSV": "lotta-groups.csv",
     "LaTeX": "lotta-groups.tex",
+    "Table in Word": _WORD_TABLE,
     "Script": "lotta-groups.py",
     "Saved analysis": "analysis.lotta",
 }
@@ -35,8 +39,8 @@ class GroupsTab(JobView):
         self._files = [
             self._button(label, partial(self._export, name), name) for label, name in _FILES.items()
         ]
-        exports = row(text("<b>Export all groups</b>"), *self._files, self._cancel, self._progress)
-        self._show(self._table, self._forests, self._checks, exports)
+        files = row(text("<b>Export all groups</b>"), *self._files, self._cancel, self._progress)
+        self._show(self._table, self._forests, self._checks, files)
 
     def _refresh(self) -> None:
         super()._refresh()
@@ -70,4 +74,7 @@ class GroupsTab(JobView):
         store = self.live._store
         if (fits := store.showing.pooling.fits) is None:
             raise LottaError("Wait for the groups' fits to finish first.")
-        self._download(name, fits, {}, store.shelf.beside_each(store.analysis))
+        if name == _WORD_TABLE:
+            self._offer(name, partial(exports.content, fits._extended, PurePath(name)))
+        else:
+            self._download(name, fits, {}, store.shelf.beside_each(store.analysis))

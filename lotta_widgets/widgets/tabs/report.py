@@ -1,6 +1,5 @@
 """Step 4: validate and report."""
 
-import re
 from functools import partial
 from html import escape
 
@@ -14,15 +13,14 @@ from lotta_widgets.widgets.job import JobView
 from lotta_widgets.widgets.panels.chart import Chart
 from lotta_widgets.widgets.panels.posteriors import EffectByCutoffPanel
 from lotta_widgets.widgets.state.live import LiveFit
+from lotta_widgets.widgets.tabs.exports import Exports, stem_of
 from lotta_widgets.widgets.view import replace_children, row, text
 from lotta_widgets.workflows import checklist, comparison
 
 _FILES = {
     "Report": "lotta-report.html",
-    "CSV": "lotta-estimates.csv",
-    "LaTeX": "lotta-estimates.tex",
-    "PNG": "lotta-figure.png",
-    "SVG": "lotta-figure.svg",
+    "Report in Word": "lotta-report.docx",
+    "Unrounded estimates": "lotta-summary.csv",
     "Script": "lotta-fit.py",
     "Saved analysis": "analysis.lotta",
 }
@@ -54,6 +52,7 @@ class ReportTab(JobView):
         self._show(
             row(self._estimates, boxes, classes="lotta-top"),
             row(text(f"<b>Export{whose}</b>", display.VERBATIM), *files),
+            Exports(live),
             row(*more, self._cancel, self._progress),
             self._extra,
             self._tests,
@@ -84,7 +83,9 @@ class ReportTab(JobView):
         self._run("Testing…", lambda _: [checklist.run(fit._extended)], self._show_tests)
 
     def _show_tests(self, tests: Checklist) -> None:
-        self._tests.value = f"<h4>Validation tests</h4>{display.html_checklist(tests)}"
+        self._tests.value = (
+            f"<h4>Validation tests</h4>{display.html_checklist(tests, self._study.record.label)}"
+        )
         caution = wording.caution(self.live.fit._result).flag
         charts = (Chart.of(one, tests.axis, caution=caution) for one in tests.pictures)
         replace_children(self._pictures, [chart.boxed("lotta-picture") for chart in charts])
@@ -98,8 +99,7 @@ class ReportTab(JobView):
     def _export(self, name: str) -> None:
         fit = self._finished_fit()
         stem, _, kind = name.partition(".")
-        for _, label in fit.study.record.conditions * (kind != "lotta"):
-            stem = "-".join([stem, *re.findall(r"\w+", str(label))])
+        stem = stem if kind == "lotta" else stem_of(stem, fit.study)
         beside = self.live._store.showing.beside(fit)
         self._download(f"{stem}.{kind}", fit, self._tables, beside, self.live._analysis.split)
 

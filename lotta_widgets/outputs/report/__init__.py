@@ -1,0 +1,1 @@
+"""A report for the reader: `contents` gathers a `Document`, and `files` writes it."""
