@@ -39,6 +39,14 @@ def flags(name, seed):
     return checks["status"].map(FLAGGED)
 
 
+def piled(name, seed):
+    """`manipulation` has a row only where it warns. It reads the scores alone."""
+    kind = flaws.VALID.get(name) or flaws.INVALID[name][0]
+    with warnings.catch_warnings(action="ignore"):
+        fit = kind.fit(seed, draws=200)
+    return {"manipulation": CHECKS["manipulation"].only(fit.result)}
+
+
 def rare(share, seed):
     """This check reads the rows alone, and the paper's fit of so rare an outcome is slow."""
     kind = flaws.sharp(
@@ -204,6 +212,7 @@ def main():
         if "validation" in options.parts:
             flawed = rates(validated, flaws.INVALID, skipped=0)
             against(rates(validated, flaws.VALID), flawed, flaws.INVALID)
+            show("The check on manipulation", rates(piled, flaws.VALID | flaws.INVALID))
             show("Power", rates(powered, ("continuous", "schools")))
         if "mysteries" in options.parts:
             titles = [flaw.title for flaw in mysteries.FLAWS]

@@ -85,11 +85,11 @@ def test_both_are_in_the_report_and_the_exports(found, tmp_path):
     found.report(tmp_path / "a.html")
     found.export(tmp_path / "a.tex")
     page, latex = ((tmp_path / name).read_text("utf-8") for name in ("a.html", "a.tex"))
-    assert "Untreated &lt;mean&gt;, flexible curves" in page
-    assert "Effect, nearest means" in page
+    assert "Untreated &lt;mean&gt; is by flexible curves" in page
+    assert "Effect by nearest means" in page
     assert "Nearest means compare y in 100" in page
-    assert "Mean y of compliers without t, flexible curves" in latex
-    assert "The same by nearest means" in latex
+    assert r"Untreated \textless{}mean\textgreater{} & " in latex
+    assert "Effect by nearest means" in latex
 
 
 @pytest.mark.parametrize("curves", [None, "means"])

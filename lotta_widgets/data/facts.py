@@ -95,6 +95,11 @@ class Facts:
         """Of the roles that share a column, one that has words for its numbers."""
         return max((v for v in self.variables if v.name == name), key=lambda v: len(v.levels))
 
+    def is_date(self, name: str) -> bool:
+        """Of the score or a covariate. Files before format 10 do not say it of the latter."""
+        declared = any(one.name == name and one.kind == "date" for one in self.variables)
+        return declared or (name == self.score and self.axis.is_date)
+
     def without(self, *roles: Role) -> Iterator[Variable]:
         return (one for one in self.variables if one.role not in roles)
 

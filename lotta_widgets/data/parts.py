@@ -130,7 +130,7 @@ def subgroups(
         if _is_nominal(facts, column):
             raise LottaError(f"{column!r} holds categories, so it has no bins. Leave `bins` out.")
         edges = _equal(values, bins) if isinstance(bins, int) else _inner(values, bins)
-        axis = DAYS if facts.variable(column).kind == "date" else None
+        axis = DAYS if facts.is_date(column) else None
         if not edges:
             raise LottaError(
                 f"{column!r} runs from {values[0]:g} to {values[-1]:g}, and these bins would not "

@@ -68,7 +68,7 @@ def of_compliers(result: Result, *, on_screen: bool = False) -> Answer:
     traits = {one: trait for trait, (one, _) in compliers.traits(result).items()}
     for one, row in found.items():
         trait = traits.get(one)
-        is_date = trait and result.study.record.facts.variable(trait.column).kind == "date"
+        is_date = trait and result.study.record.facts.is_date(trait.column)
         mode, interval = spell(row, DAYS if is_date else None)
         if one is RATIO and row.unbounded and row.hdi_low > 0:
             least = digits.number(row.hdi_low, row.hdi_low)

@@ -30,16 +30,17 @@ _ROW_INCHES, _SHEET_INCHES = 0.28, 11.0
 _PRINT_DPI, _SCREEN_DPI, _SHEET_DPI = 300, 150, 90
 _POINTS_PER_PIXEL = 0.6
 _MARKERS = {"circle": "o", "cross": "P", "diamond": "D"}
-_ROW_LETTERS = 24
+_ROW_LETTERS, _ROW_LINES, _LINE_INCHES = 18, 3, 0.13
 
 
 class _Figure(Figure):
     """Shows in a notebook even though pyplot, with its global state, never hears of it."""
 
     @classmethod
-    def laid_out(cls, width: float, height: float) -> Figure:
+    def laid_out(cls, width: float, height: float, rows: int = 1) -> Figure:
         """Its axes start about where the layout will put them, since texts are fitted to those."""
-        start = SubplotParams(left=0.5 / width, right=1 - 0.05 / width, wspace=0.25)
+        sides = {"left": 0.5 / width, "right": 1 - 0.05 / width, "wspace": 0.25}
+        start = SubplotParams(bottom=0.45 * rows / height, top=1 - 0.25 * rows / height, **sides)
         return cls((width, height), layout="constrained", subplotpars=start)
 
     def _repr_png_(self) -> bytes:
@@ -77,7 +78,7 @@ def grid(rows: Sequence[Sequence[Picture]], axis: ScoreAxis, caution: str = "") 
     """Rows of pictures: one column wide if each row has one, and else two."""
     heights = [max(map(_height, row)) for row in rows]
     width = _PAGE_INCHES if max(map(len, rows)) > 1 else _COLUMN_INCHES
-    figure = _Figure.laid_out(width, sum(heights))
+    figure = _Figure.laid_out(width, sum(heights), len(rows))
     parts = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
     for row, part in zip(rows, parts, strict=True):
         for picture, ax in zip(row, part.subplots(1, len(row), squeeze=False)[0], strict=True):
@@ -139,7 +140,10 @@ def stacked(pictures: Sequence[Picture], axis: ScoreAxis, caution: str = "") -> 
 
 
 def _height(picture: Picture) -> float:
-    return max(2.0, 1.1 + _ROW_INCHES * len(picture.rows)) if picture.rows else _PANEL_HEIGHT
+    if not picture.rows:
+        return _PANEL_HEIGHT
+    lines = min(max(len(textwrap.wrap(name, _ROW_LETTERS)) for name in picture.rows), _ROW_LINES)
+    return max(2.0, 1.1 + max(_ROW_INCHES, 0.06 + _LINE_INCHES * lines) * len(picture.rows))
 
 
 def _for_print(ax: Axes) -> Axes:
@@ -203,7 +207,7 @@ def _add_names(picture: Picture, ax: Axes) -> int:
             fill(one, placeholder="…") for one in lettering.drawable(words).split("\n")
         )
 
-    names = [fitted(" ".join(name.split()), _ROW_LETTERS, 2) for name in picture.rows]
+    names = [fitted(" ".join(name.split()), _ROW_LETTERS, _ROW_LINES) for name in picture.rows]
     taken = max((len(line) for name in names for line in name.split("\n")), default=0)
     if names:
         ax.set_yticks(-np.arange(len(names)), names, **verbatim)

@@ -51,6 +51,7 @@ def add(ax: Axes, top: float, *, floor: float, has_rows: bool, letters_taken: in
     if labels:
         size, (width, height) = _SMALLER * _size(ax), _points(ax)
         width -= max(letters_taken - 6, 0) * _LETTER * _size(ax)
+        height -= ax.get_xlabel().count("\n") * _LINE * _size(ax)
         columns = _columns(labels, width / size)
         lines = math.ceil(len(labels) / columns)
         share = min((_LINE * lines + 0.3) * size / (_SHRUNK * height), _MOST_HEIGHT)

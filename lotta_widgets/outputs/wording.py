@@ -87,9 +87,9 @@ def briefly(result: Result) -> str:
             "If the two estimates differ, or you have thousands of observations, report the "
             "flexible one."
         )
-    elif result.refusals or (result.parametric and result.robust):
+    else:
         each.append(choice(result))
-    return " ".join(each) + pooling(study) * (not study.record.where)
+    return " ".join(filter(None, each)) + pooling(study) * (not study.record.where)
 
 
 def counts(result: Result) -> str:

@@ -176,7 +176,7 @@ def categories(record: Record, name: str) -> dict[float, Label]:
     if name in record.facts.nominal:
         return words
     is_plain = words.get(1, True) is True and len(words) in (0, 2)
-    return {} if is_plain or record.facts.variable(name).kind == "date" else words
+    return {} if is_plain or record.facts.is_date(name) else words
 
 
 def _covariates(result: Result) -> Iterator[tuple[Trait, str]]:

@@ -12,7 +12,7 @@ from lotta_widgets.common import arguments
 from lotta_widgets.common.printing import printable, printable_table
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
-from lotta_widgets.model.estimands import CUTOFF, EFFECT
+from lotta_widgets.model.estimands import CUTOFF, EFFECT, INTENTION_TO_TREAT
 from lotta_widgets.outputs import destination
 from lotta_widgets.outputs.literals import plain
 from lotta_widgets.outputs.tables import columns, estimates, formats, sample
@@ -24,6 +24,7 @@ from lotta_widgets.workflows.comparison import require_finished
 from lotta_widgets.workflows.fit import Fit, Fits
 
 _MOST_DIGITS = 12
+_CONTRASTED = [EFFECT.name, INTENTION_TO_TREAT.name]
 
 
 class Table:
@@ -136,7 +137,7 @@ def _columns(given: Any, heading: Any) -> Iterator[Column]:
             row = given.iloc[place]
             row.attrs = given.attrs
             yield from _columns(row, heading) if len(given) == 1 else _under(named, row)
-    elif isinstance(given, pd.DataFrame) and "hdi_low" in given and EFFECT.name in given.index:
+    elif isinstance(given, pd.DataFrame) and given.index.tolist() == _CONTRASTED:
         yield columns.of_contrast(named or given.attrs.get("heading", "Difference"), given)
     elif heading is not None and isinstance(given, Mapping | list | tuple):
         yield from _under(named, given)

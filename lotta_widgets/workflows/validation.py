@@ -32,7 +32,7 @@ def validate(fit: Fit | Fits) -> pd.DataFrame:
         the `p_value`, a `status` (`warn` below 0.05, `ok` or `skipped`) and a `note`. The
         p-values are not adjusted for their number: `attrs["chance"]` says how many flags chance
         alone would give, and so do the notes of the last row and of every flagged one.
-        A decisive finding, which no number of tests explains, comes first, and they say so instead.
+        Where a finding is decisive, so that no number of tests explains it, they say that instead.
         For `Fits`, the labels are the index's first level, and that count is over all their tests.
 
     Examples:

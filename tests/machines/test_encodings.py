@@ -46,7 +46,7 @@ def test_a_fit_and_its_checks_print(fit, redirect):
         print(fit, table, table["message"], table[["message"]].to_string())
     eta = "η" if sys.stdout.encoding == "cp932" else "eta"
     assert_readable(read(), f"; {eta} = 0.2")
-    assert read().count(f"clear of {eta} = 0.2") == 4
+    assert read().count(f"clear of {eta} = 0.2") == 3
     assert table.to_csv() == checks.to_csv()
 
 

@@ -89,7 +89,7 @@ def test_a_columns_name_stays_text_everywhere(name, tmp_path):
         pd.read_csv(tmp_path / "out.csv")["description"][0]
         == f"Effect of treatment (given above the cutoff) on {name}"
     )
-    title = re.search(r"cutoff\) on (.*?) & ", files[".tex"])[1]
+    title = re.search(r"cutoff\) on (.*)}\n", files[".tex"])[1]
     assert not re.search(r'(?<!\\)[%_&$]|[<"]', title)
     assert not found.plot("effect").axes[0].xaxis.label.get_parse_math()
     assert name in [
@@ -129,7 +129,7 @@ def test_exports(fit, tmp_path):
     exported = pd.read_csv(tmp_path / "table.csv", index_col=0)
     np.testing.assert_allclose(exported.iloc[:, :9], fit.summary(), rtol=1e-12)
     with pytest.raises(lw.LottaError, match=r"\.csv or \.tex"):
-        fit.export(tmp_path / "table.docx")
+        fit.export(tmp_path / "table.xlsx")
     with pytest.raises(lw.LottaError, match="Choose from 'takeup'"):
         fit.plot("take-up")
 
@@ -140,7 +140,7 @@ def test_a_reported_table_joins_intervals_and_lists_each_note_once(fit, tmp_path
     )
     fit.report(tmp_path / "report.html", tables={"Others": others})
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert ">0.5 [0.1, 0.9]<" in page
+    assert ">0.50 [0.10, 0.90]<" in page
     assert ">0.6<" in page
     assert page.count("&lt;i&gt;") == 1
 
@@ -149,7 +149,8 @@ def test_a_users_own_axes_keep_what_they_held_and_can_be_zoomed(fit):
     ax = Figure().add_subplot()
     ax.plot([-50, 0], [0, 3])
     fit.plot("takeup", ax)
-    assert ax.axis() == pytest.approx((-52.5, 100, -0.15, 3.15), abs=0.1)
+    assert ax.axis()[:3] == pytest.approx((-52.5, 100, -0.15), abs=0.1)
+    assert 3.15 < ax.axis()[3] < 4, "with room for the legend"
     ax.set_xlim(48, 52)
     assert ax.get_xticks().tolist() == [48, 49, 50, 51, 52]
 

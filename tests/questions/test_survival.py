@@ -73,7 +73,8 @@ def test_take_up_alone_locates_an_unknown_cutoff(rows):
     known = fitted(rows, DIED, horizon=3).summary().loc[["effect"]]
     np.testing.assert_allclose(places(fit.summary().loc[["effect"]]), places(known), atol=0.06)
     assert "they cannot use censored times" in said(fit)
-    assert "survival past y = 3 is a difference in survival probability" in said(fit)
+    assert "survival past y = 3, for compliers" in said(fit)
+    assert "The effect is a difference in survival probability" in said(fit)
 
 
 def test_the_curves_fall_from_one_and_pass_through_the_compliers_table(survival):

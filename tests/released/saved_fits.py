@@ -59,6 +59,7 @@ def cases():
     few.loc[:9, "region"] = "Ost"
     timed = few.assign(y=few["y"].abs(), died=grid.index % 4 > 0)
     dosed = smooth.assign(t=3 * smooth["t"] + grid.index % 3 - smooth["x"] / 50)
+    labels = {"x": "Âge (years)", "y": "Weeks <out> of work", "seen": "First seen"}
     both = grouped()
     both["x"] = pd.Timestamp("2021-01-01") + pd.to_timedelta(both["x"], unit="D")
     register = study(pd.concat([both, both[:3].assign(site="few")]), group="site")
@@ -110,6 +111,14 @@ def cases():
         "analysis-of-questions": (study(timed, event="died", covariates="sex"), {"cutoff": 50}),
         "subgroup": (sites.subgroup("b"), {"cutoff": (40, 60)}),
         "register": (register, {}),
+        "labels": (
+            study(
+                few.assign(seen=days["x"][::-1].to_numpy()),
+                covariates=["seen", "sex"],
+                labels=labels,
+            ),
+            {"cutoff": 50, "curves": "flexible"},
+        ),
         "stacked": (register, {"cutoff": {"a": "2021-02-20", "b": "2021-02-26"}}),
         "analysis-of-register": (register, {"cutoff": ("2021-02-10", "2021-03-10")}),
     }
@@ -130,12 +139,14 @@ def observed(fit):
         rows[fit.study.score].sort_values().iloc[np.mod([30, 120, 180, -30], len(rows))].tolist()
     )
     categories = [list(one) for one in fit.study.record.facts.categories]
+    is_labelled = "labels" in fit.study.record.origin.options
     stored = fit.design.models_outcome and not fit.result.awaits_paper
     return {
         "rows": _columns(rows),
         "dropped": fit.study.dropped,
         **({"notes": list(fit.study.notes)} if fit.study.notes else {}),
         **({"categories": categories} if categories else {}),
+        **({"table 1": _columns(lw.describe(fit).to_frame().reset_index())} if is_labelled else {}),
         **({"cutoffs": _columns(fit.cutoffs.summary())} if fit.cutoffs else {}),
         "n_rows": fit.n_rows,
         "settings": {name: repr(getattr(fit.settings, name)) for name in SETTINGS},

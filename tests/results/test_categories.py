@@ -78,8 +78,8 @@ def test_the_report_describes_each_side_and_gives_no_mean_of_codes():
     rows = in_words(table())
     page = fitted(rows).report_html({})
     below = rows.query("x < 0")
-    for cell in f"{len(below):,}", f"{below['y'].mean():.3g}", "Fitted y at the cutoff":
-        assert f">{cell}</td>" in page
-    assert "Mean region" not in page
+    for cell in f"{len(below):,}", "Untreated mean at the cutoff", "region, n (%)":
+        assert f">{cell}</t" in page
+    assert "region, mean" not in page
     assert "&lt;Capital&gt;" in page
     assert "<Capital>" not in page

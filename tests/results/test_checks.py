@@ -38,10 +38,11 @@ def test_a_sound_design_passes_every_check_that_applies(fit):
 
 def test_the_second_fit_waits_until_the_checks_are_asked_for():
     fresh = lw.fit(study(), **QUICK)
-    assert "skipped models_agree" in repr(fresh)
+    assert "2 more need a second fit" in repr(fresh)
     assert fresh.treatment_fit is None
-    fresh.checks()
-    assert "ok      models_agree" in repr(fresh)
+    passed = fresh.checks().query("status == 'ok'")
+    assert "models_agree" in passed.index
+    assert f"{len(passed)} checks passed. checks() lists them all." in repr(fresh)
 
 
 @pytest.mark.parametrize("seed", [1, 2])

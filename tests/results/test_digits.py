@@ -79,7 +79,8 @@ def test_the_rows_of_a_sweep_can_be_told_apart(length):
 def test_the_screen_and_every_file_give_one_number(fit, tmp_path):
     mode, low, high = digits.printed(fit.result.effect)
     fit.export(tmp_path / "a.tex")
-    assert f"{mode} & [{low}, {high}]" in (tmp_path / "a.tex").read_text("utf-8")
+    latex = (tmp_path / "a.tex").read_text("utf-8")
+    assert re.search(rf"Effect & {mode} .*\n.* & \[{low}, {high}\]", latex)
     assert re.search(rf"{mode} +\[{low}, {high}\]", repr(fit))
     said = wording.meaning(fit.result, on_screen=True)
     assert f"{mode}, with 95% credible interval {low} to {high}" in said

@@ -7,7 +7,7 @@ import pytest
 import lotta_widgets as lw
 from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.settings import Settings
-from lotta_widgets.results import checks, misplaced, sides
+from lotta_widgets.results import checks, misplaced, population
 from lotta_widgets.results.panels import PANELS, Scene
 
 
@@ -90,8 +90,8 @@ def test_no_bar_of_the_scores_histogram_lies_across_the_cutoff(ties, blur, edge)
 
 @pytest.mark.parametrize("curves", ["paper", "flexible"])
 @pytest.mark.parametrize(("cutoff", "ties"), [(72, "above"), (71, "below"), (0, "above")])
-def test_the_reports_fitted_outcomes_are_each_of_their_own_side(curves, cutoff, ties):
+def test_the_tables_fitted_outcomes_are_each_of_their_own_side(curves, cutoff, ties):
     table = rows().assign(age=lambda rows: rows["age"] - 72 * (cutoff == 0))
     fit = lw.fit(study(table, "sharp", ties=ties), cutoff=cutoff, curves=curves, draws=200, seed=1)
-    fitted = [side.outcome_at_cutoff for side in sides.describe(fit.result)]
+    fitted = [population.fitted_outcome(fit.result, above=side) for side in (False, True)]
     assert fitted == pytest.approx([1 - 0.715, -0.715], abs=0.2)

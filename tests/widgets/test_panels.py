@@ -26,10 +26,18 @@ def test_the_screen_and_the_report_draw_the_same_marks(fit, survival, name):
     paper = {line.get_gid(): corners(*line.get_data()) for line in ax.lines}
     paper |= {one.get_gid(): one.get_path().vertices[:-1] for one in ax.patches}
     assert len(panel.figure.marks) == len(screen) > 1
-    assert screen.keys() == paper.keys()
-    for mark in screen:
-        np.testing.assert_array_equal(screen[mark], paper[mark], err_msg=mark)
-    assert all(escape(text.get_text()) in panel.children[1].value for text in ax.get_legend().texts)
+    if kind is DataPanel:  # print has bins of its own, and the cutoff's posterior for its prior
+        apart = {"cutoff", "guideline"}
+        assert screen.keys() - apart == paper.keys() - apart
+        for mark in screen.keys() & {"fit", "flexible"}:
+            curves = (np.interp([10, 45, 55, 90], *one[mark].T) for one in (screen, paper))
+            np.testing.assert_allclose(*curves, err_msg=mark)
+    else:
+        assert screen.keys() == paper.keys()
+        for mark in screen:
+            np.testing.assert_array_equal(screen[mark], paper[mark], err_msg=mark)
+        keys = panel.children[1].value
+        assert all(escape(text.get_text()) in keys for text in ax.get_legend().texts)
     panel.close()
     live.close()
 

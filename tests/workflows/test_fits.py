@@ -64,8 +64,10 @@ def test_fits_that_have_been_used_can_be_copied_and_pickled(twin, fit, mixed, gr
 def test_the_report_gives_each_fit_its_own_methods(mixed, tmp_path):
     mixed.report(tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text("utf-8")
-    assert re.search(r"<p>take-up: We fitted.*No outcome was modelled", page)
-    assert re.search(r"<p>3: We fitted.* for sharp .*2021-02-20.*is that of flexible curves", page)
+    assert re.search(r"<p>take-up: We fitted.*\n.*\n.*No outcome was modelled", page)
+    assert re.search(
+        r"<p>3: We fitted.* for sharp .*2021-02-20.*\n.*\n.*is that of flexible curves", page
+    )
 
 
 def test_the_code_repeats_them():
@@ -82,7 +84,7 @@ def test_labels_stay_text_in_every_file(fit, tmp_path):
     labels = pd.read_csv(tmp_path / "a.csv")["label"].unique()
     assert ("'=1+1" in labels, "-1" in labels) == (True, True)
     latex = (tmp_path / "a.tex").read_text("utf-8")
-    assert (r"50\%\_a\&b & " in latex, "\n{}[a] & " in latex) == (True, True)
+    assert (r" & 50\%\_a\&b" in latex, " & [a] " in latex) == (True, True)
     assert "<script>" not in fits._repr_html_() + (tmp_path / "a.svg").read_text("utf-8")
 
 
@@ -111,7 +113,9 @@ def test_groups_are_exported_with_their_pooled_effect(groups, tmp_path):
     )
     groups.export(tmp_path / "a.tex")
     latex = (tmp_path / "a.tex").read_text("utf-8")
-    assert ("\nall & 1,200 & " in latex, "\nfew & not fitted" in latex) == (True, True)
+    assert " & a & b & few & Pooled " in latex
+    assert "Observations & 600 & 600 &  & 1,200 " in latex
+    assert re.search("Effect & .* & not fitted & ", latex)
 
 
 @pytest.mark.parametrize("function", [lw.validate, lw.compare])

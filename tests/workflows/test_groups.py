@@ -188,7 +188,7 @@ def test_the_forest_plot_shows_the_summary(fits):
 def test_takeup_alone_has_cutoffs_but_nothing_to_pool():
     found = lw.fit_groups(study(grouped(), outcome=None, group="site"), **QUICK)
     assert found.summary().index.unique("group").tolist() == ["a", "b"]
-    assert [ax.get_title("left") for ax in found.plot().axes] == [
+    assert [ax.get_title() for ax in found.plot().axes] == [
         "First stage (compliance)",
         "Cutoff",
     ]

@@ -33,7 +33,7 @@ def test_it_finds_manipulation_and_imbalance_on_the_right_rows(capsys):
     assert found["rows"][:3].tolist() == [len(rows), len(rows) - 130, len(rows) - 100]
     assert found["jump"][2] == pytest.approx(2, abs=0.7)
     assert (rows_of(found, "placebo")["cutoff"] > 50).tolist() == [False, False, True, True]
-    assert "chance alone would flag 0.6 on average" in found["note"][0]
+    assert "is decisive, however many tests were run" in found["note"][0]
     assert len(fit.checklist().pictures) == len(TESTS)
     assert capsys.readouterr().out == ""
 

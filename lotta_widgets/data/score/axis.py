@@ -92,8 +92,10 @@ class ScoreAxis:
     def _shortened(self, number: float, *, roughly: bool) -> float:
         """A grid's value in the fewest digits that give it, or `roughly` tell it from others."""
         assert self.step is not None
-        if number != self.grid_value(round((number - self.origin) / self.step)):
+        nearest = float(self.grid_value(round((number - self.origin) / self.step)))
+        if abs(number - nearest) > roughly * GRID_TOLERANCE * self.step:
             return number
+        number = nearest
         first = -math.floor(math.log10(self.step))
         for decimals in range(first, first + 12):
             short = round(number, decimals) + 0.0

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from lotta_widgets.outputs import figures
 from lotta_widgets.outputs.report.document import Document, Heading, Illustration, Items, Paragraph
 from lotta_widgets.outputs.tables import formats
-from lotta_widgets.outputs.tables.sheet import Sheet, legible
+from lotta_widgets.outputs.tables.sheet import Sheet, legible, with_minus
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__, ""), autoescape=True, undefined=jinja2.StrictUndefined
@@ -54,10 +54,10 @@ def _word(document: Document) -> bytes:
             case Heading(words, level):
                 file.add_heading(legible(words), level)
             case Paragraph(words, is_warning):
-                file.add_paragraph().add_run(legible(words)).bold = is_warning
+                file.add_paragraph().add_run(legible(with_minus(words))).bold = is_warning
             case Items(each):
                 for words in each:
-                    file.add_paragraph(legible(words), style="List Bullet")
+                    file.add_paragraph(legible(with_minus(words)), style="List Bullet")
             case Sheet():
                 word.add_sheet(file, block, number)
             case Illustration(caption, _):

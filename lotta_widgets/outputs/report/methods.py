@@ -143,7 +143,7 @@ def of_validation(fits: Sequence[Result], checklists: Sequence[Checklist]) -> st
         if fits[0].design.models_outcome
         else "take-up at placebo cutoffs",
     }
-    tested = "; ".join(words for name, words in jumps.items() if name in names)
+    tested = ", and in ".join(words for name, words in jumps.items() if name in names)
     has_compliers = any(not compliers.refusal(one) and one.kind.has_first_stage for one in fits)
     sentences = {
         "The compliers' means were estimated as ratios of jumps (Abadie 2003).": has_compliers,
@@ -154,7 +154,7 @@ def of_validation(fits: Sequence[Result], checklists: Sequence[Checklist]) -> st
         "The density of the running variable was not tested.": not by_counts,
         "Heaping was tested by holding the counts at the cutoff, and at round values, against "
         "their neighbours'.": "heaping" in names,
-        f"Flexible curves were used to test for a {fits[0].kind.change} in: {tested}.": tested,
+        f"Flexible curves were used to test for a {fits[0].kind.change} in {tested}.": tested,
         "The effect was estimated again without the observations nearest the cutoff (a donut), and "
         "its change was held against its standard error.": "donut" in names,
         "The p-values are not adjusted for their number.": names,

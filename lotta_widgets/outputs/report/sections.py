@@ -23,10 +23,10 @@ _POSTERIORS = "cutoff", "compliance", "effect", "effect_by_cutoff"
 
 def observations(result: Result) -> Iterator[Block]:
     found, outcome = population.flow(result), result.study.outcome
-    said = (
-        f"Of {found.table:,} observations, {sum(found.analysed):,} were analysed: "
-        f"{found.analysed.below:,} below the cutoff and {found.analysed.above:,} above it."
-    )
+    said = f"Of {found.table:,} observations, {sum(found.analysed):,} were analysed: "
+    if found.table == sum(found.analysed):
+        said = f"All {found.table:,} observations were analysed: "
+    said += f"{found.analysed.below:,} below the cutoff and {found.analysed.above:,} above it."
     if outcome is not None and any(lacking := found.lacking[outcome]):
         below, above = (
             f"{n:,} ({n / of:.1%})" for n, of in zip(lacking, found.eligible, strict=True)
@@ -137,7 +137,7 @@ def sensitivity(
         yield Paragraph("No other settings were tried.")
     for one in varied:
         title, verdict = robustness.title(one), robustness.verdict(one)
-        other = f"This varies another fit than the one reported. {robustness.origin(one)}"
+        other = f"This varies another fit than the one reported above. {robustness.origin(one)}"
         yield Heading(title, 2)
         yield Paragraph(verdict.words.on_screen, verdict.status != "ok")
         yield Paragraph(other * (one.base.settings != result.settings))

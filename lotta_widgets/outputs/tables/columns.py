@@ -80,7 +80,12 @@ def of_fit(heading: str, result: Result) -> Column:
     baseline, how = _untreated(result)
     warnings = [str(wording.caution(result)), wording.earlier_method(result)]
     warnings += map(wording.no_estimate, result.by_estimator.values())
-    notes = _BAYESIAN, *_method(result), how, _scope(heading, result)
+    borrowed = (
+        f"{one.label} is by {fit.estimator.label}."
+        for one, fit in result.shown.items()
+        if fit is not result
+    )
+    notes = _BAYESIAN, *_method(result), how, *borrowed, _scope(heading, result)
     return Column(heading, entries | baseline, _facts(result), tuple(warnings), notes, result)
 
 

@@ -121,7 +121,11 @@ def _caption(every: Sequence[Column]) -> str:
         said = subjects.pop()
     elif len(treatments) == 1:
         said = f"Effects of {treatments.pop()}"
-    return scope.appended(said, fits[0].study) if len(every) == len(fits) == 1 else said
+    if len(every) == len(fits) == 1:
+        return scope.appended(said, fits[0].study)
+    records = (one.study.record for one in fits)
+    splits = dict.fromkeys(one.label(column) for one in records for column, _ in one.conditions)
+    return said + f", by {' and '.join(splits)}" * bool(splits)
 
 
 def _note(every: Sequence[Column], headings: Sequence[str]) -> str:

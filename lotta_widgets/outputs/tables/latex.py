@@ -59,7 +59,7 @@ PLAIN_RULES = "".join(
 def of(sheet: Sheet, name: str, preamble: str = "") -> str:
     """`name` goes into the label, as in tab:name."""
     label = "-".join(re.findall("[A-Za-z0-9]+", name)) or "lotta"
-    floats = [r"% Needs \usepackage{booktabs}"]
+    floats = []
     size, pages = fitted(sheet, _ROOMS)
     for place, page in enumerate(pages):
         gap = min((_ROOMS[size] - page.widths.sum()) / (page.widths.size - 1), GAP + _AIR)
@@ -72,8 +72,7 @@ def of(sheet: Sheet, name: str, preamble: str = "") -> str:
             caption,
             rf"\label{{tab:{label}}}" * (not place),
             rf"\smallskip\{size}\setlength{{\tabcolsep}}{{{max(gap, GAP) / 2:.2f}em}}",
-            r"\sbox0{%",  # so that the note is as wide as the table
-            _tabular(page) + r"}\usebox0",
+            rf"\sbox0{{{_tabular(page)}}}\usebox0",  # so that the note is as wide as the table
             *_note(page.sheet.note),
             r"\end{table}",
         ]
@@ -111,7 +110,7 @@ def _cell(text: str, space: float, *, is_stub: bool, is_heading: bool) -> str:
 
 def _note(note: str) -> list[str]:
     box = r"\par\smallskip\begin{minipage}{\wd0}\footnotesize\raggedright"
-    return [box, _text(note), r"\end{minipage}"] if note else []
+    return [box, _text(with_minus(note)), r"\end{minipage}"] if note else []
 
 
 def _text(words: str) -> str:

@@ -134,8 +134,7 @@ class _Characteristics:
     def _amounts(self, name: str) -> list[str]:
         study = self.result.study
         found = [self._spread(study.record.columns[name], group) for group in self.groups]
-        is_date = study.record.facts.variable(name).kind == "date"
-        is_date |= name == study.score and study.axis.is_date
+        is_date = study.record.facts.is_date(name)
         precision = found[0].sd / 10  # three digits of the spread
 
         def spelt(value: float) -> str:

@@ -16,7 +16,7 @@ from lotta_widgets.common.arrays import Floats
 Size = TypeVar("Size")
 
 INDENT = "\u2003"
-_NUMBERS = re.compile(r"(?:[-+\d\s.,:%()\[\]<×]|(?<=\d)e(?=[-+])|unbounded|days)*")
+_NUMBERS = re.compile(r"(?:[-−+\d\s.,:%()\[\]<×]|(?<=\d)e(?=[-+])|unbounded|days)*")
 # In ems: the gap between columns, and the least width of words that wrap, in the stub and beside.
 GAP, _LEAST_STUB, _LEAST_COLUMN = 0.9, 10.5, 4.5
 _LONGEST_WORD, _MOST_LINES = 13.0, 42
@@ -70,16 +70,22 @@ class Page(NamedTuple):
 
 def fitted(sheet: Sheet, rooms: Mapping[Size, float]) -> tuple[Size, list[Page]]:
     """The first size of type that needs fewest pages, given the ems that a line holds in each."""
-    cuts = {size: _pages(sheet, room) for size, room in rooms.items()}
-    size = min(cuts, key=lambda size: len(cuts[size]))
-    return size, cuts[size]
+    cuts = (
+        (size, _pages(sheet, room, stacked))
+        for stacked in (False, True)
+        for size, room in rooms.items()
+    )
+    return min(cuts, key=lambda cut: len(cut[1]))
 
 
-def _pages(sheet: Sheet, room: float) -> list[Page]:
-    """Columns beyond `room` ems, and rows beyond a page, go on. The last part has the note."""
+def _pages(sheet: Sheet, room: float, stacked: bool) -> list[Page]:
+    """Columns beyond `room` ems, and rows beyond a page, go on. The last part has the note.
+
+    If `stacked`, what stands in parentheses may go beneath its number, as an interval always may.
+    """
     columns = list(zip(*sheet.lines, strict=True))
     whole = np.array([max(map(width, cells)) for cells in columns])
-    least = np.array([max(map(_unbreakable, cells)) for cells in columns])
+    least = np.array([max(_unbreakable(cell, stacked) for cell in cells) for cells in columns])
     least = np.maximum(least, np.minimum(whole, [_LEAST_STUB, *[_LEAST_COLUMN] * (whole.size - 1)]))
     for count in range(1, whole.size):
         parts = np.array_split(np.arange(1, whole.size), count)
@@ -121,7 +127,7 @@ def pieces(cell: str) -> list[str]:
     """Between which a line may break. An interval stays whole, unless it is of dates."""
     if not is_numeric(cell):
         return cell.split(" ")
-    return re.split(r" (?=\[)|(?<=\d-\d\d) (?=\()|(?<=\d-\d\d,) ", cell)
+    return re.split(r" (?=[\[(])|(?<=\d-\d\d,) ", cell)
 
 
 def unbroken(cell: str) -> str:
@@ -130,8 +136,8 @@ def unbroken(cell: str) -> str:
 
 
 def with_minus(cell: str) -> str:
-    """With true minus signs, which the hyphens of a date or of a user's words are not."""
-    return re.sub(r"(?<!\d)-", "−", cell) if is_numeric(cell) else cell
+    """With true minus signs, which the hyphens of a date or of a word are not."""
+    return re.sub(r"(?<!\d)-" if is_numeric(cell) else r"(?<![^ (\[])-(?=\d)", "−", cell)
 
 
 def legible(text: str) -> str:
@@ -147,7 +153,9 @@ def distinct(names: Iterable[str]) -> list[str]:
     return found
 
 
-def _unbreakable(cell: str) -> float:
+def _unbreakable(cell: str, stacked: bool) -> float:
+    if is_numeric(cell) and cell.endswith(")") and not (stacked or "days" in cell):
+        return width(cell)
     longest = max(map(width, pieces(cell)))
     return longest if is_numeric(cell) else min(longest, _LONGEST_WORD)
 

@@ -89,7 +89,9 @@ def _table(page: Page, points: int) -> Any:
     cells = [list(map(spelt, line[1:], page.widths[1:])) for line in lines]
     frame = pd.DataFrame(cells, [line[0] for line in lines], headings)
     style = _TABLE | {"font_size_pt": points}
-    (table,) = MTable(frame, legible(page.sheet.note)).make("docx", docx_style=style).tables
+    (table,) = (
+        MTable(frame, legible(with_minus(page.sheet.note))).make("docx", docx_style=style).tables
+    )
     first = table.cell(0, 0).paragraphs[0].add_run(corner)
     first.font.name, first.font.size = _FONT, Pt(points)
     return table

@@ -15,8 +15,8 @@ _MOST_SHARING = 2.0
 
 @check("3.2", "Are there enough clusters?")
 def enough_clusters(result: Result) -> Verdict:
-    design, name = result.design, result.study.cluster
-    if name is None:
+    design, name = result.design, result.study.called.cluster
+    if not name:
         return skipped("The study names no clusters.")
     if not design.models_outcome:
         return warn(

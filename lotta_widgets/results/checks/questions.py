@@ -59,7 +59,7 @@ def only_a_kink(result: Result) -> Verdict:
         _, size, error = jumps.at(both, values, cutoff)
         # A rule without noise has errors far below any jump that could matter.
         tests.append(
-            (abs(size) / max(error, 1e-3 * values.std()), getattr(study, role), size, error)
+            (abs(size) / max(error, 1e-3 * values.std()), getattr(study.called, role), size, error)
         )
     errors, name, size, error = max(tests)
     found = f"by {digits.number(size, 4 * error)}, or {errors:.1f} standard errors"

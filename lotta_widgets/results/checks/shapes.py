@@ -22,7 +22,7 @@ _DRAWS, _GROUPS = 100, 1500
 
 @check("1.1", "Does take-up move one way?")
 def monotone_takeup(result: Result) -> Verdict:
-    design, score = result.design, result.study.score
+    design, score = result.design, result.terms.score
     if not design.models_treatment:
         return skipped("A sharp design has no take-up to check.")
     if not design.kind.has_takeup:

@@ -41,7 +41,7 @@ class Checklist:
 
     @property
     def ordered(self) -> list[Finding]:
-        """The decisive findings lead."""
+        """For a reader, with the decisive findings first. Programs get them in a fixed order."""
         decisive = self.decisive
         return [*decisive, *(one for one in self.findings if not _among(one, decisive))]
 
@@ -61,7 +61,7 @@ class Checklist:
         return f"{said}, and {flags} or more in {share} of studies."
 
     def table(self) -> pd.DataFrame:
-        findings = [one._replace(note=one.message) for one in self.ordered]
+        findings = [one._replace(note=one.message) for one in self.findings]
         table = pd.DataFrame(findings, columns=Finding._fields).astype({"rows": "Int64"})
         table["cutoff"] = [self.axis.from_number(one.cutoff) for one in findings]
         told = (table["status"] == "warn") | (table.index == table.index[-1])

@@ -30,9 +30,9 @@ class RegisterTab(View):
     def __init__(self, live: LiveFit) -> None:
         super().__init__(live)
         study = live.study
-        self._map, self._said = SiteMap(heading=str(study.group)), text(classes="lotta-hint")
+        self._map, self._said = SiteMap(heading=study.called.group), text(classes="lotta-hint")
         self._map.observe(self._on_choice, "chosen")
-        self._site = Chart("Take-up", study.score, "", study.axis, _TICKS)
+        self._site = Chart("Take-up", study.called.score, "", study.axis, _TICKS)
         self._charts = {
             name: Chart(title, "", "", None, _TICKS)
             for name, title in _STACKED.items()
