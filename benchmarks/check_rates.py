@@ -151,7 +151,7 @@ def powered(name, seed):
 
 def diagnosed(title, seed):
     """Do the clinic's mysteries show the signs that their answers name?"""
-    dealt = (mysteries.find(case, seed) for case in mysteries.CASES)
+    dealt = (mysteries.find(case, seed) for cases in mysteries.SETS for case in cases)
     mystery = next(one for one in dealt if one.flaw.title == title)
     found = diagnosis.examine(mystery)
     covers = {
@@ -215,7 +215,7 @@ def main():
             show("The check on manipulation", rates(piled, flaws.VALID | flaws.INVALID))
             show("Power", rates(powered, ("continuous", "schools")))
         if "mysteries" in options.parts:
-            titles = [flaw.title for flaw in mysteries.FLAWS]
+            titles = [flaw.title for some in mysteries.SETS.values() for flaw in some]
             show("Flags, and coverage", rates(diagnosed, titles).T)
 
 

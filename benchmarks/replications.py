@@ -1,4 +1,4 @@
-"""Five published studies: our estimates beside the authors' and rdrobust's.
+"""Eight published studies: our estimates beside the authors' and rdrobust's.
 
     python benchmarks/replications.py
 
@@ -9,6 +9,7 @@ LOTTA_DATA_DIR, and draws that page's figure. A study whose file is lacking is l
 import os
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,11 +40,23 @@ class Case(NamedTuple):
     decimals: int = 2
 
 
+def file_of(name: str) -> Path:
+    return Path(os.environ.get("LOTTA_DATA_DIR", ""), name)
+
+
+def benefits(*, female: bool) -> lw.Study:
+    """One sex, in the years of the programme."""
+    rows = lw.read_table(file_of("rebp.csv"))
+    kept = rows["period"].astype(str).str.lower().eq("true")
+    kept &= rows["female"].astype(str).str.lower().eq(str(female).lower())
+    return lw.Study(rows[kept], score="age", outcome="duration", guideline=50)
+
+
 def at_zero(file: str, **columns: Any) -> Callable[[], lw.Study]:
-    path = Path(os.environ.get("LOTTA_DATA_DIR", ""), file)
-    return lambda: lw.Study(path, guideline=0, **columns)
+    return lambda: lw.Study(file_of(file), guideline=0, **columns)
 
 
+SHARE = {"treatment": "prot1980s", "treatment_type": "dose"}
 AID = at_zero("spp_fuzzy.csv", score="X1", treatment="D", outcome="Y")
 CASES = {
     "ART": Case(lw.datasets.art, {"cutoff": (300, 399), "trim": (50, 950)}, (0.56, 0.38, 0.85)),
@@ -68,6 +81,16 @@ CASES = {
     ),
     "Student aid": Case(AID, {"cutoff": (-10, 10)}),
     "Student aid: being eligible": Case(AID, {"cutoff": (-10, 10)}, (0.27,), {}, "jump"),
+    "Benefits, men": Case(partial(benefits, female=False), {}, decimals=1),
+    "Benefits, women": Case(partial(benefits, female=True), {}, decimals=1),
+    "French runoffs": Case(
+        at_zero("french_runoffs.csv", score="x", outcome="y", cluster="cluster_var"), {}, decimals=3
+    ),
+    "Swiss border": Case(
+        at_zero("swiss_religion.csv", score="borderdis", outcome="pfl", **SHARE),
+        {"cutoff": 0},
+        decimals=1,
+    ),
 }
 
 

@@ -10,14 +10,17 @@ from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
+import pandas as pd
 
+from lotta_widgets.common.words import listing
 from lotta_widgets.data import Study
 from lotta_widgets.data.study import from_record
 from lotta_widgets.errors import LottaError
 from lotta_widgets.files import downloads
-from lotta_widgets.simulated import cohorts, hospitals, mysteries, patients, scenarios
+from lotta_widgets.files.table import SOURCE_ATTRIBUTE
+from lotta_widgets.simulated import cohorts, hospitals, mysteries, patients, scenarios, stand_ins
 
-__all__ = ["art", "chemo", "clinic", "cohort", "mystery", "register", "scenario"]
+__all__ = ["art", "chemo", "clinic", "cohort", "mystery", "register", "scenario", "stand_in"]
 
 _SOURCE = (
     "https://github.com/rdpackages-replication/CKT_2023_SIM/raw/"
@@ -187,11 +190,12 @@ def scenario(name: str, *, n: int = 500, seed: int = 0) -> Study:
 def mystery(name: str, *, seed: int = 0) -> Study:
     """A simulated study for teaching, which may hide a flaw. `widgets.MysteryClinic` reveals it.
 
-    Of a seed's six cases one is sound. The others have no jump, a steep rise, a manipulated score,
-    two cutoffs, or a bend that fools LoTTA's parametric curves.
+    Of a seed's first six one is sound. The others have no jump, a steep rise, a manipulated score,
+    two cutoffs, or a bend that fools LoTTA's parametric curves. Four more have a weak first stage,
+    rows lost on one side, a subgroup difference that is only noise, or a register's many cutoffs.
 
     Args:
-        name: The case, from `"A"` to `"F"`.
+        name: The case, from `"A"` to `"F"`, or from `"G"` to `"J"` for those four.
         seed: Each seed draws new rows, and deals the flaws to the cases anew.
 
     Examples:
@@ -206,10 +210,30 @@ def mystery(name: str, *, seed: int = 0) -> Study:
         treatment=story.treatment,
         outcome=story.outcome,
         guideline=story.guideline,
-        covariates=(story.covariate, "second_site"),
+        covariates=found.covariates,
     )
     note = f"simulated mystery {found.case}"
     return _example(study, "mystery", note, name=found.case, seed=found.seed)
+
+
+def stand_in(name: str) -> pd.DataFrame:
+    """A simulated table with the columns of a published study's file, to practise on.
+
+    A study that is made from it says that it is simulated, in its card, tables and report.
+
+    Args:
+        name: `"art"`, `"rebp"` or `"swiss_religion"`. The course says where the real ones are.
+
+    Examples:
+        >>> list(lw.datasets.stand_in("rebp"))
+        ['age', 'period', 'female', 'duration']
+    """
+    if name not in stand_ins.BY_NAME:
+        offered = listing(stand_ins.BY_NAME, "or")
+        raise LottaError(f"There is no stand-in for {name!r}. Choose {offered}.")
+    table = stand_ins.BY_NAME[name]()
+    table.attrs[SOURCE_ATTRIBUTE] = f"a simulated stand-in for {name}, with no real observations"
+    return table
 
 
 def file_of(name: str, progress: downloads.Progress | None = None) -> str:

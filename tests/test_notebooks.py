@@ -112,6 +112,41 @@ explorer._store.settle(None)
 assert explorer.state == "error" and not explorer.cutoffs.has_rules
 explorer.close()
 """,
+    "11": """
+assert len(clinic.answers()) == 4 and clinic.explorer.wait().status == "done"
+case = clinic.answers().query("flaw.str.contains('register')").index[0]
+own = lw.datasets.mystery(case)
+roles = {"score": own.score, "treatment": own.treatment, "outcome": own.outcome}
+register = lw.Study(own.data, **roles, group="office")
+effect = lw.fit(register, cutoff=lw.find_cutoffs(register), seed=1).estimates["effect"]
+assert 0 < effect.hdi_low < clinic.answers().loc[case, "effect"] < effect.hdi_high
+clinic.close()
+""",
+    "12": """
+assert fit.modal_cutoff == 355
+assert list(fit.checks().query("status == 'warn'").index) == ["guideline"]
+risks, gap = fit.compliers(), by_sex.contrast("Women", "Men").loc["effect"]
+assert risks.loc["untreated", "map"] < 0.5 < risks.loc["treated", "map"]
+assert risks.loc["ratio", "hdi_low"] > 1.5 and risks.loc["sex: Women", "hdi_low"] > 0.5
+assert gap["hdi_low"] < -0.3 and gap["hdi_high"] > 0.3
+assert by_sex["Men"].estimates["effect"].sd > 1.5 * by_sex["Women"].estimates["effect"].sd
+assert fit.outcomes()["test_6_12"].estimates["effect"].map > 0
+fixed = lw.fit(study, cutoff=350, trim=(50, 950), curves="flexible", seed=1)
+assert fixed.estimates["compliance"].median < fit.estimates["compliance"].median
+""",
+    "13": """
+assert 8 < men.estimates["effect"].map < 26 and 90 < women.estimates["effect"].map < 140
+assert abs(years[False].estimates["effect"].map) < 10
+assert repr(women).startswith("warn    manipulation")
+assert not any("manipulation" in one.checks().index for one in (men, years[False]))
+assert lw.validate(men).loc[0, "p_value"] > 1e-4
+""",
+    "14": """
+assert abs(fit.estimates["compliance"].map - 0.7) < 0.05 and abs(searched.modal_cutoff) < 0.5
+effects = outcomes.summary().xs("effect", level="quantity")
+assert (effects["map"] < 0).all() and (effects["map"] / effects["sd"]).idxmin() == "pfl"
+assert local["effect_low"] < fit.estimates["effect"].map < local["effect_high"]
+""",
 }
 
 
@@ -123,6 +158,20 @@ def kernel():
     run_sync(manager.shutdown_kernel)(now=True)
 
 
+def run(notebook, kernel, folder, afterwards=""):
+    """Returns its outputs."""
+    extra = map(
+        nbformat.v4.new_code_cell, (OFFLINE + AFRESH.format(folder=str(folder)), afterwards)
+    )
+    notebook.cells = [next(extra), *notebook.cells, next(extra)]
+    client = NotebookClient(notebook, km=kernel, timeout=400)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
 @pytest.mark.notebooks
 @pytest.mark.xdist_group("notebooks")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -131,22 +180,50 @@ def test_a_notebook_runs_offline_without_warnings_and_its_prose_holds(path, kern
     assert not any(cell.get("outputs") for cell in notebook.cells)
     assert "**simulated**" in "".join(cell.source for cell in notebook.cells)
     assert "<details>" in "".join(cell.source for cell in notebook.cells)
-    afresh = OFFLINE + AFRESH.format(folder=str(tmp_path))
-    extra = (nbformat.v4.new_code_cell(code) for code in (afresh, CLAIMS[path.name[:2]]))
-    notebook.cells = [next(extra), *notebook.cells, next(extra)]
-    client = NotebookClient(notebook, km=kernel, timeout=400)
-    try:
-        client.execute()
-    finally:
-        client.kc.stop_channels()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    outputs = run(notebook, kernel, tmp_path, CLAIMS[path.name[:2]])
     printed = "".join(output.get("text", "") for output in outputs)
     assert "Warning" not in printed
     assert "%|" in printed or not path.name.startswith("03"), "its sweep has a progress bar"
     errors = "".join(output.text for output in outputs if output.get("name") == "stderr")
     assert "%|" not in errors, "a progress bar would leave a red stripe"
     written = [one.name for one in tmp_path.iterdir()]
-    assert written == ["clinic"] * path.name.startswith("09"), "only the clinic keeps files"
+    if "paper" not in path.name:
+        assert written == ["clinic"] * ("myster" in path.name), "only the clinic keeps files"
+        return
+    assert len(code.splitlines()) < 40
+    assert all(any(part in name for name in written) for part in ("table1", ".pdf", "report"))
+    tables = [one.data["text/html"] for one in outputs if "lotta-journal" in str(one.get("data"))]
+    assert {"a simulated stand-in" in one for one in tables} == {True}
+
+
+#: What a notebook's text invites its reader to put in, where that is no swap of real data.
+INVITED = {
+    "06": ('lw.datasets.scenario("1A", seed=4).data', "lw.datasets.scenario('1B', n=900).data"),
+    "07": ("lw.datasets.clinic().data", "lw.datasets.clinic().data.to_stata(f := 'a.dta') or f"),
+    "09": ("seed=0", "seed=2027"),
+    "10": ("lw.datasets.register()", "lw.datasets.register(n=1500)"),
+}
+
+
+@pytest.mark.long
+@pytest.mark.notebooks
+@pytest.mark.xdist_group("notebooks")
+@pytest.mark.parametrize(
+    "path", [one for one in NOTEBOOKS if one.name[:2] not in ("08", "11")], ids=lambda one: one.stem
+)
+def test_a_notebook_works_when_its_reader_does_what_it_invites(path, kernel, tmp_path, data_dir):
+    notebook, number = nbformat.read(path, as_version=4), path.name[:2]
+    before = [cell.source for cell in notebook.cells]
+    for cell in (one for one in notebook.cells if one.cell_type == "code"):
+        cell.source = re.sub(r"= lw\.datasets.*for the real data, use (.*)", r"= \1", cell.source)
+        cell.source = re.sub(r"^# (.*)  # the real study", r"\1", cell.source, flags=re.MULTILINE)
+        cell.source = cell.source.replace(*INVITED.get(number, ("", "")))
+    assert [cell.source for cell in notebook.cells] != before
+    for file in data_dir.iterdir():
+        (tmp_path / file.name).symlink_to(file)
+    outputs = run(notebook, kernel, tmp_path, CLAIMS[number] * ("paper" in path.name))
+    assert "paper" not in path.name or "stand-in" not in str(outputs)
 
 
 @pytest.mark.notebooks

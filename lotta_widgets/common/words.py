@@ -42,6 +42,11 @@ def listing(values: Iterable[Any], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]])) or "none"
 
 
+def spoken(label: Any) -> str:
+    """A group's label as a reader would say it."""
+    return ("no", "yes")[label] if isinstance(label, bool) else str(label)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -1,6 +1,6 @@
 """All that a study holds, for the rest of the package to read."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotta_widgets.common.arrays import Ints
-from lotta_widgets.common.words import capitalised
+from lotta_widgets.common.words import capitalised, spoken
 from lotta_widgets.data.facts import Facts, Numbers
 from lotta_widgets.data.parts import Part, Subgroup
 from lotta_widgets.data.roles.groups import Label
@@ -180,7 +180,10 @@ class Record:
     @property
     def where(self) -> str:
         """Which of the table's rows these are, as in "sex is woman". Empty for all of them."""
-        return " and ".join(f"{self.label(column)} is {label}" for column, label in self.conditions)
+        return self.in_words(self.conditions)
+
+    def in_words(self, conditions: Iterable[tuple[str, Label]]) -> str:
+        return " and ".join(f"{self.label(name)} is {spoken(label)}" for name, label in conditions)
 
     @property
     def conditions(self) -> list[tuple[str, Label]]:

@@ -24,7 +24,7 @@ from lotta_widgets.files import limits, totals
 from lotta_widgets.files.notes import note_of
 from lotta_widgets.files.options import ReadOptions
 from lotta_widgets.files.reading import read
-from lotta_widgets.files.table import Table
+from lotta_widgets.files.table import SOURCE_ATTRIBUTE, Table
 
 
 class Study:
@@ -113,12 +113,14 @@ class Study:
         reading = ReadOptions(**read_options)
         path = os.fspath(data) if isinstance(data, str | os.PathLike) else None
         source = Source(_table(data, options, reading), options, reading)
+        frame = data.frame if isinstance(data, Table) else data
+        note = frame.attrs.get(SOURCE_ATTRIBUTE) if isinstance(frame, pd.DataFrame) else None
         try:
             facts, columns = settle(source, options)
         except LottaError as refusal:
             raise _with_causes(refusal, source) from None
         given, ones = changed(options) | changed(reading), tuple(source.ones.items())
-        origin = Origin(path, given, notes=source.notes, ones=ones)
+        origin = Origin(path, given, note=note, notes=source.notes, ones=ones)
         vars(self)["record"] = Record(facts, columns, origin)
 
     @property

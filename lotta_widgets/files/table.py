@@ -21,6 +21,8 @@ from lotta_widgets.files.spelling.text import Column
 #: The names of the columns that a study uses. None stands for all.
 Wanted: TypeAlias = Sequence[Any] | None
 _ATTRIBUTE = "lotta"
+#: The key in a frame's `attrs` that says whose its rows are.
+SOURCE_ATTRIBUTE = "lotta source"
 
 
 @dataclass(frozen=True, eq=False)

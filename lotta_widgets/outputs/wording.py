@@ -228,6 +228,11 @@ def span(axis: ScoreAxis, ends: tuple[object, object]) -> str:
     return " to ".join(axis.format(end, (high - low) / 100) for end in (low, high))
 
 
+def source(study: Study) -> str:
+    """A sentence, if it is known whose the data are, or that they are simulated."""
+    return f"Data: {note}." if (note := study.record.origin.note) else ""
+
+
 def trim(result: Result) -> str:
     """A sentence, if there is one."""
     if (ends := result.settings.trim) is None:

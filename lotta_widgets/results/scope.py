@@ -2,21 +2,22 @@
 
 from typing import Any
 
+from lotta_widgets.common.words import spoken
 from lotta_widgets.data import Study
 
 
 def tag(study: Study) -> str:
     """Short enough for a title."""
     if conditions := study.record.conditions:
-        return ", ".join(f"{study.record.label(column)}: {label}" for column, label in conditions)
+        return ", ".join(
+            f"{study.record.label(column)}: {spoken(label)}" for column, label in conditions
+        )
     return "" if study.group is None else f"{study.called.group}: all as one"
 
 
 def value(column: str, label: Any) -> str:
     """A word speaks for itself. A number or a truth value needs its column."""
-    if isinstance(label, str):
-        return label
-    return f"{column}: {('no', 'yes')[label] if isinstance(label, bool) else label}"
+    return label if isinstance(label, str) else f"{column}: {spoken(label)}"
 
 
 def clause(study: Study) -> str:

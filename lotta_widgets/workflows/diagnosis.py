@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 from lotta_widgets import datasets
 from lotta_widgets.outputs import display, wording
 from lotta_widgets.results import checks
+from lotta_widgets.results.checks import across
 from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.verdict import Phrase
 from lotta_widgets.simulated.mysteries import Mystery
-from lotta_widgets.workflows import checklist
+from lotta_widgets.workflows import checklist, parts
 from lotta_widgets.workflows.fitting import fit
 
 
@@ -50,6 +51,11 @@ def examine(mystery: Mystery) -> Diagnosis:
         Sign(one.test, f"{one.test.title()} of {one.variable}", one.status == "warn", one.message)
         for one in checklist.run(found).findings
     ]
+    if mystery.flaw.has_lucky_split:
+        splits = (parts.subgroups(found, parts.split(study, name, None)) for name in mystery.traits)
+        clearest = min(map(across.subgroups_agree, splits), key=lambda one: one.numbers["p"])
+        name, finding = "groups_agree", Phrase.of(clearest.finding).on_screen
+        signs.append(Sign(name, "Do the subgroups share an effect?", clearest.is_flagged, finding))
     flagged = [one for one in signs if one.flagged]
     own = [
         next(one for one in [*flagged, *signs] if one.name == name) for name in mystery.flaw.signs

@@ -17,6 +17,7 @@ def test_a_sharp_design_gets_no_treatment_but_by_rare_chance(rows, slope):
     assert found.count({"score": "x", "outcome": "y"}) >= 99
 
 
+@pytest.mark.long
 def test_many_columns_give_chance_no_more_room():
     rng = np.random.default_rng(0)
     for _ in range(10):

@@ -58,7 +58,7 @@ def test_every_picture_is_shown_and_every_link_of_the_readme_leads_somewhere():
 
 def test_the_course_has_output_for_every_cell():
     recording = json.loads((DOCS / "course/outputs.json").read_text("utf-8"))
-    assert len(recording) == 11
+    assert len(recording) == 15
     for cells in recording.values():
         for source, outputs in cells.items():
             assert outputs, source

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import lotta_widgets as lw
 from lotta_widgets.model.estimands import INTENTION_TO_TREAT
@@ -32,7 +33,7 @@ def assert_clear(figure):
             points = mark.get_transform().transform(path[np.isfinite(path).all(axis=1)])
             assert points[:, 1].max() <= legend.y0 + 0.5, f"the legend covers {name}"
             assert points[:, 1].min() >= room.y0, f"{name} is clipped"
-        for text in ax.title, ax.xaxis.label, ax.yaxis.label:
+        for text in filter(Text.get_text, (ax.title, ax.xaxis.label, ax.yaxis.label)):
             box = text.get_window_extent()
             assert figure.bbox.padded(1).contains(*box.p0) & figure.bbox.padded(1).contains(*box.p1)
 

@@ -83,6 +83,7 @@ def test_the_flow_adds_up_and_has_missing_outcomes_by_side(reports, labelled):
     assert flow["Analysed"][2] == f"{labelled.n_rows:,}" == f"{len(kept) - lacking:,}"
 
 
+@pytest.mark.long
 def test_the_word_file_has_its_figures_within_the_margins(reports):
     assert len(docx.Document(reports["file"]).inline_shapes) == reports["page"].count("<img") > 8
     assert [one for one in pages.printed(reports["file"]) if one[1] < 70 or one[2] > 526] == []

@@ -181,6 +181,7 @@ def test_latex_compiles_in_a_plain_article_and_nothing_overruns(awkward, full, s
     assert not re.search("^!", pages.compiled(paths[:1], packages=""), re.MULTILINE)
 
 
+@pytest.mark.long
 def test_word_keeps_every_number_whole_and_within_the_margins(full, tmp_path):
     made = lw.table(full.by("age", 7))
     made.save(path := tmp_path / "a.docx")

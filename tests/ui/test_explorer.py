@@ -289,6 +289,7 @@ def test_no_tab_is_clipped_overlapping_or_unlabelled(tab, width, theme):
         assert faults(tab.page, f"{width}-{theme}-{name}") == [], name
 
 
+@pytest.mark.long
 def test_a_kernel_interrupt_loses_nothing(tab):
     tab.execute("explorer.update(eta=0.15, draws=3000)")
     assert tab.page.evaluate(FIT_AND_INTERRUPT) == "KeyboardInterrupt"
@@ -369,6 +370,7 @@ sites
         assert faults(output, "validation") == []
 
 
+@pytest.mark.long
 def test_further_questions_follow_the_horizon(tab):
     tab.page.set_viewport_size({"width": 1440, "height": 2400})
     code = "cohort = lw.Explorer(lw.datasets.cohort(), cutoff=140, horizon=5, seed=1); cohort"

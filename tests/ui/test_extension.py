@@ -75,6 +75,7 @@ def test_the_tutorial_card(tab, server):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="allows no quote in a file's name")
+@pytest.mark.long
 def test_the_menu_item_keeps_any_name_as_text(tab, server):
     write_study(server.root, name := 'é"); import os #.CSV')
     tab.page.reload()
@@ -90,6 +91,7 @@ def test_the_menu_item_keeps_any_name_as_text(tab, server):
     assert repr(name) in tab.evaluate("explorer.wait().code()")
 
 
+@pytest.mark.long
 def test_a_double_click_opens_a_saved_fit(tab, server):
     shutil.copy(SAVED, server.root / "saved.lotta")
     tab.page.reload()

@@ -130,6 +130,7 @@ def test_a_save_during_a_fit_gets_that_fit(tab):
     wait_until(lambda: "η = 0.16" in in_file(tab, "explorer")["text/plain"], "the later fit")
 
 
+@pytest.mark.long
 def test_after_a_reload_a_save_holds_what_the_screen_shows(tab):
     tab.execute("explorer.eta = 0.2")
     save_once(tab, "explorer", "η = 0.2;")
@@ -161,7 +162,7 @@ def test_after_a_reload_a_save_holds_what_the_screen_shows(tab):
 
 @pytest.mark.parametrize(
     ("kernel", "trusted"),
-    [(True, True), (False, True), (False, False)],
+    [(True, True), *(pytest.param(False, one, marks=pytest.mark.long) for one in (True, False))],
     ids=["new kernel", "no kernel", "not trusted"],
 )
 def test_a_reopened_notebook_shows_every_last_result_and_no_error(tab, kernel, trusted):

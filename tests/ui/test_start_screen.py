@@ -94,6 +94,7 @@ def test_an_upload_can_be_cancelled_while_the_kernel_is_busy(tab, screen, folder
     assert [path.name for path in folder.glob("*.csv")] == ["other.csv"]
 
 
+@pytest.mark.long
 def test_an_upload_and_then_its_code_in_a_new_kernel(tab, screen, folder, tmp_path):
     table(300).to_csv(folder / "mine.csv", index=False)
     rows = table().assign(t=lambda rows: rows["t"].map({0: "placebo", 1: "drug"}))

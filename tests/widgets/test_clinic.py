@@ -11,7 +11,7 @@ import lotta_widgets as lw
 from lotta_widgets import widgets
 from lotta_widgets.results.checks import CHECKS
 from lotta_widgets.simulated import mysteries
-from lotta_widgets.simulated.mysteries import CASES, FLAWS
+from lotta_widgets.simulated.mysteries import CASES, FLAWS, LATER_CASES, TRAPS
 from lotta_widgets.workflows import diagnosis
 from screen import buttons, descendants, open_ones, words
 
@@ -20,7 +20,7 @@ TITLES = [flaw.title for flaw in FLAWS]
 
 
 def dealt(title, seed=SEED):
-    found = (mysteries.find(case, seed) for case in CASES)
+    found = (mysteries.find(case, seed) for case in CASES + LATER_CASES)
     return next(one for one in found if one.flaw.title == title)
 
 
@@ -56,7 +56,7 @@ def test_a_seed_gives_its_own_rows_and_order():
     assert {mysteries.find("A", seed).flaw.title for seed in range(40)} == set(TITLES)
 
 
-@pytest.mark.parametrize("title", TITLES)
+@pytest.mark.parametrize("title", [*TITLES, *(flaw.title for flaw in TRAPS)])
 def test_each_flaw_shows_its_signs(title):
     found = diagnosis.examine(mystery := dealt(title))
     assert [sign.name for sign in found.signs if sign.flagged] == list(mystery.flaw.signs)
@@ -89,6 +89,33 @@ def test_the_answers_way_out_finds_the_second_cutoff_that_it_names():
     )
     assert fits[0].modal_cutoff == own.guideline
     assert f"uses {fits[1].modal_cutoff:g}." in mystery.told(mystery.flaw.truth)
+
+
+def test_the_second_set_has_a_clinic_of_its_own_and_one_form_of_table():
+    with closing(widgets.MysteryClinic(seed=SEED, cases="GHIJ")) as clinic:
+        assert sorted(clinic.answers()["flaw"]) == sorted(flaw.title for flaw in TRAPS)
+        assert {lw.datasets.mystery(case).data.shape[1] for case in LATER_CASES} == {13}
+        clinic.case = dealt("Rows lost on one side").case
+        clinic.reveal()
+        assert "(rows_dropped) shows it" in words(clinic)
+
+
+def test_the_answers_ways_out_mend_a_weak_first_stage_and_lost_rows():
+    weak, lost = dealt("A weak first stage"), dealt("Rows lost on one side")
+    lower = lw.fit(
+        lw.datasets.mystery(weak.case, seed=SEED), eta=0.02, **diagnosis.first_settings(weak)
+    )
+    assert lower.checks().loc["compliance_at_bound", "status"] == "ok"
+    story, rows = lost.story, lost.draw()
+    roles = {"score": story.score, "treatment": story.treatment, "outcome": story.outcome}
+    plain, adjusted = (
+        lw.fit(
+            lw.Study(rows, **roles, adjust=names), cutoff=story.guideline, curves="flexible", seed=1
+        )
+        for names in ([], [story.covariate])
+    )
+    assert not holds(plain.estimates["effect"], lost.effect)
+    assert holds(adjusted.estimates["effect"], lost.effect)
 
 
 def test_a_student_commits_to_a_diagnosis_and_then_sees_the_truth(clinic):

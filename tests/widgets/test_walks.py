@@ -169,7 +169,7 @@ class Walk(RuleBasedStateMachine):
 @pytest.mark.filterwarnings("ignore:The recursion limit")  # PyTensor raises it on import
 @pytest.mark.usefixtures("in_scratch")
 @pytest.mark.parametrize(
-    "walks", [4, pytest.param(40, marks=[pytest.mark.long, pytest.mark.timeout(2400)])]
+    "walks", [1, pytest.param(40, marks=[pytest.mark.long, pytest.mark.timeout(2400)])]
 )
 def test_the_screen_always_shows_what_its_code_gives(walks):
     grouped().iloc[::2].to_csv("sites.csv", index=False)

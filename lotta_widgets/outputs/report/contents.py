@@ -35,7 +35,11 @@ def of_fit(
     limits += limitations.of_data(result.study)
     own = checklist.table()
     blocks: list[Block] = [
-        *_summary(limitations.leading(result, checklist), _finding(result), limits),
+        *_summary(
+            limitations.leading(result, checklist),
+            f"{wording.source(result.study)} {_finding(result)}".strip(),
+            limits,
+        ),
         Heading("Observations"),
         *sections.observations(result),
         Heading("Results"),
@@ -81,7 +85,11 @@ def of_fits(
     limits += dict.fromkeys(note for fit in results for note in limitations.of_data(fit.study))
     forests = forest.plots(fits).values()
     blocks: list[Block] = [
-        *_summary(leading, collection.meaning(fits, on_screen=True), limits),
+        *_summary(
+            leading,
+            f"{wording.source(fits.study)} {collection.meaning(fits, on_screen=True)}".strip(),
+            limits,
+        ),
         *(
             [Heading("Observations"), *sections.observations(fits.base)]
             if isinstance(fits, Parts)

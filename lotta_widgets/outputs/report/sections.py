@@ -32,8 +32,7 @@ def observations(result: Result) -> Iterator[Block]:
             f"{n:,} ({n / of:.1%})" for n, of in zip(lacking, found.eligible, strict=True)
         )
         said += f" The outcome was missing for {below} of those eligible below, and {above} above."
-    source = result.study.record.origin.note
-    yield Paragraph(said + f" Source: {source}." * bool(source))
+    yield Paragraph(said)
     if register := Register.behind(result.study):
         yield Paragraph(stacking.cutoffs(register))
         picture = sites.of_all(register)

@@ -85,7 +85,7 @@ def of_fit(heading: str, result: Result) -> Column:
         for one, fit in result.shown.items()
         if fit is not result
     )
-    notes = _BAYESIAN, *_method(result), how, *borrowed, _scope(heading, result)
+    notes = _BAYESIAN, *_method(result), how, *borrowed, wording.source(result.study)
     return Column(heading, entries | baseline, _facts(result), tuple(warnings), notes, result)
 
 
@@ -168,16 +168,6 @@ def _pooled(groups: Groups, each: list[Column]) -> Column:
     how = "Each group counts by how many people it has whom the effect is for."
     warning = first_sentence(str(collection.caution(groups)))
     return Column("Pooled", entries, facts, (warning,), (_BAYESIAN, how))
-
-
-def _scope(heading: str, result: Result) -> str:
-    """Which rows these are, unless the heading says so, or the caption of a single fit."""
-    record, clause = result.study.record, scope.clause(result.study)
-    values = [scope.value(record.label(column), label) for column, label in record.conditions]
-    said = heading == ALONE or (
-        len(values) == 1 and heading.casefold().endswith(values[0].casefold())
-    )
-    return f"Fitted {clause}." * (bool(clause) and not said)
 
 
 def _untreated(result: Result) -> tuple[dict[Estimand, Entry], str]:

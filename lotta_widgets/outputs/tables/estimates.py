@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from lotta_widgets.common.words import listing
+from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.inference.estimators import ESTIMATORS, Estimator
 from lotta_widgets.model.compliers import UNTREATED
 from lotta_widgets.model.estimands import (
@@ -42,6 +44,7 @@ def of(shown: Result | Collection, decimals: int | None = None) -> Sheet:
 
 def sheet(every: Sequence[Column], decimals: int | None = None) -> Sheet:
     headings = distinct(one.heading for one in every)
+    every = [replace(one, notes=(*one.notes, _scope(one, every))) for one in every]
     rows = [*_estimates(every, decimals), *_facts(every)]
     return Sheet(_caption(every), headings, rows, _note(every, headings))
 
@@ -121,11 +124,39 @@ def _caption(every: Sequence[Column]) -> str:
         said = subjects.pop()
     elif len(treatments) == 1:
         said = f"Effects of {treatments.pop()}"
-    if len(every) == len(fits) == 1:
+    records, shared = [one.study.record for one in fits], _shared(every)
+    if len({scope.clause(one.study) for one in fits}) == 1:
         return scope.appended(said, fits[0].study)
-    records = (one.study.record for one in fits)
-    splits = dict.fromkeys(one.label(column) for one in records for column, _ in one.conditions)
-    return said + f", by {' and '.join(splits)}" * bool(splits)
+    splits = dict.fromkeys(
+        one.label(column)
+        for one in records
+        for column, value in one.conditions
+        if (column, value) not in shared
+    )
+    where = records[0].in_words(shared) if shared else ""
+    return (
+        said + f", by {' and '.join(splits)}" * bool(splits) + f", only where {where}" * bool(where)
+    )
+
+
+def _shared(every: Sequence[Column]) -> list[tuple[str, Label]]:
+    """The conditions on the rows of all fits."""
+    first, *others = [one.fit.study.record.conditions for one in every if one.fit] or [[]]
+    return [one for one in first if all(one in own for own in others)]
+
+
+def _scope(column: Column, every: Sequence[Column]) -> str:
+    """Which rows a column is of, unless the caption or its heading says so."""
+    if column.fit is None or len({scope.clause(one.fit.study) for one in every if one.fit}) == 1:
+        return ""
+    record, clause = column.fit.study.record, scope.clause(column.fit.study)
+    own = [
+        scope.value(record.label(n), v)
+        for n, v in record.conditions
+        if (n, v) not in _shared(every)
+    ]
+    is_said = all(column.heading.casefold().endswith(value.casefold()) for value in own)
+    return f"Fitted {clause}." * bool(clause and not (record.conditions and is_said))
 
 
 def _note(every: Sequence[Column], headings: Sequence[str]) -> str:

@@ -226,6 +226,7 @@ class _Characteristics:
             f"The times in {study.called.outcome} include censored ones.": study.event,
             f"“{last}” gives each mean or percentage by {ROBUST.label}, as a posterior mode with "
             "its 95% credible interval.": self.of_compliers,
+            wording.source(study): True,
         }
         return " ".join(sentence for sentence, holds in sentences.items() if holds and sentence)
 

@@ -16,11 +16,14 @@ from lotta_widgets.simulated.mysteries.flaws import (
     takeup,
 )
 from lotta_widgets.simulated.mysteries.stories import STORIES, Story
+from lotta_widgets.simulated.mysteries.traps import OFFICES, TRAITS, TRAPS, lucky_trait
 
-CASES = tuple("ABCDEF")
+CASES, LATER_CASES = tuple("ABCDEF"), tuple("GHIJ")
+#: A seed deals the flaws of each set to its cases.
+SETS = {CASES: FLAWS, LATER_CASES: TRAPS}
 #: All have as many rows, and as many steps on each side, so that neither gives a flaw away.
 _ROWS, _STEPS = 10_000, 100
-_NOISE = 0.5
+_NOISE, _ALL = 0.5, CASES + LATER_CASES
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,20 @@ class Mystery:
     @property
     def question(self) -> str:
         return self.story.rule.format(f"{self.story.guideline:g}")
+
+    @property
+    def setting(self) -> str:
+        if self.traits:
+            return f"Simulated, in {OFFICES} offices, with {TRAITS} traits to split by."
+        return "Simulated, in two sites."
+
+    @property
+    def traits(self) -> list[str]:
+        return [f"trait_{n + 1}" for n in range(TRAITS * (self.case in LATER_CASES))]
+
+    @property
+    def covariates(self) -> list[str]:
+        return [self.story.covariate, "office" if self.traits else "second_site", *self.traits]
 
     @property
     def effect(self) -> float:
@@ -63,22 +80,29 @@ class Mystery:
         )
 
     def draw(self) -> pd.DataFrame:
-        rng, story = np.random.default_rng([self.seed, CASES.index(self.case)]), self.story
+        rng, story = np.random.default_rng([self.seed, _ALL.index(self.case)]), self.story
         # Each place is the middle of its step, so none lies on a cutoff.
         place = (np.floor(_STEPS * (2 * rng.beta(2, 2, _ROWS) - 1)) + 0.5) / _STEPS
         risk, second_site = rng.normal(size=_ROWS), rng.integers(2, size=_ROWS).astype(float)
         sound = People(place, risk, second_site, takeup(place, place > 0), self._sign * place / 2)
+        if self.traits:
+            sound = sound._replace(office=rng.integers(OFFICES, size=_ROWS))
         people = self.flaw.plant(sound, rng)
         treated = rng.random(_ROWS) < people.takeup
         outcome = rng.normal(people.untreated + 0.3 * risk + self.strength * treated, _NOISE)
         steps = np.rint(self._sign * people.place * _STEPS - 0.5)
+        traits = rng.random((len(self.traits), _ROWS)) < 0.5
+        if self.flaw.has_lucky_split:
+            noise = outcome - people.untreated - self.strength * treated
+            traits[rng.integers(TRAITS)] = lucky_trait(people.place, noise, rng)
+        outcome = np.where(people.lost, np.nan, outcome)
+        others = [risk.round(2), np.add(people.office, 1) if self.traits else second_site, *traits]
         return pd.DataFrame(
             {
                 story.score: story.guideline + story.step * steps,
                 story.treatment: treated,
                 story.outcome: (story.level + story.spread * outcome).round(1),
-                story.covariate: risk.round(2),
-                "second_site": second_site,
+                **dict(zip(self.covariates, others, strict=True)),
             }
         )
 
@@ -89,10 +113,11 @@ class Mystery:
 
 def find(case: str, seed: int) -> Mystery:
     """Each seed deals the flaws and the stories to the cases anew."""
-    if (letter := str(case).upper()) not in CASES:
-        raise LottaError(f"There is no case {case!r}. Choose from {', '.join(CASES)}.")
-    seed, place = arguments.whole(seed, "seed", 0), CASES.index(letter)
-    rng = np.random.default_rng([seed, len(CASES)])
-    flaw, story = (rng.permutation(len(CASES))[place] for _ in range(2))
-    strength = rng.choice([0.3, 0.4, 0.5, 0.6], len(CASES))[place]
-    return Mystery(letter, seed, FLAWS[flaw], STORIES[story], float(strength))
+    if (letter := str(case).upper()) not in _ALL:
+        raise LottaError(f"There is no case {case!r}. Choose from {', '.join(_ALL)}.")
+    cases = next(some for some in SETS if letter in some)
+    seed, place = arguments.whole(seed, "seed", 0), cases.index(letter)
+    rng = np.random.default_rng([seed, _ALL.index(cases[-1]) + 1])
+    flaw, story = (rng.permutation(count)[place] for count in (len(cases), len(STORIES)))
+    strength = rng.choice([0.3, 0.4, 0.5, 0.6], len(cases))[place]
+    return Mystery(letter, seed, SETS[cases][flaw], STORIES[story], float(strength))

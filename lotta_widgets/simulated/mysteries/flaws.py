@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from lotta_widgets.common.arrays import Bools, Floats
+from lotta_widgets.common.arrays import Bools, Floats, Ints
 
 _JUMP = 0.55
 #: How far the second site's cutoff lies from the first, and how far off scores are manipulated.
@@ -22,6 +22,8 @@ class People(NamedTuple):
         second_site: Whether a row is from the second of two sites.
         takeup: The probability of treatment.
         untreated: The mean outcome without treatment, but for the part that is due to `risk`.
+        office: In the second set of cases, the number of each row's.
+        lost: Whether its outcome is missing.
     """
 
     place: Floats
@@ -29,6 +31,8 @@ class People(NamedTuple):
     second_site: Floats
     takeup: Floats
     untreated: Floats
+    office: Ints | int = 0
+    lost: Bools | bool = False
 
 
 class Flaw(NamedTuple):
@@ -37,6 +41,7 @@ class Flaw(NamedTuple):
     Attributes:
         signs: The checks and validation tests that should flag it.
         has_effect: Whether anyone is moved into treatment by a cutoff.
+        has_lucky_split: Whether chance has made one trait's subgroups differ.
     """
 
     title: str
@@ -45,6 +50,7 @@ class Flaw(NamedTuple):
     truth: str
     way_out: str
     has_effect: bool = True
+    has_lucky_split: bool = False
 
 
 def takeup(place: Floats, past: Floats | Bools) -> Floats:

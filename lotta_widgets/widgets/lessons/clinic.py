@@ -1,4 +1,4 @@
-"""A lesson in diagnosis: six mystery studies, an explorer, and the truth on request."""
+"""A lesson in diagnosis: mystery studies, an explorer, and the truth on request."""
 
 import math
 import os
@@ -17,8 +17,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import display
 from lotta_widgets.results import digits
 from lotta_widgets.simulated import mysteries
-from lotta_widgets.simulated.mysteries import CASES, Mystery
-from lotta_widgets.simulated.mysteries.flaws import FLAWS
+from lotta_widgets.simulated.mysteries import CASES, SETS, Mystery
 from lotta_widgets.widgets.explorer import Explorer
 from lotta_widgets.widgets.lessons import worksheet
 from lotta_widgets.widgets.lessons.worksheet import Worksheet
@@ -37,14 +36,15 @@ _UNDECIDED = "Choose…"
 
 
 class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
-    """Six simulated studies to diagnose in the explorer. One is sound, and five hide a flaw.
+    """Simulated studies to diagnose in the explorer. Of the first six, five hide a flaw.
 
     Args:
         seed: Each seed draws new rows, and deals the flaws to the cases anew.
         autosave: A folder that keeps the diagnoses and each case's analysis, and brings them back.
+        cases: Their letters. `"GHIJ"` is a second set, with the traps of `datasets.mystery`.
 
     Attributes:
-        case: The one on show, from `"A"` to `"F"`. You can assign it.
+        case: The letter of the one on show. You can assign it.
         explorer: That case's explorer. Its study is `datasets.mystery(case, seed=seed)`.
 
     Examples:
@@ -58,30 +58,40 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
 
     case = traitlets.Unicode(CASES[0])
 
-    def __init__(self, *, seed: int = 0, autosave: str | os.PathLike[str] | None = None) -> None:
-        self._mysteries = {case: mysteries.find(case, seed) for case in CASES}
+    def __init__(
+        self,
+        *,
+        seed: int = 0,
+        autosave: str | os.PathLike[str] | None = None,
+        cases: str = "ABCDEF",
+    ) -> None:
+        found = (mysteries.find(case, seed) for case in cases or [""])
+        self._mysteries, self._seed = {one.case: one for one in found}, seed
         self._folder = None if autosave is None else _folder(autosave)
-        self._sheet = (
-            worksheet.read(file) if (file := self._file("diagnoses.json")) else Worksheet()
-        )
-        super().__init__(case=self._sheet.case, _dom_classes=["lotta", "lotta-clinic"])
+        saved = worksheet.read(file) if (file := self._file("diagnoses.json")) else Worksheet()
+        first = saved.case if saved.case in self._mysteries else min(self._mysteries)
+        self._sheet: Worksheet = replace(saved, case=first)
+        super().__init__(case=first, _dom_classes=["lotta", "lotta-clinic"])
         self._explorers: dict[str, Explorer] = {}
         self._findings: dict[str, Diagnosis] = {}
         self._trouble = ""
         self._question, self._answer = text(), text(classes="lotta-notice")
         self._tally, self._stage = text(classes="lotta-muted"), ipywidgets.VBox()
-        cases = ipywidgets.ToggleButtons(options=[(f"Case {case}", case) for case in CASES])
-        traitlets.link((self, "case"), (cases, "value"))
+        chooser = ipywidgets.ToggleButtons(
+            options=[(f"Case {one}", one) for one in self._mysteries]
+        )
+        traitlets.link((self, "case"), (chooser, "value"))
+        sets = (flaws for letters, flaws in SETS.items() if self._mysteries.keys() & letters)
         self._guess = ipywidgets.Dropdown(
-            options=[_UNDECIDED, *(flaw.title for flaw in FLAWS)],
+            options=[_UNDECIDED, *(flaw.title for flaws in sets for flaw in flaws)],
             description="Your diagnosis",
-            layout={"width": "370px"},
+            layout={"width": "400px"},
         )
         self._reveal = button("Reveal", self.reveal, "Choose a diagnosis first")
         self._guess.observe(lambda change: self._note(self._sheet.diagnosed(change.new)), "value")
         self.children = [
             stylesheet(),
-            row(cases),
+            row(chooser),
             self._question,
             row(self._guess, self._reveal, self._tally),
             self._answer,
@@ -120,11 +130,14 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
 
     @traitlets.validate("case")
     def _validate_case(self, proposal: Any) -> str:
-        return mysteries.find(proposal["value"], 0).case
+        if (letter := str(proposal["value"]).upper()) not in self._mysteries:
+            offered = ", ".join(self._mysteries)
+            raise LottaError(f"There is no case {proposal['value']!r}. Choose from {offered}.")
+        return letter
 
     def _file(self, name: str) -> Path | None:
         """Each seed has its own."""
-        return self._folder and self._folder / f"seed-{self._mysteries[CASES[0]].seed}-{name}"
+        return self._folder and self._folder / f"seed-{self._seed}-{name}"
 
     def _turn(self, change: Any) -> None:
         if self.comm is not None:  # a closed clinic starts no more fits
@@ -173,7 +186,7 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
         guess, revealed = sheet.diagnoses.get(self.case, _UNDECIDED), self.case in sheet.revealed
         trouble = f'<p role="alert">{display.html_mark("warn")} {escape(self._trouble)}</p>'
         self._question.value = (
-            f"<p><b>{escape(mystery.question)}</b> Simulated, in two sites.</p>"
+            f"<p><b>{escape(mystery.question)}</b> {mystery.setting}</p>"
             + trouble * bool(self._trouble)
         )
         self._guess.value = guess if guess in self._guess.options else _UNDECIDED
@@ -184,7 +197,7 @@ class MysteryClinic(ipywidgets.VBox):  # type: ignore[misc]
         right = [
             flaw == self._mysteries[case].flaw.title
             for case, flaw in sheet.diagnoses.items()
-            if case in sheet.revealed and flaw != _UNDECIDED
+            if case in sheet.revealed and case in self._mysteries and flaw != _UNDECIDED
         ]
         self._tally.value = f"{sum(right)} of {len(right)} right so far" * bool(right)
 

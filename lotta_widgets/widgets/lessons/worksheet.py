@@ -8,7 +8,7 @@ from typing import Self
 
 from lotta_widgets.common import atomic
 from lotta_widgets.errors import LottaError
-from lotta_widgets.simulated.mysteries import CASES
+from lotta_widgets.simulated.mysteries import CASES, LATER_CASES
 
 _FORMAT_VERSION = 1
 
@@ -44,7 +44,7 @@ def read(path: Path) -> Worksheet:
         diagnoses = {case: str(flaw) for case, flaw in stored["diagnoses"].items()}
         found = Worksheet(stored["case"], diagnoses, tuple(stored["revealed"]))
         named = {found.case, *found.diagnoses, *found.revealed}
-        if stored["format_version"] == _FORMAT_VERSION and named <= set(CASES):
+        if stored["format_version"] == _FORMAT_VERSION and named <= {*CASES, *LATER_CASES}:
             return found
     except FileNotFoundError:
         return Worksheet()
