@@ -42,22 +42,21 @@ nav:
       - choosing.md
       - sensitivity.md
       - subgroups.md
-      - secondary.md
       - compliers.md
-      - survival.md
-      - doses.md
-      - kinks.md
+      - tables.md
+      - reporting.md
       - known.md
+      - outcomes.md
+      - doses.md
       - clusters.md
+      - adjusting.md
       - groups.md
       - registers.md
-      - dates.md
-      - outcomes.md
-      - heaps.md
-      - adjusting.md
       - untidy.md
-      - methods.md
-      - reporting.md
+  - Whole papers:
+      - course/12-paper-hiv-therapy.md
+      - course/13-paper-unemployment.md
+      - course/14-paper-swiss-border.md
   - Course:
       - course/00-quick-start.md
       - course/01-look-at-the-data.md
@@ -70,8 +69,9 @@ nav:
       - course/08-coverage.md
       - course/09-mystery-clinic.md
       - course/10-a-register.md
-  - Evidence: [replications.md, art.md, coverage.md, rates.md, simulations.md, performance.md]
+      - course/11-more-mysteries.md
+  - Evidence: [replications.md, coverage.md, rates.md, simulations.md, performance.md]
   - Reference:
-      - Using it: [api.md, data.md, files.md, checks.md, validation.md, dashboards.md, cli.md]
+      - Using it: [api.md, data.md, files.md, checks.md, cli.md]
       - How it works: [model.md, flexible.md, pooling.md, sites.md, sampler.md, file-format.md]
       - contributing.md

@@ -36,7 +36,7 @@ def main() -> None:
         for trim in (50, 950), (200, 500):
             design = lw.fit(coding, cutoff=355, trim=trim, model="treatment", draws=200).design
             for cutoff in 350, 355:
-                effect, compliance, _ = local_linear.effect_at(design, cutoff)
+                effect, compliance, *_ = local_linear.effect_at(design, cutoff)
                 found = ("{:.2f} [{:.2f}, {:.2f}]".format(*part) for part in (effect, compliance))
                 print(f"Local linear at {cutoff}, trim {trim}, {label}", *found, sep=" | ")
 

@@ -93,7 +93,9 @@ def rewrite(page: Path) -> None:
     for example in reversed(examples):
         block = example.block
         if block["picture"] and isinstance(example.value, Figure):
-            example.value.savefig(page.parent / block["picture"], dpi=110)
+            example.value.savefig(
+                page.parent / block["picture"], dpi=150 if example.value.get_figwidth() < 5 else 125
+            )
         elif (shown := block["output"]) is not None:
             if "..." in shown and agrees(shown, example.output):
                 continue  # It was shortened on purpose, and still holds.

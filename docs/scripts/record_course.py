@@ -26,7 +26,9 @@ _TABS = {"04": "4 Report"}
 def record(tab: Tab, path: Path) -> Iterator[tuple[str, list[str]]]:
     for index, cell in enumerate(nbformat.read(path, as_version=4).cells):
         if cell.cell_type == "code":
-            if re.search(r"^[^#\n]*datasets\.(art|chemo)\(", cell.source, re.MULTILINE):
+            if re.search(
+                r"^[^#\n]*(datasets\.(art|chemo)|read_table)\(", cell.source, re.MULTILINE
+            ):
                 sys.exit(f"{path.name} reads a real study, whose rows must not be recorded.")
             tab.run_cell(index)
             settle(tab)

@@ -101,14 +101,15 @@ def cells(tab: Tab) -> None:
         output.locator(".lotta-questions .bqplot").nth(2).wait_for()
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-questions.png")
-    hospitals, *_ = examples.code(examples.DOCS / "groups.md").split("explorer.group =")
+    hospitals = examples.code(examples.DOCS / "groups.md")
     with tab.scratch_cell(hospitals) as output:
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-groups.png")
     with tab.scratch_cell(REGISTER) as output:
         settle(tab)
         photograph(output.locator(".lotta-explorer"), IMAGES / "explorer-register.png")
-    with tab.scratch_cell(examples.code(examples.DOCS / "dashboards.md")) as output:
+    dashboard = examples.code(examples.DOCS / "explorer.md").partition("import ipywidgets")[1:]
+    with tab.scratch_cell("".join(dashboard)) as output:
         settle(tab)
         photograph(output.locator(".jp-OutputArea-output").last, IMAGES / "dashboard.png")
 
@@ -116,16 +117,18 @@ def cells(tab: Tab) -> None:
 def report(tab: Tab) -> None:
     page = tab.page
     page.set_content((tab.server.root / "report.html").read_text("utf-8"))
-    photograph(page.locator("section", has_text="Please cite"), IMAGES / "methods.png")
-    page.add_style_tag(content="body { height: 640px; overflow: hidden; contain: paint }")
-    photograph(page.locator("body"), IMAGES / "report.png")
+    page.add_style_tag(content="main { height: 900px; overflow: hidden; contain: paint }")
+    photograph(page.locator("main"), IMAGES / "report.png")
+    page.set_content((tab.server.root / "table.html").read_text("utf-8"))
+    photograph(page.locator(".lotta-journal"), IMAGES / "table.png")
 
 
 def main() -> None:
     with jupyterlab() as server:
         with chdir(server.root):
-            for name in "untidy.md", "methods.md":
+            for name in "untidy.md", "reporting.md":
                 list(examples.run((examples.DOCS / name).read_text("utf-8")))
+            exec(f"{examples.code(examples.DOCS / 'tables.md')}\ntable.save('table.html')", {})
         with server.visit(size=(1000, 1000)) as tab:
             card = tab.page.get_by_text("New LoTTA analysis")
             section = tab.page.locator(".jp-Launcher-section", has=card)

@@ -1,4 +1,20 @@
-"""The variance of each bin's mean, from the scatter of nearby cells. It needs no curve."""
+"""The variance of each bin's mean, from the scatter of nearby cells. It needs no curve.
+
+A cell's weighted sum has variance σ²(z) q, with q = (1 − ρ) Σ w² + ρ (Σ w)² and ρ the correlation
+of its rows. σ²(z) comes from the cells' squared residuals about a local line, averaged by a
+Gaussian kernel over their ranks. Of n effective cells, by Kish's count, its width is max(25,
+n^0.75 / 3). That is mixed 9 to 1 with the side's pooled σ². A binary column gets half an event
+more, since a stretch without events does not show that there is no noise.
+
+The variance of ȳ is taken as v = σ²(z) κ / m, where κ is Σ q / Σ m over the nearby bins. It is
+smooth per unit of weight. With its own variance, a bin that holds a heavy row or a large cluster
+would be outvoted by those that do not, and the weights would be undone.
+
+One or two cells must not decide the noise of a whole side. So σ² is at least what it would be if
+none counted for more than the side's eighth heaviest. And a cell with over a quarter of all cells'
+squared weight is trimmed to that share (`sides.py`), which can touch at most three cells of a
+study.
+"""
 
 from typing import Any, NamedTuple
 
