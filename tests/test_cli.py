@@ -105,7 +105,7 @@ def test_the_tutorial_never_overwrites_edits(tmp_path):
     (tmp_path / "00-quick-start.ipynb").write_text("mine")
     launch.copy_tutorial(tmp_path)
     assert (tmp_path / "00-quick-start.ipynb").read_text() == "mine"
-    assert len(list(tmp_path.iterdir())) == 11
+    assert len(list(tmp_path.iterdir())) == 15
 
 
 def test_lab_says_what_is_missing_without_the_extension(tmp_path, monkeypatch, capsys):

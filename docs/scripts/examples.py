@@ -21,7 +21,7 @@ from lotta_widgets import widgets
 
 DOCS = Path(__file__).parents[1]
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
-WIDTH = 88
+WIDTH = 100  # that to which the package wraps what it prints
 #: Draws differ between processors, so a decimal or percentage may end in a digit this far off.
 LAST_DIGIT, ONLY_DECIMAL = 4, 2
 _BLOCK = re.compile(

@@ -53,7 +53,8 @@ def _as_markdown(tab: Tab, index: int, path: Path) -> Iterator[str]:
             yield f"![What this cell shows]({picture})"
         elif "text/html" in data:
             html = re.sub(r"<style.*?</style>", "", data["text/html"], flags=re.DOTALL)
-            yield f'<div class="cell-output">{" ".join(html.split())}</div>'
+            line = re.sub(r"\s+", " ", html, flags=re.ASCII).strip()  # wide spaces are indents
+            yield f'<div class="cell-output">{line}</div>'
         elif text := _PROGRESS.sub("", output.get("text") or data.get("text/plain", "")).strip():
             lines = (textwrap.fill(line, 88) for line in text.splitlines())
             yield "\n".join(["```text", *lines, "```"])

@@ -32,6 +32,8 @@ class Table:
 
     Examples:
         >>> table = lw.table(lw.fit(lw.datasets.scenario("1A"), seed=1))
+        >>> isinstance(table, lw.Table)
+        True
         >>> table.to_frame().loc["Cutoff", "Estimate"]
         '0'
         >>> table.save("table2.docx")

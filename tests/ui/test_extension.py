@@ -70,7 +70,7 @@ def test_the_tutorial_card(tab, server):
     tab.wait_for_kernel()
     tab.run_cell(1)
     expect_finished(tab.page)
-    assert len(list(edited.parent.glob("*.ipynb"))) == 11
+    assert len(list(edited.parent.glob("*.ipynb"))) == 15
     assert edited.read_text() == "mine"
 
 
