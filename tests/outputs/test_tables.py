@@ -140,6 +140,13 @@ def test_table_1_has_the_datas_own_means_counts_and_gaps(full):
     assert_rounded(frame.loc["sex: man", "Compliers"], *(100 - women.iloc[[0, 2, 1]]))
 
 
+def test_table_1_rounds_half_a_digit_up():
+    rows = lw.datasets.scenario("1A", n=400).data.assign(sex=["man"] * 183 + ["woman"] * 217)
+    study = lw.Study(rows, score="x", outcome="y", covariates=["sex"])
+    cells = lw.describe(lw.fit(study, cutoff=0, curves="flexible", seed=1)).to_frame()["All"]
+    assert list(cells[["sex: man", "sex: woman"]]) == ["183 (45.8)", "217 (54.3)"]
+
+
 def test_table_1_gives_no_count_under_five():
     rows = table().assign(kind=lambda rows: np.where(rows.index < 3, "rare", "usual"))
     frame = lw.describe(lw.fit(study(rows, covariates="kind"), **KNOWN)).to_frame()

@@ -187,7 +187,8 @@ class _Characteristics:
         return _bounded(row, mode, f"[{low}, {high}]")
 
     def _percent(self, share: float) -> str:
-        return digits.fixed(100 * share, 1 if self.decimals is None else self.decimals)
+        exact = 100 * share + 1e-9  # a half goes up, whatever the sum's rounding error
+        return digits.fixed(exact, 1 if self.decimals is None else self.decimals)
 
     def _spread(self, values: Floats, group: Ints) -> population.Spread:
         study = self.result.study
