@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lotta_widgets.model.cutoff_prior import CutoffPrior
     from lotta_widgets.model.plain import pymc_model
     from lotta_widgets.model.settings import Priors
+    from lotta_widgets.outputs.tables.table import Table
     from lotta_widgets.widgets import Explorer
     from lotta_widgets.workflows.comparison import compare
     from lotta_widgets.workflows.cutoffs import Cutoffs, find_cutoffs
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from lotta_widgets.workflows.scoring import simulation_summary
     from lotta_widgets.workflows.simulation import simulate
     from lotta_widgets.workflows.sweeps import sweep
-    from lotta_widgets.workflows.tables import Table, describe, table
+    from lotta_widgets.workflows.tables import describe, table
     from lotta_widgets.workflows.validation import validate
 
 __all__ = [
@@ -64,7 +65,7 @@ _HOMES = {
     "GroupFits": "workflows.groups",
     "Priors": "model.settings",
     "Study": "data",
-    "Table": "workflows.tables",
+    "Table": "outputs.tables.table",
     "compare": "workflows.comparison",
     "describe": "workflows.tables",
     "find_cutoffs": "workflows.cutoffs",

@@ -12,7 +12,7 @@ from lotta_widgets.errors import LottaError
 from lotta_widgets.outputs import destination, exports
 from lotta_widgets.outputs.tables import formats
 from lotta_widgets.results.panels import PANELS
-from lotta_widgets.results.parts import Split
+from lotta_widgets.results.parts import Split, Subgroups
 
 #: The flags whose files need an effect, or a first stage.
 OF_A_FIT = "report", "table", "describe", "figure"
@@ -41,6 +41,7 @@ def check(options: argparse.Namespace) -> None:
     for one, other in combinations(paths, 2):
         if destination.same_file(paths[one], paths[other]):
             raise LottaError(f"{one} and {other} name one file. Give each a name of its own.")
+    destination.report_ending(options.report or "")
     for path in filter(None, [options.table, options.describe]):
         formats.check(Path(path).suffix)
     if options.figure and Path(options.figure).suffix.lower()[1:] not in exports.IMAGES:
@@ -89,7 +90,9 @@ def _columns(fit: lw.Fit | lw.GroupFits, split: Split | None) -> list[Any]:
     found: list[Any] = [{"All" if split else fit.study.outcome: fit}]
     if split:
         found.append(parts := fit.by(*split))
-        found += [parts.contrast(*reversed(list(parts)))] if len(parts) == 2 else []
+        if len(parts) == 2 and isinstance(fits := parts._collection, Subgroups):
+            (other,) = set(parts) - {fits.reference}  # the way round in which it is printed
+            found.append(parts.contrast(other, fits.reference))
     if fit.study.secondary:
         found.append(
             {name: one for name, one in fit.outcomes().items() if name != fit.study.outcome}

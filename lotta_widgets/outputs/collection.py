@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from lotta_widgets.common.words import listing
+from lotta_widgets.common.words import listing, spoken
 from lotta_widgets.data import Study
 from lotta_widgets.inference.estimators import Estimator
 from lotta_widgets.model.estimands import EFFECT, INTENTION_TO_TREAT, Estimand
@@ -96,7 +96,7 @@ def rows(fits: Collection, *, on_screen: bool = False) -> list[Sequence[str]]:
         }
         return lead.headline.label + (f", {by.label}" if by else ""), cells
 
-    name = fits.called if isinstance(fits, Outcomes) else str
+    name = fits.called if isinstance(fits, Outcomes) else spoken
     # What comes after the effects may scroll out of sight on a narrow page.
     later = [one for one in fits.details if one is INTENTION_TO_TREAT or isinstance(fits, Parts)]
     columns: list[_Column] = [
@@ -183,14 +183,12 @@ def _of_parts(fits: Parts) -> str:
     if not isinstance(fits, Subgroups):
         said += f" The first is of {base.terms.outcome}." * bool(base.study.event)
         return (
-            f"{said} Each has all the observations that have it. The joint intervals hold all at "
-            "once, and so say which outcomes were affected."
+            f"{said} Each uses every observation in which it is present. The joint intervals hold "
+            "all at once, and so say which outcomes were affected."
         )
-    lacking = f" {fits.unlabelled:,} observations lack {name}, and are in none." * bool(
-        fits.unlabelled
-    )
-    caveat = f"A difference shows where the effect is larger, not that {name} makes it so."
-    return f"{said} {caveat}{lacking}"
+    lacking = f" {fits.unlabelled:,} observations with no value of {name} are in no subgroup."
+    caveat = "A difference shows where the effect is larger, and not why."
+    return f"{said} {caveat}{lacking * bool(fits.unlabelled)}"
 
 
 def _own_column(fits: Collection, on_screen: bool) -> _Column:
@@ -205,7 +203,7 @@ def _own_column(fits: Collection, on_screen: bool) -> _Column:
         others = (label for label in fits.results if label != first)
         rows = {label: contrasts.of(fits, label, first).estimates[EFFECT] for label in others}
         cells = {label: digits.bracketed(row, on_screen=on_screen) for label, row in rows.items()}
-        named = first if isinstance(first, str) else f"{fits.heading} = {first}"
+        named = first if isinstance(first, str) else f"{fits.heading} = {spoken(first)}"
         return f"Difference from {named}", cells
     if isinstance(fits, Variations):  # other collections have checks, which say the same
         return "", {label: _doubts(outline) for label, outline in fits.outlines().items()}

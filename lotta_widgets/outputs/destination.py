@@ -17,6 +17,7 @@ _OURS = re.compile(
     rb"|\xef\xbb\xbf,[^\n]*\r\n(Effect|First stage[^,]*|Observations),",
     re.DOTALL,
 )
+_OTHER_DOCUMENTS = ".pdf", ".tex", ".md", ".doc", ".odt", ".rtf"
 # A text of fewer lines holds no study.
 _FEWEST_LINES = 5
 
@@ -49,6 +50,16 @@ def check(path: Any, source: str | None, *, saved_fit: bool = False) -> Path:
     raise LottaError(
         f"{os.fspath(path)!r} {what}, so nothing was written. Choose another name for the output."
     )
+
+
+def report_ending(path: Any) -> str:
+    """Any name but Word's gets HTML, unless it promises another kind of document."""
+    if (ending := Path(path).suffix.lower()) in _OTHER_DOCUMENTS:
+        raise LottaError(
+            f"A report cannot be a {ending} file. End its name in .docx or .html, and print that "
+            "for a PDF. For LaTeX, save what table() and describe() give."
+        )
+    return ending
 
 
 def same_file(one: Path, other: str | Path) -> bool:

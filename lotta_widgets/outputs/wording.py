@@ -317,7 +317,7 @@ def rows_used(study: Study, n_rows: int, in_donut: int = 0) -> str:
     lost = {
         UNSTACKED: record.unstacked,
         f"lack {' or '.join(map(record.label, record.lacking))} ({lacking / total:.0%})": lacking,
-        "are trimmed": complete - n_rows,
+        f"{'others ' * bool(lacking)}are trimmed": complete - n_rows,
         "lie in the donut": in_donut,
     }
     reasons = ", ".join(f"{count:,} {why}" for why, count in lost.items() if count)

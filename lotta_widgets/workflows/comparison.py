@@ -95,7 +95,8 @@ def stream(fit: Fit, cancel: Event) -> Generator[pd.DataFrame, None, None]:
         table.attrs["legend"] = _LEGEND + _OWN_BANDWIDTH * fit._result.kind.has_first_stage
         table.attrs["legend"] += _TWO_CONSTANTS * _has_other_cutoffs(fit._result.design)
         table.attrs["legend"] += _CENSORED * (fit._result.design.times is not None)
-        table.attrs["methods"] = {_LOCAL: _LOCAL_METHOD}  # for a journal's table
+        own = _OWN_BANDWIDTH * fit._result.kind.has_first_stage
+        table.attrs["methods"] = {_LOCAL: _LOCAL_METHOD + own}  # for a journal's table
         yield table
 
 

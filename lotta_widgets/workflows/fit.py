@@ -37,6 +37,7 @@ from lotta_widgets.outputs import (
 from lotta_widgets.outputs.answers import Answer
 from lotta_widgets.outputs.archive import container
 from lotta_widgets.outputs.literals import plain
+from lotta_widgets.outputs.tables.table import Table
 from lotta_widgets.results import checks, compliers, contrasts, curves, summary
 from lotta_widgets.results.checks import Check, across
 from lotta_widgets.results.collection import Collection, Variations
@@ -45,6 +46,7 @@ from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.summary import Estimate
 from lotta_widgets.results.validation.checklist import Checklist
+from lotta_widgets.results.verdict import Phrase
 from lotta_widgets.workflows import checklist, parts, progress, questions, sampling
 from lotta_widgets.workflows.cutoffs import Cutoffs
 
@@ -229,7 +231,16 @@ class Fit:
             _warn(doubt.message)
         flag = wording.Caution("Doubtful: see checks()" * bool(doubts))
         caution = wording.caution(self._result)
-        return marked(summary.table(found, self.study.axis), caution if caution.flag else flag)
+        table = summary.table(found, self.study.axis)
+        table.attrs = {  # for a journal's table
+            "legend": f"For {self._result.kind.population}, by flexible curves. Each line is "
+            f"estimated by itself. {wording.source(self.study)}".strip(),
+            "caution": " ".join(
+                [str(caution), *(Phrase.of(one.finding).on_screen for one in doubts)]
+            ).strip(),
+            "prob": float(prob),
+        }
+        return marked(table, caution if caution.flag else flag)
 
     def bands(self, scores: Any, prob: float = 0.95) -> pd.DataFrame:
         """The curves' pointwise medians and equal-tailed intervals, with a row per score.
@@ -331,21 +342,24 @@ class Fit:
             file.write(exports.content(self._result, Path(path), panel))
 
     def report(
-        self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        tables: Mapping[str, pd.DataFrame | Table] | None = None,
     ) -> None:
         """Write a report for a reader: who was studied, the results, tests, limits and methods.
 
         Args:
             path: A `.docx` file for Word, or else one offline HTML page, which also has notes for
                 the author. Neither holds rows of the data.
-            tables: More tables by title, such as those of `sweep` and `compare`.
+            tables: More tables by title: what `table` gave, or data frames such as `sweep`'s.
 
         Examples:
             >>> fit = lw.fit(lw.datasets.clinic(), cutoff=(300, 399), trim=(50, 950), seed=1)
             >>> fit.report("report.html")
         """
         with destination.writing(path, self.study) as file:
-            file.write(self._report(Path(path).suffix, tables or {}))
+            file.write(self._report(destination.report_ending(path), tables or {}))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the study's columns, the settings and the draws to a file that `load` opens.
@@ -377,7 +391,7 @@ class Fit:
     def _report(
         self,
         suffix: str,
-        tables: Mapping[str, pd.DataFrame],
+        tables: Mapping[str, pd.DataFrame | Table],
         varied: Sequence[Variations] = (),
         split: Split | None = None,
     ) -> bytes:
@@ -500,10 +514,12 @@ class Fits(Mapping[Any, Fit]):
         said = ["by flexible curves"] * others + ["taken as independent"] * found.assumed
         caution = max(map(wording.caution, found.fits))
         first, second = (self._collection.called(self._collection.find(one)) for one in (a, b))
-        shared = "taken as independent" if found.assumed else "allowing for what they share"
+        shared = "taken as independent" if found.assumed else "allowing for their correlation"
         table.attrs = {  # for a journal's table
             "heading": f"{first} − {second}",
-            "legend": f"“{first}” less “{second}”, both by flexible curves, {shared}.",
+            "legend": f"“{first}” less “{second}”, by flexible curves, {shared}. The mode of a "
+            "difference need not be the difference of the modes.",
+            "prob": float(prob),
             "caution": str(caution),
             "has_first_stage": found.fits[0].kind.has_first_stage,
         }
@@ -529,11 +545,14 @@ class Fits(Mapping[Any, Fit]):
             file.write(exports.content(self._collection, Path(path), panel))
 
     def report(
-        self, path: str | os.PathLike[str], *, tables: Mapping[str, pd.DataFrame] | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        tables: Mapping[str, pd.DataFrame | Table] | None = None,
     ) -> None:
         """Write a report, as `Fit.report` does: of all together, and then of each fit."""
         with destination.writing(path, *self._studies) as file:
-            file.write(self._report(Path(path).suffix, tables or {}))
+            file.write(self._report(destination.report_ending(path), tables or {}))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the studies' columns and every fit to a file that `load` opens."""
@@ -583,7 +602,7 @@ class Fits(Mapping[Any, Fit]):
     def _report(
         self,
         suffix: str,
-        tables: Mapping[str, pd.DataFrame],
+        tables: Mapping[str, pd.DataFrame | Table],
         varied: Mapping[Any, Sequence[Variations]] | None = None,
     ) -> bytes:
         from lotta_widgets.outputs.report import advice, contents, files  # slow to import

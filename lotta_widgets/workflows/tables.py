@@ -1,67 +1,29 @@
 """`table` and `describe`, which give tables that go into a paper as they are."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from lotta_widgets.common import arguments
-from lotta_widgets.common.printing import printable, printable_table
 from lotta_widgets.data import Study
 from lotta_widgets.errors import LottaError
+from lotta_widgets.model.compliers import TREATED, UNTREATED
 from lotta_widgets.model.estimands import CUTOFF, EFFECT, INTENTION_TO_TREAT
-from lotta_widgets.outputs import destination
 from lotta_widgets.outputs.literals import plain
-from lotta_widgets.outputs.tables import columns, estimates, formats, sample
+from lotta_widgets.outputs.tables import columns, estimates, sample
 from lotta_widgets.outputs.tables.columns import Column
 from lotta_widgets.outputs.tables.sheet import Sheet
+from lotta_widgets.outputs.tables.table import Table
 from lotta_widgets.results import scope
 from lotta_widgets.results.parts import Parts
 from lotta_widgets.workflows.comparison import require_finished
 from lotta_widgets.workflows.fit import Fit, Fits
 
 _MOST_DIGITS = 12
+_ARMS = {UNTREATED.name, TREATED.name}
 _CONTRASTED = [EFFECT.name, INTENTION_TO_TREAT.name]
-
-
-class Table:
-    """A finished table, from `table` or `describe`. It shows in a notebook, and prints.
-
-    Examples:
-        >>> table = lw.table(lw.fit(lw.datasets.scenario("1A"), seed=1))
-        >>> isinstance(table, lw.Table)
-        True
-        >>> table.to_frame().loc["Cutoff", "Estimate"]
-        '0'
-        >>> table.save("table2.docx")
-    """
-
-    def __init__(self, sheet: Sheet, studies: Sequence[Study]) -> None:
-        self._sheet, self._studies = sheet, studies
-
-    def to_frame(self) -> pd.DataFrame:
-        """The cells as text, rounded as they are printed. `attrs` has the `caption` and `note`."""
-        frame = self._sheet.frame()
-        frame.attrs = {"caption": self._sheet.caption, "note": self._sheet.note}
-        return printable_table(frame)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it as `.tex`, `.docx`, `.html`, `.md` or `.csv`.
-
-        LaTeX needs the package booktabs. The label of `table2.tex` is `tab:table2`. In LaTeX and
-        Word, columns or rows that the page cannot hold go into a continued table.
-        """
-        with destination.writing(path, *self._studies) as file:
-            file.write(formats.content(self._sheet, Path(path).suffix, Path(path).stem))
-
-    def __repr__(self) -> str:
-        return printable(formats.text(self._sheet))
-
-    def _repr_html_(self) -> str:
-        return formats.html(self._sheet)
 
 
 def table(fits: Any, *, digits: int | None = None, caption: str | None = None) -> Table:
@@ -69,7 +31,8 @@ def table(fits: Any, *, digits: int | None = None, caption: str | None = None) -
 
     Args:
         fits: A `Fit`, `Fits`, or a list of them, or a mapping from each column's heading. What
-            `Fits.contrast` or `compare` gave can stand among them, as can a row of the latter.
+            `Fits.contrast`, `Fit.compliers` or `compare` gave can stand among them, as can a row
+            of the last.
         digits: The decimals of every estimate. By default each has enough to tell it from its
             interval's ends.
         caption: By default it names the treatment and the outcome.
@@ -105,12 +68,11 @@ def describe(fit: Fit | Fits, *, digits: int | None = None, caption: str | None 
         >>> lw.describe(fit).to_frame().loc["Observations", "All"]
         '6,432'
     """
-    if isinstance(fit, Fits):
-        if not isinstance(fit._collection, Parts):
-            raise LottaError(
-                f"Describe one fit at a time, as in describe(fits[{next(iter(fit))!r}])."
-            )
+    if isinstance(fit, Fits) and isinstance(fit._collection, Parts):
         fit = Fit(fit._collection.base)
+    elif isinstance(fit, Mapping):
+        first = next(iter(fit), "label")
+        raise LottaError(f"Describe one fit at a time, as in describe(fits[{first!r}]).")
     require_finished(fit, "describe")
     return _captioned(sample.characteristics(fit._result, _decimals(digits)), caption, [fit.study])
 
@@ -139,6 +101,10 @@ def _columns(given: Any, heading: Any) -> Iterator[Column]:
             row = given.iloc[place]
             row.attrs = given.attrs
             yield from _columns(row, heading) if len(given) == 1 else _under(named, row)
+    elif isinstance(given, pd.DataFrame) and given.attrs.get("prob", 0.95) != 0.95:
+        raise LottaError("A table has 95% intervals. Leave out prob= in what you put into it.")
+    elif isinstance(given, pd.DataFrame) and set(given.index) >= _ARMS:
+        yield columns.of_compliers(named, given)
     elif isinstance(given, pd.DataFrame) and given.index.tolist() == _CONTRASTED:
         yield columns.of_contrast(named or given.attrs.get("heading", "Difference"), given)
     elif heading is not None and isinstance(given, Mapping | list | tuple):
@@ -153,8 +119,8 @@ def _columns(given: Any, heading: Any) -> Iterator[Column]:
             yield from _columns(one, None)
     else:
         raise LottaError(
-            f"A {type(given).__name__} cannot stand in a table. Give fits, or what contrast() or "
-            "compare() gave, as in table({'All': fit})."
+            f"A {type(given).__name__} cannot stand in a table. Give fits, or what contrast(), "
+            "compliers() or compare() gave, as in table({'All': fit})."
         )
 
 

@@ -219,3 +219,48 @@ def test_the_command_writes_all_of_it(in_scratch, tmp_path, capsys):
     ):
         assert cli.main([*command, *wrong]) == 2
         assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["report.pdf", "report.TEX", "report.md"])
+def test_a_name_that_promises_another_format_gets_no_html(labelled, name, tmp_path):
+    with pytest.raises(lw.LottaError, match=r"End its name in \.docx or \.html"):
+        labelled.report(tmp_path / name)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_finished_table_goes_into_a_report(labelled, tmp_path):
+    own = lw.table({"My column": labelled})
+    labelled.report(path := tmp_path / "a.docx", tables={"My table": own})
+    assert "My table" in (words := pages.word_text(path))
+    assert "My column" in words
+    with pytest.raises(lw.LottaError, match="'Mine' is a Fit"):
+        labelled.report(path, tables={"Mine": labelled})
+
+
+def test_a_categorys_row_of_balance_says_which_it_is_of(tmp_path):
+    rows = table(900).assign(town=["a", "b", "c"] * 300)
+    lw.fit(study(rows, covariates="town"), **KNOWN).report(path := tmp_path / "a.docx")
+    words = pages.word_text(path)
+    assert re.search(r"For town, it is the jump in the share of '.', the clearest of 3", words)
+    assert "kink" not in words
+
+
+def test_a_report_of_subgroups_leads_with_their_effects_and_says_shared_limits_once(tmp_path):
+    rows = table(2000).assign(sex=["f", "m"] * 1000)
+    by_sex = lw.fit(study(rows, covariates="sex", guideline=40), **QUICK).by("sex")
+    by_sex.report(path := tmp_path / "a.docx")
+    summary, _, rest = pages.word_text(path).partition("Observations")
+    for label, fit in by_sex.items():
+        said = digits.bracketed(fit._result.effect, on_screen=True)
+        assert f"{said} in “{label}”" in summary.replace("−", "-")
+    assert rest.count("and not at the guideline") == 1
+
+
+def test_a_donut_that_holds_nothing_is_no_test():
+    rng = np.random.default_rng(1)
+    x = rng.choice([-1, 1], 500) * rng.integers(3, 23, 500)
+    rows = pd.DataFrame({"x": x, "y": rng.normal(x > 0)})
+    tests = lw.validate(lw.fit(lw.Study(rows, score="x", outcome="y"), **KNOWN | {"cutoff": 0}))
+    donuts = tests.query("test == 'donut' and donut > 0")
+    assert (donuts["status"] == "skipped").any()
+    assert (donuts.query("status != 'skipped'")["rows"] < 500).all()

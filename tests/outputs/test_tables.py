@@ -235,3 +235,28 @@ def test_the_table_libraries_load_on_first_use():
         "print({'maketables', 'great_tables', 'docx', 'tabulate'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_the_compliers_risks_and_their_ratio_are_a_column():
+    fit = lw.fit(study(table(4000, binary=True)), **KNOWN)
+    found = fit.compliers()
+    cells = lw.table(found, digits=3).to_frame()["Estimate"]
+    assert cells["Treated mean at the cutoff"] == f"{found.loc['treated', 'map']:.3f}"
+    assert cells["Untreated mean at the cutoff"] == f"{found.loc['untreated', 'map']:.3f}"
+    assert cells["Ratio, treated over untreated"] == f"{found.loc['ratio', 'map']:.3f}"
+    with pytest.raises(lw.LottaError, match="Give it whole"):
+        lw.table(found[["map"]])
+
+
+def test_no_other_interval_passes_for_one_of_95_percent():
+    fit = lw.fit(study(table(4000).assign(z=np.arange(4000) % 2), covariates="z"), **KNOWN)
+    for narrower in fit.compliers(prob=0.8), fit.by("z").contrast(1, 0, prob=0.8):
+        with pytest.raises(lw.LottaError, match="has 95% intervals"):
+            lw.table(narrower)
+
+
+def test_a_caption_names_a_split_only_if_the_columns_differ_by_it():
+    fit = lw.fit(study(table(4000).assign(z=np.arange(4000) % 2), covariates="z"), **KNOWN)
+    parts = fit.by("z")
+    assert lw.table(parts).to_frame().attrs["caption"].endswith(", by z")
+    assert "by z" not in lw.table([fit, parts[1]]).to_frame().attrs["caption"]

@@ -1,11 +1,13 @@
 """What a report holds, in order: of one fit, or of several."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from lotta_widgets.common.words import counted, first_sentence
+from lotta_widgets.common.words import counted, first_sentence, spoken
+from lotta_widgets.errors import LottaError
 from lotta_widgets.model.estimands import FIRST_STAGE, INTENTION_TO_TREAT
 from lotta_widgets.outputs import collection, display, robustness, wording
 from lotta_widgets.outputs.answers import Answer
@@ -13,6 +15,7 @@ from lotta_widgets.outputs.report import limitations, methods, references, secti
 from lotta_widgets.outputs.report.document import Block, Document, Heading, Items, Paragraph
 from lotta_widgets.outputs.tables import estimates
 from lotta_widgets.outputs.tables.sheet import Sheet
+from lotta_widgets.outputs.tables.table import Table
 from lotta_widgets.results import digits, scope
 from lotta_widgets.results.checks import across
 from lotta_widgets.results.collection import Collection, Variations
@@ -26,7 +29,7 @@ from lotta_widgets.results.validation.checklist import Checklist
 def of_fit(
     result: Result,
     checklist: Checklist,
-    tables: Mapping[str, pd.DataFrame],
+    tables: Mapping[str, pd.DataFrame | Table],
     varied: Sequence[Variations],
     answers: Sequence[Answer],
 ) -> Document:
@@ -34,6 +37,7 @@ def of_fit(
     limits = [*limitations.of_fit(result, checklist), *_unsteady(varied)]
     limits += limitations.of_data(result.study)
     own = checklist.table()
+    more = {k: one for k, one in tables.items() if isinstance(one, Table) or not own.equals(one)}
     blocks: list[Block] = [
         *_summary(
             limitations.leading(result, checklist),
@@ -50,7 +54,7 @@ def of_fit(
         *sections.validation(result, checklist),
         Heading("Sensitivity"),
         *sections.sensitivity(result, checklist, varied),
-        *_tables({title: table for title, table in tables.items() if not own.equals(table)}),
+        *_tables(more),
         *_closing(limits, [methods.of_fit(result)], [result], [checklist]),
         Heading("Supplementary figures"),
         *sections.more_figures(result),
@@ -62,34 +66,32 @@ def of_fit(
 def of_fits(
     fits: Collection,
     checklists: Mapping[Any, Checklist],
-    tables: Mapping[str, pd.DataFrame],
+    tables: Mapping[str, pd.DataFrame | Table],
     varied: Mapping[Any, Sequence[Variations]],
 ) -> Document:
     """Several, each with a section of its own at the end."""
     caution, results = collection.caution(fits, on_screen=True), list(fits.results.values())
     leading = [first_sentence(str(caution))] * bool(caution.flag)
     limits = [
-        f"{fits.called(k)}: Not fitted. {first_sentence(why)}" for k, why in fits.refusals.items()
+        f"“{fits.called(k)}” was not fitted. {first_sentence(why)}"
+        for k, why in fits.refusals.items()
     ]
     limits += [
         limitations.of_check(one)
         for one in across.run(fits)
         if one.name in across.TITLES and one.verdict.is_flagged
     ]
+    first, own = {}, {}
     for label, fit in fits.results.items():
-        own = [*limitations.of_fit(fit, checklists[label]), *_unsteady(varied.get(label, ()))]
-        leading += [
-            f"{fits.called(label)}: {one}" for one in limitations.leading(fit, checklists[label])
-        ]
-        limits += [f"{fits.called(label)}: {one}" for one in own]
+        tests = checklists[label]
+        first[label] = limitations.leading(fit, tests)
+        own[label] = [*limitations.of_fit(fit, tests), *_unsteady(varied.get(label, ()))]
+    leading += _whose(fits, first)
+    limits += _whose(fits, own)
     limits += dict.fromkeys(note for fit in results for note in limitations.of_data(fit.study))
     forests = forest.plots(fits).values()
     blocks: list[Block] = [
-        *_summary(
-            leading,
-            f"{wording.source(fits.study)} {collection.meaning(fits, on_screen=True)}".strip(),
-            limits,
-        ),
+        *_summary(leading, _findings(fits), limits),
         *(
             [Heading("Observations"), *sections.observations(fits.base)]
             if isinstance(fits, Parts)
@@ -110,7 +112,9 @@ def of_fits(
     ]
     for label, fit in fits.results.items():
         blocks += [
-            Heading(f"{fits.heading}: {fits.called(label) if isinstance(label, str) else label}"),
+            Heading(
+                f"{fits.heading}: {fits.called(label) if isinstance(label, str) else spoken(label)}"
+            ),
             Paragraph(f"{_finding(fit)} Settings: {wording.description(fit)}."),
             *sections.observations(fit),
             sections.main_figure(fit),
@@ -140,6 +144,26 @@ def _finding(result: Result) -> str:
         )
         said.append(f"The first stage is {stage}, and the intention to treat {jump}.")
     return " ".join(said)
+
+
+def _findings(fits: Collection) -> str:
+    said = [wording.source(fits.study), collection.meaning(fits, on_screen=True)]
+    if isinstance(fits, Parts):
+        link = "in" if isinstance(fits, Subgroups) else "on"
+        each = (
+            f"{digits.bracketed(fit.effect, on_screen=True)} {link} “{fits.called(label)}”"
+            for label, fit in fits.results.items()
+        )
+        said.insert(1, f"The effect of {fits.lead.terms.treatment} is {'; '.join(each)}.")
+    return " ".join(filter(None, said))
+
+
+def _whose(fits: Collection, said: Mapping[Any, Sequence[str]]) -> Iterator[str]:
+    """What holds of every fit is said once, and the rest under its fit's name."""
+    for words in dict.fromkeys(one for own in said.values() for one in own):
+        names = [f"“{fits.called(label)}”" for label, own in said.items() if words in own]
+        is_shared = len(names) == len(fits.answers) > 1
+        yield words if is_shared else f"In {' and '.join(names)}: {words}"
 
 
 def _summary(leading: Sequence[str], finding: str, limits: Sequence[str]) -> Iterator[Block]:
@@ -174,7 +198,15 @@ def _unsteady(varied: Iterable[Variations]) -> Iterator[str]:
             yield f"{robustness.title(one)}. {first_sentence(verdict.words.on_screen)}"
 
 
-def _tables(tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
+def _tables(tables: Mapping[str, pd.DataFrame | Table]) -> Iterator[Block]:
     for title, table in tables.items():
-        lines, notes = display.narrow(table)
-        yield Sheet.of_lines(str(title), lines, " ".join(notes))
+        if isinstance(table, Table):
+            yield replace(table._sheet, caption=str(title))
+        elif isinstance(table, pd.DataFrame):
+            lines, notes = display.narrow(table)
+            yield Sheet.of_lines(str(title), lines, " ".join(notes))
+        else:
+            raise LottaError(
+                f"In tables=, {title!r} is a {type(table).__name__}. Give a data frame, or what "
+                "table() or describe() gave."
+            )

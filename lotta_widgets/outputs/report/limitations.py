@@ -49,7 +49,9 @@ def leading(result: Result, checklist: Checklist) -> list[str]:
 
 def of_fit(result: Result, checklist: Checklist) -> list[str]:
     """The gravest first."""
-    flagged = (one for one in checks.worst_first(checks.run(result)) if not one.leads)
+    told = ["first_stage"] * bool(wording.no_estimate(result))
+    worst = checks.worst_first(checks.run(result))
+    flagged = (one for one in worst if not one.leads and one.name not in told)
     lesser = [one for one in checklist.ordered[len(checklist.decisive) :] if one.status == "warn"]
     # Several donuts, or placebos, say one thing.
     once = {(one.test, one.variable): one for one in reversed(lesser)}

@@ -45,8 +45,8 @@ def of_fits(fits: Collection) -> list[str]:
     if not isinstance(fits, Parts):
         return [f"{label}: {of_fit(fit)}" for label, fit in fits.results.items()]
     compared = (
-        "Differences, and the test of one effect for all, allow for that and for any clusters "
-        "that subgroups share."
+        "Differences, and the test of one effect for all, allow for that"
+        f"{' and for clusters that subgroups share' * bool(fits.study.cluster)}."
         if isinstance(fits, Subgroups)
         else "The joint intervals are widened until all hold at once with probability 95%, given "
         "the correlation of the estimates."
@@ -157,7 +157,7 @@ def of_validation(fits: Sequence[Result], checklists: Sequence[Checklist]) -> st
         f"Flexible curves were used to test for a {fits[0].kind.change} in {tested}.": tested,
         "The effect was estimated again without the observations nearest the cutoff (a donut), and "
         "its change was held against its standard error.": "donut" in names,
-        "The p-values are not adjusted for their number.": names,
+        "The p-values are not adjusted for the number of tests.": names,
     }
     return " ".join(sentence for sentence, holds in sentences.items() if holds)
 

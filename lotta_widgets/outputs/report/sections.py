@@ -17,6 +17,7 @@ from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.register import Register
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.checklist import Checklist
+from lotta_widgets.results.validation.smoothness import OF_A_CATEGORY
 
 _POSTERIORS = "cutoff", "compliance", "effect", "effect_by_cutoff"
 
@@ -94,16 +95,30 @@ def validation(result: Result, checklist: Checklist) -> Iterator[Block]:
         if one.test == "power" or (one.test == "donut" and math.isnan(one.p_value)):
             continue
         reading = {"warn": "flagged", "ok": "not flagged"}.get(one.status, "not run")
+        if one.test == "attrition" and one.status == "ok" and math.isnan(one.p_value):
+            reading = "none missing"
         p = p.removeprefix("p").replace(" ", "").lstrip("=")
         lines.append((f"{one.test.title()}: {what}", found * (one.test != "donut"), p, reading))
     powers = (one.note for one in checklist.findings if one.test == "power" and one.status == "ok")
     yield Paragraph(" ".join([checklist.chance, *powers]))
-    note = (
-        "Estimates are jumps from below the cutoff to above it or, at a kink, changes of slope. "
-        "That of the density is in the logarithm of the count. Heaping gives a count over its "
-        "neighbours'. A test is flagged at p < 0.05."
-    )
+    note = " ".join(_test_notes(result, checklist))
     yield Sheet.of_lines(scope.appended("Tests of the design", result.study), lines, note)
+
+
+def _test_notes(result: Result, checklist: Checklist) -> Iterator[str]:
+    what = "changes of slope" if result.kind.derivative else "jumps"
+    yield f"Estimates are {what} from below the cutoff to above it. A test is flagged at p < 0.05."
+    for one in checklist.findings:
+        if one.test == "density" and math.isfinite(one.jump):
+            yield (
+                "The density's estimate is in the logarithm of the count. Its p-value also allows "
+                "for steps elsewhere and for a heap, so it can exceed what the interval implies."
+            )
+        elif one.test == "balance" and (category := one.note.partition(OF_A_CATEGORY)[2]):
+            name = result.study.record.label(one.variable)
+            yield f"For {name}, it is the jump in the share of {category}"
+    if any(one.test == "heaping" and math.isfinite(one.jump) for one in checklist.findings):
+        yield "Heaping gives a count over its neighbours'."
 
 
 def validation_figure(result: Result, checklist: Checklist) -> Illustration:

@@ -13,7 +13,7 @@ from lotta_widgets.common.words import capitalised, first_sentence
 from lotta_widgets.data import ScoreAxis
 from lotta_widgets.errors import LottaError
 from lotta_widgets.inference.estimators import ROBUST, Estimator
-from lotta_widgets.model.compliers import UNTREATED
+from lotta_widgets.model.compliers import RATIO, TREATED, UNTREATED
 from lotta_widgets.model.estimands import CUTOFF, EFFECT, FIRST_STAGE, INTENTION_TO_TREAT, Estimand
 from lotta_widgets.outputs import collection, stacking, wording
 from lotta_widgets.results import compliers, digits, population, scope
@@ -124,8 +124,20 @@ def of_variants(main: Result, others: Sequence[Result]) -> list[Column]:
 
 def of_contrast(heading: str, table: pd.DataFrame) -> Column:
     """From what `Fits.contrast` gave."""
-    numbers = table[list(Estimate._fields)].astype(float).T
     quantities = EFFECT, *[INTENTION_TO_TREAT] * table.attrs.get("has_first_stage", True)
+    return _of_summary(heading, table, quantities)
+
+
+def of_compliers(heading: str, table: pd.DataFrame) -> Column:
+    """From what `Fit.compliers` gave. Its covariates belong in Table 1."""
+    found = _of_summary(heading, table, (EFFECT, UNTREATED, TREATED, RATIO))
+    return replace(found, stands_apart=True)
+
+
+def _of_summary(heading: str, table: pd.DataFrame, quantities: Sequence[Estimand]) -> Column:
+    if lacking := [name for name in Estimate._fields if name not in table]:
+        raise LottaError(f"It lacks the column {lacking[0]!r}. Give it whole, as it was returned.")
+    numbers = table[list(Estimate._fields)].astype(float).T
     entries: dict[Estimand | Estimator, Entry] = {
         one: Entry(Estimate._make(numbers[one.name].tolist()))
         for one in quantities

@@ -1,6 +1,7 @@
 """The table of estimates, with a column for each fit."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -8,7 +9,7 @@ from itertools import groupby
 from lotta_widgets.common.words import listing
 from lotta_widgets.data.roles.groups import Label
 from lotta_widgets.inference.estimators import ESTIMATORS, Estimator
-from lotta_widgets.model.compliers import UNTREATED
+from lotta_widgets.model.compliers import RATIO, TREATED, UNTREATED
 from lotta_widgets.model.estimands import (
     CUTOFF,
     EFFECT,
@@ -33,6 +34,11 @@ from lotta_widgets.results.collection import Collection
 from lotta_widgets.results.result import Result
 
 _LONGEST_NAMES = 50
+_MEANS = {
+    UNTREATED: "Untreated mean at the cutoff",
+    TREATED: "Treated mean at the cutoff",
+    RATIO: "Ratio, treated over untreated",
+}
 _DETAILS = "95% interval", "joint interval", "standard deviation"
 
 
@@ -51,7 +57,7 @@ def sheet(every: Sequence[Column], decimals: int | None = None) -> Sheet:
 
 def _estimates(every: Sequence[Column], decimals: int | None) -> Iterator[Row]:
     order: list[Estimand | Estimator] = [EFFECT, *ESTIMATORS.values(), INTENTION_TO_TREAT]
-    order += [FIRST_STAGE, CUTOFF, UNTREATED, *ESTIMANDS.values()]
+    order += [FIRST_STAGE, CUTOFF, *_MEANS, *ESTIMANDS.values()]
     for key in dict.fromkeys(order):
         if any(key in one.entries for one in every):
             name, cells = _name(key, every), (_cells(_entry(one, key), decimals) for one in every)
@@ -73,8 +79,8 @@ def _entry(column: Column, key: Estimand | Estimator) -> Entry | None:
 def _name(key: Estimand | Estimator, every: Sequence[Column]) -> str:
     if isinstance(key, Estimator):
         return f"Effect by {key.label}"
-    if key is UNTREATED:
-        return "Untreated mean at the cutoff"
+    if key in _MEANS:
+        return _MEANS[key]
     names = [key.label_in(one.fit.kind) for one in every if one.fit and key in one.entries]
     return min(names or [key.label], key=len)
 
@@ -93,6 +99,8 @@ def _cells(entry: Entry | None, decimals: int | None) -> tuple[str, str, str, st
         return spelt(row.map, abs(row.map) / 10), "", "", ""
     mode, interval = digits.in_full(row, entry.axis, decimals)
     precision, joint = digits.precision_of(row), ""
+    if math.isinf(row.hdi_high) and row.hdi_low > 0 and (least := spelt(row.hdi_low, row.hdi_low)):
+        interval = f"[{least}, {digits.UNBOUNDED}]"
     if entry.joint and entry.joint.unbounded:
         joint = f"[{digits.UNBOUNDED}]"
     elif entry.joint:
@@ -127,12 +135,8 @@ def _caption(every: Sequence[Column]) -> str:
     records, shared = [one.study.record for one in fits], _shared(every)
     if len({scope.clause(one.study) for one in fits}) == 1:
         return scope.appended(said, fits[0].study)
-    splits = dict.fromkeys(
-        one.label(column)
-        for one in records
-        for column, value in one.conditions
-        if (column, value) not in shared
-    )
+    taken = {condition: one.label(condition[0]) for one in records for condition in one.conditions}
+    splits = [name for name, values in Counter(taken.values()).items() if values > 1]
     where = records[0].in_words(shared) if shared else ""
     return (
         said + f", by {' and '.join(splits)}" * bool(splits) + f", only where {where}" * bool(where)

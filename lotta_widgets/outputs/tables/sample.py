@@ -102,7 +102,7 @@ class _Characteristics:
         headings += ["Compliers" if fuzzy else "At the cutoff"] * bool(self.of_compliers)
         rows = [row._replace(cells=row.cells[: len(headings)]) for row in rows]
         caption = scope.appended("Characteristics of the observations analysed", study)
-        return Sheet(caption, headings, rows, self._note(headings[-1]))
+        return Sheet(caption, headings, rows, self._note(headings[-1], rows))
 
     def _rows(self, name: str) -> Iterator[Row]:
         record = self.result.study.record
@@ -215,18 +215,19 @@ class _Characteristics:
         if any(counts):
             yield Row(f"{title}, {words}", [*(f"{count:,}" for count in counts), ""], words)
 
-    def _note(self, last: str) -> str:
+    def _note(self, last: str, rows: Sequence[Row]) -> str:
         study = self.result.study
         unit = " days" if study.axis.is_date else f" in {self.result.terms.score}"
         sentences = {
             str(wording.caution(self.result)): True,
             f"“Just” is within {self.reach:g}{unit}.{_likeliest(self.result)}": True,
             wording.trim(self.result): True,
-            "Percentages are of those with a value.": True,
+            "Percentages are of those with a value.": any("(%)" in row.name for row in rows),
             f"Means and percentages are weighted by {study.called.weights}.": study.weights,
             f"The times in {study.called.outcome} include censored ones.": study.event,
             f"“{last}” gives each mean or percentage by {ROBUST.label}, as a posterior mode with "
             "its 95% credible interval.": self.of_compliers,
+            "That presumes that the trait itself does not jump there.": self.of_compliers,
             wording.source(study): True,
         }
         return " ".join(sentence for sentence, holds in sentences.items() if holds and sentence)

@@ -38,7 +38,7 @@ def risks_possible(result: Result) -> Verdict:
     if np.isinf(width):
         return skipped("The first stage is too weak to tell.")
     if beyond <= 0:
-        return ok(f"With treatment and without, they may lie within {possible}.")
+        return ok(f"The compliers' means, treated and untreated, may both lie within {possible}.")
     return warn(
         f"Among compliers {which}, the mean of {result.terms.outcome} comes to "
         f"{digits.number(middle, width)}, clearly outside {possible}.",

@@ -43,8 +43,10 @@ class Picture(NamedTuple):
     def of_scene(cls, scene: Scene, name: str) -> "Picture":
         panel = PANELS[name]
         settings = scene.result.settings if scene.result else Settings()
-        labels = panel.labels(scene.study, settings, scene.adjusted)
-        return cls(*labels, panel.plot(scene), panel.on_score)
+        title, x, y = panel.labels(scene.study, settings, scene.adjusted)
+        if x == scene.study.called.score:
+            x = scene.study.record.title(scene.study.score)
+        return cls(title, x, y, panel.plot(scene), panel.on_score)
 
     def stamped(self, tag: str) -> "Picture":
         """With a `scope.tag` beneath the horizontal axis, where a long one has room."""

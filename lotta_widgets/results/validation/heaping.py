@@ -59,9 +59,8 @@ def at_cutoff(result: Result, levels: Counts, blank: Finding) -> Finding:
     trouble += " The donut leaves them out." * bool(left_out)
     advice = f"Refit with donut={radius:.10g}." * (not left_out)
     found = blank._replace(variable=f"{blank.variable} at the cutoff", jump=times)
-    return found.judged(
-        p if times > _LEAST_EXCESS else max(p, 0.5), trouble, "No heap at the cutoff.", advice
-    )
+    fine = "No single score at the cutoff stands out from its neighbours."
+    return found.judged(p if times > _LEAST_EXCESS else max(p, 0.5), trouble, fine, advice)
 
 
 def _at_round(result: Result, levels: Counts, blank: Finding) -> Finding:

@@ -16,6 +16,8 @@ from lotta_widgets.results.panels.pictures import Picture
 from lotta_widgets.results.result import Result
 from lotta_widgets.results.validation.findings import Finding, Part
 
+#: How a note goes on to name the category that was tested.
+OF_A_CATEGORY = " The jump is that in the share of "
 # The shares of a side's rows that lie between the cutoff and a placebo.
 _PLACEBOS = (1 / 3, 2 / 3)
 _BINS_PER_SIDE, _LEAST_IN_CATEGORY = 12, 20
@@ -41,7 +43,7 @@ def balance(result: Result) -> Part:
             "more than treatment."
         )
         which = (
-            f" The jump is that in the share of {label!r}, the clearest of {len(parts)} "
+            f"{OF_A_CATEGORY}{label!r}, the clearest of {len(parts)} "
             "categories, and the p-value allows for their number."
         ) * (label is not None)
         p = min(len(parts) * tested[label].p_value, 1)

@@ -40,6 +40,8 @@ def donut(result: Result) -> Part:
     def test(blank: Finding) -> Finding:
         if not math.isfinite((one := _effect(result, blank)).error):
             return one._replace(note="With this donut, the data cannot bound the effect.")
+        if one.rows == own.rows:
+            return blank._replace(note="This donut leaves out no observation.")
         shift = max(one.error**2 - own.error**2, (_LEAST_SHIFT * one.error) ** 2) ** 0.5
         trouble = (
             "The effect moves by more than chance without the observations nearest the cutoff."
