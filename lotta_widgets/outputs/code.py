@@ -8,8 +8,10 @@ from lotta_widgets.data import ScoreAxis, Study
 from lotta_widgets.data.parts import Bins, Subgroup
 from lotta_widgets.data.record import Stack
 from lotta_widgets.data.sites import Search
+from lotta_widgets.errors import LottaError
 from lotta_widgets.model.cutoff_prior import CutoffPrior, as_prior
 from lotta_widgets.model.feasible import as_setting
+from lotta_widgets.model.preparation import prepare
 from lotta_widgets.model.registers import is_as_stacked, opens_on_map
 from lotta_widgets.model.settings import Priors, Settings
 from lotta_widgets.outputs.literals import plain
@@ -43,6 +45,8 @@ def explorer_script(analysis: Analysis, used: Settings) -> str:
     keywords, later = _keywords(analysis.settings), []
     for name, own in analysis.own.items():
         if analysis.followers(name):
+            if name in keywords and not _can_open(analysis):
+                later.append(f"explorer.{name} = {_literal(keywords.pop(name))}")
             later.append(f"explorer.{name} = {_literal(_ByGroup(own))}")
         else:
             keywords[name] = _ByGroup(own)
@@ -84,6 +88,15 @@ def fits_script(fits: Collection) -> str:
             lines += source
         lines.append(_fit(f"fits[{label!r}]", fit.study, fit.settings))
     return "\n".join([*lines, "fits = lw.Fits(fits)", ""])
+
+
+def _can_open(analysis: Analysis) -> bool:
+    """An explorer refuses to open on shared settings that only some groups' own make work."""
+    try:
+        prepare(analysis.study, analysis.settings)
+    except LottaError:
+        return False
+    return True
 
 
 def _groups_script(groups: Groups) -> str:

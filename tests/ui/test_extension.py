@@ -83,6 +83,7 @@ def test_the_menu_item_keeps_any_name_as_text(tab, server):
     tab.page.get_by_role("menuitem", name="Analyse with LoTTA").click()
     expect(tab.page.get_by_text("600 kept, none dropped")).to_be_visible()
     tab.page.get_by_label("Treatment", exact=True).select_option(label="none")
+    expect(tab.page.get_by_text("so its cutoff must be known")).to_be_visible()
     tab.page.get_by_label("Guideline").fill("50")
     tab.page.keyboard.press("Enter")
     expect(tab.page.get_by_text("observations at the guideline")).to_be_visible()

@@ -201,3 +201,17 @@ def test_saved_groups_open_without_sampling_and_close_without_a_trace(fit, tmp_p
     opened.close()
     assert open_ones() == before
     other.close()
+
+
+def test_the_code_runs_where_only_a_groups_own_trim_leaves_room():
+    source = study(grouped().iloc[::2], group="site")
+    with closing(lw.Explorer(source, cutoff=(40, 60), draws=200, chains=2, seed=1)) as explorer:
+        explorer.trim = {"a": (5, 90)}
+        explorer.trim = (48, 95)
+        explorer.wait()
+        code = explorer.code()
+        exec(code[code.index("explorer = ") :], names := {"lw": lw, "study": source})
+        with closing(names["explorer"]) as rebuilt:
+            rebuilt.wait()
+            assert list(rebuilt.fits.failures) == ["b"]
+            assert rebuilt.fits.summary().to_csv() == explorer.fits.summary().to_csv()
