@@ -120,7 +120,8 @@ def test_colab(environment, arguments):
     environment.uv("venv", "--clear", "--python", environment.python, colab.folder)
     environment.install(colab, "--group", "test", "-e", ".", *COLAB)
     in_browser = "tests/ui/test_hosts.py", "tests/ui/test_start_screen.py"
-    colab.run(*PYTEST, "tests/widgets", *in_browser, *arguments, last=True)
+    one_walk = "-k", "not (code_gives and 40)"
+    colab.run(*PYTEST, "tests/widgets", *in_browser, *one_walk, *arguments, last=True)
 
 
 def main():

@@ -124,6 +124,11 @@ def cases():
     }
 
 
+def _table_1(fit):
+    """Without the compliers, who are not stored, but estimated anew."""
+    return _columns(lw.describe(fit).to_frame().drop(columns="Compliers").reset_index())
+
+
 def observed(fit):
     """What a user can read off a fit, in JSON's terms."""
     rows = fit.study.data
@@ -146,7 +151,7 @@ def observed(fit):
         "dropped": fit.study.dropped,
         **({"notes": list(fit.study.notes)} if fit.study.notes else {}),
         **({"categories": categories} if categories else {}),
-        **({"table 1": _columns(lw.describe(fit).to_frame().reset_index())} if is_labelled else {}),
+        **({"table 1": _table_1(fit)} if is_labelled else {}),
         **({"cutoffs": _columns(fit.cutoffs.summary())} if fit.cutoffs else {}),
         "n_rows": fit.n_rows,
         "settings": {name: repr(getattr(fit.settings, name)) for name in SETTINGS},
