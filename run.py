@@ -119,6 +119,8 @@ def test_colab(environment, arguments):
     colab = Environment(".venv-colab")
     environment.uv("venv", "--clear", "--python", environment.python, colab.folder)
     environment.install(colab, "--group", "test", "-e", ".", *COLAB)
+    # ipywidgets 7 calls MathJax 2, and so fails on the MathJax 3 of today's JupyterLab.
+    colab.run("jupyter", "labextension", "disable", "@jupyterlab/mathjax-extension")
     in_browser = "tests/ui/test_hosts.py", "tests/ui/test_start_screen.py"
     one_walk = "-k", "not (code_gives and 40)"
     colab.run(*PYTEST, "tests/widgets", *in_browser, *one_walk, *arguments, last=True)
