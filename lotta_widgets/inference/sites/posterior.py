@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, special
+import scipy  # its linalg loads on first use, so that other fits do not wait for it
+from scipy import special
 
 from lotta_widgets.common.arrays import Bools, Floats, Ints
 from lotta_widgets.data.sample import within
@@ -244,7 +245,7 @@ class Posterior:
 
 
 def _with_second(prior: Normal) -> Normal:
-    usual = linalg.block_diag(prior.covariance[:-2, :-2], np.diag(np.square(_SECOND_SDS)))
+    usual = scipy.linalg.block_diag(prior.covariance[:-2, :-2], np.diag(np.square(_SECOND_SDS)))
     return Normal(np.append(prior.mean[:-1], 0), usual)
 
 

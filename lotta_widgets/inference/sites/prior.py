@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, special
+import scipy  # its linalg loads on first use, so that other fits do not wait for it
+from scipy import special
 
 from lotta_widgets.common.arrays import Floats, Ints
 from lotta_widgets.inference.sites.evidence import VAGUE, Normal
@@ -160,7 +161,7 @@ def _coefficients(old: Normal, lesson: Lesson, probability: Floats) -> Normal:
     means = np.array([np.bincount(site, probability * row) for row in lesson.modes])
     between, count = lesson.modes - means[:, site], means.shape[1]
     doubt = (lesson.within + between * probability @ between.T) / count
-    undetermined, whiten = linalg.eigh(doubt, old.covariance)
+    undetermined, whiten = scipy.linalg.eigh(doubt, old.covariance)
     back, informed = np.linalg.inv(whiten), count * (1 - undetermined).clip(_LEAST_INFORMED)
     offsets = (means.T - old.mean) @ whiten
     hold = back @ (_FOR_MEAN * np.linalg.inv(VAGUE.covariance)) @ back.T
